@@ -1,0 +1,121 @@
+import { settings } from '../config/settings.ts';
+import { read } from '../inspect/read.ts';
+import { type ErrorJson, toErrorJson } from '../print/json.ts';
+import {
+  ErrorAtDepth,
+  type StackStart,
+  canRetake,
+  fullDepth,
+  retakeStack,
+  stackShowsConstructors,
+} from '../stack/capture.ts';
+import { initialState, moveCause } from './arguments.ts';
+import type { Kind } from './kinds.ts';
+import { type Context, type ErrorCode, STATE, type State, type Traits, descendsFrom, stateOf } from './state.ts';
+
+/** The second argument of every error's constructor. */
+export interface FaultOptions {
+  /** What led to this error: any value. */
+  cause?: unknown;
+  /** More context, beyond what the definition asks for. */
+  context?: object;
+  /** Replaces the definition's message. */
+  message?: string;
+  /** Makes this error a barrier: searches stop here, while reports still show what is behind it. */
+  opaque?: boolean;
+  /** A helper function to leave off the stack, with all that it called. */
+  stackStart?: StackStart;
+}
+
+/** How the library makes faults that have no definition: wraps, aggregates and deserialized errors. */
+export interface Blueprint extends ErrorOptions {
+  [STATE]: State;
+  code?: ErrorCode;
+  kind: Kind;
+  stackStart?: StackStart;
+  depth: number | undefined;
+}
+
+/** Where a definition's class keeps its traits. */
+export const TRAITS: unique symbol = /* @__PURE__ */ Symbol.for('tracefault.traits');
+
+const NO_TRAITS: Traits = {};
+
+/**
+ * A native `Error` with a code, a kind and context. Use it as it is for a one-off error, or `define` a class.
+ *
+ * @example
+ * throw new Fault('the cache is corrupt', { cause, context: { key } });
+ */
+export class Fault<
+  Code = ErrorCode | undefined,
+  Fields = Context,
+  Ancestor extends string = string,
+> extends (ErrorAtDepth as unknown as new (message: string, options: unknown, depth: unknown) => Error) {
+  /** The definition's code. A wrap shows its cause's, and a one-off error has none. */
+  declare readonly code: Code;
+  declare readonly kind: Kind;
+  readonly #state: State;
+
+  constructor(message: string, options?: FaultOptions) {
+    const blueprint = options && STATE in options ? (options as Blueprint) : undefined;
+    const traits = (new.target as { [TRAITS]?: Traits })[TRAITS] ?? NO_TRAITS;
+    options = moveCause(message, options);
+    const state = blueprint?.[STATE] ?? initialState(traits, message, options);
+    const depth = blueprint ? blueprint.depth : traits.stack === false ? 0 : fullDepth();
+    const start = options?.stackStart ?? (stackShowsConstructors() ? new.target : undefined);
+    const retake = depth !== 0 && start !== undefined && canRetake();
+
+    super(blueprint ? message : state.ownMessage, options, retake ? 0 : depth);
+    this.#state = state;
+    (this as { code: unknown }).code = blueprint ? blueprint.code : traits.code;
+    (this as { kind: Kind }).kind = blueprint?.kind ?? traits.kind ?? 'internal';
+    state.traced ??= depth !== 0;
+    // An error without a stack may be a shared constant, which belongs to no one span.
+    if (state.traits.stack !== false) state.origin = settings.origin?.();
+    if (retake) retakeStack(this, start, depth);
+  }
+
+  override get name(): string {
+    return 'Fault';
+  }
+
+  override set name(value: string) {
+    Object.defineProperty(this, 'name', { value, writable: true, configurable: true });
+  }
+
+  /** This layer's context. It is a getter because Node's crash printer would show an own property unredacted. */
+  get context(): Readonly<Fields> {
+    return this.#state.context as Readonly<Fields>;
+  }
+
+  /** This layer's part of `message`, without the cause's. */
+  get ownMessage(): string {
+    return this.#state.ownMessage;
+  }
+
+  /** The codes of the definitions that this error's definition extends, nearest first. */
+  get ancestors(): readonly Ancestor[] {
+    return (this.#state.traits.ancestors ?? []) as readonly Ancestor[];
+  }
+
+  /** The redacted error and its causes, without frames, for JSON loggers. */
+  toJSON(): ErrorJson {
+    return toErrorJson(this);
+  }
+
+  // Spelled out, because bundlers keep every class whose keys they cannot prove to be free of side effects.
+  get [Symbol.for('tracefault.state')](): unknown {
+    return this.#state;
+  }
+
+  /** Identity is the code, so that it holds across realms, copies of this package and serialization. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    const state = stateOf(value);
+    if (!state || this === Fault) return !!state;
+    const isDefinition = Object.hasOwn(this, TRAITS) || Object.hasOwn(Object.getPrototypeOf(this) as object, TRAITS);
+    return isDefinition
+      ? descendsFrom(state.traits, (read(this, TRAITS) as Required<Traits>).code)
+      : Object.prototype.isPrototypeOf.call(this.prototype, value as object);
+  }
+}

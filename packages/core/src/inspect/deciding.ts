@@ -1,0 +1,47 @@
+import { type Traits, stateOf } from '../define/state.ts';
+import { MOST_NODES, causeOf, membersOf, suppressedOf } from './edges.ts';
+import { foreignTraits } from './foreign.ts';
+import { isError } from './read.ts';
+
+/** Whether a layer only carries another: a plain wrap, or a `SuppressedError`. */
+export function isCarrier(error: unknown): boolean {
+  const state = stateOf(error);
+  return state ? state.traits.wrap === true : suppressedOf(error) !== undefined && causeOf(error).length > 0;
+}
+
+/** The outermost layer that is not a plain wrap. */
+export function decidingLayer(error: unknown): unknown {
+  for (let room = MOST_NODES; room-- && isCarrier(error);) error = causeOf(error)[0];
+  return error;
+}
+
+/** The traits of a fault, or as many as a foreign error has. */
+export function traitsOf(layer: unknown): Traits {
+  return stateOf(layer)?.traits ?? foreignTraits(layer);
+}
+
+/**
+ * The layers that a decision rests on: the deciding layer or, for an aggregate, those of all its members.
+ * An aggregate that has a kind of its own, or that `accept` takes as it is, stands for itself.
+ */
+export function decidingLayers(error: unknown, accept?: (layer: unknown) => boolean): unknown[] {
+  const layers: unknown[] = [];
+  const seen = new Set<unknown>();
+  const pending = [error];
+  while (pending.length > 0) {
+    const layer = decidingLayer(pending.pop());
+    if (seen.has(layer)) continue;
+    seen.add(layer);
+    const standsAlone = seen.size > MOST_NODES || traitsOf(layer).kind || !isError(layer) || accept?.(layer);
+    const members = standsAlone ? [] : membersOf(layer);
+    if (members.length === 0) layers.push(layer);
+    for (let index = members.length; index--;) pending.push(members[index]);
+  }
+  return layers.length > 0 ? layers : [decidingLayer(error)];
+}
+
+/** The value that all deciding layers agree on, if they do. */
+export function agreed<T>(error: unknown, pick: (traits: Traits, layer: unknown) => T): T | undefined {
+  const [first, ...rest] = decidingLayers(error).map((layer) => pick(traitsOf(layer), layer));
+  return rest.every((value) => value === first) ? first : undefined;
+}

@@ -1,0 +1,24 @@
+// What tracefault's other packages build on. They pin this exact version, and nothing here is promised to anyone else.
+export * from './config/options.ts';
+export { settings, shared } from './config/settings.ts';
+export { KINDS } from './define/kinds.ts';
+export { stateOf } from './define/state.ts';
+export { causeOf } from './inspect/edges.ts';
+export { isError, isObject, read, readText, safely, show } from './inspect/read.ts';
+export { decidesAs } from './inspect/target.ts';
+export { visitTree } from './inspect/tree.ts';
+export { formatReport } from './print/format-report.ts';
+export { printable } from './print/printable.ts';
+export { frameText, stackText } from './print/stack-text.ts';
+export { summarizeReport } from './print/summarize-report.ts';
+export { redactSource, redactText } from './redact/text.ts';
+export { type FrameReader, buildReport } from './report/build.ts';
+export { chainFrom, childrenOf, decidingIndex } from './report/chain.ts';
+export { type Cleaner, cleanText, createCleaner } from './report/cleaner.ts';
+export { groupReport } from './report/fingerprint.ts';
+export { fitReport } from './report/fit.ts';
+export { type FrameMapper, createFrameReader } from './report/frames.ts';
+export { LIMITS, cut } from './report/limits.ts';
+export { readReport } from './report/read-report.ts';
+export { cleanContext } from './report/values.ts';
+export { isInApp } from './stack/in-app.ts';

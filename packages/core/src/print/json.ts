@@ -1,0 +1,48 @@
+import type { Kind } from '../define/kinds.ts';
+import { kindOf } from '../inspect/decide.ts';
+import { buildReport, withoutUndefined } from '../report/build.ts';
+import { childrenOf } from '../report/chain.ts';
+import { fitReport } from '../report/fit.ts';
+import type { JsonObject, Relation, Report } from '../report/report.ts';
+import { summarizeReport } from './summarize-report.ts';
+
+/** What `JSON.stringify` makes of a fault. */
+export interface ErrorJson {
+  name: string;
+  code?: string | number;
+  kind?: Kind;
+  message: string;
+  context?: JsonObject;
+  cause?: ErrorJson;
+  errors?: ErrorJson[];
+  suppressed?: ErrorJson;
+}
+
+/** An error and its causes as nested, redacted JSON. */
+export function toErrorJson(error: unknown): ErrorJson {
+  const report = buildReport(error);
+  fitReport(report);
+  return { ...nest(report, 0), kind: kindOf(error) };
+}
+
+function nest(report: Report, index: number): ErrorJson {
+  const layer = report.layers[index]!;
+  const children = (relation: Relation): ErrorJson[] =>
+    childrenOf(report, index).flatMap((child) =>
+      report.layers[child]!.relation === relation ? nest(report, child) : [],
+    );
+  const [cause] = children('cause');
+  const errors = children('member');
+  const identity = layer.role === 'wrap' ? cause : layer;
+  return withoutUndefined({
+    name: layer.type,
+    code: identity?.code,
+    kind: identity?.kind,
+    // The top message is the one that log viewers show, so a wrap's names its cause, as the live one does.
+    message: layer.role === 'wrap' && index === 0 ? summarizeReport(report) : layer.message,
+    context: layer.context,
+    cause,
+    errors: errors.length > 0 ? errors : undefined,
+    suppressed: children('suppressed')[0],
+  });
+}

@@ -1,0 +1,20 @@
+import { settings } from '../config/settings.ts';
+
+// Both match a key in lower case without separators. What a key ends with says what it holds:
+// `accessToken` is a token, and `tokenCount` is a count.
+const ENDINGS =
+  /(pass(word|wd|phrase|code)|pwd|secret|token|(api|access|private|signing|encryption|license)key|authorization|cookie|sess(ion)?(id|key)|credential|jwt|bearer|cardnumber|creditcard|connectsid|amzsignature)s?(hash|value|header|confirm|confirmation|key|string|jar|base64|\d*)$/;
+const WHOLE = /^(x?auth|pass|pw|sid|session|otp|pin|cv[vc]2?|ssn|signature)$/;
+
+function flatten(key: string): string {
+  return key.toLowerCase().replace(/[^\p{L}\d]/gu, '');
+}
+
+/** Whether a key names a secret, in any case or separator style. */
+export function isSensitiveKey(key: string): boolean {
+  const flat = flatten(key.slice(-100));
+  const named = (pattern: string | RegExp): boolean =>
+    typeof pattern === 'string' ? flatten(pattern) === flat : key.search(pattern) >= 0;
+  const rules = settings.redact;
+  return !rules?.allowKeys?.some(named) && (ENDINGS.test(flat) || WHOLE.test(flat) || !!rules?.keys?.some(named));
+}

@@ -1,0 +1,14 @@
+import { Command } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { tailCommand } from './tail.ts';
+import { complain } from './terminal.ts';
+
+new Command('tracefault')
+  .description('Shows the errors that OpenTelemetry SDKs send, with their causes and traces.')
+  .version(manifest.version, '-v, --version')
+  .addCommand(tailCommand())
+  .parseAsync()
+  .catch((error: unknown) => {
+    complain(error);
+    process.exitCode = 1;
+  });

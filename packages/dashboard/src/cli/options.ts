@@ -1,0 +1,54 @@
+import { Invalid } from '@tracefault/core';
+import { Option } from 'commander';
+
+/** A flag or variable whose value cannot be used. */
+export class BadOption extends Invalid.extend('cli.bad_option', {
+  message: (c: { flag: string; value: string; expected: string }) =>
+    `--${c.flag} (or ${variableOf(c.flag)}) must be ${c.expected}, not "${c.value}"`,
+}) {}
+
+const DEFAULT_PORT = 4318;
+const DEFAULT_HOST = '127.0.0.1';
+const SWITCH = { on: ['1', 'true', 'yes', 'on'], off: ['', '0', 'false', 'no', 'off'] };
+
+function variableOf(flag: string): string {
+  return `TRACEFAULT_${flag.toUpperCase()}`;
+}
+
+/** Env files and `set` on Windows leave spaces and quotes around a value. */
+function unquote(value: string): string {
+  return value.trim().replace(/^(["'])(.*)\1$/, '$2');
+}
+
+/** `--port`. An empty value means the default. */
+export function portOption(): Option {
+  return new Option('-p, --port <number>', 'the port to listen on; 0 takes a free one')
+    .env(variableOf('port'))
+    .default(DEFAULT_PORT)
+    .argParser((value) => {
+      const digits = unquote(value) || String(DEFAULT_PORT);
+      if (/^\d+$/.test(digits) && Number(digits) <= 65535) return Number(digits);
+      throw new BadOption({ flag: 'port', value, expected: 'a number from 0 to 65535' });
+    });
+}
+
+/** `--host`. An empty value means the default, where Node would take it for every address. */
+export function hostOption(): Option {
+  return new Option('--host <address>', 'the address to listen on')
+    .env(variableOf('host'))
+    .default(DEFAULT_HOST)
+    .argParser((value) => {
+      const host = unquote(value).replace(/^\[(.*)\]$/, '$1') || DEFAULT_HOST;
+      if (!/[/\s]|^[^:]*:\d+$/.test(host)) return host;
+      throw new BadOption({ flag: 'host', value, expected: 'a name or address without a scheme or port' });
+    });
+}
+
+/** Reads the variable of a flag that takes no value. Commander would take `false` for on. */
+export function switchFromEnv(flag: string): boolean {
+  const value = process.env[variableOf(flag)] ?? '';
+  const word = unquote(value).toLowerCase();
+  if (SWITCH.on.includes(word)) return true;
+  if (SWITCH.off.includes(word)) return false;
+  throw new BadOption({ flag, value, expected: 'true or false' });
+}

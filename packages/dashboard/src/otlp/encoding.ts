@@ -1,0 +1,19 @@
+import type { Signal } from './signals.ts';
+
+/** The records of a request that were left out, and why the first one was. */
+export interface Rejection {
+  count: number;
+  reason: string;
+}
+
+/** One of OTLP's two wire formats. Both decode to the same tree, with OTLP/JSON's names. */
+export interface Encoding {
+  contentType: string;
+  /** Throws `Malformed`, `TooDeep` or `TooLarge`. */
+  decodeRequest(signal: Signal, body: Buffer): unknown;
+  /** The answer to a request that was accepted whole. */
+  success: Uint8Array;
+  encodePartialSuccess(signal: Signal, rejection: Rejection): Uint8Array;
+  /** A `google.rpc.Status`. */
+  encodeStatus(code: number, message: string): Uint8Array;
+}

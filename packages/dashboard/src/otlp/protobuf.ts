@@ -1,0 +1,39 @@
+import protobuf from 'protobufjs';
+import type { Encoding } from './encoding.ts';
+import { Malformed, TooDeep, TooLarge } from './errors.ts';
+import { LIMITS } from './limits.ts';
+import { MESSAGES } from './schema.ts';
+import type { Signal } from './signals.ts';
+
+// The library counts the outermost message as level 0.
+protobuf.Reader.recursionLimit = LIMITS.nesting - 1;
+
+class BoundedReader extends protobuf.BufferReader {
+  override discardUnknown = true;
+  private fields = 0;
+
+  override tag(): number {
+    if (++this.fields > LIMITS.values) throw new TooLarge({ limit: `${LIMITS.values} values` });
+    return super.tag();
+  }
+}
+
+function decodeRequest(signal: Signal, body: Buffer): unknown {
+  try {
+    return MESSAGES[signal].decode(new BoundedReader(body));
+  } catch (cause) {
+    if (cause instanceof TooLarge) throw cause;
+    if (cause instanceof Error && cause.message.includes('depth exceeded')) throw new TooDeep();
+    throw new Malformed('the body is not OTLP protobuf; check Content-Type and Content-Encoding', { cause });
+  }
+}
+
+/** Binary OTLP, which most SDKs send by default. */
+export const PROTOBUF: Encoding = {
+  contentType: 'application/x-protobuf',
+  decodeRequest,
+  success: new Uint8Array(),
+  encodePartialSuccess: (_signal, { count, reason }) =>
+    MESSAGES.response.encode({ partialSuccess: { rejected: count, errorMessage: reason } }).finish(),
+  encodeStatus: (code, message) => MESSAGES.status.encode({ code, message }).finish(),
+};

@@ -1,0 +1,55 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { isIPv6, type AddressInfo } from 'node:net';
+import { getRequestListener } from '@hono/node-server';
+import { Unavailable } from '@tracefault/core';
+import type { Hono } from 'hono';
+import type { NodeEnv } from './receiver.ts';
+
+/** Where to listen. Port 0 takes a free one. */
+export interface Address {
+  host: string;
+  port: number;
+}
+
+/** A server that is accepting requests. */
+export interface Listener {
+  url: string;
+  /** Stops listening, and gives the requests under way a moment to finish. */
+  close(): Promise<void>;
+}
+
+const GRACE_MS = 1000;
+const REMEDIES: Record<string, string> = {
+  EADDRINUSE: 'the port is already in use; stop what is using it, or choose another with --port',
+  EACCES: 'this user may not use that port; choose one above 1023 with --port',
+  EADDRNOTAVAIL: 'this machine has no such address; choose another with --host',
+  ENOTFOUND: 'no such host is known; give --host a name or an address alone, such as 127.0.0.1',
+};
+
+/** An address that cannot be listened on. */
+export class CannotListen extends Unavailable.extend('receiver.cannot_listen', {
+  message: (c: { address: string; reason: string }) => `cannot listen on ${c.address}: ${c.reason}`,
+}) {}
+
+/** Serves an app over HTTP. Rejects with `CannotListen`. */
+export async function listen(app: Hono<NodeEnv>, { host, port }: Address): Promise<Listener> {
+  const handle = getRequestListener(app.fetch, { overrideGlobalObjects: false });
+  const server = createServer((request, response) => void handle(request, response));
+  const name = isIPv6(host) ? `[${host}]` : host;
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new CannotListen({ address: `${name}:${port}`, reason: REMEDIES[code] ?? message });
+  }
+
+  return {
+    url: `http://${name}:${(server.address() as AddressInfo).port}`,
+    async close() {
+      const deadline = setTimeout(() => server.closeAllConnections(), GRACE_MS);
+      await once(server.close(), 'close');
+      clearTimeout(deadline);
+    },
+  };
+}

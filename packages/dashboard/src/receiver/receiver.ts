@@ -1,0 +1,77 @@
+import type { HttpBindings } from '@hono/node-server';
+import { wrap } from '@tracefault/core';
+import { Hono, type Context } from 'hono';
+import { cors } from 'hono/cors';
+import type { Sink } from '../ingest/batch.ts';
+import { readRequest } from '../ingest/request.ts';
+import { Malformed } from '../otlp/errors.ts';
+import { LIMITS } from '../otlp/limits.ts';
+import type { Signal } from '../otlp/signals.ts';
+import { readBody } from './body.ts';
+import { Budget, type Reserve } from './budget.ts';
+import { NotKept, Unsupported, WrongMethod, WrongPath } from './errors.ts';
+import { encodingOf, refuse, respond } from './respond.ts';
+
+/** The Hono environment of an app that runs on Node's HTTP server. */
+export interface NodeEnv {
+  Bindings: HttpBindings;
+}
+
+/** Where a receiver's results go. */
+export interface ReceiverOptions {
+  sink: Sink;
+  /** Hears of every export that was refused, whole or in part. Senders seldom show that themselves. */
+  onProblem?: (error: Error) => void;
+  /** The bytes that all requests may hold together. By default, what the largest one needs compressed and not. */
+  budget?: number;
+}
+
+// Beacons are sent with credentials, which rules out `*`. Nothing can be read here, and no cookie is looked at.
+const CORS = cors({
+  origin: (origin) => origin,
+  credentials: true,
+  allowMethods: ['POST'],
+  exposeHeaders: ['Retry-After'],
+  maxAge: 7200,
+});
+
+/** The OTLP/HTTP routes, to be served as they are or mounted in a larger app. */
+export function createReceiver({ sink, onProblem, budget = 2 * LIMITS.bytes }: ReceiverOptions): Hono<NodeEnv> {
+  const memory = new Budget(budget);
+
+  async function receive(c: Context<NodeEnv>, signal: Signal | 'metrics', reserve: Reserve): Promise<Response> {
+    const value = c.req.header('Content-Type') ?? '';
+    const encoding = encodingOf(value);
+    if (!encoding) {
+      throw new Unsupported({ header: 'Content-Type', value, expected: 'application/x-protobuf or application/json' });
+    }
+    const body = await readBody(c.env.incoming, reserve);
+    if (signal === 'metrics') return respond(encoding, encoding.success);
+
+    const { batch, rejection } = readRequest(signal, encoding.decodeRequest(signal, body), Date.now());
+    try {
+      if (batch.spans.length > 0 || batch.events.length > 0) await sink(batch);
+    } catch (cause) {
+      throw new NotKept({}, { cause });
+    }
+    if (!rejection) return respond(encoding, encoding.success);
+    onProblem?.(
+      wrap(new Malformed(rejection.reason), `left out ${rejection.count} of the records sent to ${c.req.path}`),
+    );
+    return respond(encoding, encoding.encodePartialSuccess(signal, rejection));
+  }
+
+  function fail(c: Context<NodeEnv>, error: unknown): Response {
+    if (c.req.method === 'POST') onProblem?.(wrap(error, `refused a request to ${c.req.path}`));
+    return refuse(error, encodingOf(c.req.header('Content-Type')));
+  }
+
+  const app = new Hono<NodeEnv>().use('/v1/*', CORS);
+  for (const signal of ['traces', 'logs', 'metrics'] as const) {
+    app.all(`/v1/${signal}`, (c) => {
+      if (c.req.method !== 'POST') throw new WrongMethod();
+      return memory.lend((reserve) => receive(c, signal, reserve));
+    });
+  }
+  return app.onError((error, c) => fail(c, error)).notFound((c) => fail(c, new WrongPath()));
+}

@@ -1,0 +1,30 @@
+import { grpcCode, httpStatus, summarize } from '@tracefault/core';
+import type { Encoding } from '../otlp/encoding.ts';
+import { OTLP_JSON } from '../otlp/json.ts';
+import { PROTOBUF } from '../otlp/protobuf.ts';
+import { NotKept } from './errors.ts';
+
+const ENCODINGS = new Map([
+  [PROTOBUF.contentType, PROTOBUF],
+  ['application/protobuf', PROTOBUF],
+  [OTLP_JSON.contentType, OTLP_JSON],
+]);
+
+const RETRY = { 'Retry-After': '1' };
+const HEADERS: Record<number, Record<string, string>> = { 405: { Allow: 'POST, OPTIONS' }, 429: RETRY, 503: RETRY };
+
+/** The encoding that a `Content-Type` names. */
+export function encodingOf(contentType = ''): Encoding | undefined {
+  return ENCODINGS.get((contentType.split(';')[0] ?? '').trim().toLowerCase());
+}
+
+/** Answers in the encoding of the request. */
+export function respond(encoding: Encoding, body: Uint8Array, status = 200): Response {
+  return new Response(body, { status, headers: { 'Content-Type': encoding.contentType, ...HEADERS[status] } });
+}
+
+/** Answers with a `google.rpc.Status`. Our own failures keep their details, and are 503: exporters never retry a 500. */
+export function refuse(error: unknown, encoding: Encoding = OTLP_JSON): Response {
+  const shown = httpStatus(error) < 500 ? error : new NotKept();
+  return respond(encoding, encoding.encodeStatus(grpcCode(shown), summarize(shown)), httpStatus(shown));
+}

@@ -1,0 +1,43 @@
+import type { Layer } from '@tracefault/core';
+import { LIMITS, cut } from '@tracefault/core/internal';
+
+/** Cuts the middle out of text that is too long, since the root cause is at one end and the outermost at the other. */
+export function clipMiddle(text: string, max: number): string {
+  if (text.length <= max) return text;
+  const start = text.slice(0, max / 2).replace(/[\uD800-\uDBFF]$/, '');
+  const end = text.slice(-max / 2).replace(/^[\uDC00-\uDFFF]/, '');
+  return `${start}\n[${text.length - max} characters left out]\n${end}`;
+}
+
+/** Holds layers to a report's limits. Of too many, the outermost ones and the root cause stay. */
+export function boundLayers(layers: Layer[]): Layer[] {
+  const kept = layers.slice(0, LIMITS.layers);
+  const path = pathToRoot(layers);
+  const beyond = path.filter((index) => index >= LIMITS.layers - 1);
+  const root = layers[beyond.at(-1) ?? -1];
+  if (root && beyond.at(-1) !== LIMITS.layers - 1) {
+    const parent = path[path.length - beyond.length - 1];
+    kept[LIMITS.layers - 1] = { ...root, parent, ...(beyond.length > 1 && { layersOmitted: beyond.length - 1 }) };
+  }
+  return kept.map(boundLayer);
+}
+
+function pathToRoot(layers: Layer[]): number[] {
+  const path = [0];
+  layers.forEach(({ parent, relation }, index) => {
+    if (parent === path.at(-1) && relation !== 'suppressed') path.push(index);
+  });
+  return path;
+}
+
+function boundLayer({ frames = [], ...layer }: Layer): Layer {
+  const bounded: Layer = { ...layer, type: cut(layer.type), message: cut(layer.message) };
+  if (frames.length > LIMITS.frames) bounded.framesOmitted = (layer.framesOmitted ?? 0) + frames.length - LIMITS.frames;
+  if (frames.length === 0) return bounded;
+  bounded.frames = frames.slice(0, LIMITS.frames).map((frame) => ({
+    ...frame,
+    file: cut(frame.file),
+    ...(frame.function !== undefined && { function: cut(frame.function) }),
+  }));
+  return bounded;
+}

@@ -1,0 +1,31 @@
+import { formatReport, printable } from '@tracefault/core/internal';
+import type { ErrorEvent, Severity } from '../ingest/batch.ts';
+
+const BOLD = '1';
+const DIM = '2';
+const SEVERITY_STYLES: Record<Severity, string> = { fatal: '1;35', error: '1;31', warn: '1;33', info: '1;36' };
+
+/** An error for a person to read: a heading, the tree and the trace id, and then an empty line. */
+export function formatText(event: ErrorEvent, color: boolean): string {
+  const paint = (style: string, text: string): string => (color ? `\x1b[${style}m${text}\x1b[0m` : text);
+  const { service, release, environment } = event.resource;
+  const heading = [
+    paint(DIM, new Date(event.time).toISOString()),
+    paint(SEVERITY_STYLES[event.severity], event.severity.toUpperCase()),
+    paint(BOLD, printable(release ? `${service}@${release}` : service)),
+    environment && printable(environment),
+    event.handled === false && 'unhandled',
+    event.count > 1 && paint(BOLD, `×${event.count}`),
+  ];
+  const lines = [heading.filter(Boolean).join('  '), formatReport(event.report, { color }).trimEnd()];
+
+  for (const line of event.stacktrace?.trimEnd().split(/\r?\n/) ?? []) {
+    lines.push(`    ${printable(line.replaceAll('\t', '    '))}`);
+  }
+  if (event.reportProblem) {
+    const remedy = 'if it was cut short, raise the attribute length limit of the SDK or collector';
+    lines.push(paint(DIM, `tracefault.report was unreadable (${printable(event.reportProblem)}); ${remedy}`));
+  }
+  if (event.traceId) lines.push(`${paint(DIM, 'trace')} ${event.traceId}`);
+  return `${lines.join('\n')}\n\n`;
+}

@@ -1,12 +1,40 @@
 import { defineConfig } from 'vitest/config';
 
+const NOT_TESTS = ['**/node_modules/**', '**/.tmp/**'];
+
 export default defineConfig({
   test: {
-    include: ['{packages,examples,e2e}/**/*.test.ts'],
-    exclude: ['**/node_modules/**', '**/.tmp/**'],
     // Packages meet each other as they are published: built, and loaded by Node itself.
     server: { deps: { external: [/packages\/[^/]+\/dist\//] } },
     testTimeout: 60_000,
     hookTimeout: 120_000,
+    // "main" is `npm test`. Every other project is a slow suite with an npm script, which .ci/run calls.
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'main',
+          include: ['{packages,examples,e2e}/**/*.test.ts'],
+          exclude: [...NOT_TESTS, 'e2e/install/**'],
+          typecheck: {
+            enabled: true,
+            include: ['{packages,e2e}/**/*.test-d.ts'],
+            exclude: NOT_TESTS,
+            tsconfig: 'tsconfig.type-tests.json',
+          },
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'install',
+          include: ['e2e/install/**/*.test.ts'],
+          exclude: NOT_TESTS,
+          fileParallelism: false,
+          testTimeout: 600_000,
+          hookTimeout: 600_000,
+        },
+      },
+    ],
   },
 });

@@ -1,0 +1,1 @@
+export { createResolver, type OriginalPosition, type Resolver } from './resolver/resolver.ts';

@@ -1,0 +1,2 @@
+export { createFrameMapper, type FrameMapperOptions } from './node/frame-mapper.ts';
+export { rewriteStacks } from './node/rewrite-stacks.ts';

@@ -1,0 +1,96 @@
+import type { Frame } from '@tracefault/core';
+import { existsSync } from 'node:fs';
+import { findSourceMap } from 'node:module';
+import type { Generated, Lookup, Origin } from '../frames/origin.ts';
+import { embeddedText, isAppFile } from '../frames/place.ts';
+import type { SourceText } from '../source/text.ts';
+import { Cache } from './cache.ts';
+import { decoded, displayPath, isRemote, resolveReference, toPath } from './paths.ts';
+import { loadScript, ORIGINAL, type Script } from './script.ts';
+import { isOtherBuild, wasReplaced } from './stale.ts';
+
+const MAX_CACHED = 192 * 2 ** 20;
+const SAME_BUILD_MS = 2000;
+const PACKAGE = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/;
+
+type ScriptMap = NonNullable<Script['map']>;
+
+/** Finds the origins of frames among the files of the app at `root`, whose main script is `main`. */
+export function createDiskLookup(root: string, main: string | undefined): Lookup {
+  const scripts = new Cache<Script | undefined>(MAX_CACHED, (script) => script?.size ?? 0);
+  const load = (path: string): Script | undefined => scripts.get(path, () => loadScript(path, root));
+
+  function sourcePath(file: string, map: ScriptMap): string | undefined {
+    // webpack names sources from the folder that it ran in, which for a dependency is not the app's.
+    const project = PACKAGE.exec(map.path)?.[0] ?? root;
+    const path = resolveReference(file, map.path, project);
+    // The format says that sources are URLs, but most tools write plain paths.
+    const isEncoded = path?.includes('%') && !isRemote(path, root) && !existsSync(path);
+    return isEncoded ? resolveReference(decoded(file), map.path, project) : path;
+  }
+
+  function embeddedIn(map: ScriptMap | undefined, path: string): SourceText | undefined {
+    const file = map?.resolver.files().find((source) => sourcePath(source, map) === path);
+    return map && file !== undefined ? embeddedText(map.resolver, file) : undefined;
+  }
+
+  function generated(script: Script, map: ScriptMap, line: number, column: number): Generated {
+    return {
+      resolver: map.resolver,
+      script: script.text,
+      locate(file) {
+        const path = sourcePath(file, map);
+        return path === undefined ? file : displayPath(path, root);
+      },
+      read(position) {
+        const path = sourcePath(position.file, map);
+        const source = path === undefined ? undefined : load(path);
+        if (!source || source === script) return undefined;
+        if (source.modified <= map.modified + SAME_BUILD_MS) return source.text;
+        // Newer than the build, so perhaps edited: trust it only if the expected word is still in place.
+        const expected = position.name ?? script.text.word(line, column);
+        return expected && source.text.word(position.line, position.column) === expected ? source.text : undefined;
+      },
+    };
+  }
+
+  function originOf(path: string, { line, column = 1 }: Frame): Origin {
+    if (line === undefined) return { text: undefined };
+    const script = load(path);
+    if (!script) {
+      // Something else has mapped this frame, to a file that was not deployed.
+      const text = main && stacksAreRewritten() ? embeddedIn(load(main)?.map, path) : undefined;
+      return { text, mapped: text !== undefined || ORIGINAL.test(path) };
+    }
+    const { map, reason, text } = script;
+    if (reason) return { reason };
+    if (!map) return { text, mapped: ORIGINAL.test(path) };
+
+    // A file that was compiled in place has the same name before and after mapping.
+    const own = stacksAreRewritten(path) ? embeddedIn(map, path) : undefined;
+    if (own) return { text: own, mapped: true };
+    if (wasReplaced(script, path === main, line, column)) {
+      return { reason: 'the source map is stale: the script changed after the process started' };
+    }
+    if (isOtherBuild(map.resolver, text, line, column)) {
+      return { reason: 'the source map is stale: it does not fit the script; build both together' };
+    }
+    return generated(script, map, line, column);
+  }
+
+  return (frame) => {
+    const path = toPath(frame.file, root);
+    if (path === undefined) return undefined;
+    const file = displayPath(path, root);
+    const origin = originOf(path, frame);
+    // Many packages are published with the comment but without the map, which the app's author cannot help.
+    return 'reason' in origin && !isAppFile(file) ? { file, text: undefined } : { ...origin, file };
+  };
+}
+
+function stacksAreRewritten(path?: string): boolean {
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- only its name is read
+  const hook = Error.prepareStackTrace as { name: string } | undefined;
+  if (hook && hook.name !== 'ErrorPrepareStackTrace') return true;
+  return process.sourceMapsEnabled && (path === undefined || findSourceMap(path) !== undefined);
+}

@@ -1,0 +1,70 @@
+import { loadParser } from '#lazy/parser';
+import type { ParserPlugin } from '@babel/parser';
+import { listFunctions, type FunctionSpan, type NamePart, type SyntaxNode } from './functions.ts';
+import type { SourceText } from './text.ts';
+
+// Parsing blocks the app, so a long file is parsed one declaration at a time, and never much at once.
+const SHORT = 16 * 1024;
+const MAX_PARSED = 512 * 1024;
+const DECLARATION = /^(?:export|function|async function|class|const|let|var)\b/;
+
+// `<T>value` is a cast in one dialect and a tag in the other, and a file's name does not always tell which.
+const DIALECTS: ParserPlugin[][] = [
+  ['typescript', 'decorators', 'decoratorAutoAccessors'],
+  ['typescript', 'jsx', 'decorators', 'decoratorAutoAccessors'],
+];
+
+const parsed = new WeakMap<SourceText, Map<string, FunctionSpan[] | undefined>>();
+
+/**
+ * The name of the innermost function around a position: no parts for an anonymous function or the top level, and
+ * `undefined` if the text cannot be parsed.
+ */
+export function enclosingFunction(source: SourceText, line: number, column: number): NamePart[] | undefined {
+  const offset = source.offset(line, column);
+  if (offset === undefined) return undefined;
+  const { length } = source.text;
+  const spans =
+    (length > SHORT ? functionsIn(source, ...declarationAround(source, line)) : undefined) ??
+    functionsIn(source, 0, length);
+  return spans && (spans.findLast(({ start, end }) => start <= offset && offset < end)?.name ?? []);
+}
+
+// A guess from indentation. Where it is wrong, the piece does not parse.
+function declarationAround(source: SourceText, line: number): [start: number, end: number] {
+  let first = line;
+  while (first > 1 && !DECLARATION.test(source.line(first)!)) first--;
+  let next = line + 1;
+  for (let text; (text = source.line(next)) !== undefined; next++) {
+    if (DECLARATION.test(text) || text.startsWith('@')) break;
+  }
+  return [source.offset(first, 1)!, source.offset(next, 1) ?? source.text.length];
+}
+
+function functionsIn(source: SourceText, start: number, end: number): FunctionSpan[] | undefined {
+  if (end - start > MAX_PARSED) return undefined;
+  const pieces = parsed.get(source) ?? new Map<string, FunctionSpan[] | undefined>();
+  parsed.set(source, pieces);
+  const key = `${start}-${end}`;
+  if (!pieces.has(key)) pieces.set(key, parse(source.text.slice(start, end), start));
+  return pieces.get(key);
+}
+
+function parse(code: string, startIndex: number): FunctionSpan[] | undefined {
+  for (const plugins of DIALECTS) {
+    try {
+      const { program } = loadParser().parse(code, {
+        sourceType: 'module',
+        errorRecovery: true,
+        attachComment: false,
+        startIndex,
+        startColumn: startIndex,
+        plugins,
+      });
+      return listFunctions(program as SyntaxNode);
+    } catch {
+      // Not this dialect.
+    }
+  }
+  return undefined;
+}

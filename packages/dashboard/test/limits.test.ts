@@ -70,3 +70,17 @@ test.each([
   expect((await post(url, `{"x":[${'0,'.repeat(values - 2)}0]}`)).status).toBe(status);
   expect((await post(url, Buffer.alloc(values * 2, Buffer.from([0x78, 0])), PROTO)).status).toBe(status);
 });
+
+test('an empty protobuf message counts as two values', async () => {
+  const empties = Buffer.alloc(MAX_VALUES + 4, Buffer.from([0x0a, 0]));
+  expect((await post(`${(await receive()).url}/v1/traces`, empties, PROTO)).status).toBe(413);
+});
+
+test.each([
+  [50_000, 200],
+  [50_001, 413],
+])('%i errors give %i', async (count, status) => {
+  const { url, events } = await receive();
+  const response = await post(`${url}/v1/logs`, logs(Array(count).fill({ eventName: 'exception' })));
+  expect([response.status, events.length]).toEqual([status, status === 200 ? count : 0]);
+});

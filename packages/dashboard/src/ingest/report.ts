@@ -1,5 +1,5 @@
 import { summarize, type Json, type JsonObject, type Report } from '@tracefault/core';
-import { LIMITS, cut, readReport } from '@tracefault/core/internal';
+import { LIMITS, cut, fitReport, readReport } from '@tracefault/core/internal';
 import { parseStacktrace } from '../stacktrace/parse.ts';
 import type { ErrorEvent } from './batch.ts';
 import type { Exception } from './records.ts';
@@ -33,6 +33,7 @@ function rebuild({ attributes, body, resource }: Exception): Recovered {
   if (context.length > 0) report.context = Object.fromEntries(context.slice(0, LIMITS.keys));
   if (context.length > LIMITS.keys) report.omitted = { contextKeys: context.length - LIMITS.keys };
   if (layersOmitted) report.omitted = { ...report.omitted, layers: layersOmitted };
+  fitReport(report);
   return { report, whole: false, stacktrace: unparsed };
 }
 
@@ -42,8 +43,15 @@ function contextEntries(attributes: JsonObject): [string, Json][] {
     .filter(([key]) => key.startsWith(CONTEXT_PREFIX) || !RESERVED.test(key))
     .map(([key, value]) => [
       cut(key.startsWith(CONTEXT_PREFIX) ? key.slice(CONTEXT_PREFIX.length) : key),
-      typeof value === 'string' ? cut(value) : value,
+      boundValue(value),
     ]);
+}
+
+/** A list or map that is too long becomes its text, cut. */
+function boundValue(value: Json): Json {
+  const whole = typeof value === 'string' ? value : JSON.stringify(value);
+  const kept = cut(whole);
+  return kept === whole ? value : kept;
 }
 
 function text(value: Json | undefined): string {

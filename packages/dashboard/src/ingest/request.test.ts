@@ -20,6 +20,19 @@ test('a report that was cut short is rebuilt from the stack text and the context
   expect(event.report.context).toEqual({ orderId: 7 });
 });
 
+test('a huge attribute is cut before it becomes context', () => {
+  const list = { key: 'list', value: { arrayValue: { values: Array(5000).fill({ boolValue: true }) } } };
+  const [event] = fromLogs([log({}, { attributes: [list] })]);
+  expect(event.report.context.list).toMatch(/^\[true,.{8000,8192}\[cut\]$/);
+});
+
+test('a rebuilt report keeps to 128 KiB, and keeps its root cause', () => {
+  const text = `${`E: ${'x'.repeat(8000)}\nCaused by: `.repeat(50)}Root: here`;
+  const [{ report }] = fromLogs([log({ 'exception.stacktrace': text })]);
+  expect(JSON.stringify(report).length).toBeLessThan(131_072);
+  expect(report.layers.at(-1).type).toBe('Root');
+});
+
 test('errors without ids get the same ones when sent again, and identical ones stay apart', () => {
   const records = [log(PLAIN), log(PLAIN), log(PLAIN, { timeUnixNano: 0 })];
   const ids = (...args) => fromLogs(records, ...args).map((event) => event.id);

@@ -1,6 +1,7 @@
 import type { Rejection } from '../otlp/encoding.ts';
-import { Malformed } from '../otlp/errors.ts';
+import { Malformed, TooLarge } from '../otlp/errors.ts';
 import { readList, readMessage } from '../otlp/fields.ts';
+import { LIMITS } from '../otlp/limits.ts';
 import { SIGNALS, type Signal } from '../otlp/signals.ts';
 import type { Batch, Resource } from './batch.ts';
 import { toEvent } from './event.ts';
@@ -13,7 +14,7 @@ const TOP_LEVEL_KEYS = ['resourceSpans', 'resourceLogs', 'resource_spans', 'reso
 
 /**
  * Turns a decoded request into spans and error events. A bad record is counted and the others are kept; a fault in the
- * structure around the records throws `Malformed`. `now` stands in for times that are missing.
+ * structure around the records throws `Malformed`, and too many errors `TooLarge`. `now` stands in for missing times.
  */
 export function readRequest(signal: Signal, request: unknown, now: number): { batch: Batch; rejection?: Rejection } {
   const batch: Batch = { spans: [], events: [] };
@@ -23,9 +24,13 @@ export function readRequest(signal: Signal, request: unknown, now: number): { ba
   forEachRecord(signal, request, (record, resource) => {
     try {
       const { span, exceptions } = READERS[signal](readMessage(record, 'a record'), resource, now);
+      if (batch.events.length + exceptions.length > LIMITS.errors) {
+        throw new TooLarge({ limit: `${LIMITS.errors} errors` });
+      }
       if (span) batch.spans.push(span);
       for (const exception of exceptions) batch.events.push(toEvent(exception, identify, now));
     } catch (error) {
+      if (error instanceof TooLarge) throw error;
       // Whatever went wrong, sending this record again would not help, and would hold up the good ones.
       rejection ??= { count: 0, reason: error instanceof Error ? error.message : String(error) };
       rejection.count++;

@@ -16,6 +16,13 @@ class BoundedReader extends protobuf.BufferReader {
     if (++this.fields > LIMITS.values) throw new TooLarge({ limit: `${LIMITS.values} values` });
     return super.tag();
   }
+
+  // An empty message costs as much memory as a full one. It counts twice, as `{},` does in JSON.
+  override size(): number {
+    const size = super.size();
+    if (size === 0) this.fields++;
+    return size;
+  }
 }
 
 function decodeRequest(signal: Signal, body: Buffer): unknown {

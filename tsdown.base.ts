@@ -6,6 +6,8 @@ export const base: UserConfig = {
   target: 'es2022',
   dts: true,
   hash: false,
+  // In a folder of their own, or a shared chunk can take an entry's name.
+  outputOptions: { chunkFileNames: 'chunks/[name].js' },
   fixedExtension: false,
   logLevel: 'warn',
 };

@@ -5,6 +5,12 @@ import type { Context, State, Template, Traits } from './state.ts';
 /** The context of a fault that has none. */
 export const NO_CONTEXT: Context = /* @__PURE__ */ Object.freeze({});
 
+/** JavaScript callers write `new Def(context, error)`. What cannot be options is the cause. */
+export function asOptions(second: unknown): FaultOptions | undefined {
+  if (second === undefined || second === null) return undefined;
+  return safely(() => typeof second === 'object' && !(second instanceof Error)) ? second : { cause: second };
+}
+
 /** JavaScript callers write `new Def({ cause })` and `new Def(error)`. Both mean the cause, so it becomes that option. */
 export function moveCause(first: unknown, options: FaultOptions | undefined): FaultOptions | undefined {
   if (typeof first !== 'object' || first === null) return options;

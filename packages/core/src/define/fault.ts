@@ -9,7 +9,7 @@ import {
   retakeStack,
   stackShowsConstructors,
 } from '../stack/capture.ts';
-import { initialState, moveCause } from './arguments.ts';
+import { asOptions, initialState, moveCause } from './arguments.ts';
 import type { Kind } from './kinds.ts';
 import { type Context, type ErrorCode, STATE, type State, type Traits, descendsFrom, stateOf } from './state.ts';
 
@@ -58,6 +58,7 @@ export class Fault<
   readonly #state: State;
 
   constructor(message: string, options?: FaultOptions) {
+    options = asOptions(options);
     const blueprint = options && STATE in options ? (options as Blueprint) : undefined;
     const traits = (new.target as { [TRAITS]?: Traits })[TRAITS] ?? NO_TRAITS;
     options = moveCause(message, options);

@@ -35,7 +35,7 @@ export function foreignTraits(error: unknown): { kind?: Kind; httpStatus?: numbe
     return { kind: kindOfStatus(status), httpStatus: status };
   }
   const label = `${readText(error, 'name')} ${readCode(error)}`;
-  if (/^\w*TimeoutError | ETIMEDOUT$/.test(label)) return { kind: 'timeout' };
+  if (/^\w*TimeoutError | ETIMEDOUT$|^AxiosError ECONNABORTED/.test(label)) return { kind: 'timeout' };
   if (!/^AbortError | ERR_CANCELED$/.test(label)) return {};
   // Node reports `AbortSignal.timeout` as an abort, with the timeout as its cause.
   return { kind: readText(read(error, 'cause'), 'name') === 'TimeoutError' ? 'timeout' : 'cancelled' };

@@ -3,11 +3,11 @@ import { settings } from '../config/settings.ts';
 // Both match a key in lower case without separators. What a key ends with says what it holds:
 // `accessToken` is a token, and `tokenCount` is a count.
 const ENDINGS =
-  /(pass(word|wd|phrase|code)|pwd|secret|token|(api|access|private|signing|encryption|license)key|authorization|cookie|sess(ion)?(id|key)|credential|jwt|bearer|cardnumber|creditcard|connectsid|amzsignature)s?(hash|value|header|confirm|confirmation|key|string|jar|base64|\d*)$/;
+  /(pass(word|wd|phrase|code)|(db|pg|sql|redis|smtp|mail|user|admin)pass|pwd|secret|token|(api|access|private|signing|encryption|license)key|authorization|cookie|sess(ion)?(id|key)|credential|jwt|bearer|cardnumber|creditcard|connectsid|amzsignature)s?(hash|value|header|confirm|confirmation|key|string|jar|base64|\d*)$/;
 const WHOLE = /^(x?auth|pass|pw|sid|session|otp|pin|cv[vc]2?|ssn|signature)$/;
 
 function flatten(key: string): string {
-  return key.toLowerCase().replace(/[^\p{L}\d]/gu, '');
+  return key.toLowerCase().replace(/%[\da-f]{2}|[^\p{L}\d]/gu, '');
 }
 
 /** Whether a key names a secret, in any case or separator style. */

@@ -5,7 +5,7 @@ import { REDACTED } from './secret.ts';
 type Rewrite = (text: string, isCode: boolean) => string;
 
 // A key, perhaps quoted or with a type annotation, and what binds it to a value.
-const KEY = /([\w.%[\]-]+)(\\?["']?(?:: ?string(?= ?=))?[ \t]*(?:[=:]+>?|!==?|\?\?|\|\|)[ \t]*)?/g;
+const KEY = /([\w.%[\]-]+)(["'], ?(?=["'`])|\\?["']?(?:: ?string(?= ?=))?[ \t]*(?:[=:]+>?|!==?|\?\?|\|\|)[ \t]*)?/g;
 // Each also ends with the text, because the text may have been cut inside a secret.
 const QUOTED = /(\\?["'`])(?:\\.|.)*?(?:\1|$)/my;
 const BARE = /\[redacted\]|[^\s&"'`]*[^\s&"'`,;)}\]]/y;
@@ -24,6 +24,8 @@ function bareValue(text: string, at: number, key: string, binder: string, isCode
   // In source code, what is not a literal is a name or an expression.
   if (isCode) return /^\[?["'\d]/.test(value) ? value : undefined;
   if (/(authorization|cookie)$/i.test(key)) return matchAt(REST_OF_LINE, text, at)?.[0];
+  // A parser's token, a system error's code, or a URL that has lost its credentials already.
+  if (/^\W$|^E[A-Z_]{4,15}:?$|^\w+:\/\/\[redacted]@/.test(value)) return undefined;
   const startsPhrase = /^ [a-z]/i.test(text.slice(at + value.length, at + value.length + 2));
   return /^[A-Z]?[a-z]{1,15}[.:]?$/.test(value) && (startsPhrase || !/pass|pw|secret/i.test(key)) ? undefined : value;
 }
@@ -35,7 +37,9 @@ function hideKeyedValues(text: string, isCode: boolean): string {
   for (let match, at = 0; (match = matchAt(KEY, text, at));) {
     const [, key = '', binder] = match;
     at = KEY.lastIndex;
-    if (!binder) continue;
+    if (!binder || text.endsWith('typeof ', match.index)) continue;
+    // A comma binds in `set('x-api-key', '…')`, and not in a list of names.
+    if (binder[1] === ',' && text[match.index - 2] !== '(') continue;
     const inQuery = binder === '=' && /[?&#]/.test(text.charAt(match.index - 1));
     if (!isSensitiveKey(key) && !(inQuery && /^(key|sig|code|ticket)$/i.test(key))) continue;
     const quoted = matchAt(QUOTED, text, at);
@@ -71,7 +75,7 @@ export const VALUE_RULES: readonly (readonly [RedactRule, Rewrite])[] = [
   ],
   [
     'url-credentials',
-    (text) => text.replace(/:\/\/([^\s/?#"']+|[^\s/:@[]*:(?!\d+[/?#"',])[^\s@]{1,256})@/g, `://${REDACTED}@`),
+    (text) => text.replace(/(^|[^/])\/\/([^\s/?#"']+|[^\s/:@[]*:(?!\d+[/?#"',])[^\s@]{1,256})@/g, `$1//${REDACTED}@`),
   ],
   ['jwt', (text) => text.replace(/eyJ[\w-]{8,}[\w.-]*/g, (token) => (/\.|.{999}/.test(token) ? REDACTED : token))],
   [

@@ -17,10 +17,12 @@ export function buildReport(thrown: unknown, cleaner: Cleaner = createCleaner(),
     cleaner.describe = (error) => summarizeReport(buildReport(error, { ...cleaner, describe: undefined }));
   }
   const { nodes, total } = selectNodes(thrown);
-  const drafts = nodes.map(
-    ({ error }): Layer =>
-      safely(() => draftLayer(error, cleaner)) ?? { role: 'value', type: 'Object', message: '[unreadable]' },
-  );
+  const draft = ({ error }: TreeNode): Layer =>
+    safely(() => draftLayer(error, cleaner)) ?? { role: 'value', type: 'Object', message: '[unreadable]' };
+  const known = cleaner.hidden.size;
+  let drafts = nodes.map(draft);
+  // A value that was cleaned early may quote a secret that was found late.
+  if (cleaner.hidden.size > known) drafts = nodes.map(draft);
   const layers = nodes.map((node, index): Layer => {
     const layer: Layer = {
       ...position(node, nodes),

@@ -31,11 +31,16 @@ export function cleanText(text: string, cleaner: Cleaner, isCode?: boolean): str
   const partial = text.length > LIMITS.string + OVERLAP;
   const window = partial ? text.slice(0, LIMITS.string + OVERLAP) : text;
   let shown = window;
-  for (const value of cleaner.hidden) shown = shown.replaceAll(value, REDACTED);
+  if (cleaner.hidden.size > 0) {
+    // Longest first, since one secret may hold another.
+    for (const value of [...cleaner.hidden].sort((a, b) => b.length - a.length))
+      shown = shown.replaceAll(value, REDACTED);
+  }
   if (cleaner.redact) shown = redactText(shown, isCode);
   if (shown !== window) cleaner.hits++;
   // Redaction shortens a text, which could bring the window's ragged end, and half a secret, into view.
-  return cut(partial ? shown.slice(0, -OVERLAP).replace(/[\ud800-\udbff]$/, '') : shown, LIMITS.string, partial);
+  const isRagged = partial && !/\[redacted]\\?["'`]?$/.test(shown);
+  return cut(isRagged ? shown.slice(0, -OVERLAP).replace(/[\ud800-\udbff]$/, '') : shown, LIMITS.string, partial);
 }
 
 /** Notes that a value is secret, and returns what stands in its place. */

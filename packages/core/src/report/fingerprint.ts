@@ -62,11 +62,13 @@ function functionName(frame: Frame): string {
   return /<$|<anonymous>$| code$/.test(name) ? '' : name.split(/[./]/).pop()!;
 }
 
-/** A relative path is kept. Of any other, only the file's name is the same everywhere. Content hashes go. */
+/** A relative path is kept. Of any other, only the file's name is the same everywhere. Hashes and a page's id go. */
 function fileName({ file }: Frame): string {
   const path = file.replace(/[?#].*/, '').replaceAll('\\', '/');
   const kept = /^\/|^[\w+-]+:/.test(path) ? path.slice(path.lastIndexOf('/') + 1) : path;
-  if (!/\.[cm]?js$/.test(kept)) return kept;
+  if (!/\.[cm]?js$/.test(kept)) return kept.includes('.') || !/\d/.test(kept) ? kept : '*';
+  // A name of eight letters, such as `userAuth.js`, is no hash.
+  if (/(^|\/)[A-Z]?[a-z]{2,}([A-Z][a-z]{2,})?\.\w+$/.test(kept)) return kept;
   return kept.replace(/(^|[./-])([\da-f]{6,}|(?=[a-z_-]{0,7}[A-Z\d])[\w-]{8})(?=(\.\w+){1,2}$)/, '$1*');
 }
 

@@ -1,4 +1,4 @@
-import { isObject, read, readText, safely, show } from '../inspect/read.ts';
+import { isError, isObject, read, readText, safely, show } from '../inspect/read.ts';
 
 // What a layer shows elsewhere, and what belongs to the transport rather than to the failure.
 const LEFT_OUT =
@@ -34,7 +34,7 @@ export function foreignFields(error: object): object {
   const own = (safely(() => Object.keys(error)) ?? [])
     .filter((key) => !LEFT_OUT.test(key))
     .map((key) => [key, read(error, key)] as const)
-    .filter(([, value]) => isPlainData(value));
+    .filter(([, value]) => isPlainData(value) || isError(value));
   // Where axios, got and ky keep the request and the response.
   const request = read(error, 'config') ?? read(error, 'options') ?? read(error, 'request');
   const response = read(error, 'response') ?? read(error, 'output');

@@ -2,7 +2,8 @@ import { defaultMessage, render } from '../define/arguments.ts';
 import { KINDS } from '../define/kinds.ts';
 import { type Context, type State, stateOf } from '../define/state.ts';
 import { foreignTraits, revivedLayer } from '../inspect/foreign.ts';
-import { className, isError, isObject, readCode, readText, show } from '../inspect/read.ts';
+import { className, isError, isObject, read, readCode, readText, show } from '../inspect/read.ts';
+import { REDACTED } from '../redact/secret.ts';
 import type { Cleaner } from './cleaner.ts';
 import { foreignFields, issuesOf } from './foreign-fields.ts';
 import type { JsonObject, Layer } from './report.ts';
@@ -33,7 +34,10 @@ function draftFault(error: unknown, state: State, cleaner: Cleaner): Layer {
   const touched: string[] = [];
   const context = cleanContext(state.context, cleaner, (key) => touched.push(key));
   // Templates get the real values, such as dates, wherever nothing was hidden.
-  const visible: Context = { ...state.context, ...Object.fromEntries(touched.map((key) => [key, context[key]])) };
+  const visible: Context = {
+    ...state.context,
+    ...Object.fromEntries(touched.map((key) => [key, context[key] ?? REDACTED])),
+  };
   const isStale = state.templated && touched.length > 0;
   return {
     role: traits.wrap ? 'wrap' : undefined,
@@ -58,7 +62,9 @@ function draftFault(error: unknown, state: State, cleaner: Cleaner): Layer {
 }
 
 function draftForeign(error: Error, cleaner: Cleaner): Layer {
-  const message = readText(error, 'message') ?? '';
+  // Code that copies a response's body into `message` leaves an object there.
+  const given = read(error, 'message') ?? '';
+  const message = typeof given === 'string' ? given : draftValue(given, cleaner).message;
   // zod's message is its issues as indented JSON.
   const issues = message.startsWith('[') ? issuesOf(error) : undefined;
   return {
@@ -74,7 +80,9 @@ function draftForeign(error: Error, cleaner: Cleaner): Layer {
 function draftValue(value: unknown, cleaner: Cleaner): Layer {
   const layer: Layer = { role: 'value', type: className(value), message: '', code: readCode(value) };
   if (!isObject(value) || typeof value === 'function') return { ...layer, message: show(value) };
-  const data = cleanContext({ value }, cleaner).value;
+  let data = cleanContext({ value }, cleaner).value;
+  // A thrown `Response` has no fields of its own.
+  if (JSON.stringify(data) === '{}') data = cleanContext(foreignFields(value), cleaner);
   const isRecord = typeof data === 'object' && !Array.isArray(data);
   return {
     ...layer,

@@ -11,7 +11,8 @@ export const MORE = '…';
 
 /** Any object's fields as redacted, bounded JSON. `onHidden` hears of each top-level key that lost something. */
 export function cleanContext(context: object, cleaner: Cleaner, onHidden?: (key: string) => void): JsonObject {
-  cleaner.room = LIMITS.report;
+  // Half a report, so that one huge context does not push out the other layers.
+  cleaner.room = LIMITS.report / 2;
   return cleanFields(
     safely(() => Object.keys(context)) ?? [],
     (key) => read(context, key),
@@ -44,7 +45,11 @@ function cleanFields(
     fields.push([cut(cleanKey(key, cleaner), 256), isHidden ? hide(value, cleaner) : cleanValue(value, cleaner, path)]);
     if (cleaner.hits > hits) onHidden?.(key);
   }
-  if (done < keys.length) fields.push([MORE, `${keys.length - done} more keys`]);
+  if (done < keys.length) {
+    fields.push([MORE, `${keys.length - done} more keys`]);
+    // No rule has seen these, so no template may show them.
+    if (cleaner.redact) for (const key of keys.slice(done)) onHidden?.(key);
+  }
   // Unlike assignment, this keeps a key named `__proto__` as data.
   return Object.fromEntries(fields);
 }
@@ -73,7 +78,7 @@ function cleanObject(value: object, cleaner: Cleaner, path: object[]): Json {
   if (isLazy(value)) return value.level === 'debug' && !cleaner.debug ? '[debug]' : instead(value.value);
   if (isError(value)) return instead(cleaner.describe?.(value) ?? `[${className(value)}]`);
   if (ArrayBuffer.isView(value)) return `[${className(value)}: ${value.byteLength} bytes]`;
-  if (value instanceof RegExp || value instanceof String) return instead(show(value));
+  if ([RegExp, String, Number, Boolean].some((type) => value instanceof type)) return instead(show(value));
   // Sockets, requests, agents, clients and DOM nodes: huge, and full of credentials under keys that no rule knows.
   if (['emit', 'addEventListener', 'then'].some((method) => typeof read(value, method) === 'function')) {
     return `[${className(value)}]`;

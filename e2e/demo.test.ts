@@ -1,0 +1,54 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { ROOT, start } from './support/processes.ts';
+
+// What `npm start` runs once it has built. Building again would rewrite files under the other tests.
+function demo(flags: string[], env = {}) {
+  const running = start(process.execPath, ['--import', 'tsx', 'examples/shop/demo/main.ts', ...flags], { env });
+  onTestFinished(() => void running.child.kill());
+  return running;
+}
+
+test('--once shows three errors from the minified shop, whole and without its secret', async () => {
+  const { status, stdout, stderr } = await demo(['--once'], { PAYMENTS_KEY: 'plum-orchard-7' }).ended;
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+
+  const read = (file: string) => readFileSync(join(ROOT, 'examples/shop', file), 'utf8');
+  expect(read('dist/main.js')).not.toContain('placeOrder');
+  const line =
+    read('src/checkout/place-order.ts')
+      .split('\n')
+      .findIndex((text) => text.includes('throw wrap(')) + 1;
+  expect(stdout).toMatch(new RegExp(`placeOrder.*src/checkout/place-order\\.ts:${line}:`));
+  expect(stdout).toMatch(/check out[^]*c-1042[^]*place order[^]*teapot[^]*payment\.failed[^]*7800[^]*ECONNREFUSED/);
+  expect(new Set(stdout.match(/\b[0-9a-f]{32}\b/g)).size).toBe(3);
+  expect(stdout).not.toMatch(/plum-orchard-7|dist\/main\.js|packages\/\w+\/dist/);
+});
+
+test('--once fails when the errors do not arrive', async () => {
+  const { status, stderr } = await demo(['--once', '--wait', '0.5'], { OTEL_SDK_DISABLED: 'true' }).ended;
+  expect(stderr.match(/did not arrive/g)).toHaveLength(3);
+  expect(status).toBe(1);
+});
+
+test('without --once it keeps showing errors, and leaves no server behind', async () => {
+  const { child, output, ended } = demo([]);
+  await vi.waitFor(() => expect(output.stdout).toContain('Ctrl+C'), 40_000);
+  const [, suggested = ''] = /curl (\S+)/.exec(output.stdout) ?? [];
+
+  const response = await fetch(suggested);
+  expect(response.status).toBe(404);
+  const { traceId } = (await response.json()) as { traceId: string };
+  await vi.waitFor(() => expect(output.stdout).toContain(traceId), 15_000);
+
+  // The servers share the demo's stderr, which closes only when they have ended too.
+  child.kill();
+  expect((await ended).status).toBe(0);
+});
+
+test.each([['--onec'], ['--wait=soon']])('%s is answered with the usage', async (flag) => {
+  const { status, stderr } = await demo([flag]).ended;
+  expect(stderr).toContain('Usage: npm start');
+  expect(status).toBe(1);
+});

@@ -1,0 +1,45 @@
+import { readFileSync, readdirSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { expect, test } from 'vitest';
+import { ROOT } from './support/processes.ts';
+
+const read = (...path: string[]) => readFileSync(join(ROOT, ...path), 'utf8');
+const root = JSON.parse(read('package.json'));
+const packages = readdirSync(join(ROOT, 'packages')).map((name) => ({
+  folder: `packages/${name}`,
+  ...JSON.parse(read('packages', name, 'package.json')),
+}));
+
+// An install from a git URL reads only the root manifest.
+test.each(packages)('the root manifest repeats what $name needs', (manifest) => {
+  expect(root.dependencies[manifest.name]).toBe(`file:${manifest.folder}`);
+  expect(manifest.version).toBe(root.version);
+
+  for (const [name, range] of Object.entries(manifest.dependencies ?? {})) {
+    expect(range, name).toBe(name.startsWith('@tracefault/') ? root.version : root.dependencies[name]);
+  }
+  for (const name of Object.keys(manifest.peerDependencies ?? {})) {
+    if (!manifest.peerDependenciesMeta?.[name]?.optional) expect(Object.keys(root.dependencies)).toContain(name);
+  }
+  for (const [command, file] of Object.entries<string>(manifest.bin ?? {})) {
+    expect(root.bin[command]).toBe(posix.join(manifest.folder, file));
+  }
+  for (const folder of manifest.files) expect(root.files).toContain(`packages/*/${folder}/**`);
+});
+
+test('the root manifest has no runtime dependency that no package needs', () => {
+  const needed = packages.flatMap((each) => [
+    each.name,
+    ...Object.keys({ ...each.dependencies, ...each.peerDependencies }),
+  ]);
+  expect(Object.keys(root.dependencies).filter((name) => !needed.includes(name))).toEqual([]);
+});
+
+test.each(packages)('$name has a README and the licence', ({ folder, name }) => {
+  expect(read(folder, 'README.md')).toContain(`# ${name}\n`);
+  expect(read(folder, 'LICENSE')).toBe(read('LICENSE'));
+});
+
+test('the lockfile names no registry', () => {
+  expect(read('package-lock.json')).not.toMatch(/"resolved": "https?:/);
+});

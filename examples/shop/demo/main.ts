@@ -1,0 +1,67 @@
+// `npm start`: runs the shop beside `tracefault tail`, makes it fail, and checks what tail printed.
+import { parseArgs } from 'node:util';
+import { FAILURES, send } from './failures.ts';
+import { until } from './program.ts';
+import { setStage, type Stage } from './stage.ts';
+
+const USAGE = 'Usage: npm start -- [--once] [--wait SECONDS]';
+
+/** Causes each failure, and returns what was wrong with the reports. */
+async function causeFailures({ shop, tail, paymentsKey }: Stage, seconds: number): Promise<string[]> {
+  const problems: string[] = [];
+  for (const [index, failure] of FAILURES.entries()) {
+    console.log(`\n── Request ${index + 1} of ${FAILURES.length}: ${failure.title} ──`);
+    const start = tail.printed().length;
+    const expected = [await send(shop.url, failure), ...failure.shows];
+    const missing = (): string[] => expected.filter((text) => !tail.printed().includes(text, start));
+
+    await until(() => missing().length === 0, seconds);
+    if (tail.printed().slice(start).trim() === '') problems.push(`The error for ${failure.title} did not arrive.`);
+    else if (missing().length > 0) problems.push(`The error for ${failure.title} lacks: ${missing().join(', ')}`);
+  }
+  if (tail.printed().includes(paymentsKey)) problems.push('The payment key was printed.');
+  return problems;
+}
+
+function readOptions(): { once: boolean; seconds: number } {
+  try {
+    const { values } = parseArgs({ options: { once: { type: 'boolean' }, wait: { type: 'string' } } });
+    const seconds = Number(values.wait ?? 15);
+    if (!(seconds > 0)) throw new Error(`--wait takes a number of seconds, not "${values.wait}"`);
+    return { once: values.once ?? false, seconds };
+  } catch (error) {
+    throw new Error(`${(error as Error).message}\n${USAGE}`, { cause: error });
+  }
+}
+
+async function main(): Promise<number> {
+  const { once, seconds } = readOptions();
+  const stage = await setStage();
+  const { shop, tail } = stage;
+
+  const problems = await causeFailures(stage, seconds);
+  if (problems.length > 0) console.error(`\n${problems.join('\n')}`);
+  else
+    console.log(`\nAll ${FAILURES.length} errors arrived over OTLP, mapped from minified code, with their trace ids.`);
+
+  if (once) {
+    await shop.stop();
+    await tail.stop();
+    return problems.length > 0 ? 1 : 0;
+  }
+  console.log(`Cause another with: curl ${shop.url}/products/mug\nPress Ctrl+C to stop.`);
+  await Promise.race([shop.ended, tail.ended]);
+  throw new Error('The demo stopped, because the shop or tracefault tail ended.');
+}
+
+// Exiting, rather than dying of the signal, takes the child processes along.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+  process.on(signal, () => process.exit(process.argv.includes('--once') ? 1 : 0));
+}
+
+try {
+  process.exitCode = await main();
+} catch (error) {
+  console.error((error as Error).message);
+  process.exit(1);
+}

@@ -1,0 +1,24 @@
+import { readFile } from 'node:fs/promises';
+import { NotFound, hasError, wrap } from '@tracefault/node';
+
+/** Something for sale. */
+export interface Product {
+  sku: string;
+  name: string;
+  cents: number;
+}
+
+/** The catalog has no such product. */
+export class ProductNotFound extends NotFound.extend('product.not_found', {
+  message: (c: { sku: string }) => `no product "${c.sku}" in the catalog`,
+}) {}
+
+/** Reads a product from its file. */
+export async function loadProduct(sku: string): Promise<Product> {
+  try {
+    return JSON.parse(await readFile(`data/products/${sku}.json`, 'utf8')) as Product;
+  } catch (cause) {
+    if (hasError(cause, 'ENOENT')) throw new ProductNotFound({ sku }, { cause });
+    throw wrap(cause, 'read the catalog', { sku });
+  }
+}

@@ -24,7 +24,13 @@ test.each(packages)('the root manifest repeats what $name needs', (manifest) => 
   for (const [command, file] of Object.entries<string>(manifest.bin ?? {})) {
     expect(root.bin[command]).toBe(posix.join(manifest.folder, file));
   }
-  for (const folder of manifest.files) expect(root.files).toContain(`packages/*/${folder}/**`);
+  for (const entry of manifest.files) {
+    const patterns = [`packages/*/${entry}/**`, `${manifest.folder}/${entry}`];
+    expect(
+      patterns.some((pattern) => root.files.includes(pattern)),
+      `"files" needs ${patterns.join(' or ')}`,
+    ).toBe(true);
+  }
 });
 
 test('the root manifest has no runtime dependency that no package needs', () => {

@@ -8,12 +8,12 @@ export interface Example {
   place: string;
   code: string;
   runs: boolean;
-  /** The text block that follows it under `<!-- output -->`. */
+  /** The next block, if that is text under `<!-- output -->`. */
   output?: string;
 }
 
 const FENCE = /^( *)```(.*)\n([^]*?)^\1```$/gm;
-const OUTPUT = /^\s*<!-- output -->\s*```text\n([^]*?)^ *```$/m;
+const OUTPUT = /^(?:(?!```)[^])*<!-- output -->\s*```text\n([^]*?)^ *```$/m;
 
 /** Every page of the manual. */
 export const PAGES = [

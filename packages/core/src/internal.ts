@@ -22,3 +22,4 @@ export { LIMITS, cut } from './report/limits.ts';
 export { readReport } from './report/read-report.ts';
 export { cleanContext } from './report/values.ts';
 export { isInApp } from './stack/in-app.ts';
+export { snapshot } from './define/arguments.ts';

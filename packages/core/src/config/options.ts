@@ -5,18 +5,18 @@ import { redactText } from '../redact/text.ts';
 export type OptionRule = readonly [test: (value: unknown) => boolean, expected: string];
 
 /** Accepts any string. */
-export const TEXT: OptionRule = [(value) => typeof value === 'string', 'a string'];
+export const TEXT: OptionRule = [(value: unknown): boolean => typeof value === 'string', 'a string'];
 /** Accepts `true` and `false`. */
-export const FLAG: OptionRule = [(value) => typeof value === 'boolean', 'true or false'];
+export const FLAG: OptionRule = [(value: unknown): boolean => typeof value === 'boolean', 'true or false'];
 /** Accepts any function. */
-export const FUNCTION: OptionRule = [(value) => typeof value === 'function', 'a function'];
+export const FUNCTION: OptionRule = [(value: unknown): boolean => typeof value === 'function', 'a function'];
 /** Accepts an object that is not a list. */
 export const OBJECT: OptionRule = [
-  (value) => typeof value === 'object' && !!value && !Array.isArray(value),
+  (value: unknown): boolean => typeof value === 'object' && !!value && !Array.isArray(value),
   'an object',
 ];
 /** Accepts any list. */
-export const LIST: OptionRule = [(value) => Array.isArray(value), 'a list'];
+export const LIST: OptionRule = [(value: unknown): boolean => Array.isArray(value), 'a list'];
 
 /** Accepts one of a few values. */
 export function oneOf(...choices: unknown[]): OptionRule {

@@ -22,6 +22,8 @@ export function define<const Code extends string, Fields = unknown>(
 }
 
 /** The built-in definition of a kind. Its code is the kind's name, which no other definition may take. */
+// The build drops a purity mark that follows `extends`, so this one lets bundlers leave out unused kinds.
+/* @__NO_SIDE_EFFECTS__ */
 export function defineKind<K extends Kind>(kind: K): Definition<K> {
   return derive(Fault, kind, { kind }) as Definition<K>;
 }

@@ -41,6 +41,8 @@ export const TRAITS: unique symbol = /* @__PURE__ */ Symbol.for('tracefault.trai
 
 const NO_TRAITS: Traits = {};
 
+let isBranded = false;
+
 /**
  * A native `Error` with a code, a kind and context. Use it as it is for a one-off error, or `define` a class.
  *
@@ -69,6 +71,12 @@ export class Fault<
 
     super(blueprint ? message : state.ownMessage, options, retake ? 0 : depth);
     this.#state = state;
+    // Not a getter in the class, because bundlers keep every class that has a computed key, used or not.
+    isBranded ||= Reflect.defineProperty(Fault.prototype, STATE, {
+      get(this: Fault): State {
+        return this.#state;
+      },
+    });
     (this as { code: unknown }).code = blueprint ? blueprint.code : traits.code;
     (this as { kind: Kind }).kind = blueprint?.kind ?? traits.kind ?? 'internal';
     state.traced ??= depth !== 0;
@@ -103,11 +111,6 @@ export class Fault<
   /** The redacted error and its causes, without frames, for JSON loggers. */
   toJSON(): ErrorJson {
     return toErrorJson(this);
-  }
-
-  // Spelled out, because bundlers keep every class whose keys they cannot prove to be free of side effects.
-  get [Symbol.for('tracefault.state')](): unknown {
-    return this.#state;
   }
 
   /** Identity is the code, so that it holds across realms, copies of this package and serialization. */

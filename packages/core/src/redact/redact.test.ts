@@ -127,3 +127,9 @@ test('configure adds and removes rules, and refuses wrong ones', () => {
   expect(() => configure({ redact: { disable: ['cards'] } })).toThrow(/"disable" must be .*card/);
   expect(() => configure({ redact: { key: ['a'] } })).toThrow('unknown option "key"');
 });
+
+test('a message that was added to afterwards is reported, with its template still redacted', () => {
+  const error = new (define('login', { message: (c) => `tried ${c.password}` }))({ password: 'zq!' });
+  error.message += ' (attempt 2)';
+  expect(summarize(error)).toBe('tried [redacted] (attempt 2)');
+});

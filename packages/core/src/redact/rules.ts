@@ -19,10 +19,10 @@ function matchAt(pattern: RegExp, text: string, index: number): RegExpExecArray 
 
 /** The secret that starts at `at`, after `key` and `binder`. Prose such as "invalid token: expired" has none. */
 function bareValue(text: string, at: number, key: string, binder: string, isCode: boolean): string | undefined {
-  const value = (matchAt(LIST, text, at) ?? matchAt(BARE, text, at))?.[0];
-  if (binder === '=' || !value) return value;
   // In source code, what is not a literal is a name or an expression.
-  if (isCode) return /^\[?["'\d]/.test(value) ? value : undefined;
+  if (isCode && binder !== '=' && !/^\[?["'\d]/.test(text.slice(at, at + 2))) return undefined;
+  const value = (matchAt(LIST, text, at) ?? matchAt(BARE, text, at))?.[0];
+  if (isCode || binder === '=' || !value) return value;
   if (/(authorization|cookie)$/i.test(key)) return matchAt(REST_OF_LINE, text, at)?.[0];
   // A parser's token, a system error's code, or a URL that has lost its credentials already.
   if (/^\W$|^E[A-Z_]{4,15}:?$|^\w+:\/\/\[redacted]@/.test(value)) return undefined;
@@ -66,7 +66,7 @@ function isCardNumber(text: string): boolean {
 export const VALUE_RULES: readonly (readonly [RedactRule, Rewrite])[] = [
   [
     'private-key',
-    (text, isCode) =>
+    (text: string, isCode: boolean): string =>
       // Source lines come one by one, so a line from inside a key has only its own look to go by.
       (isCode ? text.replace(/[A-Za-z\d+/]{60,}=*/g, REDACTED) : text).replace(
         /-----BEGIN[ A-Z]{0,20}PRIVATE KEY[^]*?(-----END[ A-Z]{0,40}-----|$)/g,
@@ -75,12 +75,17 @@ export const VALUE_RULES: readonly (readonly [RedactRule, Rewrite])[] = [
   ],
   [
     'url-credentials',
-    (text) => text.replace(/(^|[^/])\/\/([^\s/?#"']+|[^\s/:@[]*:(?!\d+[/?#"',])[^\s@]{1,256})@/g, `$1//${REDACTED}@`),
+    (text: string): string =>
+      text.replace(/(^|[^/])\/\/([^\s/?#"']+|[^\s/:@[]*:(?!\d+[/?#"',])[^\s@]{1,256})@/g, `$1//${REDACTED}@`),
   ],
-  ['jwt', (text) => text.replace(/eyJ[\w-]{8,}[\w.-]*/g, (token) => (/\.|.{999}/.test(token) ? REDACTED : token))],
+  [
+    'jwt',
+    (text: string): string =>
+      text.replace(/eyJ[\w-]{8,}[\w.-]*/g, (token) => (/\.|.{999}/.test(token) ? REDACTED : token)),
+  ],
   [
     'auth-scheme',
-    (text) =>
+    (text: string): string =>
       text.replace(/\b(Bearer|Basic)( +|%20)([\w.~+/=%-]+)/gi, (all, scheme: string, gap: string, value: string) =>
         (/^bas/i.test(scheme) ? /^[A-Z]?[a-z-]{1,15}\.?$|^\d+$/ : /^(tokens?|auth[a-z]*|scheme|realm=)\.?$/i).test(
           value,
@@ -92,7 +97,7 @@ export const VALUE_RULES: readonly (readonly [RedactRule, Rewrite])[] = [
   ['key-value', hideKeyedValues],
   [
     'api-key',
-    (text) =>
+    (text: string): string =>
       text.replace(
         /\b([sr]k_(live|test)_|sk-(proj|ant)-|gh[pousr]_|github_pat_|xox[abp]-|AKIA|AIza)[\w-]{16,}/g,
         REDACTED,
@@ -100,7 +105,7 @@ export const VALUE_RULES: readonly (readonly [RedactRule, Rewrite])[] = [
   ],
   [
     'card',
-    (text) =>
+    (text: string): string =>
       text.replace(
         /(^|[^\w.-])(\d{14,16}|\d{4}([ -])(?:\d{4}\3\d{4}\3\d{4}|\d{6}\3\d{4,5}))\b/g,
         (all, lead: string, number: string) => (isCardNumber(number) ? lead + REDACTED : all),

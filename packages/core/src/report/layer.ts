@@ -39,11 +39,14 @@ function draftFault(error: unknown, state: State, cleaner: Cleaner): Layer {
     ...Object.fromEntries(touched.map((key) => [key, context[key] ?? REDACTED])),
   };
   const isStale = state.templated && touched.length > 0;
+  const own = isStale ? (render(traits.message, visible) ?? defaultMessage(traits)) : state.ownMessage;
+  // Other people's code often adds to an error's message on its way up.
+  const live = (traits.wrap ? undefined : readText(error, 'message')) ?? state.ownMessage;
   return {
     role: traits.wrap ? 'wrap' : undefined,
     // A fault's class may be minified, and its name never is.
     type: readText(error, 'name') || 'Fault',
-    message: isStale ? (render(traits.message, visible) ?? defaultMessage(traits)) : state.ownMessage,
+    message: isStale ? live.replace(state.ownMessage, () => own) : live,
     code: traits.code,
     ancestors: nonEmpty(traits.ancestors),
     kind: traits.kind,

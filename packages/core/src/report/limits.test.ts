@@ -86,3 +86,8 @@ test('a report of 1 MiB is read, and one byte more is refused', () => {
   expect(readReport(json.padEnd(2 ** 20)).layers).toHaveLength(1);
   expect(() => readReport(json.padEnd(2 ** 20 + 1))).toThrow('the limit is 1 MiB');
 });
+
+test('a wrap quotes 64 KiB of its cause’s message', () => {
+  expect(wrap(new Error('x'.repeat(65_536)), 'up').message).toMatch(/^up: x{65536}$/);
+  expect(wrap(new Error('x'.repeat(65_537)), 'up').message).toMatch(/^up: x{65528}…\[cut\]$/);
+});

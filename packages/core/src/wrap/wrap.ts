@@ -6,6 +6,7 @@ import { kindOf } from '../inspect/decide.ts';
 import { decidingLayer } from '../inspect/deciding.ts';
 import { isObject, readCode, readText, show } from '../inspect/read.ts';
 import { summarize } from '../print/summarize.ts';
+import { cut } from '../report/limits.ts';
 import { type StackStart, fullDepth } from '../stack/capture.ts';
 
 /** The code of an error of type `E`. */
@@ -64,6 +65,8 @@ export function wrapAt<E>(start: StackStart, cause: E, message: string, context?
 /** A wrap's whole message: its own part, then its cause's. */
 export function joinMessages(ownMessage: string, cause: unknown): string {
   // An `AggregateError` often has no message, and a thrown object's text would be "[object Object]".
-  const inner = readText(cause, 'message') || (isObject(cause) ? summarize(cause) : show(cause));
+  const whole = readText(cause, 'message') || (isObject(cause) ? summarize(cause) : show(cause));
+  // Reading a wrap's stack copies its message, so a huge one would be copied once for every wrap above it.
+  const inner = stateOf(cause)?.traits.wrap ? whole : cut(whole, 65_536);
   return ownMessage && inner ? `${ownMessage}: ${inner}` : ownMessage || inner;
 }

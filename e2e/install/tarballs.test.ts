@@ -17,10 +17,11 @@ beforeAll(async () => {
   );
 });
 
-test.each(readdirSync(join(ROOT, 'packages')))('@tracefault/%s holds its build, README and licence only', (name) => {
-  const files = readdirSync(join(app, 'node_modules/@tracefault', name));
-  const own = files.filter((file) => file !== 'bin' && file !== 'node_modules');
-  expect(own.sort()).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
+test.each(readdirSync(join(ROOT, 'packages')))('@tracefault/%s ships a README and licence, and no source', (name) => {
+  const files = readdirSync(join(app, 'node_modules/@tracefault', name), { recursive: true, encoding: 'utf8' });
+  expect(files).toEqual(expect.arrayContaining(['LICENSE', 'README.md', 'dist']));
+  const own = files.filter((file) => !file.startsWith('node_modules'));
+  expect(own.filter((file) => /(?<!\.d)\.[cm]?tsx?$|\.test\./.test(file))).toEqual([]);
 });
 
 testMainJob(app);

@@ -1,4 +1,28 @@
+import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
 import { defineConfig } from 'tsdown';
 import { base } from '../../tsdown.base.ts';
 
-export default defineConfig({ ...base, entry: ['src/index.ts'] });
+const THREAD = 'inline:thread';
+
+/** The sender thread's program as a string: a file beside the package would not survive an app's bundler. */
+function threadModule(): string {
+  const entry = fileURLToPath(new URL('src/deliver/thread.ts', import.meta.url));
+  const { outputFiles } = buildSync({ entryPoints: [entry], bundle: true, platform: 'node', write: false });
+  return `export default ${JSON.stringify(outputFiles[0]?.text)};`;
+}
+
+export default defineConfig({
+  ...base,
+  entry: ['src/index.ts'],
+  // These stay CommonJS: require() is the one way to load on demand that is synchronous and that bundlers follow.
+  deps: { neverBundle: [/^#lazy\//] },
+  copy: [{ from: 'src/lazy/*.cjs', to: 'dist/lazy' }],
+  plugins: [
+    {
+      name: 'inline-thread',
+      resolveId: (id: string) => (id === THREAD ? `\0${THREAD}` : null),
+      load: (id: string) => (id === `\0${THREAD}` ? threadModule() : null),
+    },
+  ],
+});

@@ -1,4 +1,8 @@
 import { defineConfig } from 'tsdown';
 import { base } from '../../tsdown.base.ts';
 
-export default defineConfig({ ...base, entry: ['src/index.ts', 'src/internal.ts'], platform: 'neutral' });
+export default defineConfig({
+  ...base,
+  entry: ['src/index.ts', 'src/internal.ts', 'src/internal-api.ts'],
+  platform: 'neutral',
+});

@@ -1,0 +1,32 @@
+import { trace } from '@opentelemetry/api';
+import { isObject, snapshot } from '@tracefault/core/internal';
+import { type Scope, type Settled, isWithin, memoryOf, registry, settle } from '@tracefault/otel/internal';
+import { storage } from './storage.ts';
+
+/**
+ * Adds context to every error that is reported under `fn` or thrown out of it. `fn` also gets breadcrumbs of its own,
+ * so concurrent jobs never see each other's.
+ *
+ * @example
+ * await withContext({ jobId: job.id }, () => run(job));
+ */
+export function withContext<T>(context: object, fn: () => T): Settled<T> {
+  if (typeof fn !== 'function') throw new TypeError('withContext: the second argument must be the function to run');
+  const { global } = registry();
+  const parent = storage().getStore();
+  const scope: Scope = { parent, context: snapshot(context), breadcrumbs: [...(parent ?? global).breadcrumbs] };
+  const span = trace.getActiveSpan();
+
+  return settle(
+    () => storage().run(scope, fn),
+    (threw, error) => {
+      if (!threw || !isObject(error)) return;
+      const memory = memoryOf(parent ?? global);
+      const known = memory.origins.get(error) ?? scope.memory?.origins.get(error);
+      // An error that leaves two unrelated scopes is a shared one, and must carry neither's context to the other.
+      memory.origins.set(error, !known ? { scope, span } : known.scope && isWithin(known.scope, scope) ? known : {});
+      const occurrence = scope.memory?.occurrences.get(error);
+      if (occurrence) memory.occurrences.set(error, occurrence);
+    },
+  );
+}

@@ -1,0 +1,104 @@
+import { summarize } from '@tracefault/core';
+import { type Ledger, backoffMs, later } from '@tracefault/otel/internal';
+import type { Letter } from './post.ts';
+import type { Transport } from './transport.ts';
+import { type Verdict, judge } from './verdict.ts';
+
+/** One request's worth of a queue. */
+export interface Parcel {
+  /** Makes the request. If it throws, the parcel counts as refused. */
+  pack(): Letter;
+  /** Tells the queue how the request ended. Returns `true` if the queue has found a way around a refusal. */
+  settle(verdict: Verdict): boolean | void;
+}
+
+/** Things that wait to be sent. They stay in the queue until their parcel is settled. */
+export interface Queue {
+  readonly size: number;
+  next(): Parcel | undefined;
+}
+
+/** Carries one queue to its destination, a request at a time, and retries by OTLP's rules. */
+export class Courier {
+  readonly #queue: Queue;
+  readonly #transport: Transport;
+  readonly #ledger: Ledger;
+  readonly #onSettled: () => void;
+  #inFlight = false;
+  #stopped = false;
+  #failures = 0;
+  #timer: NodeJS.Timeout | undefined;
+  /** Before this time the server has asked not to be called. */
+  #notBefore = 0;
+  /** Before this time our own back-off keeps us from calling. */
+  #restUntil = 0;
+  #unreachable = false;
+
+  constructor(queue: Queue, transport: Transport, ledger: Ledger, onSettled: () => void) {
+    this.#queue = queue;
+    this.#transport = transport;
+    this.#ledger = ledger;
+    this.#onSettled = onSettled;
+  }
+
+  /** Whether nothing is left to send. */
+  get idle(): boolean {
+    return this.#queue.size === 0;
+  }
+
+  /** Whether waiting until `deadline` could deliver anything more. */
+  worthWaiting(deadline: number): boolean {
+    if (this.#inFlight) return true;
+    // Nobody is listening: the end of a program should not wait for a collector to be started.
+    return (
+      !this.idle && !this.#unreachable && this.#failures < 4 && Math.max(this.#notBefore, this.#restUntil) < deadline
+    );
+  }
+
+  /** Forgets our own back-off, because somebody is waiting. The server's `Retry-After` still holds. */
+  hurry(): void {
+    this.#restUntil = this.#failures = 0;
+    this.#unreachable = false;
+    this.run();
+  }
+
+  /** Sends the next parcel, now or when the pause is over. */
+  run(): void {
+    if (this.#inFlight || this.#stopped || this.idle) return;
+    clearTimeout(this.#timer);
+    const pause = Math.max(this.#notBefore, this.#restUntil) - Date.now();
+    if (pause > 0) return void (this.#timer = later(() => this.run(), pause));
+
+    const parcel = this.#queue.next();
+    if (!parcel) return this.#onSettled();
+    try {
+      const letter = parcel.pack();
+      this.#transport.send(letter, (reply) => this.#settle(parcel, judge(reply, letter.to)));
+      this.#inFlight = true;
+    } catch (error) {
+      this.#settle(parcel, {
+        outcome: 'refused',
+        status: 0,
+        problem: `could not encode a request: ${summarize(error)}`,
+      });
+    }
+  }
+
+  /** Sends nothing more. */
+  stop(): void {
+    this.#stopped = true;
+    clearTimeout(this.#timer);
+  }
+
+  #settle(parcel: Parcel, verdict: Verdict): void {
+    this.#inFlight = false;
+    if (verdict.outcome === 'retry') {
+      this.#notBefore = Date.now() + verdict.afterMs;
+      this.#restUntil = Date.now() + backoffMs(++this.#failures);
+      this.#unreachable = verdict.unreachable;
+    } else this.#failures = 0;
+    if (!parcel.settle(verdict) && verdict.problem) this.#ledger.lastError = verdict.problem;
+    this.run();
+    this.#onSettled();
+  }
+}

@@ -1,0 +1,130 @@
+import { type ErrorRecord, type Ledger, later, warn } from '@tracefault/otel/internal';
+import { within } from '@tracefault/otel/internal/api';
+import type { Destination, Signal } from '../setup/destination.ts';
+import type { Backlog } from '../spool/backlog.ts';
+import { HEARTBEAT_MS } from '../spool/owners.ts';
+import { Courier, type Queue } from './courier.ts';
+import { type Destinations, ErrorQueue } from './error-queue.ts';
+import { type Batching, SdkQueue } from './sdk-queue.ts';
+import { Transport } from './transport.ts';
+
+/** Everything that this SDK sends itself: errors, and the spans and logs of the OpenTelemetry SDK that it started. */
+export class Delivery {
+  readonly #ledger: Ledger;
+  readonly #transport: Transport;
+  readonly #couriers: Courier[] = [];
+  readonly #sdkQueues: SdkQueue[] = [];
+  readonly #waiters = new Set<() => void>();
+  #errors: { backlog: Backlog; queue: ErrorQueue; courier: Courier } | undefined;
+  #sealTimer: NodeJS.Timeout | undefined;
+  #heartbeat: NodeJS.Timeout | undefined;
+
+  constructor(ledger: Ledger) {
+    this.#ledger = ledger;
+    this.#transport = new Transport((warning) => warn(ledger, warning));
+  }
+
+  /** The queue of errors, if they go this way. */
+  get errors(): ErrorQueue | undefined {
+    return this.#errors?.queue;
+  }
+
+  /** How many spans and app log records were given up. */
+  get lostItems(): number {
+    return this.#sdkQueues.reduce((sum, queue) => sum + queue.lost, 0);
+  }
+
+  /** How many occurrences wait, and how many of them are on disk. */
+  counts(): { pending: number; spooled: number } {
+    return this.#errors?.backlog.counts() ?? { pending: 0, spooled: 0 };
+  }
+
+  /** Starts to deliver errors, beginning with those that earlier processes left. */
+  carryErrors(backlog: Backlog, to: Destinations): void {
+    const queue = new ErrorQueue(backlog, to, this.#ledger);
+    const courier = this.#hire(queue);
+    this.#errors = { backlog, queue, courier };
+    backlog.adopt();
+    later(() => courier.run(), 0);
+    this.#heartbeat = setInterval(() => (backlog.adopt(), courier.run()), HEARTBEAT_MS).unref();
+  }
+
+  /** Starts to deliver one signal of OpenTelemetry's SDK. */
+  carry(signal: Signal, to: Destination, batching: Batching): SdkQueue {
+    const queue = new SdkQueue(signal, to, batching, this.#ledger, () => this.#push(courier));
+    const courier = this.#hire(queue);
+    this.#sdkQueues.push(queue);
+    return queue;
+  }
+
+  addError(record: ErrorRecord): void {
+    if (this.#errors!.backlog.add(record)) this.#sealErrors();
+    else this.#sealTimer ??= later(() => this.#sealErrors(), 0);
+  }
+
+  /** Puts every error on disk and starts all requests, without waiting for them. */
+  start(): void {
+    this.#sealErrors();
+    this.#transport.poll();
+    for (const queue of this.#sdkQueues) queue.seal();
+    for (const courier of this.#couriers) courier.hurry();
+  }
+
+  /** Resolves to whether every queue has emptied in time. */
+  async drain(timeoutMs: number): Promise<boolean> {
+    this.start();
+    let check!: () => void;
+    const emptied = new Promise<boolean>((resolve) => {
+      check = () => this.#couriers.every((courier) => courier.idle) && resolve(true);
+    });
+    this.#waiters.add(check);
+    check();
+    return within(timeoutMs, emptied).finally(() => this.#waiters.delete(check));
+  }
+
+  /** Blocks this thread until nothing more can be delivered, for at most `timeoutMs`. */
+  drainNow(timeoutMs: number): void {
+    const deadline = Date.now() + timeoutMs;
+    this.start();
+    while (this.#transport.canBlock && Date.now() < deadline) {
+      const busy = this.#couriers.filter((courier) => courier.worthWaiting(deadline));
+      if (busy.length === 0) return;
+      // In short steps, because no timer will tell a courier that its pause is over.
+      this.#transport.block(Math.min(20, deadline - Date.now()));
+      for (const courier of busy) courier.run();
+    }
+  }
+
+  /** Offers what is left in the spool to other processes. */
+  leave(): void {
+    this.#errors?.backlog.leave();
+  }
+
+  close(): void {
+    clearInterval(this.#heartbeat);
+    for (const courier of this.#couriers) courier.stop();
+    this.#sealErrors();
+    this.#transport.close();
+    this.leave();
+  }
+
+  #hire(queue: Queue): Courier {
+    const courier = new Courier(queue, this.#transport, this.#ledger, () => this.#waiters.forEach((check) => check()));
+    this.#couriers.push(courier);
+    return courier;
+  }
+
+  #sealErrors(): void {
+    clearTimeout(this.#sealTimer);
+    this.#sealTimer = undefined;
+    if (!this.#errors) return;
+    this.#errors.backlog.seal();
+    this.#push(this.#errors.courier);
+  }
+
+  #push(courier: Courier): void {
+    // Polling keeps delivery going while the app never yields to the event loop.
+    this.#transport.poll();
+    courier.run();
+  }
+}

@@ -1,0 +1,70 @@
+import { cut, printable, read, redactText, safely } from '@tracefault/core/internal';
+import { RETRYABLE, retryAfterMs } from '@tracefault/otel/internal';
+import type { Destination } from '../setup/destination.ts';
+import { readPartialSuccess } from './encode.ts';
+import type { Reply } from './post.ts';
+
+/** What a reply means for the request's records, by OTLP's rules. */
+export type Verdict =
+  | { outcome: 'accepted'; rejected: number; problem?: string }
+  | { outcome: 'retry'; afterMs: number; unreachable: boolean; problem: string }
+  | { outcome: 'refused'; status: number; problem: string };
+
+const REMEDIES: Readonly<Record<string, string>> = {
+  401: 'check the credentials in `headers` or OTEL_EXPORTER_OTLP_HEADERS',
+  403: 'check the credentials in `headers` or OTEL_EXPORTER_OTLP_HEADERS',
+  404: 'check the path of the endpoint',
+  413: 'raise the size that the receiver accepts',
+  415: 'try the other `protocol`',
+  ECONNREFUSED: 'is a collector listening there?',
+  ENOTFOUND: 'check the host name of the endpoint',
+  EPROTO: 'the port may speak plain HTTP; try http://',
+  HPE_INVALID_CONSTANT: 'the port may speak gRPC or TLS; OTLP/HTTP listens on 4318',
+  DEPTH_ZERO_SELF_SIGNED_CERT: 'name its certificate in OTEL_EXPORTER_OTLP_CERTIFICATE',
+  SELF_SIGNED_CERT_IN_CHAIN: 'name its authority in OTEL_EXPORTER_OTLP_CERTIFICATE',
+};
+
+/** Reads a reply. */
+export function judge(reply: Reply, to: Destination): Verdict {
+  const explain = (what: string, key: string | number | undefined): string =>
+    cut(printable(redactText(`${to.url}: ${what}${REMEDIES[key ?? ''] ? `; ${REMEDIES[key!]}` : ''}`)), 1024);
+  if ('failure' in reply) {
+    return {
+      outcome: 'retry',
+      afterMs: 0,
+      unreachable: reply.code === 'ECONNREFUSED' || reply.code === 'ENOTFOUND',
+      problem: explain(reply.failure, reply.code),
+    };
+  }
+
+  const { status, body } = reply;
+  if (status < 300) {
+    // An app's catch-all route answers 200 too.
+    if (reply.contentType?.includes('html') && /^\s*<(!doctype|html)/i.test(Buffer.from(body).toString())) {
+      return {
+        outcome: 'refused',
+        status,
+        problem: explain('answered with a web page, and is no OTLP receiver', undefined),
+      };
+    }
+    const { rejected, message } = readPartialSuccess(body, to);
+    return {
+      outcome: 'accepted',
+      rejected,
+      problem: rejected > 0 ? explain(`rejected ${rejected} records: ${message}`, undefined) : undefined,
+    };
+  }
+  const reason = status < 400 ? ' (a redirect); use the final URL as the endpoint' : reasonIn(body);
+  const problem = explain(`answered ${status}${reason}`, status);
+  return RETRYABLE.includes(status)
+    ? { outcome: 'retry', afterMs: retryAfterMs(reply.retryAfter), unreachable: false, problem }
+    : { outcome: 'refused', status, problem };
+}
+
+/** The words in a `google.rpc.Status` of either encoding, or in whatever a proxy has sent. */
+function reasonIn(body: Uint8Array): string {
+  const text = Buffer.from(body).toString();
+  const message = safely(() => read(JSON.parse(text), 'message')) ?? text.replace(/<[^<>]*>|[\p{Cc}\ufffd]/gu, ' ');
+  const words = typeof message === 'string' ? message.trim().split(/\s+/).join(' ').slice(0, 200) : '';
+  return words && ` (${words})`;
+}

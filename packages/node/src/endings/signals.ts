@@ -1,0 +1,50 @@
+import { constants } from 'node:os';
+import { isMainThread } from 'node:worker_threads';
+import type { LastWords } from './exit.ts';
+import { type Shadow, appListeners, shadow } from './listeners.ts';
+
+const SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP'] as const;
+
+type Signal = (typeof SIGNALS)[number];
+
+/**
+ * Sends what is pending before a signal ends the process, and then lets that signal end it.
+ * Where the app handles a signal, we stay out: it ends by `exit` or by raising the signal again, and we see both.
+ * Returns the function that undoes this.
+ */
+export function watchSignals(lastWords: LastWords): () => void {
+  if (!isMainThread) return () => {};
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- called with `process` below
+  const kill = process.kill;
+  let stopped = false;
+
+  const die = (signal: Signal): true => {
+    lastWords.say(true);
+    shadows[signal].lift();
+    kill.call(process, process.pid, signal);
+    // Process 1 of a container lives on, as it would have.
+    setImmediate(() => shadows[signal].adjust()).unref();
+    return true;
+  };
+  const shadows = Object.fromEntries(
+    SIGNALS.map((signal) => {
+      const onSignal = (): unknown => appListeners(signal) === 0 && die(signal);
+      return [signal, shadow(signal, onSignal, () => appListeners(signal) === 0)];
+    }),
+  ) as Record<Signal, Shadow>;
+
+  // A signal that a process raises on itself ends it at once. Through our listener it would arrive a turn later,
+  // or never, if the event loop has nothing left to do.
+  const killAfterSending = (pid: number, given: string | number = 'SIGTERM'): true => {
+    const signal = SIGNALS.find((name) => name === given || constants.signals[name] === given);
+    const isFatal = !stopped && signal && Number(pid) === process.pid && appListeners(signal) === 0;
+    return isFatal ? die(signal) : kill.call(process, pid, given);
+  };
+  process.kill = killAfterSending;
+
+  return () => {
+    stopped = true;
+    if (process.kill === killAfterSending) process.kill = kill;
+    for (const each of Object.values(shadows)) each.stop();
+  };
+}

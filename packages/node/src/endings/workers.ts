@@ -1,0 +1,59 @@
+import { errorMonitor } from 'node:events';
+import {
+  BroadcastChannel,
+  type MessagePort,
+  type Worker,
+  isMainThread,
+  receiveMessageOnPort,
+  threadId,
+} from 'node:worker_threads';
+import { type Span, trace } from '@opentelemetry/api';
+import { ownThreads } from '../deliver/transport.ts';
+
+/** Keeps a worker's crash from being missed, or reported by both the worker and its parent. */
+export interface WorkerWatch {
+  /** In a worker that is about to die: tells the parent that the crash is reported. */
+  announce(): void;
+  stop(): void;
+}
+
+/** Calls `onCrash` when a worker that this thread starts dies of an error. */
+export function watchWorkers(
+  onCrash: (error: unknown, about: { reported: boolean; handled: boolean; span?: Span }) => void,
+): WorkerWatch {
+  const mine = new Map<number, { reported: boolean }>();
+  let stopped = false;
+  let channel: BroadcastChannel | undefined;
+  const note = (id: unknown): unknown => Object.assign(mine.get(id as number) ?? {}, { reported: true });
+  const open = (): BroadcastChannel => {
+    if (channel) return channel;
+    channel = new BroadcastChannel('tracefault.crash');
+    channel.onmessage = (event) => note((event as { data: unknown }).data);
+    return channel.unref();
+  };
+
+  const onWorker = (worker: Worker): void => {
+    if (ownThreads.has(worker)) return;
+    // This event comes in the async context in which the worker was made.
+    const span = trace.getActiveSpan();
+    const [id, state, port] = [worker.threadId, { reported: false }, open()];
+    mine.set(id, state);
+    worker.once('exit', () => mine.delete(id));
+    // A monitor, not a listener: a listener would keep the error from ending this thread.
+    worker.on(errorMonitor, (error: unknown) => {
+      if (stopped) return;
+      for (let received; (received = receiveMessageOnPort(port));) note(received.message);
+      onCrash(error, { ...state, handled: worker.listenerCount('error') > 0, span });
+    });
+  };
+  process.on('worker', onWorker);
+
+  return {
+    announce: () => void (isMainThread || open().postMessage(threadId)),
+    stop() {
+      stopped = true;
+      process.off('worker', onWorker);
+      channel?.close();
+    },
+  };
+}

@@ -1,0 +1,7 @@
+export * from '@tracefault/core';
+export { breadcrumb, capture, diagnostics, flush, setContext, withSpan } from '@tracefault/otel';
+export type { CaptureOptions, Diagnostics, EditedReport, ReportedOccurrence, Severity } from '@tracefault/otel';
+
+export { withContext } from './context/with-context.ts';
+export { type Sdk, init, shutdown } from './setup/init.ts';
+export type { InitOptions } from './setup/options.ts';

@@ -1,0 +1,7 @@
+import type * as transformer from '@opentelemetry/otlp-transformer';
+import type * as sdk from '@opentelemetry/sdk-node';
+
+/** Loads OpenTelemetry's SDK on first use. */
+export function loadSdk(): typeof sdk;
+/** Loads the OTLP encoders on first use. */
+export function loadTransformer(): typeof transformer;

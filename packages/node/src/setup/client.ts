@@ -1,0 +1,95 @@
+import { trace } from '@opentelemetry/api';
+import { redactText } from '@tracefault/core/internal';
+import { type Client, type Host, copyLedger, createLedger, createReporter, registry } from '@tracefault/otel/internal';
+import { FLUSH_MS } from '@tracefault/otel/internal/api';
+import { createFrameMapper } from '@tracefault/sourcemaps/internal/node';
+import { isolateRequests } from '../context/requests.ts';
+import { storage } from '../context/storage.ts';
+import { watchCrashes } from '../endings/crashes.ts';
+import { LastWords } from '../endings/exit.ts';
+import { watchSignals } from '../endings/signals.ts';
+import { Outlet } from './outlet.ts';
+import type { Plan } from './plan.ts';
+
+/** The running SDK. */
+export interface NodeClient extends Client {
+  shutdown(timeoutMs?: number): Promise<boolean>;
+  /** Makes way for another client at once, and shuts down in the background. */
+  replace(): void;
+  lastWords: LastWords;
+  mapFrames: NonNullable<Host['mapFrames']>;
+}
+
+/** Drops that the app asked for, and that so are no failure to deliver. */
+const CHOSEN = ['ignore', 'beforeSend'];
+
+/** Puts the parts together as `plan` says, and starts them. */
+export function startClient(plan: Plan): NodeClient {
+  const { options, signal, deadlineMs } = plan;
+  const ledger = createLedger();
+  const scopes = storage();
+  let stopSignals: (() => void) | undefined;
+  // A process that listens for a signal cannot be interrupted in an endless loop, so that waits for a reason.
+  const onPending = (): void => void (stopSignals ??= watchSignals(lastWords));
+
+  const outlet = new Outlet(plan, ledger, onPending);
+  const mapFrames = createFrameMapper(options);
+  const host: Host = {
+    span: () => trace.getActiveSpan(),
+    scope: () => scopes.getStore(),
+    hasLogs: () => outlet.route !== 'spans',
+    send: (record) => outlet.send(record),
+    onEvent: (span) => lastWords.watch(span),
+    onRecorded: () => (onPending(), lastWords.recorded()),
+    eager: !outlet.endpoint,
+    mapFrames,
+  };
+  const rateLimit = options.rateLimit ?? { perSecond: 50 };
+  const reporter = createReporter(host, { ...options, rateLimit, signal }, ledger, registry().global);
+  const lastWords = new LastWords(reporter, outlet, deadlineMs);
+  const stops = [watchCrashes(reporter, lastWords), isolateRequests(), () => lastWords.stop(), () => stopSignals?.()];
+
+  const losses = (): number =>
+    CHOSEN.reduce((lost, reason) => lost - (ledger.dropReasons[reason] ?? 0), ledger.dropped);
+  let lossesAtLastFlush = 0;
+  const flush = async (timeoutMs = FLUSH_MS): Promise<boolean> => {
+    const before = lossesAtLastFlush;
+    reporter.release();
+    lastWords.flushed();
+    const emptied = await outlet.flush(timeoutMs);
+    return (lossesAtLastFlush = losses()) === before && emptied;
+  };
+
+  const detach = (): void => {
+    if (registry().client?.reporter === reporter) registry().client = undefined;
+    stopSignals ??= () => {};
+    for (const stop of stops.splice(0)) stop();
+    outlet.resign();
+  };
+  let stopping: Promise<boolean> | undefined;
+  const shutdown = async (timeoutMs: number): Promise<boolean> => {
+    const deadline = Date.now() + timeoutMs;
+    const delivered = await flush(timeoutMs);
+    reporter.release();
+    detach();
+    await outlet.close(Math.max(0, deadline - Date.now()));
+    return delivered;
+  };
+
+  return {
+    reporter,
+    lastWords,
+    mapFrames,
+    flush,
+    diagnostics() {
+      const { pending, spooled } = outlet.delivery.counts();
+      const endpoint = outlet.endpoint && redactText(outlet.endpoint);
+      return { ...copyLedger(ledger), route: outlet.route, pending: pending + reporter.held(), spooled, endpoint };
+    },
+    shutdown: (timeoutMs = deadlineMs) => (stopping ??= shutdown(timeoutMs)),
+    replace() {
+      detach();
+      stopping ??= shutdown(deadlineMs);
+    },
+  };
+}

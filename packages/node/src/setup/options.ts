@@ -1,0 +1,59 @@
+import type { Frame } from '@tracefault/core';
+import { FLAG, FUNCTION, LIST, OBJECT, TEXT, between, checkOptions, oneOf } from '@tracefault/core/internal';
+import { type ReportingOptions, reportingRules } from '@tracefault/otel/internal';
+
+/** Options of `init`. Each has a default, and wins over the `OTEL_*` variable that says the same. */
+export interface InitOptions extends ReportingOptions {
+  /** `service.name`. Default: `OTEL_SERVICE_NAME`, the app's provider's, or the name in the app's `package.json`. */
+  service?: string;
+  /** `service.version`. */
+  release?: string;
+  /** `deployment.environment.name`. */
+  environment?: string;
+  /** The OTLP/HTTP base URL. Default: `OTEL_EXPORTER_OTLP_ENDPOINT`, or `http://localhost:4318`. */
+  endpoint?: string | URL;
+  /** Sent with every request: an object, or `key=value,key=value`. Added to `OTEL_EXPORTER_OTLP_HEADERS`. */
+  headers?: Readonly<Record<string, string | undefined>> | string;
+  /** Default: `OTEL_EXPORTER_OTLP_PROTOCOL`, or `'http/protobuf'`. */
+  protocol?: 'http/protobuf' | 'http/json';
+  /** Default: `OTEL_EXPORTER_OTLP_COMPRESSION`, or `'none'`. */
+  compression?: 'gzip' | 'none';
+  /** OpenTelemetry instrumentations, passed to the SDK that `init` starts. */
+  instrumentations?: readonly object[];
+  /** Where errors wait on disk until they are acknowledged, or `false` for memory only. */
+  spool?: { dir?: string; maxBytes?: number } | boolean;
+  /** How long the end of the process may wait for delivery, in milliseconds. Default: 2000. */
+  deadlineMs?: number;
+  /** The folder that paths are relative to. Default: that of the `package.json` nearest to the main script. */
+  root?: string;
+  /** Overrides whether a frame is the app's own. `undefined` keeps the default. */
+  inApp?: (frame: Frame) => boolean | undefined;
+  /** Whether reports hold lines of source code. Default: `true`. */
+  sourceLines?: boolean;
+  /** Also maps the live `error.stack` of every error, through `source-map-support`. Default: `false`. */
+  rewriteStacks?: boolean;
+}
+
+/** Throws a `TypeError` that names the first wrong option. */
+export function checkInitOptions(options: InitOptions): void {
+  checkOptions('init', options, {
+    service: TEXT,
+    release: TEXT,
+    environment: TEXT,
+    endpoint: [(value) => TEXT[0](value) || value instanceof URL, 'a URL'],
+    headers: [(value) => TEXT[0](value) || OBJECT[0](value), 'an object or a "key=value" string'],
+    protocol: oneOf('http/protobuf', 'http/json'),
+    compression: oneOf('gzip', 'none'),
+    instrumentations: LIST,
+    spool: [(value) => FLAG[0](value) || OBJECT[0](value), 'false or { dir }'],
+    deadlineMs: between(0, 600_000),
+    root: TEXT,
+    inApp: FUNCTION,
+    sourceLines: FLAG,
+    rewriteStacks: FLAG,
+    ...reportingRules(),
+  });
+  if (typeof options.spool === 'object') {
+    checkOptions('init({ spool })', options.spool, { dir: TEXT, maxBytes: between(1, Number.MAX_SAFE_INTEGER) });
+  }
+}

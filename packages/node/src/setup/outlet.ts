@@ -1,0 +1,86 @@
+import { safely } from '@tracefault/core/internal';
+import { type Diagnostics, type ErrorRecord, type Ledger, findTracerProvider } from '@tracefault/otel/internal';
+import { type ProviderRoute, createProviderRoute, within } from '@tracefault/otel/internal/api';
+import { Delivery } from '../deliver/delivery.ts';
+import { Backlog, SPOOL_BYTES } from '../spool/backlog.ts';
+import { SpoolFolder } from '../spool/folder.ts';
+import { type OwnSdk, startOwnSdk } from './own-sdk.ts';
+import type { Plan } from './plan.ts';
+
+/** The way out for errors and spans: our own queues where an endpoint is known, else the app's providers. */
+export class Outlet {
+  readonly delivery: Delivery;
+  /** The URL that errors are sent to, if we send them. */
+  readonly endpoint: string | undefined;
+  readonly #provider: ProviderRoute;
+  readonly #sdk: OwnSdk | undefined;
+  readonly #ownsEverything: boolean;
+  #resigned = false;
+
+  constructor(plan: Plan, ledger: Ledger, onPending: () => void) {
+    const { options, to, signal, resource } = plan;
+    this.delivery = new Delivery(ledger);
+    this.#provider = createProviderRoute(signal, ledger);
+    if (findTracerProvider()) enable(plan.instrumentations);
+    else this.#sdk = startOwnSdk(plan, this.delivery, process.env, onPending);
+
+    const errorsTo = { logs: signal === 'span' ? undefined : to.logs, traces: to.traces };
+    const destination = errorsTo.logs ?? errorsTo.traces;
+    if (destination && (this.#sdk || destination.named)) {
+      const { dir, maxBytes = SPOOL_BYTES } = typeof options.spool === 'object' ? options.spool : {};
+      const folder =
+        options.spool === false ? undefined : new SpoolFolder(dir, String(resource['service.name']), destination.url);
+      this.delivery.carryErrors(new Backlog(folder, resource, maxBytes, ledger), errorsTo);
+      this.endpoint = destination.url;
+    }
+    this.#ownsEverything = !!(this.#sdk && to.traces && this.endpoint);
+  }
+
+  /** Whether spans wait in our own queue, which can be emptied while the process exits. */
+  get ownsSpans(): boolean {
+    return this.#ownsEverything;
+  }
+
+  get route(): Diagnostics['route'] {
+    const { errors } = this.delivery;
+    return errors ? (errors.hasLogs ? 'queue' : 'spans') : this.#provider.name();
+  }
+
+  send(record: ErrorRecord): void {
+    if (this.delivery.errors) this.delivery.addError(record);
+    else this.#provider.send(record);
+  }
+
+  /** Resolves to whether our queues, and the providers that hold anything of ours, have emptied in time. */
+  async flush(timeoutMs: number): Promise<boolean> {
+    const results = await Promise.all([this.delivery.drain(timeoutMs), this.flushProviders(timeoutMs)]);
+    return results.every(Boolean);
+  }
+
+  async flushProviders(timeoutMs: number): Promise<boolean> {
+    return this.#ownsEverything || within(timeoutMs, this.#provider.flush());
+  }
+
+  /** Takes the SDK that we started out of OpenTelemetry's globals, so that a later `init` can start another. */
+  resign(): void {
+    if (!this.#resigned) this.#sdk?.unregister();
+    this.#resigned = true;
+  }
+
+  /** Stops what we started. The app's providers keep running. */
+  async close(timeoutMs: number): Promise<void> {
+    this.delivery.close();
+    const stopped = this.#sdk?.shutdown().then(
+      () => true,
+      () => false,
+    );
+    if (stopped) await within(timeoutMs, stopped);
+  }
+}
+
+/** An instrumentation uses the global provider unless it is told otherwise, so joining only has to switch it on. */
+function enable(instrumentations: readonly object[]): void {
+  for (const each of instrumentations.flat() as { getConfig(): { enabled?: boolean }; enable(): void }[]) {
+    safely(() => each.getConfig().enabled || each.enable());
+  }
+}

@@ -1,0 +1,54 @@
+import { readFileSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import { read, readText, safely } from '@tracefault/core/internal';
+import { type Attributes, findTracerProvider } from '@tracefault/otel/internal';
+import type { InitOptions } from './options.ts';
+import { type Environment, pairs, variable } from './setting.ts';
+
+/**
+ * What describes this process. Later wins: what is detected, the variables, the app's provider, the options.
+ * OpenTelemetry's own process detector is not used, because it exports the command line and any secret on it.
+ */
+export function resolveResource(options: InitOptions, env: Environment): Attributes {
+  const joined = providerResource();
+  const entries = [
+    ['service.name', appName(options.root)],
+    ['host.name', hostname()],
+    ['process.pid', process.pid],
+    ['process.runtime.name', 'nodejs'],
+    ['process.runtime.version', process.versions.node],
+    ['telemetry.sdk.language', 'nodejs'],
+    ...pairs(variable(env, 'OTEL_RESOURCE_ATTRIBUTES')),
+    ['service.name', variable(env, 'OTEL_SERVICE_NAME')?.value],
+    ...Object.entries(joined).filter(
+      ([key, value]) =>
+        typeof value !== 'object' &&
+        !/^process\.command|^unknown_service/.test(key === 'service.name' ? String(value) : key),
+    ),
+    ['service.name', options.service?.trim()],
+    ['service.version', options.release?.trim()],
+    ['deployment.environment.name', options.environment?.trim()],
+  ];
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined && value !== '')) as Attributes;
+}
+
+/** The resource of the app's provider, so that our records and its spans name the same service. No API offers it. */
+function providerResource(): object {
+  const provider = findTracerProvider();
+  const resource = read(provider, '_resource') ?? read(read(provider, '_options'), 'resource');
+  // Asking for `attributes` logs an error while a detector is still at work.
+  const raw = safely(() => (resource as { getRawAttributes(): [string, unknown][] }).getRawAttributes());
+  return raw
+    ? Object.fromEntries(raw.filter(([, value]) => value !== undefined).reverse())
+    : (read(resource, 'attributes') ?? {});
+}
+
+function appName(root: string | undefined): string {
+  const script = resolve(process.argv[1] ?? 'node');
+  for (let folder = root ?? dirname(script); ; folder = dirname(folder)) {
+    const name = safely(() => readText(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')), 'name'));
+    if (name && !folder.includes('node_modules')) return name;
+    if (folder === dirname(folder)) return `unknown_service:${basename(script)}`;
+  }
+}

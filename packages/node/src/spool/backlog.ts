@@ -1,0 +1,189 @@
+import { summarize } from '@tracefault/core';
+import { safely } from '@tracefault/core/internal';
+import { type Attributes, type ErrorRecord, type Ledger, countOf, drop, warn } from '@tracefault/otel/internal';
+import type { Entry } from '../deliver/encode.ts';
+import type { SpoolFile, SpoolFolder } from './folder.ts';
+import { formatSpoolFile, parseSpoolFile } from './format.ts';
+
+/** Records that were sealed together. They are in a file, in memory, or both. */
+interface Batch {
+  time: number;
+  count: number;
+  bytes: number;
+  file?: SpoolFile;
+  entries?: Entry[];
+  /** Whether another process wrote it. */
+  adopted?: boolean;
+}
+
+/** The spool's default size. */
+export const SPOOL_BYTES = 64 * 2 ** 20;
+const MEMORY_BYTES = 16 * 2 ** 20;
+const CACHE_BYTES = 2 ** 20;
+const BATCH_BYTES = 256 * 2 ** 10;
+const LONGEST_MS = 7 * 24 * 3_600_000;
+
+function sizeOf({ attributes }: ErrorRecord): number {
+  let size = 200;
+  for (const key in attributes) size += key.length + String(attributes[key]).length;
+  return size;
+}
+
+function total(records: readonly ErrorRecord[]): number {
+  return records.reduce((sum, record) => sum + countOf(record), 0);
+}
+
+/** The errors that are not yet acknowledged, oldest first: on disk where that works, else in bounded memory. */
+export class Backlog {
+  readonly #folder: SpoolFolder | undefined;
+  readonly #resource: Entry['resource'];
+  readonly #maxBytes: number;
+  readonly #ledger: Ledger;
+  #batches: Batch[] = [];
+  #fresh: ErrorRecord[] = [];
+  #freshBytes = 0;
+  #bytes = { disk: 0, memory: 0, others: 0 };
+  /** How many batches at the front are part of the request in flight, and so must stay. */
+  #lent = 0;
+
+  constructor(folder: SpoolFolder | undefined, resource: Attributes, maxBytes: number, ledger: Ledger) {
+    this.#folder = folder;
+    this.#resource = { attributes: resource };
+    this.#maxBytes = maxBytes;
+    this.#ledger = ledger;
+  }
+
+  /** How many sealed batches wait. */
+  get batches(): number {
+    return this.#batches.length;
+  }
+
+  /** How many occurrences wait, and how many of them are on disk. */
+  counts(): { pending: number; spooled: number } {
+    const sum = (batches: Batch[]): number => batches.reduce((all, { count }) => all + count, 0);
+    return { pending: sum(this.#batches) + total(this.#fresh), spooled: sum(this.#batches.filter(({ file }) => file)) };
+  }
+
+  /** Adds a record. Returns whether a batch is full, and should be sealed. */
+  add(record: ErrorRecord): boolean {
+    this.#fresh.push(record);
+    return (this.#freshBytes += sizeOf(record)) >= Math.min(BATCH_BYTES, this.#maxBytes / 4);
+  }
+
+  /** Writes what was added to disk, synchronously, and makes it ready to send. */
+  seal(): void {
+    const records = this.#fresh;
+    if (records.length === 0) return;
+    const batch: Batch = { time: Date.now(), count: total(records), bytes: this.#freshBytes };
+    [this.#fresh, this.#freshBytes] = [[], 0];
+    try {
+      batch.file = this.#folder?.write(formatSpoolFile(this.#resource.attributes, records), batch.count);
+    } catch (error) {
+      const why = (error as NodeJS.ErrnoException).code ?? summarize(error);
+      warn(this.#ledger, `the spool ${this.#folder?.path} cannot be written (${why}), so errors wait in memory`);
+    }
+    // During an outage or a storm the records live on disk alone, which keeps memory flat.
+    if (!batch.file || this.#bytes.disk < CACHE_BYTES)
+      batch.entries = records.map((record) => ({ record, resource: this.#resource }));
+    this.#push(batch);
+    this.#trim();
+  }
+
+  /** Takes over what ended processes have left, and drops what is too old. */
+  adopt(): void {
+    if (!this.#folder) return;
+    const { adopted, othersBytes, newer } = this.#folder.scan();
+    if (newer > 0)
+      warn(this.#ledger, `the spool ${this.#folder.path} holds files of a newer tracefault, which are left for it`);
+    this.#bytes.others = othersBytes;
+    for (const file of adopted)
+      this.#push({ time: file.time, count: file.count, bytes: file.bytes, file, adopted: true });
+    if (adopted.length > 0) this.#batches.push(...this.#batches.splice(this.#lent).sort((a, b) => a.time - b.time));
+    this.#trim();
+  }
+
+  /** The oldest records, for one request. Follow it with `remove` or `keep`. */
+  peek(most: number): Entry[] {
+    const entries: Entry[] = [];
+    this.#lent = 0;
+    for (
+      let batch, bytes = 0;
+      entries.length < most && bytes < 2 * BATCH_BYTES && (batch = this.#batches[this.#lent]);
+    ) {
+      const loaded = (batch.entries ??= this.#load(batch));
+      if (loaded.length === 0) this.#discard(this.#lent);
+      else this.#lent++;
+      entries.push(...loaded.slice(0, most - entries.length));
+      bytes += batch.bytes;
+    }
+    return entries;
+  }
+
+  /** The peeked records stay. */
+  keep(): void {
+    this.#lent = 0;
+  }
+
+  /** The first `records` are done with. */
+  remove(records: number): void {
+    for (let batch; records > 0 && (batch = this.#batches[0]);) {
+      const done = batch.entries!.splice(0, records);
+      records -= done.length;
+      batch.count -= total(done.map(({ record }) => record));
+      if (batch.entries!.length === 0) this.#discard(0);
+    }
+    this.#lent = 0;
+  }
+
+  /** Leaves what is on disk to the next process. */
+  leave(): void {
+    this.#folder?.leave();
+  }
+
+  #push(batch: Batch): void {
+    this.#batches.push(batch);
+    this.#account(batch, 1);
+  }
+
+  #account({ file, bytes }: Batch, sign: 1 | -1): void {
+    this.#bytes[file ? 'disk' : 'memory'] += sign * (file?.bytes ?? bytes);
+  }
+
+  #discard(index: number): void {
+    const [batch] = this.#batches.splice(index, 1) as [Batch];
+    this.#account(batch, -1);
+    if (batch.file) this.#folder!.delete(batch.file.name);
+  }
+
+  #load(batch: Batch): Entry[] {
+    const text = safely(() => this.#folder!.read(batch.file!.name));
+    const { resource, records } = parseSpoolFile(text ?? '');
+    const missing = batch.count - total(records);
+    if (missing > 0) drop(this.#ledger, text === undefined ? 'spool file missing' : 'spool file torn', missing);
+    batch.count = total(records);
+    const owner = resource ? { attributes: resource } : this.#resource;
+    // The spans of a process that could not deliver its errors are gone with it.
+    return records.map((record) => ({
+      record: batch.adopted ? { ...record, onSpan: false } : record,
+      resource: owner,
+    }));
+  }
+
+  /** Oldest out first. The newest batch always stays, so that other processes' files cannot starve this one. */
+  #trim(): void {
+    for (let index = this.#lent, batch; (batch = this.#batches[index]);) {
+      const { disk, memory, others } = this.#bytes;
+      const [diskIsFull, memoryIsFull] = [disk + others > this.#maxBytes, memory > MEMORY_BYTES];
+      const isOver = index < this.#batches.length - 1 && (batch.file ? diskIsFull : memoryIsFull);
+      const reason =
+        Date.now() - batch.time > LONGEST_MS
+          ? 'older than 7 days'
+          : isOver && (batch.file ? 'spool full' : 'memory full');
+      if (reason) {
+        drop(this.#ledger, reason, batch.count);
+        this.#discard(index);
+      } else if (diskIsFull || memoryIsFull) index++;
+      else return;
+    }
+  }
+}

@@ -1,0 +1,14 @@
+import { snapshot } from '@tracefault/core/internal';
+import type { CaptureOptions } from '../pipeline/options.ts';
+import { client } from '../provider/default-client.ts';
+
+/**
+ * Reports any thrown value, as an event on the active span and as a log record, and returns the occurrence's id.
+ * It never throws, and never changes the value.
+ *
+ * @example
+ * const id = capture(error, { context: { orderId }, severity: 'warn' });
+ */
+export function capture(error: unknown, options?: CaptureOptions): string {
+  return client().reporter.record(error, { ...snapshot(options), how: 'captured' });
+}

@@ -1,0 +1,4 @@
+// The internals that need `@opentelemetry/api`. See `internal.ts`.
+export { FLUSH_MS, client, within } from './provider/default-client.ts';
+export { type ProviderRoute, createProviderRoute } from './provider/emit.ts';
+export { signalFromEnvironment } from './provider/signal.ts';

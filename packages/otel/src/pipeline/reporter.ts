@@ -1,0 +1,191 @@
+import type { Span } from '@opentelemetry/api';
+import { type Report, httpStatus, summarize } from '@tracefault/core';
+import { buildReport, createFrameReader, decidesAs, isObject, settings, snapshot } from '@tracefault/core/internal';
+import { type Scope, isWithin, scopesFrom } from '../scope/scope.ts';
+import { toAttributes } from './attributes.ts';
+import { createHold } from './hold.ts';
+import { createHookRunner } from './hooks.ts';
+import { type Host, SEVERITY_NUMBERS } from './host.ts';
+import { randomHex } from './ids.ts';
+import { type Ledger, drop } from './ledger.ts';
+import { causeChain, keyOf, memoryOf, originOf } from './memory.ts';
+import { type Occurrence, type Sighting, findOccurrence } from './occurrence.ts';
+import type { ReportingOptions } from './options.ts';
+import { type Prepared, acceptEdit, describe, prepareReport } from './prepare.ts';
+import { createStorm } from './storm.ts';
+
+/** Turns sightings of errors into span events and records. */
+export interface Reporter {
+  /** Records a sighting and returns its occurrence's id. It never throws. */
+  record(error: unknown, sighting: Sighting): string;
+  /** Hands everything that is held back or counted to the host. */
+  release(): void;
+  /** Says that a scope has closed. */
+  closed(): void;
+  /** How many occurrences are held back or counted. */
+  held(): number;
+  /** The global context and breadcrumbs. */
+  global: Scope;
+}
+
+const ERROR_STATUS = 2;
+
+/** The pipeline that all runtimes share. It knows OpenTelemetry only by its interfaces, so browsers carry none of it. */
+export function createReporter(host: Host, options: ReportingOptions, ledger: Ledger, global: Scope): Reporter {
+  const { signal = 'both', rateLimit, ignore, shouldReport, beforeSend, onReport } = options;
+  const readFrames = createFrameReader(host.mapFrames);
+  const runHook = createHookRunner(ledger);
+  const hold = createHold(send);
+  const storm = createStorm(rateLimit ? rateLimit.perSecond : Infinity, ({ sample, count }) =>
+    send({ ...sample, id: randomHex(16) }, count),
+  );
+  settings.origin = () => {
+    const [span, scope] = [host.span(), host.scope()];
+    return (span ?? scope) && { span, scope };
+  };
+
+  function guarded(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      drop(ledger, 'internal error');
+      ledger.lastError = summarize(error);
+    }
+  }
+
+  function send(occurrence: Occurrence, count = 1): void {
+    guarded(() => {
+      const { id, time, severity = 'error', span, events, prepared } = occurrence;
+      if (!prepared) return;
+      const { traceId, spanId, traceFlags } = span?.spanContext() ?? {};
+      // A span that is still open when nothing catches its error may never end.
+      const onSpan = events.some((each) => occurrence.how !== 'uncaught' || !each.isRecording());
+      const isTraced = !!traceId && /[^0]/.test(traceId);
+      host.send({
+        time,
+        severity,
+        attributes: toAttributes(occurrence, true, host.reportBytes, count),
+        span: isTraced ? { traceId, spanId: spanId!, traceFlags: traceFlags! } : undefined,
+        onSpan,
+      });
+      const about = { id, severity, message: prepared.message, count, traceId: isTraced ? traceId : undefined };
+      if (onReport && !occurrence.sent) runHook('onReport', () => onReport(copy(prepared.report), about));
+      occurrence.sent = (occurrence.sent ?? 0) + 1;
+    });
+  }
+
+  function prepare(occurrence: Occurrence): Prepared | undefined {
+    if (ignore && decidesAs(occurrence.error, ignore)) return void drop(ledger, 'ignore');
+    const report = prepareReport(occurrence, global, readFrames);
+    const edited =
+      beforeSend &&
+      runHook('beforeSend', () => {
+        const draft = copy(report);
+        const result = beforeSend(draft);
+        if (result instanceof Promise) throw (result.catch(() => {}), new TypeError('it must be synchronous'));
+        return result === null || result === false ? null : acceptEdit(result ?? draft, report);
+      });
+    return edited === null ? void drop(ledger, 'beforeSend') : describe(edited ?? report, occurrence.error);
+  }
+
+  /** Whether an error that leaves a span is the client's fault, and so no failure of ours. */
+  function isClientError(error: unknown, scope: Scope | undefined): boolean {
+    if (!scopesFrom(scope).some((each) => each.request)) return false;
+    return !((shouldReport && runHook('shouldReport', () => !!shouldReport(error))) ?? httpStatus(error) >= 500);
+  }
+
+  function locate(error: unknown, sighting: Sighting, id: string): Occurrence {
+    const { scope, span } = sighting;
+    const chain = causeChain(error);
+    const memory = memoryOf(scope ?? global);
+    const origin = originOf(chain, memory);
+    const occurrence = findOccurrence(chain, memory, sighting) ?? {
+      id,
+      time: Date.now(),
+      span: span ?? origin?.span,
+      home: origin?.scope && isWithin(origin.scope, scope) ? origin.scope : scope,
+      events: [],
+    };
+    memory.occurrences.set(keyOf(error), occurrence);
+    // It may be caught, or crash the process, outside every scope.
+    if (scope && sighting.how === 'escaped' && isObject(error)) memoryOf(global).occurrences.set(error, occurrence);
+    return occurrence;
+  }
+
+  /** Brings an occurrence up to date. Returns whether its error has gained layers. */
+  function update(occurrence: Occurrence, error: unknown, sighting: Sighting): boolean {
+    const { how, context, fingerprint } = sighting;
+    const isFirst = !occurrence.how;
+    const gained = isFirst || !Object.is(error, occurrence.error);
+    const chosen = Object.hasOwn(SEVERITY_NUMBERS, sighting.severity ?? '') ? sighting.severity! : 'error';
+    const severity = how !== 'uncaught' && occurrence.severity === 'fatal' ? 'fatal' : chosen;
+    const handled = sighting.handled ?? (how === 'captured' && occurrence.how !== 'uncaught' && severity !== 'fatal');
+    const isNews = gained || !!(context ?? fingerprint) || (severity === 'fatal' && occurrence.severity !== 'fatal');
+    Object.assign(occurrence, { error, how, severity, handled, scope: sighting.scope, seen: Date.now() });
+    if (context) occurrence.context = { ...occurrence.context, ...snapshot(context) };
+    if (fingerprint) occurrence.fingerprint = [fingerprint].flat();
+
+    if (severity === 'fatal' && occurrence.tally?.count) {
+      occurrence.tally.count--;
+      occurrence.tally = undefined;
+    }
+    if (!isFirst && (!isNews || !occurrence.prepared || occurrence.tally)) return false;
+    occurrence.prepared = prepare(occurrence);
+    if (!occurrence.prepared) return false;
+    if (isFirst && rateLimit && how !== 'uncaught') {
+      occurrence.tally = storm.count(occurrence.prepared.report.fingerprint!, occurrence);
+    }
+    if (!occurrence.tally) hold.add(occurrence);
+    return gained;
+  }
+
+  function mark(span: Span, occurrence: Occurrence, gained: boolean, failSpan: boolean | undefined): void {
+    const { prepared, events, tally, severity } = occurrence;
+    if (prepared && !tally && signal !== 'log' && !events.includes(span) && (gained || events.length === 0)) {
+      span.addEvent('exception', toAttributes(occurrence, !host.hasLogs(), host.reportBytes));
+      events.push(span);
+      host.onEvent?.(span);
+    }
+    if (!(failSpan ?? (prepared && SEVERITY_NUMBERS[severity!] >= SEVERITY_NUMBERS.error))) return;
+    span.setStatus({ code: ERROR_STATUS, message: prepared?.message });
+    span.setAttribute('error.type', prepared?.errorType ?? errorTypeOf(occurrence.error));
+  }
+
+  return {
+    global,
+    held: () => hold.size() + storm.size(),
+    closed() {
+      if (host.eager) hold.settle();
+    },
+    release() {
+      hold.flush();
+      storm.flush();
+    },
+    record(error, given) {
+      let id = randomHex(16);
+      guarded(() => {
+        const sighting = { ...given, scope: given.scope ?? host.scope(), span: given.span ?? host.span() };
+        if (sighting.how === 'escaped' && isClientError(error, sighting.scope)) {
+          sighting.span?.setAttribute('error.type', errorTypeOf(error));
+          return;
+        }
+        const occurrence = locate(error, sighting, id);
+        id = occurrence.id;
+        const gained = update(occurrence, error, sighting);
+        const span = sighting.span ?? occurrence.span;
+        if (span?.isRecording()) mark(span, occurrence, gained, sighting.failSpan);
+      });
+      if (host.eager) hold.settle();
+      guarded(() => host.onRecorded?.());
+      return id;
+    },
+  };
+}
+
+function errorTypeOf(error: unknown): string {
+  return describe(buildReport(error), error).errorType;
+}
+
+function copy(report: Report): Report {
+  return JSON.parse(JSON.stringify(report)) as Report;
+}

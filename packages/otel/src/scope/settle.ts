@@ -1,0 +1,23 @@
+import { read } from '@tracefault/core/internal';
+
+/** What a function that returns `T` gives its caller once its end has been observed. */
+export type Settled<T> = T extends PromiseLike<infer Value> ? Promise<Value> : T;
+
+/** Runs `fn`, sync or async, and tells `onEnd` how it ended. What it returns or throws passes through. */
+export function settle<T>(fn: () => T, onEnd: (threw: boolean, outcome: unknown) => void): Settled<T> {
+  const returned = <Value>(value: Value): Value => (onEnd(false, value), value);
+  const threw = (error: unknown): never => {
+    onEnd(true, error);
+    throw error;
+  };
+  let result: T;
+  try {
+    result = fn();
+  } catch (error) {
+    onEnd(true, error);
+    throw error;
+  }
+  // The caller gets the derived promise, so that a rejection which nobody handles is still an unhandled one.
+  const isAsync = typeof read(result, 'then') === 'function';
+  return (isAsync ? Promise.resolve(result).then(returned, threw) : returned(result)) as Settled<T>;
+}

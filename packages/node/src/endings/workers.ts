@@ -1,7 +1,6 @@
 import { errorMonitor } from 'node:events';
 import {
   BroadcastChannel,
-  type MessagePort,
   type Worker,
   isMainThread,
   receiveMessageOnPort,

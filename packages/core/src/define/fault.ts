@@ -39,7 +39,7 @@ export interface Blueprint extends ErrorOptions {
 /** Where a definition's class keeps its traits. */
 export const TRAITS: unique symbol = /* @__PURE__ */ Symbol.for('tracefault.traits');
 
-const NO_TRAITS: Traits = {};
+const ONE_OFF: Traits = { kind: 'internal' };
 
 let isBranded = false;
 
@@ -62,7 +62,7 @@ export class Fault<
   constructor(message: string, options?: FaultOptions) {
     options = asOptions(options);
     const blueprint = options && STATE in options ? (options as Blueprint) : undefined;
-    const traits = (new.target as { [TRAITS]?: Traits })[TRAITS] ?? NO_TRAITS;
+    const traits = (new.target as { [TRAITS]?: Traits })[TRAITS] ?? ONE_OFF;
     options = moveCause(message, options);
     const state = blueprint?.[STATE] ?? initialState(traits, message, options);
     const depth = blueprint ? blueprint.depth : traits.stack === false ? 0 : fullDepth();

@@ -25,6 +25,8 @@ export interface Traits {
   stack?: boolean;
   /** A plain wrap: decisions look through it. */
   wrap?: boolean;
+  /** A branch of a collected tree, whose message is its label. */
+  collected?: boolean;
 }
 
 /** What one fault knows beyond a native error. Other copies of this package read it, so fields are only ever added. */
@@ -34,6 +36,8 @@ export interface State {
   ownMessage: string;
   /** Whether `ownMessage` came from the definition's template. */
   templated?: boolean;
+  /** Whether the live message also quotes the errors below. */
+  quoting?: boolean;
   opaque?: boolean;
   /** Whether this fault or one that it wraps has a full stack. */
   traced?: boolean;

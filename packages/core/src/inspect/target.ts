@@ -50,3 +50,11 @@ export function decidesAs(error: unknown, targets: readonly Target[]): boolean {
   const accept = (layer: unknown): boolean => targets.some((target) => matches(layer, target));
   return decidingLayers(error, accept).every(accept);
 }
+
+/** Throws a `TypeError` for what can match nothing, such as the `undefined` of a circular import. */
+export function checkTargets(caller: string, targets: readonly unknown[]): void {
+  const wrong = targets.findIndex((target) => target === undefined || target === null || Array.isArray(target));
+  if (wrong < 0) return;
+  const got = Array.isArray(targets[wrong]) ? 'a list; spread it' : String(targets[wrong]);
+  throw new TypeError(`${caller}: a target is an error class, a constant, a code, a RegExp or a predicate, got ${got}`);
+}

@@ -51,7 +51,7 @@ function partsFrom(report: Report, start: number, origins: Frame[]): { parts: st
 }
 
 function identity({ type, code, role, context }: Layer): string {
-  const status = role && typeof context?.status === 'number' ? context.status : undefined;
+  const status = (role || code === 'upstream') && typeof context?.status === 'number' ? context.status : undefined;
   // A definition is its code, whatever it is called.
   return [role || code === undefined ? type : undefined, code, status].filter((part) => part !== undefined).join(' ');
 }

@@ -41,7 +41,7 @@ function draftFault(error: unknown, state: State, cleaner: Cleaner): Layer {
   const isStale = state.templated && touched.length > 0;
   const own = isStale ? (render(traits.message, visible) ?? defaultMessage(traits)) : state.ownMessage;
   // Other people's code often adds to an error's message on its way up.
-  const live = (traits.wrap ? undefined : readText(error, 'message')) ?? state.ownMessage;
+  const live = (traits.wrap || state.quoting ? undefined : readText(error, 'message')) ?? state.ownMessage;
   return {
     role: traits.wrap ? 'wrap' : undefined,
     // A fault's class may be minified, and its name never is.
@@ -60,6 +60,7 @@ function draftFault(error: unknown, state: State, cleaner: Cleaner): Layer {
         : (render(traits.publicMessage, visible) ?? KINDS[traits.kind ?? 'internal'].title),
     publicContext: nonEmpty(traits.publicContext),
     opaque: state.opaque || undefined,
+    collected: traits.collected,
     context,
   };
 }
@@ -71,7 +72,7 @@ function draftForeign(error: Error, cleaner: Cleaner): Layer {
   // zod's message is its issues as indented JSON.
   const issues = message.startsWith('[') ? issuesOf(error) : undefined;
   return {
-    role: 'foreign',
+    role: revivedLayer(error)?.role ?? 'foreign',
     type: typeOf(error),
     message: issues?.map((issue) => (issue.path ? `${issue.path}: ` : '') + issue.message).join('; ') ?? message,
     code: readCode(error),

@@ -22,7 +22,14 @@ function reportShape(): Shape {
     ...{ parent: count, relation: oneOf('cause', 'member', 'suppressed'), role: oneOf('wrap', 'foreign', 'value') },
     ...{ 'type!': TEXT, 'message!': TEXT, ancestors: texts, kind: oneOf(...Object.keys(KINDS)), tags: texts },
     code: [(value) => TEXT[0](value) || number[0](value), 'a string or a number'],
-    ...{ httpStatus: between(400, 599), grpcCode: between(1, 16), hint: TEXT, opaque: FLAG, context: data },
+    ...{
+      httpStatus: between(400, 599),
+      grpcCode: between(1, 16),
+      hint: TEXT,
+      opaque: FLAG,
+      collected: FLAG,
+      context: data,
+    },
     ...{
       publicMessage: TEXT,
       publicContext: texts,
@@ -56,9 +63,13 @@ export function readReport(input: unknown): Report {
   const { layers } = report as Report;
   if (layers.length === 0 || layers.length > 10 * LIMITS.layers)
     refuse('layers', `must have 1 to ${10 * LIMITS.layers} items`);
-  layers.forEach(({ parent }, index) => {
+  layers.forEach(({ parent, relation }, index) => {
     if (index === 0 && parent !== undefined) refuse('layers[0].parent', 'must be absent');
     if (index > 0 && !(parent! < index)) refuse(`layers[${index}].parent`, 'must name an earlier layer');
+    // A writer may leave the role out: a fault with a cause, and with neither code nor kind, is a plain wrap.
+    const above = layers[parent ?? -1];
+    if (above?.type === 'Fault' && relation === 'cause' && !above.kind && above.code === undefined)
+      above.role ??= 'wrap';
   });
   return report as Report;
 }

@@ -38,6 +38,8 @@ export interface Layer {
   publicContext?: string[];
   /** Whether this layer is a barrier. */
   opaque?: boolean;
+  /** Whether this layer is a branch of a collected tree, whose message is its label. */
+  collected?: boolean;
   /** A fault's context, or the fields that explain a foreign error. */
   context?: JsonObject;
   /** Innermost first. */

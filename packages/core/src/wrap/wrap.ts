@@ -7,7 +7,8 @@ import { decidingLayer } from '../inspect/deciding.ts';
 import { isObject, readCode, readText, show } from '../inspect/read.ts';
 import { summarize } from '../print/summarize.ts';
 import { cut } from '../report/limits.ts';
-import { type StackStart, fullDepth } from '../stack/capture.ts';
+import { type CallSite, lendStack } from '../stack/call-site.ts';
+import { fullDepth } from '../stack/capture.ts';
 
 /** The code of an error of type `E`. */
 export type CodeOf<E> = E extends { code: infer Code extends ErrorCode } ? Code : ErrorCode | undefined;
@@ -45,21 +46,24 @@ export function toFault<E>(value: E): E extends Fault<unknown, unknown> ? E : Wr
   return (stateOf(value) ? value : wrapAt(toFault, value, '')) as E extends Fault<unknown, unknown> ? E : Wrapped<E>;
 }
 
-/** A plain wrap whose stack starts at the caller of `start`. */
-export function wrapAt<E>(start: StackStart, cause: E, message: string, context?: object): Wrapped<E> {
+/** A plain wrap whose stack starts at `site`. */
+export function wrapAt<E>(site: CallSite, cause: E, message: string, context?: object): Wrapped<E> {
   const below = stateOf(cause);
   const ownMessage = message === undefined ? '' : show(message);
   // Taking a stack is nearly all of an error's cost, so a chain pays for one, and then for one frame a wrap.
   const depth = !below?.traced ? fullDepth() : (settings.stacks ?? 'all') === 'all' ? 1 : 0;
+  const isKept = typeof site === 'object';
   const blueprint: Blueprint = {
     [STATE]: { traits: WRAP, context: snapshot(context), ownMessage, traced: below?.traced || depth !== 0 },
     cause,
     code: readCode(below ? cause : decidingLayer(cause)),
     kind: below ? (cause as Fault).kind : kindOf(cause),
-    stackStart: start,
-    depth,
+    stackStart: isKept ? undefined : site,
+    depth: isKept ? 0 : depth,
   };
-  return new Fault(joinMessages(ownMessage, cause), blueprint) as Wrapped<E>;
+  const wrapped = new Fault(joinMessages(ownMessage, cause), blueprint) as Wrapped<E>;
+  if (isKept && depth !== 0) lendStack(wrapped, site, depth);
+  return wrapped;
 }
 
 /** A wrap's whole message: its own part, then its cause's. */

@@ -1,0 +1,76 @@
+import { OBJECT } from '../config/options.ts';
+import { assemble } from '../define/assemble.ts';
+import { Invalid } from '../define/built-in.ts';
+import { pascalCase } from '../define/define.ts';
+import type { Fault } from '../define/fault.ts';
+import { KINDS, isKind, kindOfStatus } from '../define/kinds.ts';
+import type { Context } from '../define/state.ts';
+import { read, readText } from '../inspect/read.ts';
+import { type Collector, collect } from '../many/collect.ts';
+import { LIMITS } from '../report/limits.ts';
+import { parseBounded } from '../report/read-report.ts';
+import type { CallSite } from '../stack/call-site.ts';
+import { fromPointer } from './pointer.ts';
+import { statusTitle } from './status-titles.ts';
+
+/**
+ * The error that problem details describe, from JSON text or a value. It is `instanceof` the definition that made
+ * them, and has only the public context. Throws an `Invalid` for what is no problem document.
+ */
+export function fromProblem(json: unknown): Fault {
+  const problem = parseBounded(json, 'problem');
+  if (!isProblem(problem)) throw new Invalid('the problem has none of the members status, kind, title and detail');
+  const error = reviveProblem(problem, fromProblem);
+  return error;
+}
+
+/** Whether a JSON object says anything that a problem document says. */
+export function isProblem(json: object): boolean {
+  return (
+    !!(errorStatus(read(json, 'status')) ?? readText(json, 'title') ?? readText(json, 'detail')) ||
+    isKind(read(json, 'kind'))
+  );
+}
+
+function errorStatus(value: unknown): number | undefined {
+  return Number.isInteger(value) && (value as number) >= 400 && (value as number) < 600 ? (value as number) : undefined;
+}
+
+/** The error for a parsed problem. RFC 9457 has a member of the wrong type ignored. */
+export function reviveProblem(problem: object, site?: CallSite): Fault {
+  const status = errorStatus(read(problem, 'status'));
+  const named = read(problem, 'kind');
+  const kind = isKind(named) ? named : kindOfStatus(status ?? 500);
+  const ownMessage =
+    readText(problem, 'detail') || readText(problem, 'title') || statusTitle(status ?? KINDS[kind].http);
+  // Only a sender that names a kind has our codes, and means its detail to be passed on to clients.
+  const code = (isKind(named) && readText(problem, 'code')) || undefined;
+  const given = read(problem, 'context');
+  const context = (code && OBJECT[0](given) ? given : {}) as Context;
+  const members = collected(read(problem, 'errors'));
+  return assemble({
+    name: pascalCase(code ?? kind),
+    traits: {
+      code: code ?? kind,
+      ancestors: code ? [read(problem, 'ancestors')].flat().filter((each) => typeof each === 'string') : [],
+      kind,
+      httpStatus: status === KINDS[kind].http ? undefined : status,
+      publicMessage: code && ownMessage,
+      publicContext: Object.keys(context),
+      collected: members.length > 0 || undefined,
+    },
+    ownMessage,
+    context,
+    members,
+    site,
+  });
+}
+
+function collected(errors: unknown): readonly unknown[] {
+  const tree = collect('');
+  for (const item of Array.isArray(errors) ? (errors as unknown[]) : []) {
+    const path = fromPointer(readText(item, 'pointer') ?? '').slice(0, LIMITS.layers);
+    path.reduce((branch: Collector, step) => branch.child(step), tree).add(readText(item, 'detail'));
+  }
+  return tree.toError()?.errors ?? [];
+}

@@ -1,0 +1,52 @@
+import { define } from '../define/define.ts';
+import { readText, safely } from '../inspect/read.ts';
+import { cleanText, createCleaner } from '../report/cleaner.ts';
+import { cut } from '../report/limits.ts';
+import { parseBounded } from '../report/read-report.ts';
+import { keepCallSite, lendStack } from '../stack/call-site.ts';
+import { isProblem, reviveProblem } from './from-problem.ts';
+import { type ResponseLike, readBodyStart } from './response-body.ts';
+import { statusTitle } from './status-titles.ts';
+
+/** Another service has answered with an error, which is this one's cause. HTTP 502. */
+export class UpstreamError
+  extends /* @__PURE__ */ define('upstream', {
+    name: 'UpstreamError',
+    kind: 'unavailable',
+    httpStatus: 502,
+    message: (c: { status: number; url?: string; traceId?: string }) => `upstream answered ${c.status}`,
+  }) {}
+
+/**
+ * An `UpstreamError` for a failed response, so that their 401 is never our 401. Its cause is the remote error, which
+ * `findError` finds by its definition. It copes with HTML, empty, broken and huge bodies.
+ *
+ * @example
+ * if (!response.ok) throw await fromResponse(response);
+ */
+export function fromResponse(response: ResponseLike): Promise<UpstreamError> {
+  const status = response?.status;
+  if (typeof status !== 'number')
+    return Promise.reject(new TypeError('fromResponse: expected a Response; is an await missing?'));
+  const site = keepCallSite(fromResponse);
+
+  return readBodyStart(response).then((body) => {
+    const json = safely(() => parseBounded(body, 'problem'));
+    const problem = json && isProblem(json) ? json : { detail: readText(json, 'message') ?? excerpt(body) };
+    // The status line is the truth, and a proxy may have changed it.
+    const cause = reviveProblem({ title: statusTitle(status), ...problem, status });
+    const [url, traceId] = [response.url, readText(json, 'traceId')];
+    const error = new UpstreamError({ status, ...(url && { url }), ...(traceId && { traceId }) }, { cause });
+    lendStack(error, site, undefined);
+    return error;
+  });
+}
+
+/** The first words of a body: of a page, its title. They are redacted before the cut, which could halve a secret. */
+function excerpt(body: string): string {
+  const start = cleanText(body, createCleaner());
+  const text = /^\s*</.test(start)
+    ? (/<title[^<>]*>([^<]*)/i.exec(start)?.[1] ?? start.replace(/<[^<>]*>/g, ' '))
+    : start;
+  return cut(text.trim().split(/\s+/).join(' '), 200);
+}

@@ -1,0 +1,68 @@
+import { KINDS, type Kind } from '../define/kinds.ts';
+import { stateOf } from '../define/state.ts';
+import { httpStatus, kindOf } from '../inspect/decide.ts';
+import { decidingLayer, decidingLayers } from '../inspect/deciding.ts';
+import { membersOf } from '../inspect/edges.ts';
+import { cleanText, createCleaner } from '../report/cleaner.ts';
+import { LIMITS, cut } from '../report/limits.ts';
+import type { JsonObject } from '../report/report.ts';
+import { toPointer } from './pointer.ts';
+import { publicFace } from './public.ts';
+import { statusTitle } from './status-titles.ts';
+
+/** Problem details (RFC 9457). Send them as `application/problem+json`. */
+export interface Problem {
+  type: string;
+  /** The reason phrase of the status. */
+  title: string;
+  status: number;
+  /** The public message. */
+  detail: string;
+  kind: Kind;
+  /** Like `ancestors` and `context`, present only where a public message is declared. */
+  code?: string;
+  ancestors?: string[];
+  /** The keys that `publicContext` names. */
+  context?: JsonObject;
+  /** The problems of a collected tree. */
+  errors?: { pointer: string; detail: string }[];
+  /** How many more of them there were. */
+  errorsOmitted?: number;
+}
+
+/** What a client may know of an error, as problem details. It holds nothing that was not declared public. */
+export function toProblem(error: unknown): Problem {
+  const [status, kind] = [httpStatus(error), kindOf(error)];
+  const problem: Problem = {
+    type: 'about:blank',
+    title: statusTitle(status),
+    status,
+    detail: KINDS[kind].title,
+    kind,
+    ...publicFace(error),
+  };
+  const trees = decidingLayers(error);
+  if (!trees.every(isCollected)) return problem;
+
+  const errors: NonNullable<Problem['errors']> = [];
+  let room: number = LIMITS.report;
+  const visit = (branch: unknown, path: readonly string[]): void => {
+    for (const member of membersOf(branch)) {
+      const layer = decidingLayer(member);
+      if (isCollected(layer) && path.length < LIMITS.layers)
+        visit(layer, [...path, cut(cleanText(stateOf(layer)!.ownMessage, createCleaner()), 256)]);
+      else if (room <= 0) problem.errorsOmitted = (problem.errorsOmitted ?? 0) + 1;
+      else {
+        const item = { pointer: toPointer(path), detail: publicFace(member)?.detail ?? 'Invalid value' };
+        room -= JSON.stringify(item).length;
+        errors.push(item);
+      }
+    }
+  };
+  for (const tree of trees) visit(tree, []);
+  return { ...problem, errors };
+}
+
+function isCollected(layer: unknown): boolean {
+  return stateOf(layer)?.traits.collected === true;
+}

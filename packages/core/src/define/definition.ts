@@ -47,6 +47,13 @@ export type Descendants<E, Code> = E extends { code: infer Own; ancestors: reado
       : never
   : never;
 
+/** An instance type without the `any` that TypeScript fills in for the type parameters of `Fault` itself. */
+export type Known<Instance> = Instance extends { ownMessage: string; code: infer Code }
+  ? 0 extends 1 & Code
+    ? Fault
+    : Instance
+  : Instance;
+
 /** What a class has added to `Fault`. */
 type Added<Self> = [Exclude<keyof Self, keyof Fault>] extends [never] ? unknown : Omit<Self, keyof Fault>;
 

@@ -2,14 +2,18 @@ import { settings } from '../config/settings.ts';
 import { read } from '../inspect/read.ts';
 import { type ErrorJson, toErrorJson } from '../print/json.ts';
 import {
-  ErrorAtDepth,
+  NO_STACK,
   type StackStart,
   canRetake,
+  engine,
   fullDepth,
   retakeStack,
   stackShowsConstructors,
+  swapLimit,
+  writeHeader,
 } from '../stack/capture.ts';
 import { asOptions, initialState, moveCause } from './arguments.ts';
+import type { Known } from './definition.ts';
 import type { Kind } from './kinds.ts';
 import { type Context, type ErrorCode, STATE, type State, type Traits, descendsFrom, stateOf } from './state.ts';
 
@@ -53,7 +57,7 @@ export class Fault<
   Code = ErrorCode | undefined,
   Fields = Context,
   Ancestor extends string = string,
-> extends (ErrorAtDepth as unknown as new (message: string, options: unknown, depth: unknown) => Error) {
+> extends (Error as new (message: string, options: unknown) => Error) {
   /** The definition's code. A wrap shows its cause's, and a one-off error has none. */
   declare readonly code: Code;
   declare readonly kind: Kind;
@@ -68,8 +72,16 @@ export class Fault<
     const depth = blueprint ? blueprint.depth : traits.stack === false ? 0 : fullDepth();
     const start = options?.stackStart ?? (stackShowsConstructors() ? new.target : undefined);
     const retake = depth !== 0 && start !== undefined && canRetake();
+    const isBare = (retake || depth === 0) && !stackShowsConstructors();
 
-    super(blueprint ? message : state.ownMessage, options, retake ? 0 : depth);
+    // Not left to a base class, because the engine charges for every frame that it walks, also those that it hides.
+    const former = swapLimit(isBare ? NO_STACK : retake ? 0 : depth);
+    try {
+      super(blueprint ? message : state.ownMessage, options);
+    } finally {
+      // No call here: after a stack overflow there is no room for one, and the app's limit must come back.
+      if (former !== undefined) engine.stackTraceLimit = former;
+    }
     this.#state = state;
     // Not a getter in the class, because bundlers keep every class that has a computed key, used or not.
     isBranded ||= Reflect.defineProperty(Fault.prototype, STATE, {
@@ -83,6 +95,7 @@ export class Fault<
     // An error without a stack may be a shared constant, which belongs to no one span.
     if (state.traits.stack !== false) state.origin = settings.origin?.();
     if (retake) retakeStack(this, start, depth);
+    else if (isBare) writeHeader(this);
   }
 
   override get name(): string {
@@ -114,6 +127,7 @@ export class Fault<
   }
 
   /** Identity is the code, so that it holds across realms, copies of this package and serialization. */
+  static override [Symbol.hasInstance]<Self>(this: { prototype: Self }, value: unknown): value is Known<Self>;
   static override [Symbol.hasInstance](value: unknown): boolean {
     const state = stateOf(value);
     if (!state || this === Fault) return !!state;

@@ -26,11 +26,7 @@ export function orThrow<R extends ResultOrPromise>(
 }
 
 /** Turns a `Result` into a compiler message that says what to use. */
-type NotAResult<T> = 0 extends 1 & T
-  ? unknown
-  : [Extract<Awaited<T>, Result<unknown>>] extends [never]
-    ? unknown
-    : 'a Result is never null, so use orThrow(result) instead of must';
+type UseOrThrow = 'a Result is never null, so use orThrow(result) instead of must';
 
 /**
  * A value, or a promise of one, that must not be `null` or `undefined`. `0`, `''` and `false` pass.
@@ -39,8 +35,15 @@ type NotAResult<T> = 0 extends 1 & T
  * const user = must(users.get(id), () => new UserNotFound({ id }));
  */
 export function must<T>(
-  value: T & NotAResult<T>,
+  value: T &
+    (0 extends 1 & T ? unknown : [Extract<Awaited<T>, Result<unknown>>] extends [never] ? unknown : UseOrThrow),
   why: Why<undefined>,
+  context?: object,
+): SameTiming<T, NonNullable<Awaited<T>>>;
+/** For a value of a generic type, about which no condition can be decided. A `Result` is known by what is inferred. */
+export function must<T, Value = never, Failed = never>(
+  value: T | Result<Value, Failed> | PromiseLike<Result<Value, Failed>>,
+  why: NoInfer<[Value | Failed] extends [never] ? Why<undefined> : UseOrThrow>,
   context?: object,
 ): SameTiming<T, NonNullable<Awaited<T>>>;
 export function must(value: unknown, why: Why<undefined>, context?: object): unknown {

@@ -18,13 +18,13 @@ type Outcome<Returned, Failed> = Result<
 >;
 
 /** For `yield*` inside `Result.gen`: a success's value, or else an early exit with the failure. */
-export function check<R extends Result<unknown>>(result: R): Generator<Failure<ErrorOf<R>>, ValueOf<R>>;
+export function check<R extends Result<unknown>>(result: R): Generator<Failure<ErrorOf<R>>, ValueOf<R>, unknown>;
 /** For `yield*` inside `Result.gen`: a success's value, or else an early exit with the failure under `why`. */
 export function check<R extends Result<unknown>, W extends Why<ErrorOf<R>>>(
   result: R,
   why: W,
   context?: object,
-): Generator<Failure<Explained<W, ErrorOf<R>>>, ValueOf<R>>;
+): Generator<Failure<Explained<W, ErrorOf<R>>>, ValueOf<R>, unknown>;
 export function check(
   result: Result<unknown>,
   why?: Why<never>,
@@ -34,7 +34,7 @@ export function check(
   return unwrap(result.ok || why === undefined ? result : err(explain(check, result.error, why, context)));
 }
 
-function* unwrap(result: Result<unknown>): Generator<Failure<unknown>, unknown> {
+function* unwrap(result: Result<unknown>): Generator<Failure<unknown>, unknown, unknown> {
   return result.ok ? result.value : yield result;
 }
 
@@ -48,11 +48,11 @@ function* unwrap(result: Result<unknown>): Generator<Failure<unknown>, unknown> 
  * });
  */
 export function gen<Failed extends Failure<unknown>, Returned>(
-  body: () => Generator<Failed, Returned>,
+  body: () => Generator<Failed, Returned, unknown>,
 ): Outcome<Returned, Failed>;
 /** Rust's `?` for an async generator. */
 export function gen<Failed extends Failure<unknown>, Returned>(
-  body: () => AsyncGenerator<Failed, Returned>,
+  body: () => AsyncGenerator<Failed, Returned, unknown>,
 ): Promise<Outcome<Returned, Failed>>;
 export function gen(body: () => Generator<unknown, unknown> | AsyncGenerator<unknown, unknown>): unknown {
   const steps = body();

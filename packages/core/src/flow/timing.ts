@@ -13,7 +13,7 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 
 /** Calls `next` with a value, at once or, for a promise, when it is there. */
 export function whenReady<T>(value: T | PromiseLike<T>, next: (value: T) => unknown): unknown {
-  return isThenable(value) ? Promise.resolve(value as PromiseLike<T>).then(next) : next(value);
+  return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
 }
 
 /** Runs a function or awaits a promise, and continues with the handler for how it ended, sync or async. */

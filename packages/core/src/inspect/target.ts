@@ -1,3 +1,4 @@
+import type { Known } from '../define/definition.ts';
 import { descendsFrom, stateOf } from '../define/state.ts';
 import { decidingLayers, isCarrier } from './deciding.ts';
 import { isObject, read, readCode, readText, safely } from './read.ts';
@@ -14,7 +15,7 @@ export type Target =
 
 /** The type of an error that matches a target. */
 export type Matched<T> = T extends abstract new (...args: never[]) => infer Instance
-  ? Instance
+  ? Known<Instance>
   : T extends (error: unknown) => error is infer Narrowed
     ? Narrowed
     : T extends string | number

@@ -1,7 +1,7 @@
 import { assemble } from '../define/assemble.ts';
 import type { Fault } from '../define/fault.ts';
 import type { Context, Traits } from '../define/state.ts';
-import { type Result, isResult } from '../flow/result.ts';
+import { isResult } from '../flow/result.ts';
 import type { CallSite } from '../stack/call-site.ts';
 
 /** A collected tree: an error of kind `invalid` whose members are the problems and the fields that have some. */
@@ -12,7 +12,7 @@ export interface Collected extends Fault<'invalid', Context, never> {
 /** Gathers problems into a tree. */
 export interface Collector {
   /** Adds an error, text that clients may read, or a failed `Result`'s error. Anything falsy, and a success, add nothing. */
-  add(problem?: Error | string | Result<unknown, unknown> | null | false | void): this;
+  add(problem?: unknown): this;
   /** The collector for one field or list item. The same label gives the same one. */
   child(label: string | number): Collector;
   /** How many problems this collector and its children hold. */

@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 
-type Listener = (...args: never[]) => void;
+type Listener = (...args: unknown[]) => void;
 
 const OURS = Symbol.for('tracefault.listener');
 const emitter: EventEmitter = process;

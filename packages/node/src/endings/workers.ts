@@ -1,5 +1,6 @@
 import { errorMonitor } from 'node:events';
 import {
+  type MessagePort,
   BroadcastChannel,
   type Worker,
   isMainThread,
@@ -41,7 +42,7 @@ export function watchWorkers(
     // A monitor, not a listener: a listener would keep the error from ending this thread.
     worker.on(errorMonitor, (error: unknown) => {
       if (stopped) return;
-      for (let received; (received = receiveMessageOnPort(port));) note(received.message);
+      for (let received; (received = receiveMessageOnPort(port as unknown as MessagePort));) note(received.message);
       onCrash(error, { ...state, handled: worker.listenerCount('error') > 0, span });
     });
   };

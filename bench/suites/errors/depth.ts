@@ -13,5 +13,9 @@ export function atDepth(make: (id: number) => Error): Contender {
 
 function descend(depth: number, make: (id: number) => Error, times: number): void {
   if (depth > 1) return descend(depth - 1, make, times);
-  for (let id = 0; id < times; id++) kept[id % kept.length] = make(id);
+  for (let turn = 0; turn < times; turn++) {
+    // The same few ids for all: a faster contender would otherwise reach numbers whose text V8 has not cached.
+    const id = turn % kept.length;
+    kept[id] = make(id);
+  }
 }

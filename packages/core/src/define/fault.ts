@@ -38,6 +38,8 @@ export interface Blueprint extends ErrorOptions {
   kind: Kind;
   stackStart?: StackStart;
   depth: number | undefined;
+  /** Whether the maker is about to give it a stack, so that none need be written. */
+  awaitsStack?: boolean;
 }
 
 /** Where a definition's class keeps its traits. */
@@ -69,6 +71,7 @@ export class Fault<
     const traits = (new.target as { [TRAITS]?: Traits })[TRAITS] ?? ONE_OFF;
     options = moveCause(message, options);
     const state = blueprint?.[STATE] ?? initialState(traits, message, options);
+    const text = blueprint ? message : state.ownMessage;
     const depth = blueprint ? blueprint.depth : traits.stack === false ? 0 : fullDepth();
     const start = options?.stackStart ?? (stackShowsConstructors() ? new.target : undefined);
     const retake = depth !== 0 && start !== undefined && canRetake();
@@ -77,7 +80,7 @@ export class Fault<
     // Not left to a base class, because the engine charges for every frame that it walks, also those that it hides.
     const former = swapLimit(isBare ? NO_STACK : retake ? 0 : depth);
     try {
-      super(blueprint ? message : state.ownMessage, options);
+      super(text, options);
     } finally {
       // No call here: after a stack overflow there is no room for one, and the app's limit must come back.
       if (former !== undefined) engine.stackTraceLimit = former;
@@ -95,7 +98,7 @@ export class Fault<
     // An error without a stack may be a shared constant, which belongs to no one span.
     if (state.traits.stack !== false) state.origin = settings.origin?.();
     if (retake) retakeStack(this, start, depth);
-    else if (isBare) writeHeader(this);
+    else if (isBare && former !== undefined && !blueprint?.awaitsStack) writeHeader(this, text);
   }
 
   override get name(): string {

@@ -3,10 +3,16 @@ import { settings } from '../config/settings.ts';
 /** A function whose frame, and all frames inside it, are left off a stack. */
 export type StackStart = ((...args: never[]) => unknown) | (abstract new (...args: never[]) => unknown);
 
-const engine = Error as { stackTraceLimit?: number; captureStackTrace?(error: object, start: StackStart): void };
+/** A frame limit under which V8 skips the stack altogether and leaves `stack` undefined. At 0 it still reads a frame. */
+export const NO_STACK = null;
+
+type Limit = number | typeof NO_STACK;
+
+/** The engine's controls for stacks, which no standard promises. */
+export const engine = Error as { stackTraceLimit?: Limit; captureStackTrace?(error: object, start: StackStart): void };
 
 /** Sets the engine's frame limit and returns the former one, or `undefined` where the limit is absent or frozen. */
-export function swapLimit(limit: number | undefined): number | undefined {
+export function swapLimit(limit: Limit | undefined): Limit | undefined {
   const former = engine.stackTraceLimit;
   if (limit === undefined || former === undefined) return undefined;
   try {
@@ -32,6 +38,17 @@ export function retakeStack(error: Error, start: StackStart, depth: number | und
   }
 }
 
+/** Gives `error` the stack that V8 writes when it has no frames. */
+export function writeHeader(error: Error, message: string): void {
+  let name = 'Error';
+  try {
+    name = `${error.name}`;
+  } catch {
+    // A subclass's getter may need fields that its constructor has yet to set.
+  }
+  error.stack = message ? `${name}: ${message}` : name;
+}
+
 /** How many frames a full stack has: `undefined` for the engine's limit. */
 export function fullDepth(): number | undefined {
   return settings.stacks === 'none' ? 0 : settings.stackDepth;
@@ -44,7 +61,7 @@ export function stackShowsConstructors(): boolean {
   return (showsConstructors ??= ['lineNumber', 'line'].some((field) => field in new Error()));
 }
 
-/** A native error with a chosen stack depth. It has no fields, because only then may `super` stand inside `try`. */
+/** A native error with a chosen stack depth. */
 export class ErrorAtDepth extends Error {
   constructor(message: string, options: ErrorOptions | undefined, depth: number | undefined) {
     const former = swapLimit(depth);

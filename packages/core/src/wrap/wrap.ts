@@ -8,7 +8,7 @@ import { isObject, readCode, readText, show } from '../inspect/read.ts';
 import { summarize } from '../print/summarize.ts';
 import { cut } from '../report/limits.ts';
 import { type CallSite, lendStack } from '../stack/call-site.ts';
-import { fullDepth } from '../stack/capture.ts';
+import { canRetake, engine, fullDepth, swapLimit } from '../stack/capture.ts';
 
 /** The code of an error of type `E`. */
 export type CodeOf<E> = E extends { code: infer Code extends ErrorCode } ? Code : ErrorCode | undefined;
@@ -53,16 +53,32 @@ export function wrapAt<E>(site: CallSite, cause: E, message: string, context?: o
   // Taking a stack is nearly all of an error's cost, so a chain pays for one, and then for one frame a wrap.
   const depth = !below?.traced ? fullDepth() : (settings.stacks ?? 'all') === 'all' ? 1 : 0;
   const isKept = typeof site === 'object';
+  const awaitsStack = depth !== 0 && (isKept || canRetake());
   const blueprint: Blueprint = {
-    [STATE]: { traits: WRAP, context: snapshot(context), ownMessage, traced: below?.traced || depth !== 0 },
     cause,
     code: readCode(below ? cause : decidingLayer(cause)),
     kind: below ? (cause as Fault).kind : kindOf(cause),
-    stackStart: isKept ? undefined : site,
-    depth: isKept ? 0 : depth,
+    depth: awaitsStack ? 0 : depth,
+    awaitsStack,
+    [STATE]: {
+      traits: WRAP,
+      context: snapshot(context),
+      ownMessage,
+      traced: below?.traced || depth !== 0,
+      origin: undefined,
+    },
   };
   const wrapped = new Fault(joinMessages(ownMessage, cause), blueprint) as Wrapped<E>;
-  if (isKept && depth !== 0) lendStack(wrapped, site, depth);
+  if (awaitsStack && isKept) lendStack(wrapped, site, depth);
+  if (!awaitsStack || isKept) return wrapped;
+
+  // `retakeStack` written out, because each frame between here and the caller adds to the cost.
+  const former = swapLimit(depth);
+  try {
+    engine.captureStackTrace?.(wrapped, site);
+  } finally {
+    if (former !== undefined) engine.stackTraceLimit = former;
+  }
   return wrapped;
 }
 

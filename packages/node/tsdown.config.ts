@@ -14,9 +14,9 @@ function threadModule(): string {
 
 export default defineConfig({
   ...base,
-  entry: ['src/index.ts'],
+  entry: ['src/index.ts', 'src/register.ts', 'src/testing.ts'],
   // These stay CommonJS: require() is the one way to load on demand that is synchronous and that bundlers follow.
-  deps: { neverBundle: [/^#lazy\//] },
+  deps: { neverBundle: [/^#lazy\//, 'vitest'] },
   copy: [{ from: 'src/lazy/*.cjs', to: 'dist/lazy' }],
   plugins: [
     {

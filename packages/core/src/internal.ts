@@ -3,6 +3,7 @@ export * from './config/options.ts';
 export { settings, shared } from './config/settings.ts';
 export { KINDS } from './define/kinds.ts';
 export { stateOf } from './define/state.ts';
+export { isResult } from './flow/result.ts';
 export { causeOf } from './inspect/edges.ts';
 export { isError, isObject, read, readText, safely, show } from './inspect/read.ts';
 export { decidesAs } from './inspect/target.ts';

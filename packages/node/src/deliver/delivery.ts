@@ -70,12 +70,16 @@ export class Delivery {
     for (const courier of this.#couriers) courier.hurry();
   }
 
-  /** Resolves to whether every queue has emptied in time. */
-  async drain(timeoutMs: number): Promise<boolean> {
+  /** Resolves to whether every queue has emptied in time. Unless `patient`, it gives up where nobody is listening. */
+  async drain(timeoutMs: number, patient = true): Promise<boolean> {
+    const deadline = Date.now() + timeoutMs;
     this.start();
     let check!: () => void;
     const emptied = new Promise<boolean>((resolve) => {
-      check = () => this.#couriers.every((courier) => courier.idle) && resolve(true);
+      check = () => {
+        if (this.#couriers.every((courier) => courier.idle)) resolve(true);
+        else if (!patient && !this.#couriers.some((courier) => courier.worthWaiting(deadline))) resolve(false);
+      };
     });
     this.#waiters.add(check);
     check();

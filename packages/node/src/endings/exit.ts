@@ -51,7 +51,7 @@ export class LastWords {
     const start = Date.now();
     this.#reporter.release();
     this.#providersHoldSomething = false;
-    await this.#outlet.flushProviders(this.#timeLeft());
+    await this.#outlet.flush(this.#timeLeft(), false);
     this.#spend(start);
   }
 

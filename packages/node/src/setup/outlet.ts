@@ -52,12 +52,12 @@ export class Outlet {
   }
 
   /** Resolves to whether our queues, and the providers that hold anything of ours, have emptied in time. */
-  async flush(timeoutMs: number): Promise<boolean> {
-    const results = await Promise.all([this.delivery.drain(timeoutMs), this.flushProviders(timeoutMs)]);
+  async flush(timeoutMs: number, patient = true): Promise<boolean> {
+    const results = await Promise.all([this.delivery.drain(timeoutMs, patient), this.#flushProviders(timeoutMs)]);
     return results.every(Boolean);
   }
 
-  async flushProviders(timeoutMs: number): Promise<boolean> {
+  async #flushProviders(timeoutMs: number): Promise<boolean> {
     return this.#ownsEverything || within(timeoutMs, this.#provider.flush());
   }
 

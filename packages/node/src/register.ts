@@ -1,0 +1,4 @@
+// `node --import @tracefault/node/register app.js` reports with the settings in the `OTEL_*` variables.
+import { init } from './setup/init.ts';
+
+init();

@@ -15,7 +15,7 @@ export default defineConfig({
         test: {
           name: 'main',
           include: ['{packages,examples,e2e}/**/*.test.ts'],
-          exclude: [...NOT_TESTS, 'e2e/install/**'],
+          exclude: [...NOT_TESTS, 'e2e/install/**', 'e2e/runtimes/**'],
           typecheck: {
             enabled: true,
             include: ['{packages,e2e}/**/*.test-d.ts'],
@@ -34,6 +34,10 @@ export default defineConfig({
           testTimeout: 600_000,
           hookTimeout: 600_000,
         },
+      },
+      {
+        extends: true,
+        test: { name: 'runtimes', include: ['e2e/runtimes/**/*.test.ts'], exclude: NOT_TESTS, testTimeout: 600_000 },
       },
     ],
   },

@@ -1,5 +1,5 @@
 import { OBJECT } from '../config/options.ts';
-import { assemble } from '../define/assemble.ts';
+import { assemble, keepingFrame } from '../define/assemble.ts';
 import { Invalid } from '../define/built-in.ts';
 import { pascalCase } from '../define/define.ts';
 import type { Fault } from '../define/fault.ts';
@@ -20,8 +20,7 @@ import { statusTitle } from './status-titles.ts';
 export function fromProblem(json: unknown): Fault {
   const problem = parseBounded(json, 'problem');
   if (!isProblem(problem)) throw new Invalid('the problem has none of the members status, kind, title and detail');
-  const error = reviveProblem(problem, fromProblem);
-  return error;
+  return keepingFrame(reviveProblem(problem, fromProblem));
 }
 
 /** Whether a JSON object says anything that a problem document says. */

@@ -19,7 +19,7 @@ export class UpstreamError
 
 /**
  * An `UpstreamError` for a failed response, so that their 401 is never our 401. Its cause is the remote error, which
- * `findError` finds by its definition. It copes with HTML, empty, broken and huge bodies.
+ * `findError` finds by its definition. It copes with HTML, empty, broken, stalled and huge bodies.
  *
  * @example
  * if (!response.ok) throw await fromResponse(response);
@@ -32,9 +32,11 @@ export function fromResponse(response: ResponseLike): Promise<UpstreamError> {
 
   return readBodyStart(response).then((body) => {
     const json = safely(() => parseBounded(body, 'problem'));
-    const problem = json && isProblem(json) ? json : { detail: readText(json, 'message') ?? excerpt(body) };
+    const problem = json && isProblem(json) ? json : {};
+    // Many APIs answer with `{ status, message }` or a shape of their own, whose words must not be lost.
+    const detail = ['detail', 'message', 'title'].map((key) => readText(json, key)).find(Boolean) ?? excerpt(body);
     // The status line is the truth, and a proxy may have changed it.
-    const cause = reviveProblem({ title: statusTitle(status), ...problem, status });
+    const cause = reviveProblem({ ...problem, title: statusTitle(status), detail, status });
     const [url, traceId] = [response.url, readText(json, 'traceId')];
     const error = new UpstreamError({ status, ...(url && { url }), ...(traceId && { traceId }) }, { cause });
     lendStack(error, site, undefined);

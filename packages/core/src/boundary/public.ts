@@ -2,9 +2,14 @@ import { KINDS } from '../define/kinds.ts';
 import { stateOf } from '../define/state.ts';
 import { kindOf } from '../inspect/decide.ts';
 import { decidingLayers } from '../inspect/deciding.ts';
-import { cleanText, createCleaner } from '../report/cleaner.ts';
+import { isObject, safely } from '../inspect/read.ts';
+import { type Cleaner, cleanText, createCleaner } from '../report/cleaner.ts';
+import { foreignFields } from '../report/foreign-fields.ts';
 import { draftLayer } from '../report/layer.ts';
 import type { JsonObject } from '../report/report.ts';
+import { selectNodes } from '../report/select.ts';
+import { cleanContext } from '../report/values.ts';
+import { isLazy } from '../wrap/lazy.ts';
 
 /** All that a client may learn of an error whose definition declares a public message. */
 export interface PublicFace {
@@ -14,9 +19,26 @@ export interface PublicFace {
   context?: JsonObject;
 }
 
-function faceOf(layer: unknown): PublicFace | undefined {
-  if (stateOf(layer)?.traits.publicMessage === undefined) return undefined;
+/** Makes cleaners that know the secrets in every layer of an error, since a public text may quote another layer's. */
+export function cleanersFor(error: unknown): () => Cleaner {
+  let known: Set<string> | undefined;
+  return () => ({ ...createCleaner(), hidden: new Set((known ??= secretsIn(error))) });
+}
+
+function secretsIn(error: unknown): Set<string> {
   const cleaner = createCleaner();
+  for (const { error: layer } of selectNodes(error).nodes) {
+    if (!isObject(layer)) continue;
+    const fields = safely(() => Object.entries(stateOf(layer)?.context ?? foreignFields(layer))) ?? [];
+    // Answering a client is no reason to compute what is meant for a report.
+    cleanContext(Object.fromEntries(fields.filter(([, value]) => !isLazy(value))), cleaner);
+  }
+  return cleaner.hidden;
+}
+
+function faceOf(layer: unknown, newCleaner: () => Cleaner): PublicFace | undefined {
+  if (stateOf(layer)?.traits.publicMessage === undefined) return undefined;
+  const cleaner = newCleaner();
   const { publicMessage = '', code, ancestors, publicContext = [], context = {} } = draftLayer(layer, cleaner);
   const shown = Object.entries(context).filter(([key]) => publicContext.includes(key));
   return {
@@ -28,10 +50,12 @@ function faceOf(layer: unknown): PublicFace | undefined {
 }
 
 /** What the deciding layer declares public. An aggregate has that only if it is the same for all its members. */
-export function publicFace(error: unknown): PublicFace | undefined {
+export function publicFace(error: unknown, newCleaner: () => Cleaner = cleanersFor(error)): PublicFace | undefined {
   const [first, ...rest] = decidingLayers(error);
-  const face = faceOf(first);
-  return face && rest.every((layer) => JSON.stringify(faceOf(layer)) === JSON.stringify(face)) ? face : undefined;
+  const face = faceOf(first, newCleaner);
+  return face && rest.every((layer) => JSON.stringify(faceOf(layer, newCleaner)) === JSON.stringify(face))
+    ? face
+    : undefined;
 }
 
 /** The message that a client may read: the declared one, redacted, or else the kind's generic one. */

@@ -15,24 +15,38 @@ interface Reader {
 
 declare const TextDecoder: new () => { decode(bytes: Uint8Array | undefined, options: { stream: boolean }): string };
 
-/** The start of a body: a little over the input limit at most. One that was read, or that breaks off, gives what there is. */
+declare function setTimeout(callback: () => void, milliseconds: number): unknown;
+declare function clearTimeout(timer: unknown): void;
+
+/** How long a body may take, in milliseconds. The status is known already, so the rest is not worth a hung caller. */
+const PATIENCE = 5000;
+
+/** The start of a body: a little over the input limit at most. One that was read, stalls or breaks off gives what there is. */
 export async function readBodyStart(response: ResponseLike): Promise<string> {
   let text = '';
-  try {
-    const reader = (response.body as { getReader?(): Reader } | null | undefined)?.getReader?.();
-    if (!reader) return (await response.text()).slice(0, LIMITS.input + 1);
-    const decoder = new TextDecoder();
-    for (
-      let done = false, value;
-      !done && text.length <= LIMITS.input;
-      text += decoder.decode(value, { stream: !done })
-    ) {
-      ({ done, value } = await reader.read());
+  let reader: Reader | undefined;
+  const readAll = async (): Promise<void> => {
+    reader = (response.body as { getReader?(): Reader } | null | undefined)?.getReader?.();
+    if (!reader) {
+      text = (await response.text()).slice(0, LIMITS.input + 1);
+      return;
     }
-    // Not awaited: on a cloned response it settles only when the other copy is done with too.
-    reader.cancel().catch(() => {});
-  } catch {
-    // The status alone still says what happened.
-  }
+    const decoder = new TextDecoder();
+    while (text.length <= LIMITS.input) {
+      const { done, value } = await reader.read();
+      text += decoder.decode(value, { stream: !done });
+      if (done) break;
+    }
+  };
+
+  let timer: unknown;
+  await new Promise<void>((resolve) => {
+    timer = setTimeout(resolve, PATIENCE);
+    // Whatever goes wrong, the status alone still says what happened.
+    readAll().then(resolve, () => resolve());
+  });
+  clearTimeout(timer);
+  // Not awaited: on a cloned response it settles only when the other copy is done with too.
+  reader?.cancel().catch(() => {});
   return text;
 }

@@ -3,11 +3,11 @@ import { stateOf } from '../define/state.ts';
 import { httpStatus, kindOf } from '../inspect/decide.ts';
 import { decidingLayer, decidingLayers } from '../inspect/deciding.ts';
 import { membersOf } from '../inspect/edges.ts';
-import { cleanText, createCleaner } from '../report/cleaner.ts';
+import { cleanText } from '../report/cleaner.ts';
 import { LIMITS, cut } from '../report/limits.ts';
 import type { JsonObject } from '../report/report.ts';
 import { toPointer } from './pointer.ts';
-import { publicFace } from './public.ts';
+import { cleanersFor, publicFace } from './public.ts';
 import { statusTitle } from './status-titles.ts';
 
 /** Problem details (RFC 9457). Send them as `application/problem+json`. */
@@ -33,13 +33,14 @@ export interface Problem {
 /** What a client may know of an error, as problem details. It holds nothing that was not declared public. */
 export function toProblem(error: unknown): Problem {
   const [status, kind] = [httpStatus(error), kindOf(error)];
+  const newCleaner = cleanersFor(error);
   const problem: Problem = {
     type: 'about:blank',
     title: statusTitle(status),
     status,
     detail: KINDS[kind].title,
     kind,
-    ...publicFace(error),
+    ...publicFace(error, newCleaner),
   };
   const trees = decidingLayers(error);
   if (!trees.every(isCollected)) return problem;
@@ -50,10 +51,10 @@ export function toProblem(error: unknown): Problem {
     for (const member of membersOf(branch)) {
       const layer = decidingLayer(member);
       if (isCollected(layer) && path.length < LIMITS.layers)
-        visit(layer, [...path, cut(cleanText(stateOf(layer)!.ownMessage, createCleaner()), 256)]);
+        visit(layer, [...path, cut(cleanText(stateOf(layer)!.ownMessage, newCleaner()), 256)]);
       else if (room <= 0) problem.errorsOmitted = (problem.errorsOmitted ?? 0) + 1;
       else {
-        const item = { pointer: toPointer(path), detail: publicFace(member)?.detail ?? 'Invalid value' };
+        const item = { pointer: toPointer(path), detail: publicFace(member, newCleaner)?.detail ?? 'Invalid value' };
         room -= JSON.stringify(item).length;
         errors.push(item);
       }

@@ -1,0 +1,46 @@
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT, run } from './processes.ts';
+
+const TOOLS = join(ROOT, '.tmp', 'tools');
+
+/** The variables that keep tools from reporting usage or looking for updates. */
+export const QUIET = {
+  DO_NOT_TRACK: '1',
+  DENO_NO_UPDATE_CHECK: '1',
+  NEXT_TELEMETRY_DISABLED: '1',
+  npm_config_update_notifier: 'false',
+};
+
+/**
+ * Installs packages that are too big for the default install, once, and resolves to the folder that holds their
+ * `node_modules`. Install scripts do not run, so take a binary from the package for this platform.
+ *
+ * @example
+ * const folder = await installOnDemand({ deno: '2.9.6' });
+ */
+export async function installOnDemand(dependencies: Record<string, string>): Promise<string> {
+  for (const [name, version] of Object.entries(dependencies)) {
+    if (!/^(npm:.+@)?\d+\.\d+\.\d+(-[\w.]+)?$/.test(version))
+      throw new Error(`${name}@${version} is not pinned; give an exact version`);
+  }
+  const manifest = JSON.stringify({ private: true, dependencies });
+  const folder = join(TOOLS, createHash('sha256').update(manifest).digest('hex').slice(0, 12));
+  if (existsSync(folder)) return folder;
+
+  // The folder gets its name last, so that an interrupted or concurrent install is never taken for a finished one.
+  mkdirSync(TOOLS, { recursive: true });
+  const draft = mkdtempSync(`${folder}-`);
+  try {
+    writeFileSync(join(draft, 'package.json'), manifest);
+    const flags = ['--ignore-scripts', '--no-audit', '--no-fund', '--prefer-offline'];
+    await run('npm', ['install', '--prefix', draft, ...flags], { cwd: draft, env: QUIET });
+    renameSync(draft, folder);
+  } catch (error) {
+    if (!existsSync(folder)) throw error;
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+  }
+  return folder;
+}

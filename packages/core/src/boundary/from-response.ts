@@ -8,14 +8,16 @@ import { isProblem, reviveProblem } from './from-problem.ts';
 import { type ResponseLike, readBodyStart } from './response-body.ts';
 import { statusTitle } from './status-titles.ts';
 
+const Upstream = /* @__PURE__ */ define('upstream', {
+  name: 'UpstreamError',
+  kind: 'unavailable',
+  httpStatus: 502,
+  message: (c: { status: number; url?: string; traceId?: string }) => `upstream answered ${c.status}`,
+});
+
+// The call stands apart, because the build drops a purity mark after `extends`, and every bundle would keep this class.
 /** Another service has answered with an error, which is this one's cause. HTTP 502. */
-export class UpstreamError
-  extends /* @__PURE__ */ define('upstream', {
-    name: 'UpstreamError',
-    kind: 'unavailable',
-    httpStatus: 502,
-    message: (c: { status: number; url?: string; traceId?: string }) => `upstream answered ${c.status}`,
-  }) {}
+export class UpstreamError extends Upstream {}
 
 /**
  * An `UpstreamError` for a failed response, so that their 401 is never our 401. Its cause is the remote error, which

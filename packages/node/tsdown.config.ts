@@ -14,7 +14,13 @@ function threadModule(): string {
 
 export default defineConfig({
   ...base,
-  entry: ['src/index.ts', 'src/register.ts', 'src/testing.ts'],
+  entry: [
+    'src/index.ts',
+    'src/adapters/{express,fastify,grpc,hono,nest,next}.ts',
+    'src/register.ts',
+    'src/testing.ts',
+    'src/loggers/{pino,winston}.ts',
+  ],
   // These stay CommonJS: require() is the one way to load on demand that is synchronous and that bundlers follow.
   deps: { neverBundle: [/^#lazy\//, 'vitest'] },
   copy: [{ from: 'src/lazy/*.cjs', to: 'dist/lazy' }],

@@ -41,7 +41,8 @@ import {
   wrapIf,
   wrapper,
 } from '@tracefault/core';
-import { ROOT, run, tailing } from '../../../e2e/support/processes.ts';
+import { background, formatError as formatWithSource, mustEnv, runMain } from '@tracefault/node';
+import { recordReports, toFailWith } from '@tracefault/node/testing';
 
 class UserNotFound extends NotFound.extend('user.not_found', {
   message: (c: { id: string }) => `user ${c.id} not found`,
@@ -129,18 +130,20 @@ test("Check and Handle catch by hierarchy, and only one's own errors", () => {
   expect([parse('1'), parse('{')]).toEqual([Result.ok(1), Result.err(expect.any(SyntaxError))]);
 });
 
-test("a handled error reaches one's own logger, and its trace is printed", async () => {
-  const app = `
-    import { capture, init, wrap } from '@tracefault/node';
-    init({ service: 'idioms', onReport: (report) => console.log(report.layers.map((each) => each.message).join('|')) });
-    (function save() { capture(wrap(new Error('disk full'), 'save draft')); })();`;
-  let logged = '';
-  const printed = await tailing(`${ROOT}packages/dashboard/bin/tracefault.js`, [], async (url) => {
-    const env = { OTEL_EXPORTER_OTLP_ENDPOINT: url };
-    logged = await run(process.execPath, ['--input-type=module', '--eval', app], { env });
-  });
-  expect(logged).toBe('save draft|disk full\n');
-  expect(printed).toMatch(/save draft\n.*at save /);
+test("a trace has source lines, one's own logger sees each report, and main is checked", async () => {
+  const error = wrap(new Error('disk full'), 'save draft');
+  expect(formatWithSource(error)).toMatch(/> \d+ \| +const error = wrap\(/);
+
+  const logged: string[] = [];
+  const recording = recordReports({ onReport: (_, { message }) => logged.push(message) });
+  const stderr = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  await runMain(() => fail(error));
+  const [printed, exitCode] = [stderr.mock.calls.join(), process.exitCode];
+  process.exitCode = undefined;
+  stderr.mockRestore();
+  recording.stop();
+  expect([logged, exitCode]).toEqual([['save draft: disk full'], 1]);
+  expect(printed).toContain('└─ Error: disk full');
 });
 
 test("any value gains a stack, a code and data; stacks can be switched off; a helper's frames are skipped", () => {
@@ -222,6 +225,7 @@ test("Is, As and Join search a tree; a business error takes a cause's place; Ass
   expect(replaced).toBeInstanceOf(Forbidden);
   expect(rootCause(replaced)).toBe(EOF);
 
+  expect(() => mustEnv('NO_SUCH_VARIABLE')).toThrow('NO_SUCH_VARIABLE is not set');
   expect(() => ensure(true, 'holds')).not.toThrow();
   expect(() => ensure(false, 'must hold')).toThrow(Internal);
   expect(must(0, 'a count')).toBe(0);
@@ -246,4 +250,10 @@ test('? leaves at the first failure, and parallel calls join their errors', asyn
   const late = new DbTimeout();
   const failing = parallel([() => fail(EOF), sleep(1, 'fine'), sleep(5).then(() => fail(late))]);
   await expect(failing).rejects.toMatchObject({ errors: [EOF, late] });
+
+  const recording = recordReports();
+  await background(() => fail(late));
+  recording.stop();
+  expect(recording.reports).toMatchObject([{ layers: [{ code: 'db.timeout' }] }]);
+  expect((await toFailWith(failing, UserNotFound)).message()).toMatch(/├─ .*end of input[^]*└─ DbTimeout/);
 });

@@ -166,6 +166,12 @@ describe('inspecting', () => {
     matchError(unknown as UserNotFound | TypeError, { 'user.not_found': (e) => e.context.id.length, _: () => 1 });
   });
 
+  test("a child's handler annotates its parameter", () => {
+    matchError(new NotFound(), { 'user.not_found': (e: UserNotFound) => e.link, not_found: () => 1 });
+    // @ts-expect-error the code is not that definition's
+    matchError(new NotFound(), { 'user.notfound': (e: UserNotFound) => e.link, not_found: () => 1 });
+  });
+
   test('matchError is exhaustive', () => {
     // @ts-expect-error a case is missing
     matchError(union, { 'user.not_found': () => 1 });

@@ -52,11 +52,22 @@ export type Handlers<E, D = Deciding<E>> = {
   [Key in Keys<D>]?: (layer: Descendants<D, Key> | Extract<D, { code: Key }>, error: E) => unknown;
 } & { _?: (layer: D, error: E) => unknown };
 
+/** An error of one definition may at run time be of a child, whose handler says so by annotating its parameter. */
+type ForDescendant<Handler, Key> = Handler extends (layer: infer Layer, error: never) => unknown
+  ? Layer extends { code: Key }
+    ? Key extends OwnCode<Layer>
+      ? unknown
+      : NoSuchCode
+    : NoSuchCode
+  : NoSuchCode;
+
+type NoSuchCode = 'no error here has this code; for a child definition, annotate the parameter';
+
 /** Asks for each case that is missing by name, and refuses a code that cannot occur. */
 export type Exhaustive<E, H, D = Deciding<E>> = { [Key in Missing<D, keyof H>]: (layer: never) => unknown } & ([
   Open<D>,
 ] extends [never]
-  ? { [Key in Exclude<keyof H, Keys<D> | '_'>]: 'no error here has this code' }
+  ? { [Key in Exclude<keyof H, Keys<D> | '_'>]: ForDescendant<H[Key], Key> }
   : unknown);
 
 /** The handlers for `E`. Where it holds errors of unknown code, any code may have one. */

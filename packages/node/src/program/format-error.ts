@@ -1,22 +1,9 @@
 import type { FormatOptions } from '@tracefault/core';
-import {
-  type FrameReader,
-  buildReport,
-  createCleaner,
-  createFrameReader,
-  formatReport,
-} from '@tracefault/core/internal';
-import { createFrameMapper } from '@tracefault/sourcemaps/internal/node';
-import { runningClient } from '../setup/init.ts';
-
-let withoutInit: FrameReader | undefined;
+import { buildReport, createCleaner, formatReport } from '@tracefault/core/internal';
+import { frameReader } from './frame-reader.ts';
 
 /** Any thrown value as a redacted tree for a developer, with its frames mapped to the original source and its lines. */
 export function formatError(error: unknown, options: FormatOptions = {}): string {
-  const mapper = runningClient()?.mapFrames;
-  const readFrames = mapper ? createFrameReader(mapper) : (withoutInit ??= createFrameReader(createFrameMapper({})));
-  return formatReport(
-    buildReport(error, createCleaner(true, options.debug), options.stack === false ? undefined : readFrames),
-    options,
-  );
+  const readFrames = options.stack === false ? undefined : frameReader();
+  return formatReport(buildReport(error, createCleaner(true, options.debug), readFrames), options);
 }

@@ -25,10 +25,10 @@ export interface Occurrence {
   home?: Scope;
   /** The outermost error so far. */
   error?: unknown;
-  /** The last sighting's manner, scope and time. */
+  /** The last sighting's manner, scope and turn of the event loop. */
   how?: Sighting['how'];
   scope?: Scope;
-  seen?: number;
+  turn?: number;
   severity?: Severity;
   handled?: boolean;
   /** What `capture` calls have added. */
@@ -44,24 +44,24 @@ export interface Occurrence {
   sent?: number;
 }
 
-/** Outside every scope, nothing but time tells a failure on its way up from the same error thrown again. */
-const SAME_MOMENT_MS = 20;
-
 /** The occurrence that a sighting continues, if it is the same failure further up. */
 export function findOccurrence(
   chain: readonly unknown[],
   memory: Memory,
   { how, scope, span }: Sighting,
+  turn: number,
 ): Occurrence | undefined {
   for (const error of chain) {
     const known = memory.occurrences.get(keyOf(error));
     if (!known || !chain.includes(known.error)) continue;
     if (how === 'uncaught' && known.how !== 'uncaught' && !isConstant(error)) return known;
     const traces = [span, known.span].map((each) => each?.spanContext().traceId);
+    const isRepeat = isConstant(error) || (!scope && error === chain[0]);
     const isAgain =
-      (how === known.how && (how === 'uncaught' || (how === 'captured' && isConstant(error)))) ||
+      (how === known.how && (how === 'uncaught' || (how === 'captured' && isRepeat))) ||
       !isWithin(known.scope, scope) ||
-      (!scope && (Date.now() - known.seen! > SAME_MOMENT_MS || (traces.every(Boolean) && traces[0] !== traces[1])));
+      // Outside every scope, only time and trace tell a failure on its way up from the same error thrown again.
+      (!scope && (known.turn !== turn || (traces.every(Boolean) && traces[0] !== traces[1])));
     return isAgain ? undefined : known;
   }
   return undefined;

@@ -7,6 +7,7 @@ import { createHold } from './hold.ts';
 import { createHookRunner } from './hooks.ts';
 import { type Host, SEVERITY_NUMBERS } from './host.ts';
 import { randomHex } from './ids.ts';
+import { currentTurn } from './later.ts';
 import { type Ledger, drop } from './ledger.ts';
 import { causeChain, keyOf, memoryOf, originOf } from './memory.ts';
 import { type Occurrence, type Sighting, findOccurrence } from './occurrence.ts';
@@ -99,7 +100,7 @@ export function createReporter(host: Host, options: ReportingOptions, ledger: Le
     const chain = causeChain(error);
     const memory = memoryOf(scope ?? global);
     const origin = originOf(chain, memory);
-    const occurrence = findOccurrence(chain, memory, sighting) ?? {
+    const occurrence = findOccurrence(chain, memory, sighting, currentTurn()) ?? {
       id,
       time: Date.now(),
       span: span ?? origin?.span,
@@ -121,7 +122,7 @@ export function createReporter(host: Host, options: ReportingOptions, ledger: Le
     const severity = how !== 'uncaught' && occurrence.severity === 'fatal' ? 'fatal' : chosen;
     const handled = sighting.handled ?? (how === 'captured' && occurrence.how !== 'uncaught' && severity !== 'fatal');
     const isNews = gained || !!(context ?? fingerprint) || (severity === 'fatal' && occurrence.severity !== 'fatal');
-    Object.assign(occurrence, { error, how, severity, handled, scope: sighting.scope, seen: Date.now() });
+    Object.assign(occurrence, { error, how, severity, handled, scope: sighting.scope, turn: currentTurn() });
     if (context) occurrence.context = { ...occurrence.context, ...snapshot(context) };
     if (fingerprint) occurrence.fingerprint = [fingerprint].flat();
 

@@ -41,6 +41,7 @@ import {
   wrapIf,
   wrapper,
 } from '@tracefault/core';
+import { ROOT } from '../../../e2e/support/processes.ts';
 import { background, formatError as formatWithSource, mustEnv, runMain } from '@tracefault/node';
 import { recordReports, toFailWith } from '@tracefault/node/testing';
 

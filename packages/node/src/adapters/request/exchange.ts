@@ -1,0 +1,52 @@
+import { type Context, type Span, context, isSpanContextValid } from '@opentelemetry/api';
+import { isObject } from '@tracefault/core/internal';
+import { type Scope, memoryOf } from '@tracefault/otel/internal';
+import { client } from '@tracefault/otel/internal/api';
+import { storage } from '../../context/storage.ts';
+import { keepFailure } from './keep-failure.ts';
+
+/** One request that an adapter answers. */
+export interface Exchange {
+  scope: Scope;
+  span: Span;
+  /** Present where the span is the adapter's own, and no instrumentation's. */
+  ownContext?: Context;
+  /** The last error that was recorded, so that two hooks of one framework count it once. */
+  failure?: { error: unknown; traceId?: string };
+}
+
+/** The scope of a request that is starting. One that came through `node:http` has been given one already. */
+export function requestScope(viaNodeHttp: boolean): Scope {
+  const around = storage().getStore();
+  const isOurs = viaNodeHttp && around && !around.parent && !around.request && 'shutdown' in client();
+  const scope: Scope = isOurs ? around : { parent: around, context: {}, breadcrumbs: [...(around?.breadcrumbs ?? [])] };
+  scope.request = scope.open = true;
+  return scope;
+}
+
+/** Runs `fn` in the request's scope and span. */
+export function runIn<T>({ scope, ownContext }: Exchange, fn: () => T): T {
+  const traced = ownContext ? () => context.with(ownContext, fn) : fn;
+  return storage().getStore() === scope ? traced() : storage().run(scope, traced);
+}
+
+/** Records an error that has left the request's handler, and returns the id of the trace in which to look it up. */
+export function fail(exchange: Exchange, error: unknown): string | undefined {
+  if (exchange.failure && Object.is(exchange.failure.error, error)) return exchange.failure.traceId;
+  const { scope, span } = exchange;
+  client().reporter.record(error, { how: 'escaped', failSpan: true, scope, span });
+  keepFailure(span);
+
+  // Where the request's span began only with the failure, the report belongs to the span that first saw the error.
+  const firstSeenIn = isObject(error) ? memoryOf(scope).occurrences.get(error)?.span : undefined;
+  const ids = (firstSeenIn ?? span).spanContext();
+  exchange.failure = { error, traceId: isSpanContextValid(ids) ? ids.traceId : undefined };
+  return exchange.failure.traceId;
+}
+
+/** Ends the request's scope, and its span if that is the adapter's own. */
+export function close({ scope, span, ownContext }: Exchange): void {
+  scope.open = false;
+  if (ownContext) span.end();
+  if (scope.memory ?? scope.parent) client().reporter.closed();
+}

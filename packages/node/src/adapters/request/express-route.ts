@@ -1,0 +1,65 @@
+import { safely } from '@tracefault/core/internal';
+import type { NodeRequest } from './node-http.ts';
+
+interface Route {
+  path: unknown;
+}
+interface Match {
+  path: string;
+  params: Record<string, unknown>;
+}
+interface Layer extends Match {
+  route?: Route;
+  handle: { stack?: Layer[] };
+  /** Newer routers return the match. Older ones keep it on the layer. */
+  match(path: string): boolean | Match;
+}
+interface App {
+  parent?: App;
+  _router?: { stack: Layer[] };
+  router: { stack: Layer[] };
+}
+
+/**
+ * The pattern of the route that matched, with those of the routers that it is mounted in. `baseUrl` cannot tell:
+ * it holds values instead of names, and Express has reset it by the time an error reaches the app's handler.
+ */
+export function expressRoute(request: NodeRequest & { route?: Route; app?: unknown }): string | undefined {
+  const { route, originalUrl = '' } = request;
+  if (!route) return undefined;
+  let app = request.app as App;
+  while (app?.parent) app = app.parent;
+  const [own, path] = [String(route.path), originalUrl.split('?', 1)[0]!];
+  const mount = safely(() => mountOf((app._router ?? app.router).stack, route, path)) ?? prefixOf(path, own);
+  return mount && own === '/' ? mount : mount + own;
+}
+
+function mountOf(stack: Layer[], route: Route, path: string): string | undefined {
+  for (const layer of stack) {
+    if (layer.route === route) return '';
+    const inner = layer.handle.stack;
+    const match = inner && layer.match(path);
+    if (!match) continue;
+    const { path: matched, params } = match === true ? layer : match;
+    const rest = mountOf(inner, route, path.slice(matched.length) || '/');
+    if (rest !== undefined) return withNames(matched.replace(/\/$/, ''), params) + rest;
+  }
+  return undefined;
+}
+
+function withNames(matched: string, params: Match['params']): string {
+  const left = Object.entries(params);
+  if (left.length === 0) return matched;
+  const name = (segment: string): string =>
+    decodeURIComponent(segment) === left[0]?.[1] ? `:${left.shift()![0]}` : segment;
+  return matched.split('/').map(name).join('/');
+}
+
+/** A mounted app hides its routes, so its prefix is what the route's own segments leave of the path. */
+function prefixOf(path: string, own: string): string {
+  if (!/^\/[\w/:.-]*$/.test(own)) return '';
+  const segments = (text: string): string[] => text.replace(/\/$/, '').split('/');
+  return segments(path)
+    .slice(0, segments(path).length - segments(own).length + 1)
+    .join('/');
+}

@@ -1,0 +1,38 @@
+import {
+  type Attributes,
+  type Span,
+  SpanKind,
+  context,
+  createContextKey,
+  propagation,
+  trace,
+} from '@opentelemetry/api';
+import { SCOPE_NAME, type Scope } from '@tracefault/otel/internal';
+import type { Exchange } from './exchange.ts';
+
+/** What OpenTelemetry's HTTP instrumentation shares with frameworks. It names its span and metrics after `route`. */
+export interface Instrumented {
+  span: Span;
+  route?: string;
+}
+
+// Context keys are global symbols, so this one needs no import of `@opentelemetry/core`.
+const RPC_METADATA = createContextKey('OpenTelemetry SDK Context Key RPC_METADATA');
+
+/** The server span that an instrumentation has started for the current request, if any. */
+export function findInstrumented(): Instrumented | undefined {
+  const active = context.active();
+  const shared = active.getValue(RPC_METADATA) as Instrumented | undefined;
+  if (shared) return shared;
+  const span: (Span & { kind?: SpanKind }) | undefined = trace.getSpan(active);
+  return span?.kind === SpanKind.SERVER && span.isRecording() ? { span } : undefined;
+}
+
+/** Starts a server span that continues the caller's trace. */
+export function startExchange(scope: Scope, name: string, attributes: Attributes, headers: object): Exchange {
+  // A span that was active when the server began to listen is no parent of its requests.
+  const active = context.active();
+  const caller = propagation.extract(trace.getSpan(active) ? trace.deleteSpan(active) : active, headers);
+  const span = trace.getTracer(SCOPE_NAME).startSpan(name, { kind: SpanKind.SERVER, attributes }, caller);
+  return { scope, span, ownContext: trace.setSpan(caller, span) };
+}

@@ -10,20 +10,22 @@ function demo(flags: string[], env = {}) {
   return running;
 }
 
-test('--once shows three errors from the minified shop, whole and without its secret', async () => {
+test('--once shows three errors from two minified services, whole and without their secret', async () => {
   const { status, stdout, stderr } = await demo(['--once'], { PAYMENTS_KEY: 'plum-orchard-7' }).ended;
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
 
   const read = (file: string) => readFileSync(join(ROOT, 'examples/shop', file), 'utf8');
-  expect(read('dist/main.js')).not.toContain('placeOrder');
+  expect(read('dist/shop/main.js')).not.toContain('placeOrder');
   const line =
-    read('src/checkout/place-order.ts')
+    read('src/shop/checkout/place-order.ts')
       .split('\n')
       .findIndex((text) => text.includes('throw wrap(')) + 1;
-  expect(stdout).toMatch(new RegExp(`placeOrder.*src/checkout/place-order\\.ts:${line}:`));
-  expect(stdout).toMatch(/check out[^]*c-1042[^]*place order[^]*teapot[^]*payment\.failed[^]*7800[^]*ECONNREFUSED/);
+  expect(stdout).toMatch(new RegExp(`placeOrder.*src/shop/checkout/place-order\\.ts:${line}:`));
+  expect(stdout).toMatch(/check out[^]*c-1042[^]*place order[^]*teapot[^]*order\.unpaid[^]*7800[^]*payment\.failed/);
+  expect(stdout).toMatch(/payment\.failed[^]*7800[^]*src\/payments\/gateway\.ts[^]*ECONNREFUSED/);
+  // Four reports, of which the shop's and the payments service's share a trace.
   expect(new Set(stdout.match(/\b[0-9a-f]{32}\b/g)).size).toBe(3);
-  expect(stdout).not.toMatch(/plum-orchard-7|dist\/main\.js|packages\/\w+\/dist/);
+  expect(stdout).not.toMatch(/plum-orchard-7|dist\/\w+\/main\.js|packages\/\w+\/dist/);
 });
 
 test('--once fails when the errors do not arrive', async () => {

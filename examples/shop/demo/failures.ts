@@ -5,24 +5,35 @@ export interface Failure {
   /** Makes the request a POST. */
   body?: object;
   shows: string[];
+  /** How many services report it, all in one trace. */
+  services: number;
 }
 
 /** The requests that the demo sends. */
 export const FAILURES: Failure[] = [
   {
-    title: 'a refused connection',
+    title: 'a refused connection, one service away',
     path: '/orders',
     body: { sku: 'teapot', quantity: 2 },
-    shows: ['place order', 'payment.failed', 'ECONNREFUSED', 'src/checkout/payments.ts:', 'throw new PaymentFailed('],
+    services: 2,
+    shows: [
+      'ECONNREFUSED',
+      'src/payments/gateway.ts:',
+      'throw new PaymentFailed(',
+      'place order',
+      'src/shop/checkout/pay.ts:',
+      'throw new OrderUnpaid(',
+    ],
   },
   {
     title: 'a missing file',
     path: '/products/kettle',
+    services: 1,
     shows: [
       'show product page',
       'product.not_found',
       'ENOENT',
-      'src/catalog/products.ts:',
+      'src/shop/catalog/products.ts:',
       'throw new ProductNotFound(',
     ],
   },
@@ -30,16 +41,24 @@ export const FAILURES: Failure[] = [
     title: 'invalid input',
     path: '/orders',
     body: { sku: 'teapot', quantity: -1 },
-    shows: ['check out', 'order.invalid', 'src/checkout/order.ts:', 'throw new OrderInvalid('],
+    services: 1,
+    shows: ['check out', 'order.invalid', 'src/shop/checkout/order.ts:', 'throw new OrderInvalid('],
   },
 ];
 
-/** Sends a request to the shop, and resolves to the id of its trace. */
-export async function send(shopUrl: string, { path, body }: Failure): Promise<string> {
+/** Sends a request to the shop, and resolves to the id of its trace, if it has one. */
+export async function send(shopUrl: string, { path, body }: Failure): Promise<string | undefined> {
   const method = body ? 'POST' : 'GET';
-  const headers = { 'x-customer': 'c-1042' };
+  const headers = { 'content-type': 'application/json', 'x-customer': 'c-1042' };
   const response = await fetch(shopUrl + path, { method, headers, body: JSON.stringify(body) });
   const { traceId } = (await response.json()) as { traceId?: string };
-  if (!traceId) throw new Error(`${method} ${path} should have failed in a trace, but answered ${response.status}`);
+  if (response.ok) throw new Error(`${method} ${path} should have failed, but answered ${response.status}`);
   return traceId;
+}
+
+/** What the printed reports of a failure should show, and do not. */
+export function lacking(printed: string, { shows, services }: Failure, traceId = '(none)'): string[] {
+  const reports = printed.split(`trace ${traceId}`).length - 1;
+  const absent = shows.filter((text) => !printed.includes(text));
+  return reports < services ? [...absent, `trace ${traceId} from each service`] : absent;
 }

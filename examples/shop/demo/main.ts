@@ -1,6 +1,6 @@
-// `npm start`: runs the shop beside `tracefault tail`, makes it fail, and checks what tail printed.
+// `npm start`: runs the shop and its payments service beside `tracefault tail`, makes them fail, and checks what tail printed.
 import { parseArgs } from 'node:util';
-import { FAILURES, send } from './failures.ts';
+import { FAILURES, lacking, send } from './failures.ts';
 import { until } from './program.ts';
 import { setStage, type Stage } from './stage.ts';
 
@@ -12,8 +12,8 @@ async function causeFailures({ shop, tail, paymentsKey }: Stage, seconds: number
   for (const [index, failure] of FAILURES.entries()) {
     console.log(`\n── Request ${index + 1} of ${FAILURES.length}: ${failure.title} ──`);
     const start = tail.printed().length;
-    const expected = [await send(shop.url, failure), ...failure.shows];
-    const missing = (): string[] => expected.filter((text) => !tail.printed().includes(text, start));
+    const traceId = await send(shop.url, failure);
+    const missing = (): string[] => lacking(tail.printed().slice(start), failure, traceId);
 
     await until(() => missing().length === 0, seconds);
     if (tail.printed().slice(start).trim() === '') problems.push(`The error for ${failure.title} did not arrive.`);
@@ -37,21 +37,23 @@ function readOptions(): { once: boolean; seconds: number } {
 async function main(): Promise<number> {
   const { once, seconds } = readOptions();
   const stage = await setStage();
-  const { shop, tail } = stage;
+  const { shop, payments, tail } = stage;
 
   const problems = await causeFailures(stage, seconds);
   if (problems.length > 0) console.error(`\n${problems.join('\n')}`);
-  else
+  else {
     console.log(`\nAll ${FAILURES.length} errors arrived over OTLP, mapped from minified code, with their trace ids.`);
+    console.log('The first crossed from payments to the shop with its type, and both reported it in one trace.');
+  }
 
   if (once) {
-    await shop.stop();
+    await Promise.all([shop.stop(), payments.stop()]);
     await tail.stop();
     return problems.length > 0 ? 1 : 0;
   }
   console.log(`Cause another with: curl ${shop.url}/products/mug\nPress Ctrl+C to stop.`);
-  await Promise.race([shop.ended, tail.ended]);
-  throw new Error('The demo stopped, because the shop or tracefault tail ended.');
+  await Promise.race([shop.ended, payments.ended, tail.ended]);
+  throw new Error('The demo stopped, because a service or tracefault tail ended.');
 }
 
 // Exiting, rather than dying of the signal, takes the child processes along.

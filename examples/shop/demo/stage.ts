@@ -10,11 +10,12 @@ const CLI = fileURLToPath(new URL('../../../packages/dashboard/bin/tracefault.js
 export interface Stage {
   tail: Program;
   shop: Program;
-  /** A secret that the shop puts into an error's context. */
+  payments: Program;
+  /** A secret that payments puts into an error's context. */
   paymentsKey: string;
 }
 
-/** Starts `tracefault tail` and the minified shop on free ports, with a payment gateway that is down. */
+/** Starts `tracefault tail` and the two minified services on free ports, with a payment gateway that is down. */
 export async function setStage(): Promise<Stage> {
   // A shell that is set up for a real backend must not send the demo there, or change what tail prints.
   const env = Object.fromEntries(
@@ -29,13 +30,17 @@ export async function setStage(): Promise<Stage> {
 
   const tail = await startProgram('tracefault tail', [CLI, 'tail', '--port', '0'], { ...env, ...color });
   // In this repository the SDK is linked. Keeping the links shows its frames as a library's, as in an installed app.
-  const shop = await startProgram('The shop', ['--preserve-symlinks', 'dist/main.js'], {
-    ...env,
-    PORT: '0',
-    OTEL_EXPORTER_OTLP_ENDPOINT: tail.url,
-    PAYMENTS_URL: `http://127.0.0.1:${(gateway.address() as AddressInfo).port}`,
-    PAYMENTS_KEY: paymentsKey,
-  });
+  const startService = (name: string, own: NodeJS.ProcessEnv): Promise<Program> =>
+    startProgram(name, ['--preserve-symlinks', `dist/${name}/main.js`], {
+      ...env,
+      PORT: '0',
+      OTEL_EXPORTER_OTLP_ENDPOINT: tail.url,
+      ...own,
+    });
+
+  const gatewayUrl = `http://127.0.0.1:${(gateway.address() as AddressInfo).port}`;
+  const payments = await startService('payments', { GATEWAY_URL: gatewayUrl, PAYMENTS_KEY: paymentsKey });
+  const shop = await startService('shop', { PAYMENTS_URL: payments.url });
   gateway.close();
-  return { tail, shop, paymentsKey };
+  return { tail, shop, payments, paymentsKey };
 }

@@ -9,6 +9,7 @@ export interface Order {
 /** A field of an order has a value that it cannot have. */
 export class OrderInvalid extends Invalid.extend('order.invalid', {
   message: (c: { field: string; expected: string; received: unknown }) => `${c.field} must be ${c.expected}`,
+  publicMessage: (c) => `${c.field} must be ${c.expected}`,
 }) {}
 
 /** Checks a request's body, and gives it its type. */

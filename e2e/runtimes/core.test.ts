@@ -5,6 +5,13 @@ import { HEALTHY, appWithCore } from '../../packages/core/test/smoke.ts';
 import { QUIET, installOnDemand } from '../support/on-demand.ts';
 import { run } from '../support/processes.ts';
 
+test('core passes its smoke test on Bun', async () => {
+  const builds = join(await installOnDemand({ bun: '1.5.0' }), 'node_modules/@oven');
+  // The shortest name is the build for glibc.
+  const bun = join(builds, readdirSync(builds).sort()[0], 'bin/bun');
+  expect(JSON.parse(await run(bun, ['--no-install', 'main.mjs'], { cwd: appWithCore(), env: QUIET }))).toEqual(HEALTHY);
+});
+
 test('core passes its smoke test on Deno, without any permission', async () => {
   const deno = join(await installOnDemand({ deno: '2.9.6' }), 'node_modules/.bin/deno');
   const cwd = appWithCore();

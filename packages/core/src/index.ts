@@ -28,7 +28,7 @@ export { parallel } from './many/parallel.ts';
 
 export { ensure, must, orThrow } from './flow/assert.ts';
 export { attempt, ignore } from './flow/attempt.ts';
-export type { Failure, Success } from './flow/result.ts';
+export type { ErrorOf, Failure, Success, ValueOf } from './flow/result.ts';
 export { Result } from './flow/result-functions.ts';
 export { type Cleanups, scope } from './flow/scope.ts';
 export type { SameTiming } from './flow/timing.ts';

@@ -1,5 +1,5 @@
 import { OBJECT } from '../config/options.ts';
-import { assemble, keepingFrame } from '../define/assemble.ts';
+import { assemble } from '../define/assemble.ts';
 import { Invalid } from '../define/built-in.ts';
 import { pascalCase } from '../define/define.ts';
 import type { Fault } from '../define/fault.ts';
@@ -10,6 +10,7 @@ import { type Collector, collect } from '../many/collect.ts';
 import { LIMITS } from '../report/limits.ts';
 import { parseBounded } from '../report/read-report.ts';
 import type { CallSite } from '../stack/call-site.ts';
+import { keepingFrame } from '../stack/keep-frame.ts';
 import { fromPointer } from './pointer.ts';
 import { statusTitle } from './status-titles.ts';
 

@@ -51,10 +51,12 @@ function extend(this: Parent, code: string, spec: Spec = {}): unknown {
 
 function derive(parent: Parent, code: string, spec: Spec): unknown {
   const name = spec.name ?? pascalCase(code);
-  const Defined = class extends parent {};
+  // Named by its key, since the variable's name would be on its ancestors too, and Bun finds a stack's start by name.
+  const Defined = { [code]: class extends parent {} }[code]!;
   Object.defineProperty(Defined.prototype, 'name', { value: name, writable: true, configurable: true });
   return Object.defineProperties(Defined, {
-    name: { value: name },
+    // A getter, or Bun would take this class for the user's class of the same name.
+    name: { get: () => name },
     code: { value: code },
     extend: { value: extend },
     typed: { value: typed },

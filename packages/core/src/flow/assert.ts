@@ -2,6 +2,7 @@ import { type CallSite, keepCallSite } from '../stack/call-site.ts';
 import { assemble } from '../define/assemble.ts';
 import { snapshot } from '../define/arguments.ts';
 import { type Why, explain } from '../wrap/why.ts';
+import { keepingFrame } from '../stack/keep-frame.ts';
 import { type ErrorOf, type Result, type ResultOrPromise, type ValueOf, expectResult, isResult } from './result.ts';
 import { type SameTiming, isThenable, whenReady } from './timing.ts';
 
@@ -22,7 +23,7 @@ export function orThrow<R extends ResultOrPromise>(
     if (!checked.ok) throw explain(site, checked.error, why, context);
     return checked.value;
   });
-  return value as SameTiming<R, ValueOf<R>>;
+  return keepingFrame(value) as SameTiming<R, ValueOf<R>>;
 }
 
 /** Turns a `Result` into a compiler message that says what to use. */
@@ -53,7 +54,7 @@ export function must(value: unknown, why: Why<undefined>, context?: object): unk
     if (ready === null || ready === undefined) throw broken(site, why, context);
     return ready;
   });
-  return checked;
+  return keepingFrame(checked);
 }
 
 /**

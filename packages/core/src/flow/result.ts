@@ -1,5 +1,8 @@
 import { read, safely } from '../inspect/read.ts';
+import type { Result } from './result-functions.ts';
 import { type SameTiming, whenReady } from './timing.ts';
+
+export type { Result };
 
 /** The `Result` of something that worked. */
 export interface Success<T> {
@@ -12,9 +15,6 @@ export interface Failure<E> {
   readonly ok: false;
   readonly error: E;
 }
-
-/** A value or an error, as plain data. */
-export type Result<T, E = unknown> = Success<T> | Failure<E>;
 
 /** A `Result`, or a promise of one. */
 export type ResultOrPromise = Result<unknown> | PromiseLike<Result<unknown>>;

@@ -1,6 +1,7 @@
 import { assemble } from '../define/assemble.ts';
 import type { Fault } from '../define/fault.ts';
 import type { CallSite } from '../stack/call-site.ts';
+import { keepingFrame } from '../stack/keep-frame.ts';
 
 /** Several errors as one. It has a kind and a code only where all its members agree. */
 export interface Aggregate<E = unknown> extends Fault {
@@ -16,7 +17,7 @@ export interface Aggregate<E = unknown> extends Fault {
  */
 export function aggregate<E>(errors: Iterable<E> & object, message?: string): Aggregate<NonNullable<E>> | undefined {
   const members = [...errors].filter((error) => error !== null && error !== undefined);
-  return members.length > 0 ? aggregateAt(aggregate, members, message) : undefined;
+  return members.length > 0 ? keepingFrame(aggregateAt(aggregate, members, message)) : undefined;
 }
 
 /** An aggregate of exactly these members. */

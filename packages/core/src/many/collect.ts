@@ -3,6 +3,7 @@ import type { Fault } from '../define/fault.ts';
 import type { Context, Traits } from '../define/state.ts';
 import { isResult } from '../flow/result.ts';
 import type { CallSite } from '../stack/call-site.ts';
+import { keepingFrame } from '../stack/keep-frame.ts';
 
 /** A collected tree: an error of kind `invalid` whose members are the problems and the fields that have some. */
 export interface Collected extends Fault<'invalid', Context, never> {
@@ -60,7 +61,7 @@ class Branch implements Collector {
 
   toError(): Collected | undefined {
     // eslint-disable-next-line @typescript-eslint/unbound-method -- it only marks where the stack starts
-    return this.#build(Branch.prototype.toError);
+    return keepingFrame(this.#build(Branch.prototype.toError));
   }
 
   #build(site?: CallSite): Collected | undefined {

@@ -51,9 +51,9 @@ test('collect builds a tree of what went wrong, without empty branches', () => {
   ]);
   expect(formatError(error, { stack: false }).split('\n')).toEqual([
     'Invalid [invalid]: form',
-    '├─ Invalid [invalid]: address',
-    '│  ├─ Invalid [invalid]: zip',
-    '│  │  └─ Invalid [invalid]: must have five digits',
+    '├─ address',
+    '│  ├─ zip',
+    '│  │  └─ must have five digits',
     '│  └─ Error: geocoder down',
     '└─ NotFound [not_found]: no such plan',
   ]);

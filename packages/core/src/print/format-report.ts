@@ -35,7 +35,7 @@ export function formatReport(report: Report, options: FormatOptions = {}): strin
       ...(layer.hint?.split('\n').map((line, row) => paint('hint', (row ? '      ' : 'hint: ') + line)) ?? []),
       ...(options.stack === false ? [] : frameLines(report, layer, paint, options.debug)),
     ];
-    lines.push(paint('dim', branch) + heading(layer, title!, paint));
+    lines.push(paint('dim', branch) + heading(layer, title!, paint, report.layers[layer.parent ?? -1]));
     for (const line of details) lines.push(paint('dim', indent + (children.length > 0 ? '│  ' : '   ')) + line);
     for (const child of children) {
       const isLast = child === children.at(-1);
@@ -54,13 +54,16 @@ export function formatReport(report: Report, options: FormatOptions = {}): strin
   return lines.join('\n');
 }
 
-function heading(layer: Layer, title: string, paint: Paint): string {
+function heading(layer: Layer, title: string, paint: Paint, above: Layer | undefined): string {
   const marks = [
     layer.layersOmitted && `(${layer.layersOmitted} layers left out) `,
     layer.relation === 'suppressed' && '(suppressed) ',
   ];
   const before = paint('dim', marks.filter(Boolean).join(''));
-  if (layer.role === 'wrap' && title) return before + paint('bold', title);
+  if (layer.role === 'wrap') return before + (title ? paint('bold', title) : paint('dim', '(passed on)'));
+  // In a collected tree, labels and texts say all there is to say.
+  if (above?.collected && layer.code === 'invalid' && title)
+    return before + paint(layer.collected ? 'bold' : 'plain', title);
   const code = layer.code === undefined ? '' : ` ${paint('code', `[${layer.code}]`)}`;
   const barrier = layer.opaque ? paint('dim', ' (opaque)') : '';
   return before + paint('error', layer.type) + code + (title && `: ${paint('bold', title)}`) + barrier;

@@ -9,6 +9,7 @@ import { summarize } from '../print/summarize.ts';
 import { cut } from '../report/limits.ts';
 import { type CallSite, lendStack } from '../stack/call-site.ts';
 import { canRetake, engine, fullDepth, swapLimit } from '../stack/capture.ts';
+import { keepingFrame } from '../stack/keep-frame.ts';
 
 /** The code of an error of type `E`. */
 export type CodeOf<E> = E extends { code: infer Code extends ErrorCode } ? Code : ErrorCode | undefined;
@@ -28,7 +29,7 @@ export const WRAP: Traits = { wrap: true };
  * throw wrap(error, 'load profile', { userId }); // "load profile: user 42 not found"
  */
 export function wrap<E>(error: E, message: string, context?: object): Wrapped<E> {
-  return wrapAt(wrap, error, message, context);
+  return keepingFrame(wrapAt(wrap, error, message, context));
 }
 
 /** Like `wrap`, but `null` and `undefined` pass through. */
@@ -38,12 +39,14 @@ export function wrapIf<E>(
   context?: object,
 ): Wrapped<NonNullable<E>> | Extract<E, null | undefined> | (unknown extends E ? null | undefined : never) {
   if (error === null || error === undefined) return error as Extract<E, null | undefined>;
-  return wrapAt(wrapIf, error, message, context);
+  return keepingFrame(wrapAt(wrapIf, error, message, context));
 }
 
 /** Any value as a `Fault`: a fault as it is, and everything else under a wrap that adds no message. */
 export function toFault<E>(value: E): E extends Fault<unknown, unknown> ? E : Wrapped<E> {
-  return (stateOf(value) ? value : wrapAt(toFault, value, '')) as E extends Fault<unknown, unknown> ? E : Wrapped<E>;
+  return (stateOf(value) ? value : keepingFrame(wrapAt(toFault, value, ''))) as E extends Fault<unknown, unknown>
+    ? E
+    : Wrapped<E>;
 }
 
 /** A plain wrap whose stack starts at `site`. */

@@ -2,7 +2,7 @@ import { summarize } from '@tracefault/core';
 import { type Ledger, backoffMs, later } from '@tracefault/otel/internal';
 import type { Letter } from './post.ts';
 import type { Transport } from './transport.ts';
-import { type Verdict, judge } from './verdict.ts';
+import { NOT_SENT, type Verdict, judge } from './verdict.ts';
 
 /** One request's worth of a queue. */
 export interface Parcel {
@@ -78,7 +78,7 @@ export class Courier {
     } catch (error) {
       this.#settle(parcel, {
         outcome: 'refused',
-        status: 0,
+        status: NOT_SENT,
         problem: `could not encode a request: ${summarize(error)}`,
       });
     }

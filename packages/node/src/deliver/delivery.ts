@@ -18,6 +18,8 @@ export class Delivery {
   #errors: { backlog: Backlog; queue: ErrorQueue; courier: Courier } | undefined;
   #sealTimer: NodeJS.Timeout | undefined;
   #heartbeat: NodeJS.Timeout | undefined;
+  #lostAtLastDrain = 0;
+  #closed = false;
 
   constructor(ledger: Ledger) {
     this.#ledger = ledger;
@@ -53,6 +55,7 @@ export class Delivery {
   carry(signal: Signal, to: Destination, batching: Batching): SdkQueue {
     const queue = new SdkQueue(signal, to, batching, this.#ledger, () => this.#push(courier));
     const courier = this.#hire(queue);
+    if (signal === 'traces') queue.onLost = (spans) => this.errors?.replaceSpans(spans);
     this.#sdkQueues.push(queue);
     return queue;
   }
@@ -70,20 +73,26 @@ export class Delivery {
     for (const courier of this.#couriers) courier.hurry();
   }
 
-  /** Resolves to whether every queue has emptied in time. Unless `patient`, it gives up where nobody is listening. */
+  /**
+   * Resolves to whether every queue has emptied in time, with no span or log record given up since the last call.
+   * Unless `patient`, it gives up where nobody is listening.
+   */
   async drain(timeoutMs: number, patient = true): Promise<boolean> {
+    const lostBefore = this.#lostAtLastDrain;
     const deadline = Date.now() + timeoutMs;
     this.start();
     let check!: () => void;
     const emptied = new Promise<boolean>((resolve) => {
       check = () => {
         if (this.#couriers.every((courier) => courier.idle)) resolve(true);
+        else if (this.#closed) resolve(false);
         else if (!patient && !this.#couriers.some((courier) => courier.worthWaiting(deadline))) resolve(false);
       };
     });
     this.#waiters.add(check);
     check();
-    return within(timeoutMs, emptied).finally(() => this.#waiters.delete(check));
+    const inTime = await within(timeoutMs, emptied).finally(() => this.#waiters.delete(check));
+    return (this.#lostAtLastDrain = this.lostItems) === lostBefore && inTime;
   }
 
   /** Blocks this thread until nothing more can be delivered, for at most `timeoutMs`. */
@@ -105,6 +114,7 @@ export class Delivery {
   }
 
   close(): void {
+    this.#closed = true;
     clearInterval(this.#heartbeat);
     for (const courier of this.#couriers) courier.stop();
     this.#sealErrors();

@@ -1,9 +1,9 @@
-import { type Ledger, countOf, drop, warn } from '@tracefault/otel/internal';
+import { type Attributes, type Ledger, countOf, drop, warn } from '@tracefault/otel/internal';
 import type { Destination } from '../setup/destination.ts';
 import type { Backlog } from '../spool/backlog.ts';
 import type { Parcel, Queue } from './courier.ts';
 import { type Entry, asLogRecord, asSpan, encode } from './encode.ts';
-import type { Verdict } from './verdict.ts';
+import { NOT_SENT, type Verdict } from './verdict.ts';
 
 /** Where errors can go. Without `logs`, they go on spans. */
 export interface Destinations {
@@ -12,13 +12,19 @@ export interface Destinations {
 }
 
 const REQUEST_RECORDS = 256;
+const STRANDED_IDS = 50_000;
+const NO_SUCH_PATH = [404, 405, 501];
 
 /** The backlog of errors as requests: log records where the backend takes them, else short spans. */
 export class ErrorQueue implements Queue {
   readonly #backlog: Backlog;
   readonly #ledger: Ledger;
   readonly #to: Destinations;
+  /** The ids of errors whose span was given up, oldest first. */
+  readonly #stranded = new Set<unknown>();
   #most = REQUEST_RECORDS;
+  /** Set from a refusal of logs until spans have been tried in their place. */
+  #detour: { status: number; logs: Destination } | undefined;
 
   constructor(backlog: Backlog, to: Destinations, ledger: Ledger) {
     this.#backlog = backlog;
@@ -35,12 +41,22 @@ export class ErrorQueue implements Queue {
     return this.#to.logs !== undefined;
   }
 
+  /** Hears of spans that will never arrive. Without logs, their errors then need spans of their own. */
+  replaceSpans(spans: readonly { events?: { attributes?: Attributes }[] }[]): void {
+    for (const { attributes } of spans.flatMap(({ events = [] }) => events)) {
+      if (this.#stranded.add(attributes?.['tracefault.id']).size > STRANDED_IDS)
+        this.#stranded.delete(this.#stranded.values().next().value);
+    }
+  }
+
   next(): Parcel | undefined {
     const entries = this.#backlog.peek(this.#most);
     if (entries.length === 0) return undefined;
     const { logs, traces } = this.#to;
     // Those that a span already carries stay in the spool until this request shows that the backend is there.
-    const needed = entries.filter(({ record }) => !record.onSpan);
+    const needed = entries.filter(
+      ({ record }) => !record.onSpan || this.#stranded.has(record.attributes['tracefault.id']),
+    );
     return {
       pack: () =>
         logs
@@ -57,22 +73,39 @@ export class ErrorQueue implements Queue {
 
     const count = entries.reduce((sum, { record }) => sum + countOf(record), 0);
     const lost = verdict.outcome === 'refused' ? count : Math.min(count, verdict.rejected);
-    if (lost > 0)
-      drop(this.#ledger, verdict.outcome === 'refused' ? `HTTP ${verdict.status}` : 'rejected by the receiver', lost);
+    if (lost > 0) drop(this.#ledger, reasonFor(verdict), lost);
     this.#ledger.sent += count - lost;
     this.#backlog.remove(entries.length);
     if (verdict.outcome === 'accepted') this.#most = Math.min(REQUEST_RECORDS, this.#most + 1);
+    this.#judgeDetour(verdict);
     return false;
   }
 
   #findWayAround(status: number, records: number): boolean {
-    if (status === 413 && records > 1) {
+    // Halving finds the record that is too large or cannot be encoded, and saves its neighbours.
+    if ((status === 413 || status === NOT_SENT) && records > 1) {
       this.#most = Math.ceil(records / 2);
       return true;
     }
-    if ((status !== 404 && status !== 405 && status !== 501) || !this.#to.logs || !this.#to.traces) return false;
-    warn(this.#ledger, `the backend answered ${status} for logs, so errors go out on spans`);
+    if (!NO_SUCH_PATH.includes(status) || !this.#to.logs || !this.#to.traces) return false;
+    this.#detour = { status, logs: this.#to.logs };
     this.#to.logs = undefined;
     return true;
   }
+
+  /** A backend that has no traces either is a wrong path or a proxy between deployments, so logs get another chance. */
+  #judgeDetour(verdict: Verdict): void {
+    if (!this.#detour) return;
+    const { status, logs } = this.#detour;
+    this.#detour = undefined;
+    if (verdict.outcome === 'refused' && NO_SUCH_PATH.includes(verdict.status)) {
+      this.#to.logs = logs;
+      warn(this.#ledger, `the backend answered ${status} for both logs and traces; check the path of the endpoint`);
+    } else warn(this.#ledger, `the backend answered ${status} for logs, so errors go out on spans`);
+  }
+}
+
+function reasonFor(verdict: Verdict): string {
+  if (verdict.outcome !== 'refused') return 'rejected by the receiver';
+  return verdict.status === NOT_SENT ? 'could not be encoded' : `HTTP ${verdict.status}`;
 }

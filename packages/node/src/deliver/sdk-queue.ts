@@ -27,6 +27,8 @@ export class SdkQueue implements Queue {
   #most: number;
   /** How many items were given up. */
   lost = 0;
+  /** Hears of items that are given up. */
+  onLost: ((items: readonly object[]) => void) | undefined;
 
   constructor(signal: Signal, to: Destination, batching: Batching, ledger: Ledger, onDue: () => void) {
     this.#signal = signal;
@@ -52,7 +54,7 @@ export class SdkQueue implements Queue {
     this.#timer = undefined;
     if (this.#fresh.length === 0) return;
     const kept = this.#fresh.slice(0, Math.max(0, this.#batching.queueSize - this.#due.length));
-    if (kept.length < this.#fresh.length) this.#lose(this.#fresh.length - kept.length, 'their queue was full');
+    if (kept.length < this.#fresh.length) this.#lose(this.#fresh.slice(kept.length), 'their queue was full');
     for (const item of kept) this.#due.push(item);
     this.#fresh = [];
     this.#onDue();
@@ -69,14 +71,21 @@ export class SdkQueue implements Queue {
           return true;
         }
         this.#due.splice(0, items.length);
-        if (verdict.outcome === 'refused') this.#lose(items.length, `the backend answered ${verdict.status}`);
+        if (verdict.outcome === 'refused') this.#lose(items, `the backend answered ${verdict.status}`);
         else this.#most = Math.min(this.#batching.batchSize, this.#most + 1);
+        if (verdict.outcome === 'accepted' && verdict.rejected > 0)
+          this.#count(verdict.rejected, 'the backend rejected them');
         return false;
       },
     };
   }
 
-  #lose(count: number, why: string): void {
+  #lose(items: readonly object[], why: string): void {
+    this.#count(items.length, why);
+    this.onLost?.(items);
+  }
+
+  #count(count: number, why: string): void {
     this.lost += count;
     warn(this.#ledger, `${this.#signal === 'traces' ? 'spans' : "the app's log records"} were dropped because ${why}`);
   }

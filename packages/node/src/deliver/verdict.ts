@@ -1,6 +1,7 @@
 import { cut, printable, read, redactText, safely } from '@tracefault/core/internal';
 import { RETRYABLE, retryAfterMs } from '@tracefault/otel/internal';
 import type { Destination } from '../setup/destination.ts';
+import { withoutSecrets } from '../setup/setting.ts';
 import { readPartialSuccess } from './encode.ts';
 import type { Reply } from './post.ts';
 
@@ -9,6 +10,9 @@ export type Verdict =
   | { outcome: 'accepted'; rejected: number; problem?: string }
   | { outcome: 'retry'; afterMs: number; unreachable: boolean; problem: string }
   | { outcome: 'refused'; status: number; problem: string };
+
+/** The status of a request that could not be made. */
+export const NOT_SENT = 0;
 
 const REMEDIES: Readonly<Record<string, string>> = {
   401: 'check the credentials in `headers` or OTEL_EXPORTER_OTLP_HEADERS',
@@ -21,13 +25,17 @@ const REMEDIES: Readonly<Record<string, string>> = {
   EPROTO: 'the port may speak plain HTTP; try http://',
   HPE_INVALID_CONSTANT: 'the port may speak gRPC or TLS; OTLP/HTTP listens on 4318',
   DEPTH_ZERO_SELF_SIGNED_CERT: 'name its certificate in OTEL_EXPORTER_OTLP_CERTIFICATE',
+  UNABLE_TO_VERIFY_LEAF_SIGNATURE: 'name its authority in OTEL_EXPORTER_OTLP_CERTIFICATE',
   SELF_SIGNED_CERT_IN_CHAIN: 'name its authority in OTEL_EXPORTER_OTLP_CERTIFICATE',
 };
 
 /** Reads a reply. */
 export function judge(reply: Reply, to: Destination): Verdict {
   const explain = (what: string, key: string | number | undefined): string =>
-    cut(printable(redactText(`${to.url}: ${what}${REMEDIES[key ?? ''] ? `; ${REMEDIES[key!]}` : ''}`)), 1024);
+    cut(
+      printable(redactText(`${withoutSecrets(to.url)}: ${what}${REMEDIES[key ?? ''] ? `; ${REMEDIES[key!]}` : ''}`)),
+      1024,
+    );
   if ('failure' in reply) {
     return {
       outcome: 'retry',
@@ -51,10 +59,10 @@ export function judge(reply: Reply, to: Destination): Verdict {
     return {
       outcome: 'accepted',
       rejected,
-      problem: rejected > 0 ? explain(`rejected ${rejected} records: ${message}`, undefined) : undefined,
+      problem: rejected > 0 ? explain(`rejected ${rejected} records${quote(message, to)}`, undefined) : undefined,
     };
   }
-  const reason = status < 400 ? ' (a redirect); use the final URL as the endpoint' : reasonIn(body);
+  const reason = status < 400 ? ' (a redirect); use the final URL as the endpoint' : quote(reasonIn(body), to);
   const problem = explain(`answered ${status}${reason}`, status);
   return RETRYABLE.includes(status)
     ? { outcome: 'retry', afterMs: retryAfterMs(reply.retryAfter), unreachable: false, problem }
@@ -62,9 +70,19 @@ export function judge(reply: Reply, to: Destination): Verdict {
 }
 
 /** The words in a `google.rpc.Status` of either encoding, or in whatever a proxy has sent. */
-function reasonIn(body: Uint8Array): string {
+function reasonIn(body: Uint8Array): unknown {
   const text = Buffer.from(body).toString();
-  const message = safely(() => read(JSON.parse(text), 'message')) ?? text.replace(/<[^<>]*>|[\p{Cc}\ufffd]/gu, ' ');
-  const words = typeof message === 'string' ? message.trim().split(/\s+/).join(' ').slice(0, 200) : '';
+  return safely(() => read(JSON.parse(text), 'message')) ?? text.replace(/<[^<>]*>|[\p{Cc}\ufffd]/gu, ' ');
+}
+
+/** A receiver's words in brackets, without our credentials, which some repeat when they refuse them. */
+function quote(message: unknown, { headers, url }: Destination): string {
+  if (typeof message !== 'string') return '';
+  const secrets = [...Object.entries(headers), ...new URL(url).searchParams]
+    .filter(([name]) => name !== 'content-type' && name !== 'user-agent')
+    .map(([, value]) => value.replace(/^\w+ +/, ''))
+    .filter((value) => value.length >= 6);
+  const hidden = secrets.reduce((text, secret) => text.replaceAll(secret, '[redacted]'), message);
+  const words = redactText(hidden).trim().split(/\s+/).join(' ').slice(0, 200);
   return words && ` (${words})`;
 }

@@ -1,18 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { parseEndpoint, signalUrl } from '@tracefault/otel/internal';
+import { resolveHeaders } from './headers.ts';
 import type { InitOptions } from './options.ts';
-import {
-  type Environment,
-  type Setting,
-  choice,
-  pairs,
-  percentDecode,
-  refuse,
-  setting,
-  variable,
-  wholeNumber,
-} from './setting.ts';
+import { type Environment, type Setting, choice, refuse, setting, variable, wholeNumber } from './setting.ts';
 
 /** An OTLP signal that this SDK sends. */
 export type Signal = 'logs' | 'traces';
@@ -62,48 +52,19 @@ export function resolveDestination(signal: Signal, options: InitOptions, env: En
 function resolveUrl(endpoint: Setting, signal: Signal): URL {
   const parsed = parseEndpoint(endpoint.value);
   if (typeof parsed === 'string') refuse(endpoint, parsed);
-  // The specification has a signal's own variable used as it is.
-  return /_(LOGS|TRACES)_/.test(endpoint.name) && parsed.pathname !== '/' ? parsed : signalUrl(parsed, signal);
-}
-
-function resolveHeaders(url: URL, { headers }: InitOptions, env: Environment, upper: string): Record<string, string> {
-  const login = `${percentDecode(url.username)}:${percentDecode(url.password)}`;
-  const all: (readonly [string, string | undefined])[] = [
-    ['user-agent', 'tracefault'],
-    ['authorization', login === ':' ? undefined : `Basic ${Buffer.from(login).toString('base64')}`],
-    ...pairs(variable(env, 'OTEL_EXPORTER_OTLP_HEADERS')),
-    ...pairs(variable(env, `OTEL_EXPORTER_OTLP_${upper}_HEADERS`)),
-    ...(typeof headers === 'string'
-      ? pairs(setting('headers', headers))
-      : headers instanceof Headers
-        ? headers
-        : Object.entries(headers ?? {})),
-  ];
-  return Object.fromEntries(
-    all.flatMap(([name, value]) => (value === undefined ? [] : [checkHeader(name.trim(), String(value).trim())])),
-  );
-}
-
-function checkHeader(name: string, value: string): [string, string] {
-  try {
-    validateHeaderName(name);
-  } catch {
-    refuse({ name: 'the header name', value: name }, 'may hold only letters, digits and dashes');
-  }
-  try {
-    validateHeaderValue(name, value);
-  } catch {
-    throw new TypeError(
-      `init: the value of the header "${name}" holds a line break or a character that HTTP does not allow`,
-    );
-  }
-  return [name.toLowerCase(), value];
+  // The specification has a signal's own variable used as it is, which matters only for a path of the vendor's own.
+  const isOwnPath = !/^\/+$|\/v1\/(traces|logs)\/*$/.test(parsed.pathname);
+  return /_(LOGS|TRACES)_/.test(endpoint.name) && isOwnPath ? parsed : signalUrl(parsed, signal);
 }
 
 function readPem(path: Setting | undefined): string | undefined {
+  if (!path) return undefined;
+  if (path.value.includes('-----BEGIN')) throw new TypeError(`init: ${path.name} must be a file's path, not its text`);
+  let text: string;
   try {
-    return path && readFileSync(path.value, 'utf8');
+    text = readFileSync(path.value, 'utf8');
   } catch (error) {
-    return refuse(path!, `cannot be read: ${(error as NodeJS.ErrnoException).code}`);
+    refuse(path, `cannot be read: ${(error as NodeJS.ErrnoException).code}`);
   }
+  return text.includes('-----BEGIN') ? text : refuse(path, 'is not a PEM file, which has a "-----BEGIN" line');
 }

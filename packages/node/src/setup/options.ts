@@ -1,5 +1,5 @@
 import type { Frame } from '@tracefault/core';
-import { FLAG, FUNCTION, LIST, OBJECT, TEXT, between, checkOptions, oneOf } from '@tracefault/core/internal';
+import { FLAG, FUNCTION, LIST, OBJECT, TEXT, between, checkOptions, oneOf, read } from '@tracefault/core/internal';
 import { type ReportingOptions, reportingRules } from '@tracefault/otel/internal';
 
 /** Options of `init`. Each has a default, and wins over the `OTEL_*` variable that says the same. */
@@ -34,14 +34,19 @@ export interface InitOptions extends ReportingOptions {
   rewriteStacks?: boolean;
 }
 
+const HEADERS = 'an object or a "key=value" string';
+
 /** Throws a `TypeError` that names the first wrong option. */
 export function checkInitOptions(options: InitOptions): void {
+  // The usual message would quote the list, and so the key in it.
+  if (Array.isArray(read(options, 'headers')))
+    throw new TypeError(`init: option "headers" must be ${HEADERS}, not a list`);
   checkOptions('init', options, {
     service: TEXT,
     release: TEXT,
     environment: TEXT,
     endpoint: [(value) => TEXT[0](value) || value instanceof URL, 'a URL'],
-    headers: [(value) => TEXT[0](value) || OBJECT[0](value), 'an object or a "key=value" string'],
+    headers: [(value) => TEXT[0](value) || OBJECT[0](value), HEADERS],
     protocol: oneOf('http/protobuf', 'http/json'),
     compression: oneOf('gzip', 'none'),
     instrumentations: LIST,

@@ -17,12 +17,15 @@ export interface Plan extends OwnSdkPlan {
 export function resolvePlan(options: InitOptions, env: Environment): Plan | undefined {
   checkInitOptions(options);
   if (variable(env, 'OTEL_SDK_DISABLED')?.value.toLowerCase() === 'true') return undefined;
+  const logs = resolveDestination('logs', options, env);
+  const traces = resolveDestination('traces', options, env);
   return {
     options,
     signal: options.signal ?? signalFromEnvironment(),
     deadlineMs: options.deadlineMs ?? 2000,
     resource: resolveResource(options, env),
-    to: { logs: resolveDestination('logs', options, env), traces: resolveDestination('traces', options, env) },
+    // Where only traces have an endpoint, errors follow them rather than wait for a collector on this machine.
+    to: { logs: traces?.named && !logs?.named ? undefined : logs, traces },
     instrumentations: options.instrumentations ?? [],
     batching: { traces: resolveBatching('BSP', env), logs: resolveBatching('BLRP', env) },
   };

@@ -12,7 +12,7 @@ export interface Setting {
 /** A value without the spaces and quotes that `.env` files and copying leave around it. */
 export function unquote(text: string): string {
   const trimmed = text.trim();
-  return (/^(["'`].*["'`]|[“‘].*[”’])$/s.test(trimmed) ? trimmed.slice(1, -1) : trimmed).trim();
+  return (/^((["'`])(?!.*\2\s*,\s*\2).*\2|[“‘].*[”’])$/s.test(trimmed) ? trimmed.slice(1, -1) : trimmed).trim();
 }
 
 /** A setting, unless its value is missing or empty. */
@@ -28,9 +28,12 @@ export function variable(env: Environment, ...names: string[]): Setting | undefi
 
 /** Throws the error for a wrong setting. */
 export function refuse({ name, value }: Setting, problem: string): never {
-  // Without a scheme, the rule for credentials in URLs would not see them.
-  const shown = redactText(value.replace(/^[^/@]*@/, '[redacted]@'));
-  throw new TypeError(`init: ${name} ${JSON.stringify(shown)} ${problem}`);
+  throw new TypeError(`init: ${name} ${JSON.stringify(withoutSecrets(value))} ${problem}`);
+}
+
+/** A URL for a message. The redaction rules alone would miss the login of a malformed one, and a vendor's parameter. */
+export function withoutSecrets(url: string): string {
+  return redactText(url.replace(/^(\w+:\/\/)?.*@/s, '$1[redacted]@').replace(/\?.*/s, '?[redacted]'));
 }
 
 /** A setting that must be one of a few words, in any case. */

@@ -1,5 +1,4 @@
 import { summarize } from '@tracefault/core';
-import { safely } from '@tracefault/core/internal';
 import { type Attributes, type ErrorRecord, type Ledger, countOf, drop, warn } from '@tracefault/otel/internal';
 import type { Entry } from '../deliver/encode.ts';
 import type { SpoolFile, SpoolFolder } from './folder.ts';
@@ -21,6 +20,8 @@ export const SPOOL_BYTES = 64 * 2 ** 20;
 const MEMORY_BYTES = 16 * 2 ** 20;
 const CACHE_BYTES = 2 ** 20;
 const BATCH_BYTES = 256 * 2 ** 10;
+/** Failures to read that say nothing about the file. */
+const PASSING = ['EMFILE', 'ENFILE', 'ENOMEM'];
 const LONGEST_MS = 7 * 24 * 3_600_000;
 
 function sizeOf({ attributes }: ErrorRecord): number {
@@ -76,12 +77,7 @@ export class Backlog {
     if (records.length === 0) return;
     const batch: Batch = { time: Date.now(), count: total(records), bytes: this.#freshBytes };
     [this.#fresh, this.#freshBytes] = [[], 0];
-    try {
-      batch.file = this.#folder?.write(formatSpoolFile(this.#resource.attributes, records), batch.count);
-    } catch (error) {
-      const why = (error as NodeJS.ErrnoException).code ?? summarize(error);
-      warn(this.#ledger, `the spool ${this.#folder?.path} cannot be written (${why}), so errors wait in memory`);
-    }
+    batch.file = this.#write(records);
     // During an outage or a storm the records live on disk alone, which keeps memory flat.
     if (!batch.file || this.#bytes.disk < CACHE_BYTES)
       batch.entries = records.map((record) => ({ record, resource: this.#resource }));
@@ -91,7 +87,7 @@ export class Backlog {
 
   /** Takes over what ended processes have left, and drops what is too old. */
   adopt(): void {
-    if (!this.#folder) return;
+    if (!this.#folder) return this.#trim();
     const { adopted, othersBytes, newer } = this.#folder.scan();
     if (newer > 0)
       warn(this.#ledger, `the spool ${this.#folder.path} holds files of a newer tracefault, which are left for it`);
@@ -111,6 +107,8 @@ export class Backlog {
       entries.length < most && bytes < 2 * BATCH_BYTES && (batch = this.#batches[this.#lent]);
     ) {
       const loaded = (batch.entries ??= this.#load(batch));
+      // A batch is split only where it must be, because its file is then written again.
+      if (!loaded || (entries.length > 0 && entries.length + loaded.length > most)) break;
       if (loaded.length === 0) this.#discard(this.#lent);
       else this.#lent++;
       entries.push(...loaded.slice(0, most - entries.length));
@@ -131,13 +129,46 @@ export class Backlog {
       records -= done.length;
       batch.count -= total(done.map(({ record }) => record));
       if (batch.entries!.length === 0) this.#discard(0);
+      else this.#shorten(batch);
     }
     this.#lent = 0;
   }
 
-  /** Leaves what is on disk to the next process. */
+  /** Leaves what is on disk to the next process, with what is in memory if the disk takes it by now. */
   leave(): void {
+    for (const batch of this.#batches.filter(({ file }) => !file)) {
+      const file = this.#write(batch.entries!.map(({ record }) => record));
+      if (!file) break;
+      this.#refile(batch, file);
+    }
     this.#folder?.leave();
+  }
+
+  #write(records: readonly ErrorRecord[]): SpoolFile | undefined {
+    try {
+      return this.#folder?.write(formatSpoolFile(this.#resource.attributes, records), total(records));
+    } catch (error) {
+      const why = (error as NodeJS.ErrnoException).code ?? summarize(error);
+      warn(this.#ledger, `the spool ${this.#folder?.path} cannot be written (${why}), so errors wait in memory`);
+      return undefined;
+    }
+  }
+
+  /** Takes acknowledged records out of a batch's file, or the next process would send them again. */
+  #shorten(batch: Batch): void {
+    const { file, entries, count } = batch;
+    if (!file) return;
+    const text = formatSpoolFile(
+      entries![0]!.resource.attributes,
+      entries!.map(({ record }) => record),
+    );
+    this.#refile(batch, this.#folder!.shorten(file, text, count));
+  }
+
+  #refile(batch: Batch, file: SpoolFile): void {
+    this.#account(batch, -1);
+    batch.file = file;
+    this.#account(batch, 1);
   }
 
   #push(batch: Batch): void {
@@ -155,8 +186,14 @@ export class Backlog {
     if (batch.file) this.#folder!.delete(batch.file.name);
   }
 
-  #load(batch: Batch): Entry[] {
-    const text = safely(() => this.#folder!.read(batch.file!.name));
+  /** A batch's records, or `undefined` if they cannot be read just now. */
+  #load(batch: Batch): Entry[] | undefined {
+    let text: string | undefined;
+    try {
+      text = this.#folder!.read(batch.file!.name);
+    } catch (error) {
+      if (PASSING.includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
+    }
     const { resource, records } = parseSpoolFile(text ?? '');
     const missing = batch.count - total(records);
     if (missing > 0) drop(this.#ledger, text === undefined ? 'spool file missing' : 'spool file torn', missing);

@@ -15,6 +15,7 @@ export interface SpoolFile {
   bytes: number;
 }
 
+const DRAFT = 'draft';
 const FILE_NAME = /^(\d{13})-[\da-z]+-(\d+)\.v(\d+)\.ndjson$/;
 
 /** The spool on disk for one service and endpoint. Only `write` and `read` throw. */
@@ -22,7 +23,7 @@ export class SpoolFolder {
   readonly path: string;
   /** A folder in the shared temporary one, where another user could have put something first. */
   readonly #unsafeBase: string | undefined;
-  readonly #owner = ownerName();
+  #owner = ownerName();
   #written = 0;
 
   constructor(dir: string | undefined, service: string, endpoint: string) {
@@ -46,17 +47,34 @@ export class SpoolFolder {
     return { name, time, count, bytes: data.length };
   }
 
+  /** Replaces a file with what is left of it, in its place in the order. If that fails, the file stays as it is. */
+  shorten(file: SpoolFile, text: string, count: number): SpoolFile {
+    const name = file.name.replace(/\d+(?=\.v\d+\.ndjson$)/, String(count));
+    try {
+      fs.writeFileSync(this.#prepare(DRAFT), text, { mode: 0o600 });
+      // In two steps, so that a process that dies here never leaves both the long and the short file.
+      fs.renameSync(this.#pathOf(DRAFT), this.#pathOf(file.name));
+      fs.renameSync(this.#pathOf(file.name), this.#pathOf(name));
+      return { name, time: file.time, count, bytes: Buffer.byteLength(text) };
+    } catch {
+      this.delete(DRAFT);
+      return file;
+    }
+  }
+
   read(name: string): string {
-    return fs.readFileSync(join(this.path, this.#owner, name), 'utf8');
+    return fs.readFileSync(this.#pathOf(name), 'utf8');
   }
 
   delete(name: string): void {
-    safely(() => fs.unlinkSync(join(this.path, this.#owner, name)));
+    safely(() => fs.unlinkSync(this.#pathOf(name)));
   }
 
   /** Takes over the files of owners that are gone, and measures those of the living. A rename has one winner. */
   scan(): { adopted: SpoolFile[]; othersBytes: number; newer: number } {
     const found = { adopted: [] as SpoolFile[], othersBytes: 0, newer: 0 };
+    // A process that has outlived its ending takes its folder back.
+    if (this.#owner.startsWith(LEFT)) this.#moveTo(ownerName());
     safely(() => fs.utimesSync(join(this.path, this.#owner), new Date(), new Date()));
     for (const owner of safely(() => (this.#checkBase(), fs.readdirSync(this.path))) ?? []) {
       if (owner === this.#owner) continue;
@@ -64,6 +82,7 @@ export class SpoolFolder {
       const abandoned = safely(() => isAbandoned(owner, fs.statSync(folder).mtimeMs));
       for (const name of safely(() => fs.readdirSync(folder)) ?? []) {
         const [, time, count, version] = FILE_NAME.exec(name) ?? [];
+        if (abandoned && name === DRAFT) safely(() => fs.unlinkSync(join(folder, name)));
         if (Number(version) > SPOOL_VERSION) found.newer++;
         if (Number(version) !== SPOOL_VERSION) continue;
         safely(() => {
@@ -81,9 +100,9 @@ export class SpoolFolder {
 
   /** Removes our folder or, if files are left in it, offers them to the next process. */
   leave(): void {
-    const folder = join(this.path, this.#owner);
-    safely(() => fs.rmdirSync(folder));
-    safely(() => fs.renameSync(folder, join(this.path, LEFT + randomHex(8))));
+    safely(() => fs.rmdirSync(join(this.path, this.#owner)));
+    // We follow the folder: a later `exit` listener can still report, and what is acknowledged then must be deleted.
+    this.#moveTo(LEFT + randomHex(8));
   }
 
   /** The path for one of our files. The folder is made each time, as temporary folders get cleaned. */
@@ -91,7 +110,15 @@ export class SpoolFolder {
     if (this.#unsafeBase) fs.mkdirSync(this.#unsafeBase, { recursive: true, mode: 0o700 });
     this.#checkBase();
     fs.mkdirSync(join(this.path, this.#owner), { recursive: true, mode: 0o700 });
+    return this.#pathOf(name);
+  }
+
+  #pathOf(name: string): string {
     return join(this.path, this.#owner, name);
+  }
+
+  #moveTo(owner: string): void {
+    safely(() => (fs.renameSync(join(this.path, this.#owner), join(this.path, owner)), (this.#owner = owner)));
   }
 
   #checkBase(): void {

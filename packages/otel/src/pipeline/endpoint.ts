@@ -2,9 +2,11 @@
 export function parseEndpoint(text: string): URL | string {
   let url: URL;
   try {
-    if (/\s|^https?(:(?!\/\/)|\/)|^\//i.test(text)) throw new TypeError();
     const hasScheme = text.includes('://');
     url = new URL(hasScheme ? text : `http://${text}`);
+    // `URL` takes a lone port, a mistyped or doubled scheme and an unfilled template for a host.
+    if (/\s|^\/|^\d+(\/|$)/.test(text) || /^(https?|undefined|null)$|[^\w.:[\]-]/.test(url.hostname))
+      throw new TypeError();
     // A public name without a port is a vendor's, and its key must not travel in the clear.
     const isPublic =
       !url.port && !/:80\b/.test(text) && /\.(?!(local(host)?|internal|svc|lan)$)[a-z]+$/.test(url.hostname);
@@ -19,6 +21,6 @@ export function parseEndpoint(text: string): URL | string {
 /** The URL for one signal under a base URL, which may already end in any signal's path. */
 export function signalUrl(base: URL, signal: 'logs' | 'traces'): URL {
   const url = new URL(base);
-  url.pathname = `${url.pathname.replace(/(\/v1(\/(traces|logs|metrics))?)?\/*$/, '')}/v1/${signal}`;
+  url.pathname = `${url.pathname.replace(/(\/+v1(\/(traces|logs|metrics))?)?\/*$/, '')}/v1/${signal}`;
   return url;
 }

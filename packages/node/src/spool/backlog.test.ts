@@ -1,0 +1,87 @@
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { createLedger } from '@tracefault/otel/internal';
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { Backlog, SPOOL_BYTES } from './backlog.ts';
+import { SpoolFolder } from './folder.ts';
+import { formatSpoolFile } from './format.ts';
+
+let dir: string;
+beforeEach(() => void (dir = fs.mkdtempSync(join(tmpdir(), 'spool-'))));
+afterEach(() => {
+  vi.useRealTimers().unstubAllEnvs().restoreAllMocks();
+  fs.rmSync(dir, { recursive: true });
+});
+
+const record = (id: string, padding = '') => ({
+  time: 1,
+  severity: 'error' as const,
+  attributes: { 'tracefault.id': id, padding },
+});
+
+function open(maxBytes = SPOOL_BYTES, folder = new SpoolFolder(dir, 'shop', 'url')) {
+  const ledger = createLedger();
+  const backlog = new Backlog(folder, {}, maxBytes, ledger);
+  backlog.adopt();
+  const add = (id: string, padding?: string) => (backlog.add(record(id, padding)), backlog.seal());
+  const ids = () => backlog.peek(100).map((entry) => entry.record.attributes['tracefault.id']);
+  return { ledger, backlog, add, ids };
+}
+
+test.each([
+  [0, ['a', 'b', 'c'], {}],
+  [1, ['b', 'c'], { 'spool full': 1 }],
+])('%i bytes past maxBytes leave %j', (past, kept, reasons) => {
+  const { add, ids, ledger } = open(3 * formatSpoolFile({}, [record('a')]).length - past);
+  for (const id of 'abc') add(id);
+  expect([ids(), ledger.dropReasons]).toEqual([kept, reasons]);
+});
+
+test.each([
+  [0, ['a'], {}],
+  [1, [], { 'older than 7 days': 1 }],
+])('%i ms past seven days leave %j', (past, kept, reasons) => {
+  vi.useFakeTimers();
+  const first = open();
+  first.add('a');
+  first.backlog.leave();
+  vi.advanceTimersByTime(7 * 86_400_000 + past);
+  const { ids, ledger } = open();
+  expect([ids(), ledger.dropReasons]).toEqual([kept, reasons]);
+});
+
+test("with a file in the folder's place, 16 MiB wait in memory, and reach the disk if it recovers", () => {
+  const blocked = join(dir, 'blocked');
+  fs.writeFileSync(blocked, '');
+  const { add, backlog, ledger } = open(SPOOL_BYTES, new SpoolFolder(blocked, 'shop', 'url'));
+  for (let n = 0; n < 20; n++) add(String(n), 'x'.repeat(2 ** 20 - 1000));
+  expect(backlog.counts()).toEqual({ pending: 16, spooled: 0 });
+  expect(ledger).toMatchObject({ dropReasons: { 'memory full': 4 }, warnings: [expect.stringContaining('ENOTDIR')] });
+  fs.rmSync(blocked);
+  backlog.leave();
+  expect(open(SPOOL_BYTES, new SpoolFolder(blocked, 'shop', 'url')).ids()).toEqual(['4']);
+});
+
+test('a default folder that others can change is not used', () => {
+  vi.stubEnv('TMPDIR', dir);
+  const folder = new SpoolFolder(undefined, 'shop', 'url');
+  fs.mkdirSync(dirname(folder.path));
+  fs.chmodSync(dirname(folder.path), 0o777);
+  const { add, ledger } = open(SPOOL_BYTES, folder);
+  add('a');
+  expect(ledger.warnings).toEqual([expect.stringContaining('only this user can change')]);
+  expect(fs.readdirSync(dirname(folder.path))).toEqual([]);
+});
+
+test("a living owner's files are not taken, and a lack of file descriptors loses none", () => {
+  const first = open();
+  first.add('a');
+  expect(open().ids()).toEqual([]);
+  first.backlog.leave();
+  const { ids } = open();
+  vi.spyOn(fs, 'readFileSync').mockImplementationOnce(() => {
+    throw Object.assign(new Error('too many open files'), { code: 'EMFILE' });
+  });
+  expect([ids(), ids()]).toEqual([[], ['a']]);
+});

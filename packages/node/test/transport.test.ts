@@ -1,0 +1,84 @@
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { type AddressInfo, connect } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream';
+import { createServer } from 'node:tls';
+import { build } from 'esbuild';
+import { expect, test, vi } from 'vitest';
+import { run as runCommand } from '../../../e2e/support/processes.ts';
+import { scratchApp } from './app.ts';
+import { reportingApp } from './reporting-app.ts';
+
+// Several processes a test, and several tests at once, on machines with few cores.
+vi.setConfig({ testTimeout: 180_000 });
+
+test.concurrent(
+  'where threads are forbidden, flush delivers and the rest waits for the next start',
+  async (context) => {
+    const { collector, launch, run, program } = await reportingApp(context);
+    const permission = process.allowedNodeEnvironmentFlags.has('--permission')
+      ? '--permission'
+      : '--experimental-permission';
+    const flags = [permission, '--allow-fs-read=*', '--allow-fs-write=*'];
+    if (process.allowedNodeEnvironmentFlags.has('--allow-net')) flags.push('--allow-net');
+    const { status, stdout } = await launch(program(`fail('a'); await tell(); throw new Error('crash')`), { flags })
+      .ended;
+    expect(status).toBe(1);
+    expect(JSON.parse(stdout)).toMatchObject({
+      flushed: true,
+      warnings: [expect.stringContaining('no sender thread')],
+    });
+    expect(collector.messages()).toEqual(['a']);
+    await run(program(''));
+    expect(collector.messages()).toEqual(['a', 'crash']);
+  },
+);
+
+test.concurrent('https names the variable for an unknown certificate, and works with it', async (context) => {
+  const { collector, run, program, dir } = await reportingApp(context);
+  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem';
+  await runCommand('openssl', `${request} -subj /CN=test -addext subjectAltName=IP:127.0.0.1`.split(' '), { cwd: dir });
+  const [key, cert] = ['key.pem', 'cert.pem'].map((name) => readFileSync(join(dir, name)));
+  const server = createServer({ key, cert }, (socket) =>
+    pipeline(socket, connect(Number(new URL(collector.url).port), '127.0.0.1'), socket, () => {}),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  context.onTestFinished(() => void server.close());
+  const endpoint = `https://127.0.0.1:${(server.address() as AddressInfo).port}`;
+
+  const untrusted = await run(
+    program(`fail('a'); await until(() => sdk.diagnostics().lastError); await tell(1)`, { endpoint, deadlineMs: 0 }),
+  );
+  expect(untrusted.lastError).toContain('OTEL_EXPORTER_OTLP_CERTIFICATE');
+  await run(program(`fail('b')`, { endpoint }), { env: { OTEL_EXPORTER_OTLP_CERTIFICATE: 'cert.pem' } });
+  expect(collector.messages()).toEqual(['a', 'b']);
+});
+
+// Any CommonJS dependency, as OpenTelemetry's SDK is, needs this line in an ES module that esbuild makes.
+const REQUIRE =
+  "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);";
+
+test.concurrent.for([
+  ['cjs', 'out.cjs', ''],
+  ['esm', 'out.mjs', REQUIRE],
+] as const)(
+  'bundled into one %s file, away from node_modules, it delivers a crash',
+  async ([format, file, js], context) => {
+    const { collector, program, dir } = await reportingApp(context);
+    const alone = scratchApp({}, context.onTestFinished, tmpdir());
+    const entryPoints = [join(dir, program(`withSpan('job', () => { throw new Error('bundled'); })`))];
+    await build({
+      entryPoints,
+      outfile: join(alone.dir, file),
+      bundle: true,
+      platform: 'node',
+      format,
+      banner: { js },
+    });
+    const { status, stderr } = await alone.launch(file).ended;
+    expect([status, stderr]).toEqual([1, expect.stringContaining('Error: bundled')]);
+    expect(collector.logs).toMatchObject([{ body: 'bundled', traceId: collector.spans[0].traceId }]);
+  },
+);

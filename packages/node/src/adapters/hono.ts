@@ -48,7 +48,10 @@ function open(c: Context, scope: Scope): HttpExchange {
 }
 
 function answer(error: unknown, c: Watched): Response {
-  if (isRedirect(error)) return error.getResponse();
+  if (isRedirect(error)) {
+    const response = error.getResponse();
+    return c.newResponse(response.body, response);
+  }
   const exchange = c[EXCHANGE] ?? open(c, lateScope());
   const { status, headers, body } = answerFor(error, fail(exchange, error));
   if (!c[EXCHANGE]) closeHttp(exchange, routeOf(c), status);

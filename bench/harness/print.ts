@@ -7,8 +7,13 @@ export function judge(ratio: number, target: Target): string {
     'atMost' in target
       ? [ratio <= target.atMost, `at most ${target.atMost}×`]
       : [ratio >= target.atLeast, `at least ${target.atLeast}×`];
+  return verdict(isMet, bound);
+}
+
+/** Says whether a target that is no single ratio was met. A miss makes the process exit with 1. */
+export function verdict(isMet: boolean, target: string): string {
   if (!isMet) process.exitCode = 1;
-  return `target ${bound}: ${isMet ? 'met' : 'MISSED'}`;
+  return `target ${target}: ${isMet ? 'met' : 'MISSED'}`;
 }
 
 /** Nanoseconds in the unit that suits them. */

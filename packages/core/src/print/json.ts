@@ -1,6 +1,6 @@
 import type { Kind } from '../define/kinds.ts';
 import { kindOf } from '../inspect/decide.ts';
-import { buildReport, withoutUndefined } from '../report/build.ts';
+import { buildReport } from '../report/build.ts';
 import { childrenOf } from '../report/chain.ts';
 import { fitReport } from '../report/fit.ts';
 import type { JsonObject, Relation, Report } from '../report/report.ts';
@@ -22,7 +22,8 @@ export interface ErrorJson {
 export function toErrorJson(error: unknown): ErrorJson {
   const report = buildReport(error);
   fitReport(report);
-  return { ...nest(report, 0), kind: kindOf(error) };
+  // Through JSON, which drops the fields that are undefined.
+  return JSON.parse(JSON.stringify({ ...nest(report, 0), kind: kindOf(error) })) as ErrorJson;
 }
 
 function nest(report: Report, index: number): ErrorJson {
@@ -34,7 +35,7 @@ function nest(report: Report, index: number): ErrorJson {
   const [cause] = children('cause');
   const errors = children('member');
   const identity = layer.role === 'wrap' ? cause : layer;
-  return withoutUndefined({
+  return {
     name: layer.type,
     code: identity?.code,
     kind: identity?.kind,
@@ -44,5 +45,5 @@ function nest(report: Report, index: number): ErrorJson {
     cause,
     errors: errors.length > 0 ? errors : undefined,
     suppressed: children('suppressed')[0],
-  });
+  };
 }

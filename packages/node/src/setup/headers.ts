@@ -11,7 +11,7 @@ export function resolveHeaders(
   const login = `${percentDecode(url.username)}:${percentDecode(url.password)}`;
   const all: Record<string, string> = { 'user-agent': 'tracefault' };
   if (login !== ':') all.authorization = `Basic ${Buffer.from(login).toString('base64')}`;
-  const add = (source: string, entries: Iterable<readonly [string, unknown]>): void => {
+  const add = (source: string, entries: Iterable<readonly [string, string | null | undefined]>): void => {
     for (const [index, [name, value]] of [...entries].entries()) {
       if (value === undefined || value === null) continue;
       const problem = findProblem(name.trim(), value);

@@ -82,6 +82,8 @@ test.concurrent('errors wait in memory when the disk takes no more', async (cont
 test.concurrent('a crash is delivered although the folder is read-only', async (context) => {
   const { collector, launch, program, spool } = await reportingApp(context);
   fs.chmodSync(spool, 0o555);
+  // A quick answer would spare the first error the attempt to write.
+  collector.behaviour = () => new Promise((resolve) => setTimeout(resolve, 300));
   // Root may write anywhere. The first flush loads all code, which the other user may not be able to read.
   const { status, stdout } = await launch(
     program(`withSpan('warm', () => {}); await sdk.flush(30000);

@@ -13,9 +13,9 @@ export type FrameReader = (error: unknown, redact: boolean) => Pick<Layer, 'fram
 /** Any thrown value as a report whose parts are all redacted and bounded. Without `readFrames`, no stack is read. */
 export function buildReport(thrown: unknown, cleaner: Cleaner = createCleaner(), readFrames?: FrameReader): Report {
   // An error among the context is shown as its summary, and errors within that one only by name.
-  if (!('describe' in cleaner)) {
-    cleaner.describe = (error) => summarizeReport(buildReport(error, { ...cleaner, describe: undefined }));
-  }
+  const describe = (error: Error): string => summarizeReport(buildReport(error, { ...cleaner, describe: undefined }));
+  // By name: V8 puts a function that is written into a property in the old generation, with all that it can reach.
+  if (!('describe' in cleaner)) cleaner.describe = describe;
   const { nodes, total } = selectNodes(thrown);
   const draft = ({ error }: TreeNode): Layer =>
     safely(() => draftLayer(error, cleaner)) ?? { role: 'value', type: 'Object', message: '[unreadable]' };

@@ -8,6 +8,9 @@ import { type Destinations, ErrorQueue } from './error-queue.ts';
 import { type Batching, SdkQueue } from './sdk-queue.ts';
 import { Transport } from './transport.ts';
 
+/** A collector that answers within this time saves the write to disk, a quarter of the cost of an error. */
+const PERSIST_MS = 50;
+
 /** Everything that this SDK sends itself: errors, and the spans and logs of the OpenTelemetry SDK that it started. */
 export class Delivery {
   readonly #ledger: Ledger;
@@ -17,6 +20,7 @@ export class Delivery {
   readonly #waiters = new Set<() => void>();
   #errors: { backlog: Backlog; queue: ErrorQueue; courier: Courier } | undefined;
   #sealTimer: NodeJS.Timeout | undefined;
+  #persistTimer: NodeJS.Timeout | undefined;
   #heartbeat: NodeJS.Timeout | undefined;
   #lostAtLastDrain = 0;
   #closed = false;
@@ -65,7 +69,7 @@ export class Delivery {
     else this.#sealTimer ??= later(() => this.#sealErrors(), 0);
   }
 
-  /** Puts every error on disk and starts all requests, without waiting for them. */
+  /** Starts all requests, without waiting for them. */
   start(): void {
     this.#sealErrors();
     this.#transport.poll();
@@ -92,12 +96,15 @@ export class Delivery {
     this.#waiters.add(check);
     check();
     const inTime = await within(timeoutMs, emptied).finally(() => this.#waiters.delete(check));
+    this.#persist();
     return (this.#lostAtLastDrain = this.lostItems) === lostBefore && inTime;
   }
 
-  /** Blocks this thread until nothing more can be delivered, for at most `timeoutMs`. */
+  /** Puts every error on disk, then blocks this thread until nothing more can be delivered, for at most `timeoutMs`. */
   drainNow(timeoutMs: number): void {
     const deadline = Date.now() + timeoutMs;
+    this.#errors?.backlog.seal();
+    this.#persist();
     this.start();
     while (this.#transport.canBlock && Date.now() < deadline) {
       const busy = this.#couriers.filter((courier) => courier.worthWaiting(deadline));
@@ -123,7 +130,11 @@ export class Delivery {
   }
 
   #hire(queue: Queue): Courier {
-    const courier = new Courier(queue, this.#transport, this.#ledger, () => this.#waiters.forEach((check) => check()));
+    const courier = new Courier(queue, this.#transport, this.#ledger, () => {
+      // With nothing left to write, this only resets the timer, so that the next batch gets its whole time.
+      if (this.#errors?.courier.idle) this.#persist();
+      for (const check of this.#waiters) check();
+    });
     this.#couriers.push(courier);
     return courier;
   }
@@ -134,6 +145,13 @@ export class Delivery {
     if (!this.#errors) return;
     this.#errors.backlog.seal();
     this.#push(this.#errors.courier);
+    if (!this.#errors.courier.idle) this.#persistTimer ??= later(() => this.#persist(), PERSIST_MS);
+  }
+
+  #persist(): void {
+    clearTimeout(this.#persistTimer);
+    this.#persistTimer = undefined;
+    if (!this.#closed) this.#errors?.backlog.persist();
   }
 
   #push(courier: Courier): void {

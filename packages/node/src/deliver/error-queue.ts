@@ -3,6 +3,7 @@ import type { Destination } from '../setup/destination.ts';
 import type { Backlog } from '../spool/backlog.ts';
 import type { Parcel, Queue } from './courier.ts';
 import { type Entry, asLogRecord, asSpan, encode } from './encode.ts';
+import { encodeErrorLogs } from './protobuf-logs.ts';
 import { NOT_SENT, type Verdict } from './verdict.ts';
 
 /** Where errors can go. Without `logs`, they go on spans. */
@@ -60,7 +61,7 @@ export class ErrorQueue implements Queue {
     return {
       pack: () =>
         logs
-          ? { to: logs, body: encode('logs', entries.map(asLogRecord), logs) }
+          ? { to: logs, body: logs.json ? encode('logs', entries.map(asLogRecord), logs) : encodeErrorLogs(entries) }
           : { to: traces!, body: encode('traces', needed.map(asSpan), traces!) },
       settle: (verdict) => this.#settle(entries, verdict),
     };

@@ -12,7 +12,7 @@ export const ownThreads = new WeakSet<Worker>();
  * The app's HTTP instrumentation and mocks don't see the thread either.
  */
 export class Transport {
-  readonly #waiting = new Map<number, { letter: Letter; done: (reply: Reply) => void }>();
+  readonly #waiting = new Map<number, (reply: Reply) => void>();
   readonly #replies = new Int32Array(new SharedArrayBuffer(4));
   readonly #warn: (warning: string) => void;
   #thread: { worker: Worker; port: MessagePort } | 'unavailable' | undefined;
@@ -31,8 +31,11 @@ export class Transport {
   send(letter: Letter, done: (reply: Reply) => void): void {
     const thread = (this.#thread ??= this.#start());
     if (thread === 'unavailable') return void post(letter).then(done);
-    this.#waiting.set(++this.#lastId, { letter, done });
-    thread.port.postMessage({ id: this.#lastId, letter });
+    this.#waiting.set(++this.#lastId, done);
+    // A small body lies in a pool that others use too. Any other is moved rather than copied.
+    const { buffer, byteLength } = letter.body;
+    const isMovable = buffer.byteLength === byteLength && byteLength > Buffer.poolSize;
+    thread.port.postMessage({ id: this.#lastId, letter }, isMovable ? [buffer as ArrayBuffer] : []);
   }
 
   /** Handles the replies that have arrived, without the event loop. Returns whether there were any. */
@@ -60,9 +63,9 @@ export class Transport {
   }
 
   #receive({ id, reply }: { id: number; reply: Reply }): void {
-    const request = this.#waiting.get(id);
+    const done = this.#waiting.get(id);
     this.#waiting.delete(id);
-    request?.done(reply);
+    done?.(reply);
   }
 
   #start(): { worker: Worker; port: MessagePort } | 'unavailable' {
@@ -89,8 +92,8 @@ export class Transport {
 
   #giveUp(error: unknown): 'unavailable' {
     this.#warn(`no sender thread (${summarize(error)}); what is pending at exit waits in the spool for the next start`);
-    for (const { letter, done } of this.#waiting.values()) void post(letter).then(done);
-    this.#waiting.clear();
-    return (this.#thread = 'unavailable');
+    this.#thread = 'unavailable';
+    for (const id of [...this.#waiting.keys()]) this.#receive({ id, reply: { failure: 'the sender thread ended' } });
+    return this.#thread;
   }
 }

@@ -71,17 +71,28 @@ export class Backlog {
     return (this.#freshBytes += sizeOf(record)) >= Math.min(BATCH_BYTES, this.#maxBytes / 4);
   }
 
-  /** Writes what was added to disk, synchronously, and makes it ready to send. */
+  /** Makes what was added ready to send. It reaches the disk with `persist`, or now if much is waiting. */
   seal(): void {
     const records = this.#fresh;
     if (records.length === 0) return;
-    const batch: Batch = { time: Date.now(), count: total(records), bytes: this.#freshBytes };
+    const entries = records.map((record) => ({ record, resource: this.#resource }));
+    const batch: Batch = { time: Date.now(), count: total(records), bytes: this.#freshBytes, entries };
     [this.#fresh, this.#freshBytes] = [[], 0];
-    batch.file = this.#write(records);
-    // During an outage or a storm the records live on disk alone, which keeps memory flat.
-    if (!batch.file || this.#bytes.disk < CACHE_BYTES)
-      batch.entries = records.map((record) => ({ record, resource: this.#resource }));
     this.#push(batch);
+    if (this.#bytes.disk + this.#bytes.memory > Math.min(CACHE_BYTES, this.#maxBytes / 4)) this.persist();
+    else this.#trim();
+  }
+
+  /** Writes what is only in memory to disk, synchronously, as far as the disk takes it. */
+  persist(): void {
+    for (const [index, batch] of this.#batches.entries()) {
+      if (batch.file) continue;
+      const file = this.#write(batch.entries!.map(({ record }) => record));
+      if (!file) break;
+      this.#refile(batch, file);
+      // During an outage or a storm the records live on disk alone, which keeps memory flat.
+      if (index >= this.#lent && this.#bytes.disk > CACHE_BYTES) batch.entries = undefined;
+    }
     this.#trim();
   }
 
@@ -117,8 +128,9 @@ export class Backlog {
     return entries;
   }
 
-  /** The peeked records stay. */
+  /** The peeked records stay, and so have to be on disk. */
   keep(): void {
+    this.persist();
     this.#lent = 0;
   }
 
@@ -136,11 +148,7 @@ export class Backlog {
 
   /** Leaves what is on disk to the next process, with what is in memory if the disk takes it by now. */
   leave(): void {
-    for (const batch of this.#batches.filter(({ file }) => !file)) {
-      const file = this.#write(batch.entries!.map(({ record }) => record));
-      if (!file) break;
-      this.#refile(batch, file);
-    }
+    this.persist();
     this.#folder?.leave();
   }
 

@@ -10,5 +10,5 @@ import { client } from '../provider/default-client.ts';
  * const id = capture(error, { context: { orderId }, severity: 'warn' });
  */
 export function capture(error: unknown, options?: CaptureOptions): string {
-  return client().reporter.record(error, { ...snapshot(options), how: 'captured' });
+  return client().reporter.record(error, Object.assign({}, snapshot(options), { how: 'captured' } as const));
 }

@@ -100,17 +100,23 @@ export function createReporter(host: Host, options: ReportingOptions, ledger: Le
     const chain = causeChain(error);
     const memory = memoryOf(scope ?? global);
     const origin = originOf(chain, memory);
-    const occurrence = findOccurrence(chain, memory, sighting, currentTurn()) ?? {
-      id,
-      time: Date.now(),
-      span: span ?? origin?.span,
-      home: origin?.scope && isWithin(origin.scope, scope) ? origin.scope : scope,
-      events: [],
-    };
-    memory.occurrences.set(keyOf(error), occurrence);
+    return (
+      findOccurrence(chain, memory, sighting, currentTurn()) ?? {
+        id,
+        time: Date.now(),
+        span: span ?? origin?.span,
+        home: origin?.scope && isWithin(origin.scope, scope) ? origin.scope : scope,
+        events: [],
+      }
+    );
+  }
+
+  function remember(occurrence: Occurrence, { scope, how }: Sighting): void {
+    const { error, tally } = occurrence;
+    // An entry whose value holds its key outlives minor collections, so a storm of them would swell the heap.
+    if (scope ?? !tally) memoryOf(scope ?? global).occurrences.set(keyOf(error), occurrence);
     // It may be caught, or crash the process, outside every scope.
-    if (scope && sighting.how === 'escaped' && isObject(error)) memoryOf(global).occurrences.set(error, occurrence);
-    return occurrence;
+    if (scope && how === 'escaped' && isObject(error)) memoryOf(global).occurrences.set(error, occurrence);
   }
 
   /** Brings an occurrence up to date. Returns whether its error has gained layers. */
@@ -165,7 +171,11 @@ export function createReporter(host: Host, options: ReportingOptions, ledger: Le
     record(error, given) {
       let id = randomHex(16);
       guarded(() => {
-        const sighting = { ...given, scope: given.scope ?? host.scope(), span: given.span ?? host.span() };
+        // Not a spread with more fields: for each of those, V8 leaves a hidden class in the old generation.
+        const sighting = Object.assign({}, given, {
+          scope: given.scope ?? host.scope(),
+          span: given.span ?? host.span(),
+        });
         if (sighting.how === 'escaped' && isClientError(error, sighting.scope)) {
           sighting.span?.setAttribute('error.type', errorTypeOf(error));
           return;
@@ -173,6 +183,7 @@ export function createReporter(host: Host, options: ReportingOptions, ledger: Le
         const occurrence = locate(error, sighting, id);
         id = occurrence.id;
         const gained = update(occurrence, error, sighting);
+        remember(occurrence, sighting);
         const span = sighting.span ?? occurrence.span;
         if (span?.isRecording()) mark(span, occurrence, gained, sighting.failSpan);
       });

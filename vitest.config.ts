@@ -15,7 +15,7 @@ export default defineConfig({
         test: {
           name: 'main',
           include: ['{packages,examples,e2e}/**/*.test.ts'],
-          exclude: [...NOT_TESTS, 'e2e/install/**', 'e2e/runtimes/**'],
+          exclude: [...NOT_TESTS, 'e2e/install/**', 'e2e/runtimes/**', 'e2e/browsers/**'],
           typecheck: {
             enabled: true,
             include: ['{packages,e2e}/**/*.test-d.ts'],
@@ -38,6 +38,16 @@ export default defineConfig({
       {
         extends: true,
         test: { name: 'runtimes', include: ['e2e/runtimes/**/*.test.ts'], exclude: NOT_TESTS, testTimeout: 600_000 },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'browsers',
+          include: ['e2e/browsers/**/*.test.ts'],
+          exclude: NOT_TESTS,
+          testTimeout: 180_000,
+          hookTimeout: 900_000,
+        },
       },
     ],
   },

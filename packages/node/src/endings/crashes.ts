@@ -1,17 +1,27 @@
+import { trace } from '@opentelemetry/api';
 import { safely } from '@tracefault/core/internal';
-import type { Reporter } from '@tracefault/otel/internal';
+import type { Reporter, Sighting } from '@tracefault/otel/internal';
+import { storage } from '../context/storage.ts';
 import type { LastWords } from './exit.ts';
 import { watchRejections } from './rejections.ts';
 import { watchWorkers } from './workers.ts';
 
+type Place = Pick<Sighting, 'scope' | 'span'>;
+
 function appCatchesCrashes(): boolean {
   return process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback();
+}
+
+function here(): Place {
+  return { scope: storage().getStore(), span: trace.getActiveSpan() };
 }
 
 /** Reports what nothing caught, and leaves the outcome to Node and the app. Returns the function that undoes this. */
 export function watchCrashes(reporter: Reporter, lastWords: LastWords): () => void {
   /** A worker's error, which Node is about to throw in this thread too. */
   let fromWorker: { error: unknown } | undefined;
+  /** The rejection that the app's handler is looking at, and may throw. */
+  let rejection: { error: unknown; place: Place } | undefined;
 
   const workers = watchWorkers((error, { reported, handled, span }) => {
     if (!handled) fromWorker = { error };
@@ -19,21 +29,31 @@ export function watchCrashes(reporter: Reporter, lastWords: LastWords): () => vo
     if (!reported) reporter.record(error, { how: 'uncaught', severity, span });
   });
 
+  const stopRejections = watchRejections((error) => {
+    rejection = { error, place: here() };
+    reporter.record(error, { how: 'uncaught' });
+    process.nextTick(() => (rejection = undefined));
+  });
+
   const onUncaught = (error: unknown): void => {
     // A monitor that throws would change the exit code.
     safely(() => {
       const isFatal = !appCatchesCrashes();
-      const isKnown = fromWorker && Object.is(fromWorker.error, error);
-      fromWorker = undefined;
-      if (!isKnown) reporter.record(error, { how: 'uncaught', severity: isFatal ? 'fatal' : 'error' });
-      if (isFatal) workers.announce();
+      const severity = isFatal ? 'fatal' : 'error';
+      if (rejection && Object.is(rejection.error, error)) {
+        // A second `uncaught` would be a second occurrence.
+        reporter.record(error, { how: 'captured', handled: false, severity, ...rejection.place });
+      } else if (!fromWorker || !Object.is(fromWorker.error, error)) {
+        reporter.record(error, { how: 'uncaught', severity });
+      }
+      fromWorker = rejection = undefined;
       // Also under the app's handler: if that one throws or aborts, there is no `exit` event.
+      workers.announce(error);
       lastWords.say(isFatal);
     });
   };
   // A monitor, not a handler: a handler would stop Node from exiting.
   process.on('uncaughtExceptionMonitor', onUncaught);
-  const stopRejections = watchRejections((reason) => reporter.record(reason, { how: 'uncaught' }));
 
   return () => {
     process.off('uncaughtExceptionMonitor', onUncaught);

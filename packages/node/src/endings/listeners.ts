@@ -12,9 +12,7 @@ export function appListeners(event: string): number {
 
 /** A listener that comes and goes. */
 export interface Shadow {
-  /** Adds or removes the listener, as `wanted` now says. */
-  adjust(): void;
-  /** Removes the listener until the next `adjust`. */
+  /** Removes the listener until the next tick. */
   lift(): void;
   stop(): void;
 }
@@ -33,11 +31,15 @@ export function shadow(event: string, listener: Listener, wanted: () => boolean)
   };
   // `newListener` comes before the listener is added.
   const onAdded = (name: string, other: object): unknown => name === event && other !== own && process.nextTick(adjust);
-  const onRemoved = (name: string, other: object): unknown => name === event && other !== own && adjust();
+  const onRemoved = (name: string): void => {
+    if (name !== event) return;
+    if (!wanted()) lift();
+    // Not at once: a `once` handler, which runs next, may count the listeners to decide whether the end is up to it.
+    process.nextTick(adjust);
+  };
   emitter.on('newListener', onAdded).on('removeListener', onRemoved);
   adjust();
   return {
-    adjust,
     lift,
     stop() {
       stopped = true;

@@ -1,5 +1,7 @@
 import { constants } from 'node:os';
+import { isatty } from 'node:tty';
 import { isMainThread } from 'node:worker_threads';
+import { safely } from '@tracefault/core/internal';
 import type { LastWords } from './exit.ts';
 import { type Shadow, appListeners, shadow } from './listeners.ts';
 
@@ -21,10 +23,10 @@ export function watchSignals(lastWords: LastWords): () => void {
   const die = (signal: Signal): true => {
     lastWords.say(true);
     shadows[signal].lift();
-    kill.call(process, process.pid, signal);
+    // Node's own handler, which went with the first listener, would have restored the terminal.
+    if (signal !== 'SIGHUP' && isatty(0)) safely(() => process.stdin.isRaw && process.stdin.setRawMode(false));
     // Process 1 of a container lives on, as it would have.
-    setImmediate(() => shadows[signal].adjust()).unref();
-    return true;
+    return kill.call(process, process.pid, signal);
   };
   const shadows = Object.fromEntries(
     SIGNALS.map((signal) => {

@@ -8,23 +8,32 @@ import {
   threadId,
 } from 'node:worker_threads';
 import { type Span, trace } from '@opentelemetry/api';
+import { readText } from '@tracefault/core/internal';
 import { ownThreads } from '../deliver/transport.ts';
 
 /** Keeps a worker's crash from being missed, or reported by both the worker and its parent. */
 export interface WorkerWatch {
-  /** In a worker that is about to die: tells the parent that the crash is reported. */
-  announce(): void;
+  /** In a worker: tells the parent that an error is reported, in case it ends the worker. */
+  announce(error: unknown): void;
   stop(): void;
+}
+
+/** What survives of an error when Node copies it to another thread. */
+function signature(error: unknown): string {
+  return readText(error, 'message') ?? (typeof error === 'string' ? error : typeof error);
 }
 
 /** Calls `onCrash` when a worker that this thread starts dies of an error. */
 export function watchWorkers(
   onCrash: (error: unknown, about: { reported: boolean; handled: boolean; span?: Span }) => void,
 ): WorkerWatch {
-  const mine = new Map<number, { reported: boolean }>();
+  const mine = new Map<number, { announced?: string }>();
   let stopped = false;
   let channel: BroadcastChannel | undefined;
-  const note = (id: unknown): unknown => Object.assign(mine.get(id as number) ?? {}, { reported: true });
+  const note = (message: unknown): void => {
+    const [id, announced] = message as [number, string];
+    Object.assign(mine.get(id) ?? {}, { announced });
+  };
   const open = (): BroadcastChannel => {
     if (channel) return channel;
     channel = new BroadcastChannel('tracefault.crash');
@@ -36,20 +45,24 @@ export function watchWorkers(
     if (ownThreads.has(worker)) return;
     // This event comes in the async context in which the worker was made.
     const span = trace.getActiveSpan();
-    const [id, state, port] = [worker.threadId, { reported: false }, open()];
+    const [id, state, port] = [worker.threadId, {} as { announced?: string }, open()];
     mine.set(id, state);
     worker.once('exit', () => mine.delete(id));
     // A monitor, not a listener: a listener would keep the error from ending this thread.
     worker.on(errorMonitor, (error: unknown) => {
       if (stopped) return;
       for (let received; (received = receiveMessageOnPort(port as unknown as MessagePort));) note(received.message);
-      onCrash(error, { ...state, handled: worker.listenerCount('error') > 0, span });
+      onCrash(error, {
+        reported: state.announced === signature(error),
+        handled: worker.listenerCount('error') > 0,
+        span,
+      });
     });
   };
   process.on('worker', onWorker);
 
   return {
-    announce: () => void (isMainThread || open().postMessage(threadId)),
+    announce: (error) => void (isMainThread || open().postMessage([threadId, signature(error)])),
     stop() {
       stopped = true;
       process.off('worker', onWorker);

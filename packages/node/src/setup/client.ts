@@ -14,7 +14,7 @@ import type { Plan } from './plan.ts';
 /** The running SDK. */
 export interface NodeClient extends Client {
   shutdown(timeoutMs?: number): Promise<boolean>;
-  /** Makes way for another client at once, and shuts down in the background. */
+  /** Sends what is pending, and makes way for another client before it returns. */
   replace(): void;
   lastWords: LastWords;
   mapFrames: NonNullable<Host['mapFrames']>;
@@ -40,11 +40,13 @@ export function startClient(plan: Plan): NodeClient {
     hasLogs: () => outlet.route !== 'spans',
     send: (record) => outlet.send(record),
     onEvent: (span) => lastWords.watch(span),
-    onRecorded: () => (onPending(), lastWords.recorded()),
-    eager: !outlet.endpoint,
+    onRecorded: () => (outlet.endpoint && onPending(), lastWords.recorded()),
+    get eager() {
+      return !outlet.endpoint;
+    },
     mapFrames,
   };
-  const rateLimit = options.rateLimit ?? { perSecond: 50 };
+  const rateLimit = options.rateLimit ?? { perSecond: 20 };
   const reporter = createReporter(host, { ...options, rateLimit, signal }, ledger, registry().global);
   const lastWords = new LastWords(reporter, outlet, deadlineMs);
   const stops = [watchCrashes(reporter, lastWords), isolateRequests(), () => lastWords.stop(), () => stopSignals?.()];
@@ -84,12 +86,15 @@ export function startClient(plan: Plan): NodeClient {
     diagnostics() {
       const { pending, spooled } = outlet.delivery.counts();
       const endpoint = outlet.endpoint && redactText(outlet.endpoint);
+      outlet.checkApi();
       return { ...copyLedger(ledger), route: outlet.route, pending: pending + reporter.held(), spooled, endpoint };
     },
     shutdown: (timeoutMs = deadlineMs) => (stopping ??= shutdown(timeoutMs)),
     replace() {
+      // Blocking, because nothing would watch over this client if the process ended next.
+      lastWords.say(false);
       detach();
-      stopping ??= shutdown(deadlineMs);
+      stopping ??= outlet.close(0).then(() => outlet.delivery.counts().pending === 0);
     },
   };
 }

@@ -1,39 +1,70 @@
+import { summarize } from '@tracefault/core';
 import { safely } from '@tracefault/core/internal';
-import { type Diagnostics, type ErrorRecord, type Ledger, findTracerProvider } from '@tracefault/otel/internal';
-import { type ProviderRoute, createProviderRoute, within } from '@tracefault/otel/internal/api';
+import { type Diagnostics, type ErrorRecord, type Ledger, findTracerProvider, warn } from '@tracefault/otel/internal';
+import { type ProviderRoute, apiConflict, createProviderRoute, within } from '@tracefault/otel/internal/api';
 import { Delivery } from '../deliver/delivery.ts';
 import { Backlog, SPOOL_BYTES } from '../spool/backlog.ts';
 import { SpoolFolder } from '../spool/folder.ts';
 import { type OwnSdk, startOwnSdk } from './own-sdk.ts';
 import type { Plan } from './plan.ts';
 
+const LATE_PROVIDER =
+  'the app registered its tracer provider after init, so errors do not carry its resource; register it before init';
+const ONE_API = 'run "npm ls @opentelemetry/api", and install the one version that @opentelemetry/sdk-node asks for';
+
 /** The way out for errors and spans: our own queues where an endpoint is known, else the app's providers. */
 export class Outlet {
   readonly delivery: Delivery;
-  /** The URL that errors are sent to, if we send them. */
-  readonly endpoint: string | undefined;
+  readonly #ledger: Ledger;
   readonly #provider: ProviderRoute;
   readonly #sdk: OwnSdk | undefined;
-  readonly #ownsEverything: boolean;
-  #resigned = false;
+  #endpoint: string | undefined;
+  #ownsEverything: boolean;
 
   constructor(plan: Plan, ledger: Ledger, onPending: () => void) {
     const { options, to, signal, resource } = plan;
+    this.#ledger = ledger;
     this.delivery = new Delivery(ledger);
     this.#provider = createProviderRoute(signal, ledger);
-    if (findTracerProvider()) enable(plan.instrumentations);
-    else this.#sdk = startOwnSdk(plan, this.delivery, process.env, onPending);
-
     const errorsTo = { logs: signal === 'span' ? undefined : to.logs, traces: to.traces };
     const destination = errorsTo.logs ?? errorsTo.traces;
-    if (destination && (this.#sdk || destination.named)) {
+    const onReplaced = (): void => {
+      this.#ownsEverything = false;
+      if (!destination?.named) this.#endpoint = undefined;
+      warn(ledger, LATE_PROVIDER);
+    };
+    const joins = !!findTracerProvider();
+    // Before the SDK is loaded, because a module that it loads first is never patched.
+    enable(plan.instrumentations);
+    if (!joins) {
+      try {
+        this.#sdk = startOwnSdk(plan, this.delivery, process.env, { onPending, onReplaced });
+      } catch (error) {
+        warn(ledger, `OpenTelemetry's SDK did not start (${summarize(error)}); ${ONE_API}`);
+      }
+      if (this.#sdk && to.traces && !findTracerProvider())
+        warn(ledger, `OpenTelemetry refused our tracer provider; ${ONE_API}`);
+    }
+
+    if (destination && (!joins || destination.named)) {
       const { dir, maxBytes = SPOOL_BYTES } = typeof options.spool === 'object' ? options.spool : {};
       const folder =
         options.spool === false ? undefined : new SpoolFolder(dir, String(resource['service.name']), destination.url);
       this.delivery.carryErrors(new Backlog(folder, resource, maxBytes, ledger), errorsTo);
-      this.endpoint = destination.url;
+      this.#endpoint = destination.url;
     }
     this.#ownsEverything = !!(this.#sdk && to.traces && this.endpoint);
+  }
+
+  /** The URL that errors are sent to, if we send them. */
+  get endpoint(): string | undefined {
+    return this.#endpoint;
+  }
+
+  /** Warns if the registered provider is out of our reach, which can come about at any time. */
+  checkApi(): void {
+    const conflict = apiConflict();
+    if (conflict) warn(this.#ledger, conflict);
   }
 
   /** Whether spans wait in our own queue, which can be emptied while the process exits. */
@@ -43,11 +74,11 @@ export class Outlet {
 
   get route(): Diagnostics['route'] {
     const { errors } = this.delivery;
-    return errors ? (errors.hasLogs ? 'queue' : 'spans') : this.#provider.name();
+    return errors && this.#endpoint ? (errors.hasLogs ? 'queue' : 'spans') : this.#provider.name();
   }
 
   send(record: ErrorRecord): void {
-    if (this.delivery.errors) this.delivery.addError(record);
+    if (this.#endpoint) this.delivery.addError(record);
     else this.#provider.send(record);
   }
 
@@ -63,8 +94,7 @@ export class Outlet {
 
   /** Takes the SDK that we started out of OpenTelemetry's globals, so that a later `init` can start another. */
   resign(): void {
-    if (!this.#resigned) this.#sdk?.unregister();
-    this.#resigned = true;
+    this.#sdk?.unregister();
   }
 
   /** Stops what we started. The app's providers keep running. */
@@ -78,7 +108,7 @@ export class Outlet {
   }
 }
 
-/** An instrumentation uses the global provider unless it is told otherwise, so joining only has to switch it on. */
+/** An instrumentation uses the global provider unless it is told otherwise, so it only has to be switched on. */
 function enable(instrumentations: readonly object[]): void {
   for (const each of instrumentations.flat() as { getConfig(): { enabled?: boolean }; enable(): void }[]) {
     safely(() => each.getConfig().enabled || each.enable());

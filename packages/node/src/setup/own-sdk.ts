@@ -1,7 +1,10 @@
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import { loadSdk } from '#lazy/opentelemetry';
-import { context, propagation, trace } from '@opentelemetry/api';
 import type { NodeSDKConfiguration } from '@opentelemetry/sdk-node';
-import { type Attributes, apiGlobal, findLoggerProvider } from '@tracefault/otel/internal';
+import { safely } from '@tracefault/core/internal';
+import type { Attributes } from '@tracefault/otel/internal';
+import { borrowGlobals } from '@tracefault/otel/internal/api';
 import type { Delivery } from '../deliver/delivery.ts';
 import type { Destinations } from '../deliver/error-queue.ts';
 import type { Batching } from '../deliver/sdk-queue.ts';
@@ -18,7 +21,16 @@ export interface OwnSdkPlan {
 /** The SDK that `init` has started. */
 export interface OwnSdk {
   shutdown(): Promise<void>;
+  /** `NodeSDK.shutdown` leaves its providers registered, where they would swallow everything that follows. */
   unregister(): void;
+}
+
+/** What the SDK that `init` has started tells its owner. */
+export interface OwnSdkEvents {
+  /** A span or log record waits to be sent. */
+  onPending: () => void;
+  /** The app has registered a tracer provider of its own. */
+  onReplaced: () => void;
 }
 
 /** The batching that the `OTEL_BSP_*` or `OTEL_BLRP_*` variables ask for. */
@@ -35,7 +47,12 @@ export function resolveBatching(prefix: 'BSP' | 'BLRP', env: Environment): Batch
  * Starts `@opentelemetry/sdk-node`, with its spans and logs going through `delivery`. A signal without a destination
  * is left to the SDK, which reads the variables that ask for gRPC or another exporter.
  */
-export function startOwnSdk(plan: OwnSdkPlan, delivery: Delivery, env: Environment, onPending: () => void): OwnSdk {
+export function startOwnSdk(
+  plan: OwnSdkPlan,
+  delivery: Delivery,
+  env: Environment,
+  { onPending, onReplaced }: OwnSdkEvents,
+): OwnSdk {
   const processor = (signal: 'traces' | 'logs'): object[] | undefined => {
     const to = plan.to[signal];
     if (!to) return undefined;
@@ -61,16 +78,7 @@ export function startOwnSdk(plan: OwnSdkPlan, delivery: Delivery, env: Environme
     // Unasked, the SDK would export metrics to its default endpoint, which need not be ours.
     metricReaders: variable(env, 'OTEL_METRICS_EXPORTER') ? undefined : [],
   } as Partial<NodeSDKConfiguration>);
-  const ownLogs = !findLoggerProvider();
-  sdk.start();
-  return { shutdown: () => sdk.shutdown(), unregister: () => unregister(ownLogs) };
-}
-
-/** `NodeSDK.shutdown` leaves its providers registered, where they would swallow everything that follows. */
-function unregister(ownLogs: boolean): void {
-  for (const api of [trace, context, propagation]) api.disable();
-  if (ownLogs) {
-    Reflect.deleteProperty(globalThis, Symbol.for('io.opentelemetry.js.api.logs'));
-    Reflect.deleteProperty(apiGlobal() ?? {}, 'logs');
-  }
+  const appApi = safely((): unknown => createRequire(resolve(process.argv[1] ?? 'node'))('@opentelemetry/api'));
+  const unregister = borrowGlobals(() => sdk.start(), onReplaced, appApi);
+  return { shutdown: () => sdk.shutdown(), unregister };
 }

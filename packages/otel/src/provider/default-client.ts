@@ -1,8 +1,9 @@
 import { trace } from '@opentelemetry/api';
 import { type Client, registry } from '../calls/client.ts';
-import { copyLedger, createLedger } from '../pipeline/ledger.ts';
+import { copyLedger, createLedger, warn } from '../pipeline/ledger.ts';
 import { createReporter } from '../pipeline/reporter.ts';
 import { carrier } from '../scope/active.ts';
+import { apiConflict } from './conflict.ts';
 import { createProviderRoute } from './emit.ts';
 import { signalFromEnvironment } from './signal.ts';
 
@@ -41,7 +42,11 @@ function createDefaultClient(): Client {
   const reporter = createReporter(host, { signal, rateLimit: false }, ledger, registry().global);
   return {
     reporter,
-    diagnostics: () => ({ ...copyLedger(ledger), route: route.name(), pending: reporter.held(), spooled: 0 }),
+    diagnostics() {
+      const conflict = apiConflict();
+      if (conflict) warn(ledger, conflict);
+      return { ...copyLedger(ledger), route: route.name(), pending: reporter.held(), spooled: 0 };
+    },
     flush(timeoutMs = FLUSH_MS) {
       reporter.release();
       return within(timeoutMs, route.flush());

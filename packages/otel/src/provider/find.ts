@@ -7,6 +7,9 @@ export interface LoggerProvider {
   forceFlush?(): Promise<unknown>;
 }
 
+/** Where `@opentelemetry/api-logs` keeps its provider. */
+export const LOGS_GLOBAL = /* @__PURE__ */ Symbol.for('io.opentelemetry.js.api.logs');
+
 /** The object in which every copy of `@opentelemetry/api` 1.x registers providers. */
 export function apiGlobal(): unknown {
   return read(globalThis, Symbol.for('opentelemetry.js.api.1'));
@@ -14,7 +17,7 @@ export function apiGlobal(): unknown {
 
 /** The app's logger provider. `api.logs` and `api-logs` keep it in different globals, so both are asked. */
 export function findLoggerProvider(): LoggerProvider | undefined {
-  const older = read(globalThis, Symbol.for('io.opentelemetry.js.api.logs')) as ((version: 1) => unknown) | undefined;
+  const older = read(globalThis, LOGS_GLOBAL) as ((version: 1) => unknown) | undefined;
   return (read(apiGlobal(), 'logs') ?? safely(() => older?.(1))) as LoggerProvider | undefined;
 }
 

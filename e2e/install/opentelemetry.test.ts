@@ -1,0 +1,79 @@
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { scratchApp } from '../../packages/node/test/app.ts';
+import { testJoining } from '../../packages/node/test/joining.ts';
+import { startCollector } from '../support/collector.ts';
+import { QUIET, installOnDemand } from '../support/on-demand.ts';
+import { run, start } from '../support/processes.ts';
+import { scratchFolder } from './scratch.ts';
+
+// The `node` package only fetches this one, in an install script.
+const BINARY = `node-${process.platform === 'darwin' && process.arch === 'arm64' ? 'bin-darwin' : process.platform}-${process.arch}`;
+const node24 = join(await installOnDemand({ [BINARY]: '24.23.0' }), 'node_modules', BINARY, 'bin/node');
+
+const [packed, apps] = [scratchFolder(), scratchFolder()];
+const otel = (...names: string[]) => names.map((name) => `@opentelemetry/${name}`);
+
+beforeAll(async () => {
+  const workspaces = ['core', 'otel', 'sourcemaps', 'node'].map((name) => `--workspace=packages/${name}`);
+  await run('npm', ['pack', ...workspaces, '--pack-destination', packed]);
+});
+
+/** Adds the tarballs to an app that has `own` installed. npm chooses versions by the Node that runs it. */
+async function install(name: string, node: string, own: string[]) {
+  const cwd = join(apps, name);
+  mkdirSync(cwd);
+  writeFileSync(join(cwd, 'package.json'), '{ "private": true }');
+  const where = { cwd, env: { ...QUIET, PATH: dirname(node) + delimiter + process.env.PATH } };
+  const add = ['install', '--prefer-offline', '--no-audit', '--no-fund', '--ignore-scripts'];
+  if (own.length > 0) await run('npm', [...add, ...own], where);
+  const tarballs = readdirSync(packed).map((file) => join(packed, file));
+  const { status, stderr } = await start('npm', [...add, ...tarballs], where).ended;
+  expect(status, stderr).toBe(0);
+  const copies: { version: string }[] = JSON.parse(await run('npm', ['query', '[name="@opentelemetry/api"]'], where));
+  return { cwd, stderr, apis: copies.map(({ version }) => version.replace(/\.\d+$/, '')) };
+}
+
+async function expectTracedError(cwd: string, node: string) {
+  const collector = await startCollector();
+  const main = `import { capture, flush, diagnostics, init, withSpan } from '@tracefault/node';
+    init({ endpoint: '${collector.url}' });
+    const { traceId } = withSpan('job', (span) => (capture(new Error('boom')), span.spanContext()));
+    await flush(30_000);
+    console.log(JSON.stringify({ traceId, ...diagnostics() }));`;
+  const { traceId, warnings } = await scratchApp({ 'main.js': main }, undefined, cwd).run('main.js', { node });
+  expect(warnings).toEqual([]);
+  expect(traceId).toMatch(/[^0]/);
+  expect(collector.logs).toMatchObject([{ body: 'boom', traceId }]);
+}
+
+test.each([
+  {
+    name: 'a bare app on this Node',
+    node: process.execPath,
+    own: [],
+    api: parseInt(process.versions.node) < 22 ? '1.9' : '1.10',
+  },
+  { name: 'a bare app on Node 24', node: node24, own: [], api: '1.10' },
+  { name: 'an SDK 2 app on Node 24', node: node24, own: otel('api@1.9', 'sdk-node@0.223'), api: '1.9' },
+])('$name gets one API, no conflict and traced errors', async ({ name, node, own, api }) => {
+  const { cwd, stderr, apis } = await install(name, node, own);
+  expect(stderr).not.toContain('ERESOLVE');
+  expect(apis).toEqual([api]);
+  await expectTracedError(cwd, node);
+});
+
+describe('an SDK 3 app on Node 24', () => {
+  let installed: Awaited<ReturnType<typeof install>>;
+  beforeAll(async () => {
+    installed = await install('sdk3', node24, otel('api@1.10', 'sdk-node@0.302', 'instrumentation-http@0.302'));
+  });
+
+  test('gets one API and no conflict', () => {
+    expect(installed.stderr).not.toContain('ERESOLVE');
+    expect(installed.apis).toEqual(['1.10']);
+  });
+
+  testJoining({ parent: join(apps, 'sdk3'), node: node24, logsApi: '@opentelemetry/api' });
+});

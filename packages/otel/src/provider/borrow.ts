@@ -1,0 +1,68 @@
+import * as api from '@opentelemetry/api';
+import { read } from '@tracefault/core/internal';
+import { LOGS_GLOBAL, apiGlobal, findLoggerProvider, findTracerProvider } from './find.ts';
+
+type Registrar = Record<string, (...args: unknown[]) => unknown>;
+
+/** The API's slots, each with the method that fills it. `logs` came with version 1.10. */
+const SETTERS = {
+  context: 'setGlobalContextManager',
+  propagation: 'setGlobalPropagator',
+  trace: 'setGlobalTracerProvider',
+  logs: 'setGlobalLoggerProvider',
+} as const;
+
+/**
+ * Lets `register` fill OpenTelemetry's empty globals, and gives each back when the app registers its own: the API
+ * keeps the first registration, and would ignore the app's without a word. Returns the function that gives back all.
+ * From 1.10 on, `import` and `require` load separate copies of the API, so `appApi` names the other one.
+ */
+export function borrowGlobals(register: () => void, onReplaced: () => void, appApi?: unknown): () => void {
+  const before: Record<string, unknown> = { ...(apiGlobal() as object), logs: findLoggerProvider() };
+  register();
+  const held = new Map<string, () => void>();
+  const giveBack = (slot: string): void => held.get(slot)?.();
+
+  for (const [slot, setter] of Object.entries(SETTERS)) {
+    const current = (): unknown => (slot === 'logs' ? findLoggerProvider() : read(apiGlobal(), slot));
+    const ours = current();
+    if (before[slot] || !ours) continue;
+    const registrars = new Set([api, appApi].map((copy) => read(copy, slot)).filter(Boolean) as Registrar[]);
+    held.set(slot, () => {
+      held.delete(slot);
+      for (const registrar of registrars) delete registrar[setter];
+      if (current() !== ours) return;
+      for (const registrar of registrars) registrar.disable!();
+      if (slot === 'logs') Reflect.deleteProperty(globalThis, LOGS_GLOBAL);
+    });
+    for (const registrar of registrars) {
+      registrar[setter] = (...args) => {
+        giveBack(slot);
+        if (slot === 'trace') {
+          // `api-logs` cannot be watched, and an SDK registers its logger provider next.
+          giveBack('logs');
+          onReplaced();
+        }
+        return registrar[setter]!(...args);
+      };
+    }
+  }
+  if (held.has('trace')) followSuccessor(findTracerProvider() as api.TracerProvider, () => !held.has('trace'));
+  return () => [...held.keys()].forEach(giveBack);
+}
+
+/** Modules and instrumentations keep their tracers, so those of a retired provider pass spans to the one after it. */
+function followSuccessor(provider: api.TracerProvider, isRetired: () => boolean): void {
+  const getTracer = provider.getTracer.bind(provider);
+  provider.getTracer = (...scope) => {
+    const own = getTracer(...scope);
+    const current = (): api.Tracer => {
+      const successor = isRetired() && (findTracerProvider() as api.TracerProvider | undefined);
+      return successor && successor !== provider ? successor.getTracer(...scope) : own;
+    };
+    return {
+      startSpan: (...args) => current().startSpan(...args),
+      startActiveSpan: (...args: unknown[]) => (current() as unknown as Registrar).startActiveSpan!(...args),
+    } as api.Tracer;
+  };
+}

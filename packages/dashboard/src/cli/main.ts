@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { sourcemapsCommand } from './sourcemaps.ts';
 import { tailCommand } from './tail.ts';
 import { complain } from './terminal.ts';
 
@@ -7,6 +8,7 @@ new Command('tracefault')
   .description('Shows the errors that OpenTelemetry SDKs send, with their causes and traces.')
   .version(manifest.version, '-v, --version')
   .addCommand(tailCommand())
+  .addCommand(sourcemapsCommand())
   .parseAsync()
   .catch((error: unknown) => {
     complain(error);

@@ -1,6 +1,7 @@
 import { SourceMap } from '../resolver/source-map.ts';
+import { trailingComment } from '../source/comment.ts';
 import { SourceText } from '../source/text.ts';
-import { findMap, trailingComment } from './find-map.ts';
+import { findMap } from './find-map.ts';
 import { isRemote } from './paths.ts';
 import { CODE, readFile } from './read.ts';
 

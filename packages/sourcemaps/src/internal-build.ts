@@ -1,0 +1,2 @@
+export { injectDirectory } from './stamp/inject.ts';
+export type { Pair } from './stamp/pairs.ts';

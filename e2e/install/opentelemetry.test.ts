@@ -35,9 +35,10 @@ async function install(name: string, node: string, own: string[]) {
   return { cwd, stderr, apis: copies.map(({ version }) => version.replace(/\.\d+$/, '')) };
 }
 
-async function expectTracedError(cwd: string, node: string) {
+async function expectTracedError(cwd: string, node: string, setUp = '') {
   const collector = await startCollector();
   const main = `import { capture, flush, diagnostics, init, withSpan } from '@tracefault/node';
+    ${setUp}
     init({ endpoint: '${collector.url}' });
     const { traceId } = withSpan('job', (span) => (capture(new Error('boom')), span.spanContext()));
     await flush(30_000);
@@ -62,6 +63,12 @@ test.each([
   expect(stderr).not.toContain('ERESOLVE');
   expect(apis).toEqual([api]);
   await expectTracedError(cwd, node);
+});
+
+test('an SDK 2 app on Node 24 without sdk-node gets traced errors, although npm gives it the newer one', async () => {
+  const { cwd } = await install('mixed', node24, otel('api@1.9', 'sdk-trace-node@2'));
+  const setUp = `new (await import('@opentelemetry/sdk-trace-node')).NodeTracerProvider().register();`;
+  await expectTracedError(cwd, node24, setUp);
 });
 
 describe('an SDK 3 app on Node 24', () => {

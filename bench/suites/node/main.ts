@@ -22,7 +22,7 @@ function run<T>(program: string, name: string, ...args: (string | number)[]): Pr
 }
 
 async function cpuPerError(): Promise<void> {
-  const errors = 3000;
+  const errors = 6000;
   const samples = await inRounds(SDKS, 3, async (sdk) => {
     const [ns, delivered] = await run<number>('cpu', sdk, errors);
     assert.equal(delivered.errors, 2 * errors, `${sdk} did not deliver every error`);
@@ -42,23 +42,16 @@ async function cpuPerError(): Promise<void> {
 }
 
 async function storm(): Promise<void> {
-  const rows = [['', 'errors', 'delivered', 'the rare one, with source', 'memory grew by']];
+  const rows = [['', 'errors', 'delivered', 'the rare one', 'peak growth', 'heap kept']];
   for (const sdk of SDKS) {
     const marks = sdk === 'tracefault' ? [100_000, 1_000_000] : [100_000];
-    const [growth, { errors, rare }] = await run<number[]>('storm', sdk, ...marks);
-    const mib = growth.map((bytes) => bytes / MIB);
+    const [growth, { errors, rare }] = await run<{ peak: number; kept: number }[]>('storm', sdk, ...marks);
+    const [peaks, kept] = [growth.map(({ peak }) => peak / MIB), growth.map((each) => each.kept / MIB)];
+    const sizes = [peaks, kept].map((list) => `${list.map((mib) => mib.toFixed(1)).join(', ')} MiB`);
     // One error goes first, to load what is loaded on demand.
-    const row = [
-      sdk,
-      marks.join(', '),
-      String(errors - 1),
-      rare ? 'arrived' : 'lost',
-      `${mib.map((each) => each.toFixed(0)).join(', ')} MiB`,
-    ];
-    const isMet = errors - 1 === marks.at(-1) && rare && mib.every((each) => each < 50);
-    rows.push(
-      sdk === 'tracefault' ? [...row, verdict(isMet, 'exact, with the rare one, under 50 MiB throughout')] : row,
-    );
+    const row = [sdk, marks.join(', '), String(errors - 1), rare ? 'with its source' : 'lost', ...sizes];
+    const isMet = errors - 1 === marks.at(-1) && rare && Math.max(...peaks) < 50 && kept.at(-1)! - kept[0]! < 1;
+    rows.push(sdk === 'tracefault' ? [...row, verdict(isMet, 'exact, with the rare one, under 50 MiB, flat')] : row);
   }
   printTable('Errors in a tight loop', rows);
 }

@@ -160,3 +160,26 @@ test("init joins the app's provider, and shutdown leaves it running", async () =
   expect(collector.logs).toMatchObject([{ body: 'joined', resource: { 'service.name': 'theirs' } }]);
   expect(collector.spans).toEqual([]);
 });
+
+test('the SDK that init starts is the same whether or not a variable makes it load all of sdk-node', async () => {
+  const app = scratchApp({
+    'main.js': `import { createRequire } from 'node:module';
+      import { propagation } from '@opentelemetry/api';
+      import { logs } from '@opentelemetry/api-logs';
+      import { init, withSpan } from '@tracefault/node';
+      init();
+      await withSpan('outer', async () => (await 0, withSpan('inner', () => logs.getLogger('app').emit({ body: 'hello' }))));
+      const whole = Object.keys(createRequire(import.meta.url).cache).some((file) => file.includes('exporter-zipkin'));
+      console.log(JSON.stringify({ whole, fields: propagation.fields() }));`,
+  });
+  const observe = async (env: NodeJS.ProcessEnv) => {
+    const { url, spans, logs } = await startCollector();
+    const printed = await app.run('main.js', { env: { OTEL_EXPORTER_OTLP_ENDPOINT: url, ...env } });
+    expect(spans).toMatchObject([{ name: 'inner', parentSpanId: spans[1].spanId }, { name: 'outer' }]);
+    expect(logs).toMatchObject([{ body: 'hello', spanId: spans[0].spanId }]);
+    return { ...printed, resource: { ...spans[0].resource, 'process.pid': 0 } };
+  };
+  const [lean, whole] = await Promise.all([observe({}), observe({ OTEL_TRACES_SAMPLER: 'parentbased_always_on' })]);
+  expect([lean.whole, whole.whole]).toEqual([false, true]);
+  expect(lean).toEqual({ ...whole, whole: false });
+});

@@ -78,6 +78,8 @@ export class Transport {
         // The app's preloads must not run again here, and its output streams stay untouched.
         execArgv: [],
         env: { ...process.env, NODE_OPTIONS: '' },
+        // Request bodies are freed only by a collection, and a small young generation brings that about sooner.
+        resourceLimits: { maxYoungGenerationSizeMb: 1 },
         stdout: true,
         stderr: true,
       });

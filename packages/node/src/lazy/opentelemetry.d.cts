@@ -8,3 +8,18 @@ export function loadSdk(): typeof sdk;
 export function loadTransformer(): typeof transformer;
 /** Loads the protobuf writer on first use. */
 export function loadProtobuf(): Pick<typeof protobuf, 'Writer'>;
+
+/** The packages that OpenTelemetry's SDK is made of. */
+export interface SdkParts {
+  api: typeof import('@opentelemetry/api');
+  logs: (typeof import('@opentelemetry/api-logs'))['logs'];
+  context: typeof import('@opentelemetry/context-async-hooks');
+  core: typeof import('@opentelemetry/core');
+  resources: typeof import('@opentelemetry/resources');
+  tracing: typeof import('@opentelemetry/sdk-trace');
+  logging: typeof import('@opentelemetry/sdk-logs');
+  instrumentation?: typeof import('@opentelemetry/instrumentation');
+}
+
+/** Loads the SDK's parts without its exporters, or gives `undefined` where they cannot be found, as in a bundle. */
+export function loadSdkParts(withInstrumentation: boolean): SdkParts | undefined;

@@ -8,6 +8,7 @@ import { borrowGlobals } from '@tracefault/otel/internal/api';
 import type { Delivery } from '../deliver/delivery.ts';
 import type { Destinations } from '../deliver/error-queue.ts';
 import type { Batching } from '../deliver/sdk-queue.ts';
+import { createDefaultSdk } from './default-sdk.ts';
 import { type Environment, variable, wholeNumber } from './setting.ts';
 
 /** What the SDK that `init` starts is made from. */
@@ -70,14 +71,16 @@ export function startOwnSdk(
     ];
   };
 
-  const sdk = new (loadSdk().NodeSDK)({
-    resourceDetectors: [{ detect: () => ({ attributes: plan.resource }) }],
-    instrumentations: plan.instrumentations,
-    spanProcessors: processor('traces'),
-    logRecordProcessors: processor('logs'),
-    // Unasked, the SDK would export metrics to its default endpoint, which need not be ours.
-    metricReaders: variable(env, 'OTEL_METRICS_EXPORTER') ? undefined : [],
-  } as Partial<NodeSDKConfiguration>);
+  const { resource, instrumentations } = plan;
+  const parts = { instrumentations, spanProcessors: processor('traces'), logRecordProcessors: processor('logs') };
+  const sdk =
+    createDefaultSdk({ ...parts, resource }, env) ??
+    new (loadSdk().NodeSDK)({
+      ...parts,
+      resourceDetectors: [{ detect: () => ({ attributes: resource }) }],
+      // Unasked, the SDK would export metrics to its default endpoint, which need not be ours.
+      metricReaders: variable(env, 'OTEL_METRICS_EXPORTER') ? undefined : [],
+    } as Partial<NodeSDKConfiguration>);
   const appApi = safely((): unknown => createRequire(resolve(process.argv[1] ?? 'node'))('@opentelemetry/api'));
   const unregister = borrowGlobals(() => sdk.start(), onReplaced, appApi);
   return { shutdown: () => sdk.shutdown(), unregister };

@@ -20,8 +20,10 @@ const MOST = 2048;
 export function createHold(send: (occurrence: Occurrence) => void): Hold {
   const held = new Map<Occurrence, number>();
   let timer: unknown;
+  let lastLook = 0;
 
   const release = (due: (occurrence: Occurrence, since: number) => boolean): void => {
+    lastLook = Date.now();
     for (const [occurrence, since] of held) if (due(occurrence, since) && held.delete(occurrence)) send(occurrence);
   };
   const isSettled = (occurrence: Occurrence, since: number): boolean =>
@@ -35,7 +37,7 @@ export function createHold(send: (occurrence: Occurrence) => void): Hold {
     add(occurrence) {
       if (held.has(occurrence)) return;
       // No timer runs in a tight loop.
-      if (held.size % 128 === 127) release(isSettled);
+      if (held.size % 128 === 127 || Date.now() - lastLook > TICK_MS) release(isSettled);
       if (held.size >= MOST) release(() => held.size > MOST / 2);
       held.set(occurrence, Date.now());
       timer ||= later(tick, TICK_MS);

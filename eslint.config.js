@@ -11,6 +11,7 @@ const MAY_IMPORT = {
   otel: ['core'],
   sourcemaps: ['core'],
   node: ['core', 'otel', 'sourcemaps'],
+  browser: ['core', 'otel', 'sourcemaps'],
   dashboard: ['core', 'otel', 'sourcemaps'],
 };
 

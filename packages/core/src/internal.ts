@@ -21,7 +21,7 @@ export { chainFrom, childrenOf, decidingIndex } from './report/chain.ts';
 export { type Cleaner, cleanText, createCleaner } from './report/cleaner.ts';
 export { groupReport } from './report/fingerprint.ts';
 export { fitReport } from './report/fit.ts';
-export { type FrameMapper, createFrameReader } from './report/frames.ts';
+export { type FrameMapper, cleanFrames, createFrameReader, framesOf } from './report/frames.ts';
 export { LIMITS, cut } from './report/limits.ts';
 export { readReport } from './report/read-report.ts';
 export { cleanContext } from './report/values.ts';

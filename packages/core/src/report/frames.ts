@@ -55,6 +55,20 @@ export function createFrameReader(map: FrameMapper = (frames) => [...frames]): F
   };
 }
 
+/** An error's frames as the engine printed them, folded but not yet redacted. */
+export function framesOf(error: unknown): Frame[] {
+  return revivedLayer(error)?.frames ?? (stateOf(error)?.traits.stack === false ? [] : fold(parseStack(stackBody(error))));
+}
+
+/** Frames without source lines, redacted and bounded. */
+export function cleanFrames(all: readonly Frame[]): Frames {
+  const text = (value: string): string => cut(cleanText(value, createCleaner()), 1024);
+  const frames = all
+    .slice(0, LIMITS.frames)
+    .map((frame) => ({ ...frame, file: text(frame.file), function: frame.function && text(frame.function) }));
+  return { frames: frames[0] && frames, framesOmitted: all.length - frames.length || undefined };
+}
+
 /** The stack without its header, whose message may quote another stack. */
 function stackBody(error: unknown): string {
   const stack = readText(error, 'stack') ?? '';

@@ -11,7 +11,8 @@ import {
 } from '@tracefault/core/internal';
 import { type Scope, scopesFrom } from '../scope/scope.ts';
 import type { Occurrence } from './occurrence.ts';
-import type { EditedReport } from './options.ts';
+import type { HookRunner } from './hooks.ts';
+import type { EditedReport, ReportingOptions } from './options.ts';
 
 /** A finished report, with what spans and records say about it. */
 export interface Prepared {
@@ -45,10 +46,28 @@ export function prepareReport(occurrence: Occurrence, global: Scope, readFrames:
   );
 }
 
+/** A copy of a report for the app's hooks, which may change it. */
+export function copyReport<T extends EditedReport>(report: T): T {
+  return JSON.parse(JSON.stringify(report)) as T;
+}
+
+/** The report as `beforeSend` leaves it, or `null` if that drops it. */
+export function applyBeforeSend(report: Report, beforeSend: ReportingOptions['beforeSend'], runHook: HookRunner): Report | null {
+  const edited =
+    beforeSend &&
+    runHook('beforeSend', () => {
+      const draft = copyReport(report);
+      const result = beforeSend(draft);
+      if (result instanceof Promise) throw (result.catch(() => {}), new TypeError('it must be synchronous'));
+      return result === null || result === false ? null : acceptEdit(result ?? draft, report);
+    });
+  return edited === undefined ? report : edited;
+}
+
 /** What `beforeSend` made of a report, redacted again. Throws if that is no report. */
-export function acceptEdit(edited: EditedReport, original: Report): Report {
+function acceptEdit(edited: EditedReport, original: Report): Report {
   const cleaner = createCleaner();
-  const { fingerprint, ...report } = JSON.parse(JSON.stringify(edited)) as EditedReport;
+  const { fingerprint, ...report } = copyReport(edited);
   report.context &&= cleanContext(report.context, cleaner);
   for (const layer of report.layers) layer.context &&= cleanContext(layer.context, cleaner);
   for (const crumb of report.breadcrumbs ?? []) crumb.data &&= cleanContext(crumb.data, cleaner);

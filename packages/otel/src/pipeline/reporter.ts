@@ -1,5 +1,5 @@
 import type { Span } from '@opentelemetry/api';
-import { type Report, httpStatus, summarize } from '@tracefault/core';
+import { httpStatus, summarize } from '@tracefault/core';
 import { buildReport, createFrameReader, decidesAs, isObject, settings, snapshot } from '@tracefault/core/internal';
 import { type Scope, isWithin, scopesFrom } from '../scope/scope.ts';
 import { toAttributes } from './attributes.ts';
@@ -12,7 +12,7 @@ import { type Ledger, drop } from './ledger.ts';
 import { causeChain, keyOf, memoryOf, originOf } from './memory.ts';
 import { type Occurrence, type Sighting, findOccurrence } from './occurrence.ts';
 import type { ReportingOptions } from './options.ts';
-import { type Prepared, acceptEdit, describe, prepareReport } from './prepare.ts';
+import { type Prepared, applyBeforeSend, copyReport, describe, prepareReport } from './prepare.ts';
 import { createStorm } from './storm.ts';
 
 /** Turns sightings of errors into span events and records. */
@@ -70,23 +70,15 @@ export function createReporter(host: Host, options: ReportingOptions, ledger: Le
         onSpan,
       });
       const about = { id, severity, message: prepared.message, count, traceId: isTraced ? traceId : undefined };
-      if (onReport && !occurrence.sent) runHook('onReport', () => onReport(copy(prepared.report), about));
+      if (onReport && !occurrence.sent) runHook('onReport', () => onReport(copyReport(prepared.report), about));
       occurrence.sent = (occurrence.sent ?? 0) + 1;
     });
   }
 
   function prepare(occurrence: Occurrence): Prepared | undefined {
     if (ignore && decidesAs(occurrence.error, ignore)) return void drop(ledger, 'ignore');
-    const report = prepareReport(occurrence, global, readFrames);
-    const edited =
-      beforeSend &&
-      runHook('beforeSend', () => {
-        const draft = copy(report);
-        const result = beforeSend(draft);
-        if (result instanceof Promise) throw (result.catch(() => {}), new TypeError('it must be synchronous'));
-        return result === null || result === false ? null : acceptEdit(result ?? draft, report);
-      });
-    return edited === null ? void drop(ledger, 'beforeSend') : describe(edited ?? report, occurrence.error);
+    const report = applyBeforeSend(prepareReport(occurrence, global, readFrames), beforeSend, runHook);
+    return report ? describe(report, occurrence.error) : void drop(ledger, 'beforeSend');
   }
 
   /** Whether an error that leaves a span is the client's fault, and so no failure of ours. */
@@ -196,8 +188,4 @@ export function createReporter(host: Host, options: ReportingOptions, ledger: Le
 
 function errorTypeOf(error: unknown): string {
   return describe(buildReport(error), error).errorType;
-}
-
-function copy(report: Report): Report {
-  return JSON.parse(JSON.stringify(report)) as Report;
 }

@@ -1,0 +1,52 @@
+import type { Attributes } from '@opentelemetry/api';
+import { type ErrorRecord, SEVERITY_NUMBERS, randomHex } from '@tracefault/otel/internal';
+
+/** Milliseconds since the epoch as OTLP/JSON's nanoseconds. */
+export function nanoseconds(time: number): string {
+  return `${time}000000`;
+}
+
+function anyValue(value: unknown): object {
+  if (Array.isArray(value)) return { arrayValue: { values: value.map(anyValue) } };
+  const type = Number.isSafeInteger(value) ? 'int' : { number: 'double', boolean: 'bool' }[typeof value as string];
+  return { [`${type ?? 'string'}Value`]: value };
+}
+
+/** Attributes as OTLP/JSON lists them. */
+export function keyValues(attributes: Attributes = {}): object[] {
+  return Object.entries(attributes).flatMap(([key, value]) => (value === undefined ? [] : { key, value: anyValue(value) }));
+}
+
+/** A record as an OTLP/JSON log record. */
+export function toLog({ time, severity, attributes, span }: ErrorRecord): object {
+  return {
+    eventName: 'exception',
+    timeUnixNano: nanoseconds(time),
+    severityNumber: SEVERITY_NUMBERS[severity],
+    severityText: severity.toUpperCase(),
+    body: anyValue(attributes['exception.message']),
+    attributes: keyValues(attributes),
+    traceId: span?.traceId,
+    spanId: span?.spanId,
+    flags: span?.traceFlags,
+  };
+}
+
+/** A record as a short OTLP/JSON span, for backends without logs. */
+export function toSpan({ time, severity, attributes, span }: ErrorRecord): object {
+  const timeUnixNano = nanoseconds(time);
+  return {
+    traceId: span?.traceId ?? randomHex(16),
+    spanId: randomHex(8),
+    parentSpanId: span?.spanId,
+    name: 'exception',
+    kind: 1,
+    startTimeUnixNano: timeUnixNano,
+    endTimeUnixNano: timeUnixNano,
+    events: [{ name: 'exception', timeUnixNano, attributes: keyValues(attributes) }],
+    ...(SEVERITY_NUMBERS[severity] >= SEVERITY_NUMBERS.error && {
+      status: { code: 2, message: attributes['exception.message'] },
+      attributes: keyValues({ 'error.type': attributes['error.type'] }),
+    }),
+  };
+}

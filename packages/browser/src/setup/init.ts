@@ -1,0 +1,56 @@
+import type { Diagnostics } from '@tracefault/otel/internal';
+import { watchErrors } from '../watch/errors.ts';
+import { listen, unpatch } from '../watch/patch.ts';
+import { watchRequests } from '../watch/requests.ts';
+import { watchSteps } from '../watch/steps.ts';
+import { createClient } from './client.ts';
+import { resolveEndpoint } from './endpoint.ts';
+import { type InitOptions, checkInit } from './options.ts';
+import { isBrowser, page } from './page.ts';
+
+/** What `init` returns. */
+export interface Sdk {
+  /** Sends what is pending, and resolves to whether all of it was delivered in time (5 s by default). */
+  flush(timeoutMs?: number): Promise<boolean>;
+  /** Restores the browser's APIs, stops listening, and flushes. */
+  shutdown(timeoutMs?: number): Promise<boolean>;
+  /** What was sent, what is waiting, and what was dropped and why. */
+  diagnostics(): Diagnostics;
+}
+
+/**
+ * Starts reporting this page's or worker's errors. A second call replaces the first, and on a server it does nothing.
+ *
+ * @example
+ * init({ service: 'storefront', endpoint: '/otlp', release: '1.4.0' });
+ */
+export function init(options: InitOptions = {}): Sdk {
+  checkInit(options);
+  if (isBrowser()) {
+    // Before the running client stops, so that a wrong option leaves it running.
+    resolveEndpoint(options.endpoint ?? '/');
+    void page.shutdown?.();
+  }
+  const client = createClient(isBrowser() ? options : {});
+  const shutdown = async (timeoutMs?: number): Promise<boolean> => {
+    if (page.client === client) {
+      unpatch();
+      page.client = undefined;
+    }
+    const isDone = await client.flush(timeoutMs);
+    client.route.stop?.();
+    return isDone;
+  };
+
+  if (isBrowser()) {
+    Object.assign(page, { client, shutdown });
+    watchErrors(client);
+    watchSteps();
+    watchRequests(options.propagateTo);
+    listen('pageshow', () => (page.closing = false));
+    listen('pagehide', () => ((page.closing = true), client.release(true)));
+    // A phone may discard a hidden page without another event.
+    listen('visibilitychange', () => document.hidden && client.release(true));
+  }
+  return { flush: client.flush, diagnostics: client.diagnostics, shutdown };
+}

@@ -1,0 +1,42 @@
+import { safely } from '@tracefault/core/internal';
+
+/** Sees a call before it is made, and may change its arguments. What it returns gets the call's result. */
+type Watcher<Args, Self> = (args: Args, self: Self) => ((result: never) => unknown) | void;
+
+const undo: (() => unknown)[] = [];
+
+/** Listens on the page or worker, before the app's own listeners can stop an event. */
+export function listen<E extends Event>(type: string, listener: (event: E) => unknown): void {
+  const guarded = (event: Event): unknown => safely(() => listener(event as E));
+  addEventListener(type, guarded, true);
+  undo.push(() => removeEventListener(type, guarded, true));
+}
+
+/** Watches a method's calls. A proxy keeps its name, length and properties, and a watcher that throws changes nothing. */
+export function patch<Args extends unknown[], Self>(holder: object | undefined, name: string, watch: Watcher<Args, Self>): void {
+  const methods = holder as Record<string, (...args: unknown[]) => unknown>;
+  let isOn = true;
+  // A method, because no minifier changes that name, by which reports leave this frame out.
+  const traps = {
+    tracefault(this: void, original: (...args: Args) => unknown, self: Self, args: Args): unknown {
+      const after = isOn && safely(() => watch(args, self));
+      const result = original.apply(self, args);
+      return (after && safely(() => after(result as never))) || result;
+    },
+  };
+  // Workers lack some of these APIs, and hardened pages freeze them.
+  safely(() => {
+    const original = methods[name]!;
+    const patched = (methods[name] = new Proxy(original, { apply: traps.tracefault }));
+    undo.push(() => {
+      isOn = false;
+      // Where another library has patched on top, ours stays in its chain and only passes calls on.
+      if (methods[name] === patched) methods[name] = original;
+    });
+  });
+}
+
+/** Removes every listener and patch. */
+export function unpatch(): void {
+  undo.splice(0).forEach(safely);
+}

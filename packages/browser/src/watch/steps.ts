@@ -1,0 +1,34 @@
+import { readText } from '@tracefault/core/internal';
+import { breadcrumb } from '../calls/notes.ts';
+import { page } from '../setup/page.ts';
+import { listen, patch } from './patch.ts';
+import { cleanUrl } from './url.ts';
+
+/** Leaves breadcrumbs for clicks, navigation and the console. */
+export function watchSteps(): void {
+  listen('click', ({ target }) => {
+    // What goes wrong from here on follows from the click.
+    page.failed = undefined;
+    // Never an element's text, value or other attributes: any of them may hold what the user typed.
+    const element = (target as Element).closest('a,button') ?? (target as Element);
+    const id = element.getAttribute('id');
+    breadcrumb(`click ${[element.localName + (id ? `#${id}` : ''), ...element.classList].slice(0, 4).join('.')}`);
+  });
+
+  let from = cleanUrl(location.href);
+  const navigated = (): void => {
+    const to = cleanUrl(location.href);
+    if (to !== from) breadcrumb(`navigate ${to}`, { from });
+    from = to;
+  };
+  listen('popstate', navigated);
+  for (const name of ['pushState', 'replaceState']) patch(globalThis.history, name, () => navigated);
+
+  for (const level of ['log', 'info', 'warn', 'error']) {
+    // Only the first argument, which is the programmer's text. Later ones are data, such as a form's.
+    patch(console, level, ([first]: unknown[]) => {
+      const text = typeof first === 'string' ? first : (readText(first, 'message') ?? typeof first);
+      breadcrumb(`console.${level} ${text.replace(/\S*\/\S+/g, cleanUrl)}`);
+    });
+  }
+}

@@ -1,0 +1,32 @@
+import type { Report } from '@tracefault/core';
+import { fitReport, stackText } from '@tracefault/core/internal';
+import type { ErrorRecord } from '@tracefault/otel/internal';
+import { mapReport } from '@tracefault/sourcemaps/internal';
+import { page } from '../setup/page.ts';
+import { lookupFor } from './lookup.ts';
+
+const REPORT_BYTES = 24_000;
+
+/** A record with its frames mapped from the page's public source maps. It never rejects, and waits at most 5 s. */
+export async function mapRecord(record: ErrorRecord): Promise<ErrorRecord> {
+  try {
+    const json = record.attributes['tracefault.report'];
+    const given = JSON.parse(String(json)) as Report;
+    if (given.v !== 1) return record;
+    const frames = given.layers.flatMap((layer) => layer.frames ?? []);
+    // The one from before the SDK's patch leaves no breadcrumb and starts no trace.
+    const send = (page as { fetch?: typeof fetch }).fetch ?? fetch;
+    const report = mapReport(given, await lookupFor(frames, send));
+    if (JSON.stringify(report) === json) return record;
+    const attributes = {
+      ...record.attributes,
+      'exception.stacktrace': stackText(report, REPORT_BYTES / 4),
+      ...(report.fingerprint && { 'tracefault.fingerprint': report.fingerprint }),
+      'tracefault.report': fitReport(report, REPORT_BYTES),
+    };
+    return { ...record, attributes };
+  } catch {
+    // An unmapped report is better than none.
+    return record;
+  }
+}

@@ -15,7 +15,7 @@ export async function mapRecord(record: ErrorRecord): Promise<ErrorRecord> {
     if (given.v !== 1) return record;
     const frames = given.layers.flatMap((layer) => layer.frames ?? []);
     // The one from before the SDK's patch leaves no breadcrumb and starts no trace.
-    const send = (page as { fetch?: typeof fetch }).fetch ?? fetch;
+    const send = page.fetch ?? fetch;
     const report = mapReport(given, await lookupFor(frames, send));
     if (JSON.stringify(report) === json) return record;
     const attributes = {

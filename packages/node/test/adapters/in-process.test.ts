@@ -51,6 +51,28 @@ test('a redirect that is thrown in Hono is no failure, and keeps its cookies', a
   expect(recording.reports).toEqual([]);
 });
 
+test.each([false, true])("Hono's own onError answers, and may throw (other middleware: %s)", async (hasMiddleware) => {
+  const recording = recordReports();
+  onTestFinished(() => recording.stop());
+  const app = instrument(new Hono());
+  if (hasMiddleware) app.use((_, next) => next());
+  app.get('/:id', (c) => {
+    throw new Error(c.req.param('id'));
+  });
+  app.onError((error, c) => (error.message === 'mine' ? c.text('mine', 418) : Promise.reject(error)));
+  const copy = app.basePath('/api').onError((_, c) => c.text('the copy', 409));
+
+  const responses = [await app.request('/mine'), await app.request('/thrown'), await copy.request('/mine')];
+  expect(responses.map(({ status }) => status)).toEqual([418, 500, 409]);
+  expect(responses[1]?.headers.get('content-type')).toBe('application/problem+json');
+  expect(recording.reports).toHaveLength(3);
+});
+
+test('a lone Hono handler that makes no promise still answers without one', () => {
+  const app = instrument(new Hono()).get('/', (c) => c.text('fine'));
+  expect(app.request('/')).toBeInstanceOf(Response);
+});
+
 test.each<[(wrong: never) => unknown, unknown, string]>([
   [errorHandler, {}, 'app.use(errorHandler())'],
   [requestHandler, {}, 'app.use(requestHandler())'],

@@ -20,17 +20,27 @@ interface App {
   router: { stack: Layer[] };
 }
 
+/** The patterns of routes that are mounted in nothing, and so are the same for every request. */
+const topLevel = new WeakMap<Route, string>();
+
 /**
  * The pattern of the route that matched, with those of the routers that it is mounted in. `baseUrl` cannot tell:
  * it holds values instead of names, and Express has reset it by the time an error reaches the app's handler.
  */
 export function expressRoute(request: NodeRequest & { route?: Route; app?: unknown }): string | undefined {
-  const { route, originalUrl = '' } = request;
-  if (!route) return undefined;
+  // Express swaps each request's prototype, after which V8 looks up every property of it the slow way.
+  const { route } = request;
+  return route && (topLevel.get(route) ?? patternOf(route, request));
+}
+
+function patternOf(route: Route, request: NodeRequest & { app?: unknown }): string {
   let app = request.app as App;
   while (app?.parent) app = app.parent;
-  const [own, path] = [String(route.path), originalUrl.split('?', 1)[0]!];
-  const mount = safely(() => mountOf((app._router ?? app.router).stack, route, path)) ?? prefixOf(path, own);
+  const [own, path] = [String(route.path), (request.originalUrl ?? '').split('?', 1)[0]!];
+  const stack = safely(() => (app._router ?? app.router).stack) ?? [];
+  const found = safely(() => mountOf(stack, route, path));
+  if (found === '' && stack.some((layer) => layer.route === route)) topLevel.set(route, own);
+  const mount = found ?? prefixOf(path, own);
   return mount && own === '/' ? mount : mount + own;
 }
 

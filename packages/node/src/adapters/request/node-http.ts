@@ -22,7 +22,10 @@ export function reserveScope(request: NodeRequest): void {
 
 /** The request's exchange, which begins now unless it has begun. It closes with the response. */
 export function watch(request: NodeRequest, response: ServerResponse, routeOf: RouteOf): HttpExchange {
-  if (request[EXCHANGE]) return request[EXCHANGE];
+  return request[EXCHANGE] ?? begin(request, response, routeOf);
+}
+
+function begin(request: NodeRequest, response: ServerResponse, routeOf: RouteOf): HttpExchange {
   const scope = request[SCOPE] ?? requestScope(request instanceof IncomingMessage);
   scope.open = true;
   const exchange = (request[EXCHANGE] = openHttp(scope, request.method ?? 'GET', () => ({
@@ -30,7 +33,8 @@ export function watch(request: NodeRequest, response: ServerResponse, routeOf: R
     scheme: request.socket && 'encrypted' in request.socket ? 'https' : 'http',
     headers: request.headers,
   })));
-  const end = (): void => closeHttp(exchange, routeOf(), response.headersSent ? response.statusCode : undefined);
+  const end = (): void =>
+    closeHttp(exchange, routeOf(), !exchange.instrumented && response.headersSent ? response.statusCode : undefined);
   // Before the instrumentation's listener, which ends its span. A client that has left brings no further event.
   if (response.closed) queueMicrotask(end);
   else response.prependListener('close', end);

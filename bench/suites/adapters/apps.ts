@@ -10,6 +10,8 @@ const HOST = '127.0.0.1';
 const USER = { id: '42', name: 'Ada' };
 
 async function portOf(server: Server): Promise<number> {
+  // Connections wait while the other apps have their turns.
+  server.keepAliveTimeout = 0;
   if (!server.listening) await once(server, 'listening');
   return (server.address() as AddressInfo).port;
 }
@@ -22,9 +24,7 @@ export const APPS = {
     if (adapted) app.use(requestHandler());
     app.get('/users/:id', (_, response) => void response.json(USER));
     if (adapted) app.use(errorHandler());
-    // Behind a function, or the adapter of the other app would find this one too.
-    const { createServer } = await import('node:http');
-    return portOf(createServer(adapted ? app : (request, response) => void app(request, response)).listen(0, HOST));
+    return portOf(app.listen(0, HOST));
   },
 
   async fastify(adapted: boolean): Promise<number> {

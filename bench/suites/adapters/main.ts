@@ -1,50 +1,72 @@
-import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { Agent, get } from 'node:http';
 import { cleanEnvironment, inRounds } from '../../harness/children.ts';
 import { duration, factor, judge, printTable } from '../../harness/print.ts';
 import { median, ratio } from '../../harness/statistics.ts';
 import { withSink } from '../node/sink.ts';
 import type { Framework } from './apps.ts';
+import { BURST, connectTo, load } from './load.ts';
 
 const FRAMEWORKS: readonly Framework[] = ['express', 'fastify', 'hono'];
-const CONNECTIONS = 16;
-const REQUESTS = 32 * CONNECTIONS;
+/** `control` is a second plain app. How far its ratio is from 1 shows the noise of the run. */
+const VARIANTS = ['plain', 'adapted', 'control'] as const;
+/** A sample is two whole batches of spans, so each has its share of exports and garbage collection. */
+const BURSTS = 1024 / BURST;
+const [WARM_UP, SAMPLES] = [8, 25];
 
-async function load(port: number, agent: Agent): Promise<void> {
-  const connection = async (): Promise<void> => {
-    for (let sent = 0; sent < REQUESTS / CONNECTIONS; sent++) {
-      const status = await new Promise((resolve, reject) => {
-        get({ host: '127.0.0.1', port, path: '/users/42', agent }, (response) => {
-          response.resume().on('end', () => resolve(response.statusCode));
-        }).on('error', reject);
-      });
-      assert.equal(status, 200);
-    }
+type Variant = (typeof VARIANTS)[number];
+
+interface Server {
+  /** Sends a burst, and resolves to the CPU time that the server has used since the last one. */
+  turn(): Promise<number>;
+  stop(): void;
+}
+
+/** A process for each app: in a shared one, the plain app would pay for the adapter's subscriptions and shapes. */
+async function start(framework: Framework, endpoint: string, variant: Variant): Promise<Server> {
+  const child = fork(new URL('server.js', import.meta.url), [framework, endpoint, variant], {
+    env: cleanEnvironment(),
+  });
+  const reply = async (): Promise<number> => ((await once(child, 'message')) as [number])[0];
+  const sockets = connectTo(await reply());
+  let spent = 0;
+  return {
+    async turn() {
+      const before = spent;
+      await load(sockets);
+      child.send('cpu');
+      spent = await reply();
+      return spent - before;
+    },
+    stop() {
+      for (const socket of sockets) socket.destroy();
+      child.disconnect();
+    },
   };
-  await Promise.all(Array.from({ length: CONNECTIONS }, connection));
+}
+
+/** The CPU time per request in each sample. */
+function samplesOf(bursts: readonly number[]): number[] {
+  return Array.from({ length: SAMPLES }, (_, index) => {
+    const from = (WARM_UP + index) * BURSTS;
+    return bursts.slice(from, from + BURSTS).reduce((sum, each) => sum + each) / (BURSTS * BURST);
+  });
 }
 
 async function compare(framework: Framework, endpoint: string): Promise<string[]> {
-  const server = fork(new URL('server.js', import.meta.url), [framework, endpoint], { env: cleanEnvironment() });
-  const agent = new Agent({ keepAlive: true });
-  const [ports] = (await once(server, 'message')) as [Record<'plain' | 'adapted', number>];
-  const cpu = async (): Promise<number> => (server.send('cpu'), ((await once(server, 'message')) as [number])[0]);
-  const turn = async (app: keyof typeof ports): Promise<number> => {
-    const before = await cpu();
-    await load(ports[app], agent);
-    return ((await cpu()) - before) / REQUESTS;
-  };
+  const servers = await Promise.all(VARIANTS.map((variant) => start(framework, endpoint, variant)));
+  // Short bursts in turn, so that the machine's changing speed falls on all alike.
+  const bursts = await inRounds(VARIANTS, (WARM_UP + SAMPLES) * BURSTS, (name) =>
+    servers[VARIANTS.indexOf(name)]!.turn(),
+  );
+  for (const server of servers) server.stop();
 
-  await inRounds(['plain', 'adapted'], 10, turn);
-  const { plain, adapted } = await inRounds(['plain', 'adapted'], 61, turn);
-  agent.destroy();
-  server.disconnect();
+  const [plain, adapted, control] = [samplesOf(bursts.plain), samplesOf(bursts.adapted), samplesOf(bursts.control)];
   const cost = ratio(adapted, plain);
-  return [framework, duration(median(plain)), duration(median(adapted)), factor(cost), judge(cost, { atMost: 1.05 })];
+  const figures = [duration(median(plain)), duration(median(adapted)), factor(cost), factor(ratio(control, plain))];
+  return [framework, ...figures, judge(cost, { atMost: 1.05 })];
 }
 
-const rows = [['', 'traced', 'with the adapter']];
+const rows = [['', 'traced', 'with the adapter', 'ratio', 'control']];
 for (const framework of FRAMEWORKS) rows.push((await withSink((endpoint) => compare(framework, endpoint)))[0]);
 printTable("The server's CPU for a request that does not fail", rows);

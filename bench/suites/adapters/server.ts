@@ -1,17 +1,15 @@
-// Serves one framework's app twice, traced, and answers each message with its CPU time once its spans have gone out.
+// Serves one framework's app, traced, and answers each message with its CPU time.
 import { HttpInstrumentation } from '@opentelemetry/instrumentation-http';
 import { init } from '@tracefault/node';
 import type { Framework } from './apps.ts';
 
-const [framework, endpoint] = process.argv.slice(2) as [Framework, string];
-const sdk = init({ service: 'bench', endpoint, spool: false, instrumentations: [new HttpInstrumentation()] });
+const [framework, endpoint, variant] = process.argv.slice(2) as [Framework, string, string];
+init({ service: 'bench', endpoint, spool: false, instrumentations: [new HttpInstrumentation()] });
 const { APPS } = await import('./apps.ts');
 
-process.send?.({ plain: await APPS[framework](false), adapted: await APPS[framework](true) });
+process.send?.(await APPS[framework](variant === 'adapted'));
 process.on('disconnect', () => process.exit());
 process.on('message', () => {
-  void sdk.flush().then(() => {
-    const { user, system } = process.cpuUsage();
-    process.send?.((user + system) * 1000);
-  });
+  const { user, system } = process.cpuUsage();
+  process.send?.((user + system) * 1000);
 });

@@ -32,7 +32,8 @@ export function withSpan<T>(
         () => fn(span),
         (threw, outcome) => {
           const failure = threw ? outcome : read(outcome, 'ok') === false && read(outcome, 'error');
-          if (threw || isError(failure)) client().record(failure, { how: 'escaped', handled: !threw, failSpan: true, span });
+          if (threw || isError(failure))
+            client().record(failure, { how: 'escaped', handled: !threw, failSpan: true, span });
           span.end();
         },
       );

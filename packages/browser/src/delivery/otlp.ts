@@ -1,5 +1,6 @@
 import type { Attributes } from '@opentelemetry/api';
-import { type ErrorRecord, SEVERITY_NUMBERS, randomHex } from '@tracefault/otel/internal';
+import { type ErrorRecord, SEVERITY_NUMBERS } from '@tracefault/otel/internal';
+import { randomHex } from '../trace/ids.ts';
 
 /** Milliseconds since the epoch as OTLP/JSON's nanoseconds. */
 export function nanoseconds(time: number): string {
@@ -14,7 +15,9 @@ function anyValue(value: unknown): object {
 
 /** Attributes as OTLP/JSON lists them. */
 export function keyValues(attributes: Attributes = {}): object[] {
-  return Object.entries(attributes).flatMap(([key, value]) => (value === undefined ? [] : { key, value: anyValue(value) }));
+  return Object.entries(attributes).flatMap(([key, value]) =>
+    value === undefined ? [] : { key, value: anyValue(value) },
+  );
 }
 
 /** A record as an OTLP/JSON log record. */

@@ -1,41 +1,13 @@
-import type { Attributes } from '@opentelemetry/api';
-import { safely } from '@tracefault/core/internal';
-import {
-  type ErrorRecord,
-  type Ledger,
-  SCOPE_NAME,
-  backoffMs,
-  countOf,
-  drop,
-  randomHex,
-  retryAfterMs,
-  warn,
-} from '@tracefault/otel/internal';
+import { type Ledger, SCOPE_NAME, backoffMs, drop, retryAfterMs, warn } from '@tracefault/otel/internal';
 import { resolveEndpoint } from '../setup/endpoint.ts';
 import type { InitOptions } from '../setup/options.ts';
 import { listen } from '../watch/patch.ts';
+import { type Entry, MOST_ENTRIES, add, occurrences, openBacklog, remove, total } from './backlog.ts';
 import { keyValues, toLog, toSpan } from './otlp.ts';
 import type { Route } from './route.ts';
 
-/** What is stored: an error or a span, with its resource, because the page that sends it may be a later release. */
-interface Entry {
-  resource: Attributes;
-  record?: ErrorRecord;
-  span?: object;
-}
-
-interface Waiting extends Entry {
-  count: number;
-  /** Its length in storage, if it is there. */
-  stored?: number;
-  isSending?: boolean;
-}
-
 /** Browsers allow 64 KiB of `keepalive` requests in flight, which the page's own share. */
 const KEEPALIVE_BYTES = 60_000;
-const MOST_ENTRIES = 200;
-/** A fifth of `localStorage`: the rest is the app's. */
-const MOST_STORED = 1_000_000;
 
 /** Sends OTLP/JSON, and keeps each record in `localStorage` until it is acknowledged. */
 export function createQueue(options: InitOptions, ledger: Ledger): Route {
@@ -51,36 +23,19 @@ export function createQueue(options: InitOptions, ledger: Ledger): Route {
   };
   // The format's version is in the key, so that a page never touches what it cannot read.
   const prefix = `tracefault.v1 ${service} ${endpoint} `;
-  const waiting = new Map<string, Waiting>();
+  const waiting = openBacklog(prefix, ledger);
   const onEmpty: ((isDone: boolean) => void)[] = [];
   let hasLogs = options.signal !== 'span';
   let bytesInFlight = 0;
   let failures = 0;
   let notBefore = 0;
+  let isBusy = false;
   let isStopped = false;
   let timer: ReturnType<typeof setTimeout>;
 
-  const total = (measure: (entry: Waiting) => number | undefined): number =>
-    [...waiting.values()].reduce((sum, entry) => sum + (measure(entry) ?? 0), 0);
-
-  function add(entry: Entry): void {
-    const key = prefix + randomHex(8);
-    const text = JSON.stringify(entry);
-    const count = entry.record ? countOf(entry.record) : 0;
-    const stored = safely(() => {
-      if (total((each) => each.stored) < MOST_STORED) return (localStorage.setItem(key, text), text.length);
-    });
-    waiting.set(key, { ...entry, count, stored });
-    for (const [oldest] of waiting) if (waiting.size > MOST_ENTRIES) drop(ledger, 'queue full', remove(oldest));
+  function enqueue(entry: Entry): void {
+    add(waiting, prefix, entry, ledger);
     if (!failures) schedule();
-  }
-
-  /** Returns how many occurrences the entry stood for. */
-  function remove(key: string): number {
-    const count = waiting.get(key)?.count ?? 0;
-    waiting.delete(key);
-    safely(() => localStorage.removeItem(key));
-    return count;
   }
 
   function schedule(delayMs = 0): void {
@@ -89,6 +44,19 @@ export function createQueue(options: InitOptions, ledger: Ledger): Route {
   }
 
   async function drain(): Promise<void> {
+    if (!waiting.size) for (const resolve of onEmpty.splice(0)) resolve(true);
+    else if (!isBusy) {
+      isBusy = true;
+      // Tabs take turns, so that only one sends an entry. Insecure and sandboxed pages have no locks.
+      await ((navigator.locks as LockManager | undefined)?.request(prefix, takeTurn).catch(takeTurn) ?? takeTurn());
+      isBusy = false;
+      schedule(failures && backoffMs(failures));
+    }
+  }
+
+  async function takeTurn(): Promise<void> {
+    // Time to hear what the last tab has delivered.
+    await new Promise((resolve) => setTimeout(resolve, 50));
     for (const entry of waiting.values()) {
       try {
         if (sourcemaps && entry.record) entry.record = await (await sourcemaps()).mapRecord(entry.record);
@@ -96,27 +64,24 @@ export function createQueue(options: InitOptions, ledger: Ledger): Route {
         warn(ledger, 'sourcemaps did not load');
       }
     }
-    if (!bytesInFlight) leave();
-    if (!waiting.size) for (const resolve of onEmpty.splice(0)) resolve(true);
+    await leave();
   }
 
-  function leave(): void {
-    if (Date.now() < notBefore) return schedule();
-    void post(true);
-    void post(false);
+  function leave(): unknown {
+    return Date.now() >= notBefore && Promise.allSettled([post(true), post(false)]);
   }
 
   /** Sends as many entries of one signal as fit into a request that outlives the page. */
   async function post(isLogs: boolean): Promise<void> {
     const [kind, list] = isLogs ? ['Logs', 'logRecords'] : ['Spans', 'spans'];
-    const batch = new Map<string, Waiting>();
+    const batch = new Map<string, Entry>();
     const parts: string[] = [];
     let bytes = 0;
     for (const [key, entry] of waiting) {
       const { record, span } = entry;
       if (entry.isSending || isLogs !== (hasLogs && !span)) continue;
       if (!isLogs && record?.onSpan) {
-        ledger.sent += remove(key);
+        ledger.sent += remove(waiting, key);
         continue;
       }
       const part = JSON.stringify({
@@ -156,43 +121,29 @@ export function createQueue(options: InitOptions, ledger: Ledger): Route {
     }
     for (const [key, entry] of batch) {
       entry.isSending = false;
-      if (response?.ok) ledger.sent += remove(key);
-      else if (!isRetry && !lacksLogs) drop(ledger, `status ${status}`, remove(key));
+      if (response?.ok) ledger.sent += remove(waiting, key);
+      else if (!isRetry && !lacksLogs) drop(ledger, `status ${status}`, remove(waiting, key));
     }
     failures = isRetry ? failures + 1 : 0;
     if (isRetry) notBefore = Date.now() + retryAfterMs(response?.headers.get('retry-after'));
-    schedule(failures && backoffMs(failures));
   }
 
-  // What earlier pages left is taken over under new keys. A tab that still has one hears of that, and lets it go.
-  for (const key of safely(() => Object.keys(localStorage)) ?? []) {
-    if (!key.startsWith(prefix)) continue;
-    const text = localStorage.getItem(key);
-    remove(key);
-    try {
-      const entry = JSON.parse(text!) as Entry;
-      if (!entry.span) toLog(entry.record!);
-      add(entry);
-    } catch {
-      drop(ledger, 'unreadable');
-    }
-  }
-  listen('storage', ({ key, newValue }: StorageEvent) => !newValue && waiting.delete(key!));
   listen('online', () => schedule());
+  schedule();
 
   return {
     leave,
     hasLogs: () => hasLogs,
-    send: (record) => add({ resource, record }),
+    send: (record) => enqueue({ resource, record }),
     // Spans never push errors out of the queue.
-    sendSpan: (span) => waiting.size < MOST_ENTRIES / 2 && add({ resource, span }),
+    sendSpan: (span) => waiting.size < MOST_ENTRIES / 2 && enqueue({ resource, span }),
     flush: () => new Promise((resolve) => (onEmpty.push(resolve), schedule())),
     stop: () => ((isStopped = true), schedule()),
     state: () => ({
       route: 'queue',
       endpoint,
-      pending: total((entry) => entry.count),
-      spooled: total((entry) => entry.stored && entry.count),
+      pending: total(waiting, occurrences),
+      spooled: total(waiting, (entry) => entry.stored && occurrences(entry)),
     }),
   };
 }

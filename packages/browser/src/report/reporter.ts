@@ -1,4 +1,5 @@
-import { decidesAs, snapshot } from '@tracefault/core/internal';
+import type { Span, SpanContext } from '@opentelemetry/api';
+import { snapshot, stateOf } from '@tracefault/core/internal';
 import {
   type CaptureOptions as SharedCaptureOptions,
   type Ledger,
@@ -6,23 +7,20 @@ import {
   type ReportingOptions,
   SEVERITY_NUMBERS,
   type Sighting,
-  applyBeforeSend,
   causeChain,
   copyReport,
   createHookRunner,
-  createStorm,
-  describe,
   drop,
   keyOf,
-  prepareReport,
-  randomHex,
   toAttributes,
 } from '@tracefault/otel/internal';
 import type { Route } from '../delivery/route.ts';
 import { isBrowser, page } from '../setup/page.ts';
+import { randomHex } from '../trace/ids.ts';
 import { activeSpan } from '../trace/join.ts';
 import { cleanUrl } from '../watch/url.ts';
-import { readFrames } from './frames.ts';
+import { prepare } from './prepare.ts';
+import { createStorm } from './storm.ts';
 
 /** Options of `capture`. */
 export interface CaptureOptions extends SharedCaptureOptions {
@@ -40,10 +38,11 @@ export interface Reporter {
   held(): number;
 }
 
-type Seen = Occurrence & { trace?: ReturnType<NonNullable<Occurrence['span']>['spanContext']> };
+/** An occurrence with the span, or the failed request, whose trace it belongs to. */
+type Seen = Occurrence & { trace?: SpanContext; isCounted?: boolean };
 
 /** With its other attributes, a report of this size fits the 64 KiB that a closing page may send. */
-const REPORT_BYTES = 24_000;
+export const REPORT_BYTES = 24_000;
 /** Long enough for a rethrown error to come back as an unhandled rejection. */
 const HOLD_MS = 25;
 /** For this long, an error is taken to follow from a failed request, or to be on its way up. */
@@ -51,11 +50,11 @@ const FOLLOWS_MS = 1000;
 
 /** The browser's reporter. A page has one user and no scopes, so it is much smaller than a server's. */
 export function createReporter(options: ReportingOptions, ledger: Ledger, route: Route): Reporter {
-  const { signal, rateLimit = { perSecond: 10 }, ignore, beforeSend, onReport } = options;
+  const { signal, rateLimit = { perSecond: 10 }, onReport } = options;
   const runHook = createHookRunner(ledger);
   const seen = new WeakMap<object, Seen>();
   const held = new Set<Seen>();
-  const storm = createStorm(rateLimit ? rateLimit.perSecond : 1e9, ({ sample, count }) =>
+  const storm = createStorm(rateLimit ? rateLimit.perSecond : 1e9, (sample: Seen, count) =>
     send({ ...sample, id: randomHex(16) }, count),
   );
 
@@ -63,7 +62,12 @@ export function createReporter(options: ReportingOptions, ledger: Ledger, route:
     const { id, time, severity = 'error', trace, events, prepared } = occurrence;
     if (!prepared) return;
     const attributes = toAttributes(occurrence, true, REPORT_BYTES, count);
-    route.send({ time, severity, attributes, span: trace, onSpan: events.length > 0 });
+    try {
+      route.send({ time, severity, attributes, span: trace, onSpan: events.length > 0 });
+    } catch {
+      // Thrown from a timer, a failure of the page's provider would be reported in turn, without end.
+      drop(ledger, 'internal error', count);
+    }
     const about = { id, severity, message: prepared.message, count, traceId: trace?.traceId };
     if (onReport && !occurrence.sent) runHook('onReport', () => onReport(copyReport(prepared.report), about));
     occurrence.sent = 1;
@@ -80,11 +84,16 @@ export function createReporter(options: ReportingOptions, ledger: Ledger, route:
   }
 
   function record(error: unknown, sighting: Sighting, id: string): string {
-    const { how, context, fingerprint, span = activeSpan() } = sighting;
+    const { how, context, fingerprint } = sighting;
+    const chain = causeChain(error);
+    const span =
+      sighting.span ??
+      activeSpan() ??
+      (chain.map((each) => stateOf(each)?.origin).findLast(Boolean) as Span | undefined);
     const time = Date.now();
     const severity = sighting.severity! in SEVERITY_NUMBERS ? sighting.severity! : 'error';
     // The same failure further up: it was captured or left a span, and is now wrapped, rethrown or caught.
-    const known = causeChain(error)
+    const known = chain
       .map((each) => seen.get(keyOf(each)))
       .find(
         (each, depth) =>
@@ -107,20 +116,17 @@ export function createReporter(options: ReportingOptions, ledger: Ledger, route:
     if (fingerprint) occurrence.fingerprint = [fingerprint].flat();
     seen.set(keyOf(error), occurrence);
 
-    if (!known || (known.prepared && !known.tally && (gained || (context ?? fingerprint)))) {
-      const isIgnored = ignore && decidesAs(error, ignore);
-      const report = !isIgnored && applyBeforeSend(prepareReport(occurrence, page, readFrames), beforeSend, runHook);
-      occurrence.prepared = report ? describe(report, error) : undefined;
-      if (!report) drop(ledger, isIgnored ? 'ignore' : 'beforeSend');
-      else if (known || !(occurrence.tally = storm.count(report.fingerprint!, occurrence))) {
+    if (!known || (known.prepared && !known.isCounted && (gained || (context ?? fingerprint)))) {
+      const report = (occurrence.prepared = prepare(occurrence, options, ledger, runHook))?.report;
+      if (report && (known || !(occurrence.isCounted = storm.counts(report.fingerprint!, occurrence)))) {
         held.add(occurrence);
         setTimeout(sendHeld, HOLD_MS);
       }
     }
 
-    const { prepared, events, tally } = occurrence;
+    const { prepared, events, isCounted } = occurrence;
     if (span?.isRecording()) {
-      if (prepared && !tally && signal !== 'log' && !events.includes(span) && (gained || !events[0])) {
+      if (prepared && !isCounted && signal !== 'log' && !events.includes(span) && (gained || !events[0])) {
         span.addEvent('exception', toAttributes(occurrence, !route.hasLogs(), REPORT_BYTES));
         events.push(span);
       }

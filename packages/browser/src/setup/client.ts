@@ -1,4 +1,4 @@
-import { type Diagnostics, copyLedger, createLedger } from '@tracefault/otel/internal';
+import { type Diagnostics, type Ledger, copyLedger, createLedger } from '@tracefault/otel/internal';
 import { providerRoute } from '../delivery/provider.ts';
 import { createQueue } from '../delivery/queue.ts';
 import type { Route } from '../delivery/route.ts';
@@ -9,6 +9,7 @@ import { page } from './page.ts';
 /** A reporter and its way out. */
 export interface Client extends Reporter {
   route: Route;
+  ledger: Ledger;
   flush: (timeoutMs?: number) => Promise<boolean>;
   diagnostics: () => Diagnostics;
 }
@@ -26,6 +27,7 @@ export function createClient(options: InitOptions): Client {
   return {
     ...reporter,
     route,
+    ledger,
     diagnostics,
     async flush(timeoutMs = 5000) {
       reporter.release();
@@ -33,10 +35,10 @@ export function createClient(options: InitOptions): Client {
         setTimeout(resolve, timeoutMs, false);
         route.flush().then(resolve, () => resolve(false));
       });
-      // What the app chose to drop is no failure to deliver.
-      const { ignore = 0, beforeSend = 0 } = ledger.dropReasons;
+      // What was dropped on purpose is no failure to deliver.
+      const { ignore = 0, beforeSend = 0, extension = 0 } = ledger.dropReasons;
       const before = lost;
-      lost = ledger.dropped - ignore - beforeSend;
+      lost = ledger.dropped - ignore - beforeSend - extension;
       return isDone && lost === before;
     },
   };

@@ -1,4 +1,6 @@
+import { settings } from '@tracefault/core/internal';
 import type { Diagnostics } from '@tracefault/otel/internal';
+import { activeSpan } from '../trace/join.ts';
 import { watchErrors } from '../watch/errors.ts';
 import { listen, unpatch } from '../watch/patch.ts';
 import { watchRequests } from '../watch/requests.ts';
@@ -44,6 +46,7 @@ export function init(options: InitOptions = {}): Sdk {
 
   if (isBrowser()) {
     Object.assign(page, { client, shutdown });
+    settings.origin = activeSpan;
     watchErrors(client);
     watchSteps();
     watchRequests(options.propagateTo);

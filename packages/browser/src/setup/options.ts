@@ -1,5 +1,5 @@
-import { FUNCTION, LIST, OBJECT, TEXT, checkOptions } from '@tracefault/core/internal';
-import { type ErrorRecord, type ReportingOptions, reportingRules } from '@tracefault/otel/internal';
+import { read, show } from '@tracefault/core/internal';
+import type { ErrorRecord, ReportingOptions } from '@tracefault/otel/internal';
 
 /** Options of `init`. */
 export interface InitOptions extends ReportingOptions {
@@ -19,16 +19,36 @@ export interface InitOptions extends ReportingOptions {
   sourcemaps?: () => Promise<{ mapRecord(record: ErrorRecord): Promise<ErrorRecord> }>;
 }
 
-/** Throws a `TypeError` that names the first wrong option. */
+// The words are also the test, which takes a third of the bytes that core's option rules do.
+const EXPECTED: Record<keyof InitOptions, string> = {
+  service: 'a string',
+  release: 'a string',
+  environment: 'a string',
+  endpoint: 'a string',
+  headers: 'an object',
+  propagateTo: 'a list',
+  ignore: 'a list',
+  signal: 'both or span or log',
+  rateLimit: 'false or { perSecond } above 0',
+  sourcemaps: 'a function',
+  shouldReport: 'a function',
+  beforeSend: 'a function',
+  onReport: 'a function',
+};
+
+function wordsFor(value: unknown): string {
+  if (Array.isArray(value)) return 'a list';
+  if ((read(value, 'perSecond') as number) > 0) return '{ perSecond } above 0';
+  return value === false ? 'false' : typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+}
+
+/** Throws a `TypeError` that names the first unknown or wrong option. */
 export function checkInit(options: InitOptions): void {
-  checkOptions('init', options, {
-    service: TEXT,
-    release: TEXT,
-    environment: TEXT,
-    endpoint: TEXT,
-    headers: OBJECT,
-    propagateTo: LIST,
-    sourcemaps: FUNCTION,
-    ...reportingRules(),
-  });
+  for (const [name, value] of Object.entries(options)) {
+    const expected = EXPECTED[name as keyof InitOptions] as string | undefined;
+    if (!expected) throw new TypeError(`init: unknown option "${name}"; known are ${Object.keys(EXPECTED).join(', ')}`);
+    if (value !== undefined && !expected.split(' or ').includes(name === 'signal' ? show(value) : wordsFor(value))) {
+      throw new TypeError(`init: option "${name}" must be ${expected}`);
+    }
+  }
 }

@@ -14,6 +14,10 @@ export interface Page extends Scope {
   failed?: readonly [span: ErrorRecord['span'], time: number];
   /** Whether the page is going away, so that no timer will run. */
   closing?: boolean;
+  /** `fetch` as `init` found it, for requests of our own, which must leave no breadcrumb and start no trace. */
+  fetch?: typeof fetch;
+  /** Whether an error that is already reported is being shown in the console. */
+  echoing?: boolean;
 }
 
 /** One for all copies of this package, such as a script tag's and a bundle's. */

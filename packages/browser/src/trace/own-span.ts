@@ -1,7 +1,7 @@
 import type { Attributes, Span, SpanOptions, SpanStatus } from '@opentelemetry/api';
 import { summarize } from '@tracefault/core';
-import { randomHex } from '@tracefault/otel/internal';
 import { keyValues, nanoseconds } from '../delivery/otlp.ts';
+import { randomHex } from './ids.ts';
 
 /** A span for pages without OpenTelemetry's SDK. When it ends, `onEnd` gets it as OTLP/JSON. */
 export function startOwnSpan(

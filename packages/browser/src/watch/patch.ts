@@ -13,8 +13,12 @@ export function listen<E extends Event>(type: string, listener: (event: E) => un
 }
 
 /** Watches a method's calls. A proxy keeps its name, length and properties, and a watcher that throws changes nothing. */
-export function patch<Args extends unknown[], Self>(holder: object | undefined, name: string, watch: Watcher<Args, Self>): void {
-  const methods = holder as Record<string, (...args: unknown[]) => unknown>;
+export function patch<Args extends unknown[], Self>(
+  holder: object | undefined,
+  name: string,
+  watch: Watcher<Args, Self>,
+): void {
+  const methods = holder as Record<string, (...args: Args) => unknown>;
   let isOn = true;
   // A method, because no minifier changes that name, by which reports leave this frame out.
   const traps = {

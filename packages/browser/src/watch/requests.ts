@@ -1,15 +1,15 @@
 import { safely } from '@tracefault/core/internal';
-import { randomHex } from '@tracefault/otel/internal';
 import { breadcrumb } from '../calls/notes.ts';
 import { page } from '../setup/page.ts';
+import { randomHex } from '../trace/ids.ts';
 import { activeSpan } from '../trace/join.ts';
 import { patch } from './patch.ts';
 import { cleanUrl } from './url.ts';
 
 const HEADER = 'traceparent';
 
-/** Exports, ours or the page's SDK's, and the files that `/sourcemaps` reads. */
-const TELEMETRY = /\/v1\/(traces|logs)$|\.map$/;
+/** Exports, ours or those of the page's OpenTelemetry SDK. */
+const TELEMETRY = /\/v1\/(traces|logs)$/;
 
 interface Call {
   method: string;
@@ -45,11 +45,12 @@ export function watchRequests(propagateTo: readonly (string | RegExp)[] = []): v
       (target) => target && (typeof target === 'string' ? resolve(target).origin === origin : href.search(target) >= 0),
     );
 
+  page.fetch = fetch.bind(globalThis);
   patch(globalThis, 'fetch', (args: [RequestInfo | URL, RequestInit?]) => {
     const [input, init] = args;
     const url = resolve((input as Request).url ?? input);
     let sent = init ?? (input as RequestInit);
-    if (isListed(url)) {
+    if (isListed(url) && typeof (init ?? {}) === 'object') {
       // Copies, in the shape that the caller used, since another library's patch may come next.
       if (input instanceof Request || init instanceof Request) args.splice(0, 2, (sent = new Request(input, init)));
       else args[1] = sent = { __proto__: init, ...init, headers: new Headers(init?.headers) } as RequestInit;

@@ -22,13 +22,13 @@ export function watchSteps(): void {
     from = to;
   };
   listen('popstate', navigated);
-  for (const name of ['pushState', 'replaceState']) patch(globalThis.history, name, () => navigated);
+  for (const name of ['pushState', 'replaceState']) patch(globalThis.History?.prototype, name, () => navigated);
 
   for (const level of ['log', 'info', 'warn', 'error']) {
     // Only the first argument, which is the programmer's text. Later ones are data, such as a form's.
     patch(console, level, ([first]: unknown[]) => {
       const text = typeof first === 'string' ? first : (readText(first, 'message') ?? typeof first);
-      breadcrumb(`console.${level} ${text.replace(/\S*\/\S+/g, cleanUrl)}`);
+      breadcrumb(`console.${level} ${text}`);
     });
   }
 }

@@ -1,4 +1,6 @@
+import { keyJudge } from '../redact/keys.ts';
 import { VALUE_RULES } from '../redact/rules.ts';
+import { valueHider } from '../redact/text.ts';
 import { OBJECT, between, checkOptions, listOf, oneOf } from './options.ts';
 import { type Settings, settings } from './settings.ts';
 
@@ -27,4 +29,6 @@ export function configure(options: Settings): void {
   });
   // Caches notice a change of rules by the object's identity.
   Object.assign(settings, options, options.redact && { redact: { ...options.redact } });
+  settings.hideValues = settings.redact && valueHider(settings.redact);
+  settings.judgeKey = settings.redact && keyJudge(settings.redact);
 }

@@ -26,6 +26,10 @@ export interface Settings {
 interface SharedSettings extends Settings {
   /** Set by the reporting SDK, so that a fault remembers the span in which it was made. */
   origin?: () => unknown;
+  /** `redact.values` as a function. `configure` makes it, so that a page without that call does not download it. */
+  hideValues?: (text: string) => string;
+  /** Whether `redact.keys` and `allowKeys` hide or show a key, if they name it. */
+  judgeKey?: (key: string) => boolean | undefined;
 }
 
 /** One object for all copies of this package, so that a library's copy obeys the app's redaction rules. */

@@ -1,6 +1,7 @@
 import { settings } from '../config/settings.ts';
 import { read } from '../inspect/read.ts';
 import { type ErrorJson, toErrorJson } from '../print/json.ts';
+import { draftFault } from '../report/fault-layer.ts';
 import {
   NO_STACK,
   type StackStart,
@@ -15,7 +16,7 @@ import {
 import { asOptions, initialState, moveCause } from './arguments.ts';
 import type { Known } from './definition.ts';
 import type { Kind } from './kinds.ts';
-import { type Context, type ErrorCode, STATE, type State, type Traits, descendsFrom, stateOf } from './state.ts';
+import { type Context, DRAFT, type ErrorCode, STATE, type State, type Traits, descendsFrom, stateOf } from './state.ts';
 
 /** The second argument of every error's constructor. */
 export interface FaultOptions {
@@ -87,11 +88,13 @@ export class Fault<
     }
     this.#state = state;
     // Not a getter in the class, because bundlers keep every class that has a computed key, used or not.
-    isBranded ||= Reflect.defineProperty(Fault.prototype, STATE, {
-      get(this: Fault): State {
-        return this.#state;
-      },
-    });
+    isBranded ||=
+      Reflect.defineProperty(Fault.prototype, DRAFT, { value: draftFault }) &&
+      Reflect.defineProperty(Fault.prototype, STATE, {
+        get(this: Fault): State {
+          return this.#state;
+        },
+      });
     (this as { code: unknown }).code = blueprint ? blueprint.code : traits.code;
     (this as { kind: Kind }).kind = blueprint?.kind ?? traits.kind ?? 'internal';
     state.traced ??= depth !== 0;

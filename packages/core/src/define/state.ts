@@ -1,3 +1,4 @@
+import type { JsonObject, Layer } from '../report/report.ts';
 import type { Kind } from './kinds.ts';
 
 /** Keys and values that explain an error. */
@@ -47,6 +48,15 @@ export interface State {
 
 /** The brand. It is registered, so that it holds across realms and copies of the package. */
 export const STATE: unique symbol = /* @__PURE__ */ Symbol.for('tracefault.state');
+
+/** Where a fault keeps its {@link Draft}. */
+export const DRAFT: unique symbol = /* @__PURE__ */ Symbol.for('tracefault.draft');
+
+/** Redacts a context by the reporting copy's rules. `onHidden` hears of each key that lost something. */
+export type ContextCleaner = (context: Context, onHidden: (key: string) => void) => JsonObject;
+
+/** Makes a fault's layer of a report. Other copies of this package call it, so its signature never changes. */
+export type Draft = (fault: unknown, state: State, clean: ContextCleaner) => Layer;
 
 /** The state of a fault from any copy of this package, or `undefined` for every other value. */
 export function stateOf(value: unknown): State | undefined {

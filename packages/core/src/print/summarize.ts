@@ -1,4 +1,6 @@
-import { buildReport } from '../report/build.ts';
+import { clientTraits } from '../inspect/foreign.ts';
+import { buildWith } from '../report/build.ts';
+import { createCleaner } from '../report/cleaner.ts';
 import { summarizeReport } from './summarize-report.ts';
 
 /**
@@ -8,5 +10,6 @@ import { summarizeReport } from './summarize-report.ts';
  * summarize(error); // "load profile: fetch failed: connect ECONNREFUSED 127.0.0.1:5432"
  */
 export function summarize(error: unknown): string {
-  return summarizeReport(buildReport(error));
+  // A summary shows no kinds, so it need not know the server frameworks.
+  return summarizeReport(buildWith(clientTraits, error, createCleaner()));
 }

@@ -1,4 +1,4 @@
-import { settings } from '../config/settings.ts';
+import { type RedactOptions, settings } from '../config/settings.ts';
 
 // Both match a key in lower case without separators. What a key ends with says what it holds:
 // `accessToken` is a token, and `tokenCount` is a count.
@@ -13,8 +13,15 @@ function flatten(key: string): string {
 /** Whether a key names a secret, in any case or separator style. */
 export function isSensitiveKey(key: string): boolean {
   const flat = flatten(key.slice(-100));
-  const named = (pattern: string | RegExp): boolean =>
-    typeof pattern === 'string' ? flatten(pattern) === flat : key.search(pattern) >= 0;
-  const rules = settings.redact;
-  return !rules?.allowKeys?.some(named) && (ENDINGS.test(flat) || WHOLE.test(flat) || !!rules?.keys?.some(named));
+  return settings.judgeKey?.(key) ?? (ENDINGS.test(flat) || WHOLE.test(flat));
+}
+
+/** The app's own verdict on keys: to show those in `allowKeys`, and else to hide those in `keys`. */
+export function keyJudge({ keys, allowKeys }: RedactOptions): (key: string) => boolean | undefined {
+  return (key) => {
+    const flat = flatten(key.slice(-100));
+    const named = (pattern: string | RegExp): boolean =>
+      typeof pattern === 'string' ? flatten(pattern) === flat : key.search(pattern) >= 0;
+    return allowKeys?.some(named) ? false : keys?.some(named) || undefined;
+  };
 }

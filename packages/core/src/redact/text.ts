@@ -1,4 +1,4 @@
-import { settings } from '../config/settings.ts';
+import { type RedactOptions, settings } from '../config/settings.ts';
 import { VALUE_RULES } from './rules.ts';
 import { REDACTED } from './secret.ts';
 
@@ -8,10 +8,7 @@ const SUSPECT = /[=:?|_-]|\d{4}|eyJ|bearer|basic|AKIA|AIza/i;
 /** Hides every secret that a rule recognises in a text. In source code (`isCode`), only literals can be secrets. */
 export function redactText(text: string, isCode = false): string {
   const rules = settings.redact;
-  for (const value of rules?.values ?? []) {
-    const everywhere = typeof value === 'string' || value.global ? value : new RegExp(value, `${value.flags}g`);
-    text = text.replaceAll(everywhere, REDACTED);
-  }
+  text = settings.hideValues?.(text) ?? text;
   if (!isCode && !SUSPECT.test(text)) return text;
   for (const [name, rewrite] of VALUE_RULES) if (!rules?.disable?.includes(name)) text = rewrite(text, isCode);
   return text;
@@ -20,4 +17,12 @@ export function redactText(text: string, isCode = false): string {
 /** Hides the secrets among the literals in a line of source code. */
 export function redactSource(line: string): string {
   return redactText(line, true);
+}
+
+/** Hides the app's own `values` in a text. */
+export function valueHider({ values = [] }: RedactOptions): (text: string) => string {
+  const everywhere = values.map((value) =>
+    typeof value === 'string' || value.global ? value : new RegExp(value, `${value.flags}g`),
+  );
+  return (text) => everywhere.reduce((shown: string, value) => shown.replaceAll(value, REDACTED), text);
 }

@@ -1,3 +1,4 @@
+import { type TraitReader, foreignTraits } from '../inspect/foreign.ts';
 import { safely } from '../inspect/read.ts';
 import type { TreeNode } from '../inspect/tree.ts';
 import { summarizeReport } from '../print/summarize-report.ts';
@@ -12,13 +13,24 @@ export type FrameReader = (error: unknown, redact: boolean) => Pick<Layer, 'fram
 
 /** Any thrown value as a report whose parts are all redacted and bounded. Without `readFrames`, no stack is read. */
 export function buildReport(thrown: unknown, cleaner: Cleaner = createCleaner(), readFrames?: FrameReader): Report {
+  return buildWith(foreignTraits, thrown, cleaner, readFrames);
+}
+
+/** {@link buildReport} with a chosen knowledge of foreign errors. */
+export function buildWith(
+  readTraits: TraitReader,
+  thrown: unknown,
+  cleaner: Cleaner,
+  readFrames?: FrameReader,
+): Report {
   // An error among the context is shown as its summary, and errors within that one only by name.
-  const describe = (error: Error): string => summarizeReport(buildReport(error, { ...cleaner, describe: undefined }));
+  const describe = (error: Error): string =>
+    summarizeReport(buildWith(readTraits, error, { ...cleaner, describe: undefined }));
   // By name: V8 puts a function that is written into a property in the old generation, with all that it can reach.
   if (!('describe' in cleaner)) cleaner.describe = describe;
   const { nodes, total } = selectNodes(thrown);
   const draft = ({ error }: TreeNode): Layer =>
-    safely(() => draftLayer(error, cleaner)) ?? { role: 'value', type: 'Object', message: '[unreadable]' };
+    safely(() => draftLayer(error, cleaner, readTraits)) ?? { role: 'value', type: 'Object', message: '[unreadable]' };
   const known = cleaner.hidden.size;
   let drafts = nodes.map(draft);
   // A value that was cleaned early may quote a secret that was found late.

@@ -1,7 +1,6 @@
-import { type Kind, type Report, kindOf } from '@tracefault/core';
+import type { Kind, Report } from '@tracefault/core';
 import {
-  type FrameReader,
-  buildReport,
+  type Cleaner,
   cleanContext,
   cleanText,
   createCleaner,
@@ -26,13 +25,17 @@ export interface Prepared {
 }
 
 /** An occurrence's error as a report with its context, breadcrumbs and group. */
-export function prepareReport(occurrence: Occurrence, global: Scope, readFrames: FrameReader): Report {
+export function prepareReport(
+  occurrence: Occurrence,
+  global: Scope,
+  build: (error: unknown, cleaner: Cleaner) => Report,
+): Report {
   const cleaner = createCleaner();
   const outside = [global, ...scopesFrom(occurrence.home).reverse(), occurrence];
   const merged = outside.reduce((all, { context }) => (context ? { ...all, ...context } : all), {});
   // First, so that a secret which the context names also leaves the messages.
   const context = cleanContext(merged, cleaner);
-  const report = buildReport(occurrence.error, cleaner, readFrames);
+  const report = build(occurrence.error, cleaner);
   const { breadcrumbs } = occurrence.home ?? global;
   if (Object.keys(context).length > 0) report.context = context;
   if (breadcrumbs.length > 0) report.breadcrumbs = [...breadcrumbs];
@@ -52,7 +55,11 @@ export function copyReport<T extends EditedReport>(report: T): T {
 }
 
 /** The report as `beforeSend` leaves it, or `null` if that drops it. */
-export function applyBeforeSend(report: Report, beforeSend: ReportingOptions['beforeSend'], runHook: HookRunner): Report | null {
+export function applyBeforeSend(
+  report: Report,
+  beforeSend: ReportingOptions['beforeSend'],
+  runHook: HookRunner,
+): Report | null {
   const edited =
     beforeSend &&
     runHook('beforeSend', () => {
@@ -79,10 +86,10 @@ function acceptEdit(edited: EditedReport, original: Report): Report {
 }
 
 /** Adds what is read off a report. */
-export function describe(report: Report, error: unknown): Prepared {
+export function describe(report: Report, kind: Kind): Prepared {
   const { type, code } = report.layers[decidingIndex(report)]!;
   // A DOMException's number is a relic: its name is what tells an abort from a timeout.
   const isLegacy = typeof code === 'number' && /^(Abort|Timeout)Error$/.test(type);
   const errorType = String(isLegacy ? type : (code ?? type));
-  return { report, kind: kindOf(error), type, errorType, message: summarizeReport(report) };
+  return { report, kind, type, errorType, message: summarizeReport(report) };
 }

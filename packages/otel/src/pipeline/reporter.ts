@@ -1,6 +1,14 @@
 import type { Span } from '@opentelemetry/api';
-import { httpStatus, summarize } from '@tracefault/core';
-import { buildReport, createFrameReader, decidesAs, isObject, settings, snapshot } from '@tracefault/core/internal';
+import { type Report, httpStatus, kindOf, summarize } from '@tracefault/core';
+import {
+  type Cleaner,
+  buildReport,
+  createFrameReader,
+  decidesAs,
+  isObject,
+  settings,
+  snapshot,
+} from '@tracefault/core/internal';
 import { type Scope, isWithin, scopesFrom } from '../scope/scope.ts';
 import { toAttributes } from './attributes.ts';
 import { createHold } from './hold.ts';
@@ -35,6 +43,7 @@ const ERROR_STATUS = 2;
 export function createReporter(host: Host, options: ReportingOptions, ledger: Ledger, global: Scope): Reporter {
   const { signal = 'both', rateLimit, ignore, shouldReport, beforeSend, onReport } = options;
   const readFrames = createFrameReader(host.mapFrames);
+  const build = (error: unknown, cleaner: Cleaner): Report => buildReport(error, cleaner, readFrames);
   const runHook = createHookRunner(ledger);
   const hold = createHold(send);
   const storm = createStorm(rateLimit ? rateLimit.perSecond : Infinity, ({ sample, count }) =>
@@ -77,8 +86,8 @@ export function createReporter(host: Host, options: ReportingOptions, ledger: Le
 
   function prepare(occurrence: Occurrence): Prepared | undefined {
     if (ignore && decidesAs(occurrence.error, ignore)) return void drop(ledger, 'ignore');
-    const report = applyBeforeSend(prepareReport(occurrence, global, readFrames), beforeSend, runHook);
-    return report ? describe(report, occurrence.error) : void drop(ledger, 'beforeSend');
+    const report = applyBeforeSend(prepareReport(occurrence, global, build), beforeSend, runHook);
+    return report ? describe(report, kindOf(occurrence.error)) : void drop(ledger, 'beforeSend');
   }
 
   /** Whether an error that leaves a span is the client's fault, and so no failure of ours. */
@@ -187,5 +196,5 @@ export function createReporter(host: Host, options: ReportingOptions, ledger: Le
 }
 
 function errorTypeOf(error: unknown): string {
-  return describe(buildReport(error), error).errorType;
+  return describe(buildReport(error), kindOf(error)).errorType;
 }

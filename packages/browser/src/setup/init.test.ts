@@ -1,0 +1,21 @@
+import { expect, test } from 'vitest';
+import { capture, init } from '../index.ts';
+
+test('on a server, init patches nothing and capture sends nothing', async () => {
+  const before = [fetch, console.log];
+  const sdk = init({ service: 'shop', endpoint: '/otlp' });
+  expect(capture(new Error('rendering'))).toMatch(/^[\da-f]{32}$/);
+  expect([fetch, console.log]).toEqual(before);
+  expect(sdk.diagnostics()).toMatchObject({ route: 'none', pending: 0 });
+  expect(await sdk.shutdown()).toBe(true);
+});
+
+test.each([
+  [{ dsn: 'x' }, 'unknown option "dsn"; known are service,'],
+  [{ release: 1 }, '"release" must be a string'],
+  [{ propagateTo: 'https://api.test' }, '"propagateTo" must be a list'],
+  [{ signal: 'logs' }, '"signal" must be both or span or log'],
+  [{ rateLimit: { perSecond: 0 } }, '"rateLimit" must be false or { perSecond } above 0'],
+])('%j is refused by name', (options, message) => {
+  expect(() => init(options)).toThrow(message);
+});

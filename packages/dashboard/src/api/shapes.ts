@@ -1,0 +1,79 @@
+// What the HTTP API answers. The pages import these types, so this file holds nothing else. Times are ISO 8601 text,
+// except a span's, which are milliseconds with a fraction. An error is problem details (RFC 9457).
+import type { Span } from '../ingest/batch.ts';
+import type { Issue, IssueState, Spread } from '../store/issue.ts';
+import type { StoredEvent } from '../store/records.ts';
+
+export type { IssueState, Span, Spread };
+
+/** An issue. */
+export interface ApiIssue extends Omit<Issue, 'firstSeen' | 'lastSeen'> {
+  firstSeen: string;
+  lastSeen: string;
+}
+
+/** An event. */
+export interface ApiEvent extends Omit<StoredEvent, 'time' | 'rank' | 'wantedMaps' | 'carrier'> {
+  time: string;
+}
+
+/** Occurrences in equal steps of time. The last step holds the present. */
+export interface Series {
+  from: string;
+  stepMs: number;
+  counts: number[];
+}
+
+/**
+ * `GET /api/issues?q=&state=&service=&environment=&release=&sort=&cursor=&limit=`. `q` holds words and `key:value`.
+ * `state` is a state or several with commas, `open` includes regressed issues, and without it all are listed.
+ * `sort` is `lastSeen` (the default), `firstSeen` or `count`.
+ */
+export interface IssueList {
+  /** `trend` is the last 24 hours, an hour each. */
+  issues: (ApiIssue & { trend: number[] })[];
+  next: string | null;
+  /** For the same filter, whatever the state. */
+  states: Record<IssueState, number>;
+}
+
+/** `GET /api/issues/:id?range=24h|7d|30d`. `PATCH` with `{ state }` answers with the `ApiIssue`. */
+export interface IssueDetail extends ApiIssue {
+  series: Series;
+  spread: Spread[];
+}
+
+/** `PATCH /api/issues` with `{ ids, state }`. */
+export interface BulkChange {
+  issues: ApiIssue[];
+}
+
+/** `GET /api/issues/:id/events?order=newest|oldest&limit=&cursor=`. */
+export interface EventList {
+  events: ApiEvent[];
+  next: string | null;
+}
+
+/** `GET /api/events/:id`, with the ids of its neighbours in its issue. */
+export interface EventDetail extends ApiEvent {
+  older: string | null;
+  newer: string | null;
+}
+
+/** `GET /api/traces/:traceId`. */
+export interface Trace {
+  spans: Span[];
+  events: ApiEvent[];
+}
+
+/** `GET /api/overview`. Without a valid token it answers 401; `POST /api/session` with `{ token }` then sets a cookie. */
+export interface Overview {
+  services: string[];
+  environments: string[];
+  releases: string[];
+  /** `--trace-url`, in which `{traceId}` stands for the id. */
+  traceUrl: string | null;
+  /** Whether senders need the ingest key. */
+  ingestKey: boolean;
+  version: string;
+}

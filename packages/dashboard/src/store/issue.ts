@@ -1,0 +1,77 @@
+import type { Severity } from '../ingest/batch.ts';
+
+/** A state that somebody can choose. */
+export type ChosenState = 'open' | 'resolved' | 'muted';
+
+/** `regressed` is never stored: it is a resolved issue with an event whose own time is later than the resolving. */
+export type IssueState = ChosenState | 'regressed';
+
+/** A group of events. Its texts are its latest event's. */
+export interface Issue {
+  id: string;
+  /** The whole chain's message. */
+  title: string;
+  type: string;
+  culprit?: string;
+  service: string;
+  fingerprint: string;
+  severity: Severity;
+  handled?: boolean;
+  /** All occurrences ever, also those whose events are gone. */
+  count: number;
+  state: IssueState;
+  firstSeen: number;
+  lastSeen: number;
+}
+
+/** What narrows the list. An issue passes if any of its events does. */
+export interface IssueFilter {
+  /** Each must be in the title, type or culprit, in any case. */
+  words?: readonly string[];
+  /** Each must be among its events' facets, exactly. */
+  facets?: readonly (readonly [key: string, value: string])[];
+  service?: string;
+  environment?: string;
+  release?: string;
+}
+
+/** One page of the list. Every order is descending. */
+export interface IssueQuery extends IssueFilter {
+  states?: readonly IssueState[];
+  sort: 'lastSeen' | 'firstSeen' | 'count';
+  limit: number;
+  /** Starts after this place, as an earlier page's `next` gave it. */
+  from?: Place;
+}
+
+/** A place in a sorted list: the sort's value, and the id that breaks ties. */
+export interface Place {
+  value: number;
+  id: string;
+}
+
+/** Some items, and where the rest begin. */
+export interface Page<Item> {
+  items: Item[];
+  next?: Place;
+}
+
+/** The commonest values of one key in an issue's occurrences. */
+export interface Spread {
+  of: 'release' | 'environment' | 'context';
+  key: string;
+  /** How many occurrences have the key. */
+  total: number;
+  /** How many different values there are. */
+  distinct: number;
+  /** At most five, commonest first. */
+  values: { value: string; count: number }[];
+}
+
+/** A change that the webhook announces. */
+export interface Alert {
+  /** The same for one change, and different for every other. */
+  key: string;
+  change: 'new' | 'regressed';
+  issue: Issue;
+}

@@ -1,0 +1,68 @@
+import type { Span } from '../ingest/batch.ts';
+import type { Alert, ChosenState, Issue, IssueFilter, IssueQuery, IssueState, Page, Spread } from './issue.ts';
+import type { MapKey, StoredEvent, StoredMap } from './records.ts';
+
+/** How much is kept. */
+export interface Retention {
+  /** For events and the spans of their traces. Counts stay, and so do each issue's first, latest and a spread of events. */
+  days: number;
+  /** Past this size, the oldest go sooner. */
+  bytes: number;
+}
+
+/**
+ * Where the dashboard keeps everything. It takes batched appends and answers whole queries, so that a column store fits
+ * behind it. Every call is safe to repeat, and rejects with an `Unavailable` when the store fails. Times are
+ * milliseconds since the epoch.
+ */
+export interface Store {
+  /**
+   * Resolves once all of it is durable. Events with one id are one event, in whatever order and however often they
+   * come: the one of the highest `rank` is kept, and it counts once, in that one's issue.
+   */
+  append(batch: { events: readonly StoredEvent[]; spans: readonly Span[] }): Promise<void>;
+
+  listIssues(query: IssueQuery): Promise<Page<Issue>>;
+  /** How many issues of each state pass a filter. */
+  countIssues(filter: IssueFilter): Promise<Record<IssueState, number>>;
+  getIssue(id: string): Promise<Issue | undefined>;
+  /** Occurrences of each issue in `buckets` steps of `stepMs` from `from`. Both are whole hours. */
+  countOverTime(
+    ids: readonly string[],
+    from: number,
+    stepMs: number,
+    buckets: number,
+  ): Promise<Record<string, number[]>>;
+  /** How an issue's occurrences spread over releases, environments and context values. */
+  getSpread(id: string): Promise<Spread[]>;
+  /** The values that the list can be filtered by. */
+  listChoices(): Promise<{ services: string[]; environments: string[]; releases: string[] }>;
+  setState(ids: readonly string[], state: ChosenState, at: number): Promise<void>;
+
+  /** An issue's events that are still kept. `from` starts after that event, in the given order. */
+  listEvents(
+    issueId: string,
+    query: { order: 'newest' | 'oldest'; limit: number; from?: Pick<StoredEvent, 'time' | 'id'> },
+  ): Promise<StoredEvent[]>;
+  getEvent(id: string): Promise<StoredEvent | undefined>;
+  /** A trace's spans and events, oldest first. */
+  getTrace(traceId: string): Promise<{ spans: Span[]; events: StoredEvent[] }>;
+
+  /** Keeps a source map under each of its keys, in place of any that was there. */
+  putMap(map: StoredMap): Promise<void>;
+  getMap(key: MapKey): Promise<StoredMap | undefined>;
+  /** Events that have one of `keys` in `wantedMaps`, in the order of their ids, from after the id `after`. */
+  listEventsWanting(keys: readonly MapKey[], limit: number, after?: string): Promise<StoredEvent[]>;
+
+  /** New issues and regressions for which `markAlerted` has not been called, oldest first. Muted issues have none. */
+  listDueAlerts(limit: number): Promise<Alert[]>;
+  /** Whether this process is the one to send an alert. Others are refused until `untilMs`, as far as the engine can tell. */
+  claimAlert(key: string, untilMs: number): Promise<boolean>;
+  markAlerted(keys: readonly string[]): Promise<void>;
+
+  /** Deletes what `retention` no longer covers at `now`, and the spans of traces that have had no error for a while. */
+  expire(retention: Retention, now: number): Promise<void>;
+  /** Rejects if the store does not answer. */
+  ping(): Promise<void>;
+  close(): Promise<void>;
+}

@@ -17,14 +17,20 @@ export async function buildSite(app: string, env: NodeJS.ProcessEnv = {}): Promi
   mkdirSync(join(ROOT, '.tmp'), { recursive: true });
   const dir = mkdtempSync(join(ROOT, '.tmp', 'site-'));
   const flags = ['--outDir', dir, '--emptyOutDir', '--configLoader', 'native', '--logLevel', 'error'];
-  await run(process.execPath, [join(ROOT, 'node_modules/vite/bin/vite.js'), 'build', ...flags], { cwd: app, env });
-  return { dir, remove: () => rmSync(dir, { recursive: true, force: true }) };
+  const remove = () => rmSync(dir, { recursive: true, force: true });
+  try {
+    await run(process.execPath, [join(ROOT, 'node_modules/vite/bin/vite.js'), 'build', ...flags], { cwd: app, env });
+  } catch (error) {
+    remove();
+    throw error;
+  }
+  return { dir, remove };
 }
 
 /** Serves a build on loopback. `/api/STATUS` answers with that status and the request's body, and `/api/drop` hangs up. */
 export async function serveSite(dir: string) {
   const requests: { method: string; url: string; headers: IncomingHttpHeaders; body?: string }[] = [];
-  const app = express();
+  const app = express().disable('etag');
   app.all('/api/:status', express.text({ type: () => true }), (request, response) => {
     const { method, url, headers, body, params } = request;
     requests.push({ method, url, headers, body });
@@ -40,6 +46,7 @@ export async function serveSite(dir: string) {
   await once(server, 'listening');
   return {
     app,
+    dir,
     requests,
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     stop() {

@@ -1,5 +1,5 @@
 import { type Browser, type BrowserContext, chromium } from 'playwright-core';
-import { afterAll, beforeAll, onTestFinished } from 'vitest';
+import { afterAll, afterEach, beforeAll } from 'vitest';
 import { type Binary, CHROMIUM_REMEDY, findChromium } from './browser-binary.ts';
 
 const OFF_THE_NETWORK = [
@@ -23,14 +23,25 @@ export async function launchChromium(binary?: Binary): Promise<Browser> {
   }
 }
 
-/** One Chromium for a test file. The function that it returns gives a test a profile of its own. */
-export function useChromium(): (finished?: typeof onTestFinished) => Promise<BrowserContext> {
+/** One Chromium for a test file, whose tabs are closed after each test. One profile serves all: a new one is slow. */
+export function useChromium(): () => BrowserContext {
   let browser: Browser | undefined;
-  beforeAll(async () => void (browser = await launchChromium()), 300_000);
+  let profile: BrowserContext;
+  beforeAll(async () => {
+    browser = await launchChromium();
+    profile = await browser.newContext();
+    // With its last tab, the profile's window would close too.
+    await profile.newPage();
+  }, 300_000);
+  afterEach(async () => {
+    await Promise.all(
+      profile
+        .pages()
+        .slice(1)
+        .map((page) => page.close()),
+    );
+    await profile.setOffline(false);
+  });
   afterAll(() => browser?.close());
-  return async (finished = onTestFinished) => {
-    const profile = await browser!.newContext();
-    finished(() => profile.close());
-    return profile;
-  };
+  return () => profile;
 }

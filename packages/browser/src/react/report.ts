@@ -1,0 +1,17 @@
+import { wrap } from '@tracefault/core';
+import type { CaptureOptions } from '../report/reporter.ts';
+import { client } from '../setup/client.ts';
+
+/** What React tells about an error. */
+export interface ReactErrorInfo {
+  componentStack?: string | null;
+}
+
+/** Reports an error under a layer whose frames are the component stack, so that source maps apply to that too. */
+export function reportFromReact(error: unknown, info: ReactErrorInfo, options: CaptureOptions): string {
+  const wrapped = wrap(error, 'render');
+  // Outside V8, React gives a made-up file to what has no place in the source, such as a <div>.
+  const components = (info.componentStack ?? '').replaceAll('@unknown:0:0', '@[native code]');
+  Object.defineProperty(wrapped, 'stack', { value: components });
+  return client().record(wrapped, { ...options, how: 'captured' });
+}

@@ -51,7 +51,10 @@ async function main(): Promise<number> {
     await tail.stop();
     return problems.length > 0 ? 1 : 0;
   }
-  console.log(`Cause another with: curl ${shop.url}/products/mug\nPress Ctrl+C to stop.`);
+  console.log(
+    `\nOpen the storefront at ${shop.url}/ and buy the teapot, to see its error and both servers' on one trace.`,
+  );
+  console.log(`Or cause another with: curl ${shop.url}/products/mug\nPress Ctrl+C to stop.`);
   await Promise.race([shop.ended, payments.ended, tail.ended]);
   throw new Error('The demo stopped, because a service or tracefault tail ended.');
 }

@@ -40,12 +40,14 @@ export async function serveSite(dir: string) {
     else if (params.status !== 'hang') response.status(Number(params.status)).send(body ?? 'answer');
   });
   app.get('/favicon.ico', (_, response) => void response.sendStatus(204));
-  app.use(express.static(dir));
+  // Routes that a test adds come before the build's files.
+  const routes = express.Router();
+  app.use(routes, express.static(dir));
 
   const server = app.listen(0, '127.0.0.1');
   await once(server, 'listening');
   return {
-    app,
+    routes,
     dir,
     requests,
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,

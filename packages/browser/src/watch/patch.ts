@@ -6,10 +6,14 @@ type Watcher<Args, Self> = (args: Args, self: Self) => ((result: never) => unkno
 const undo: (() => unknown)[] = [];
 
 /** Listens on the page or worker, before the app's own listeners can stop an event. */
-export function listen<E extends Event>(type: string, listener: (event: E) => unknown): void {
+export function listen<E extends Event>(
+  type: string,
+  listener: (event: E) => unknown,
+  target: EventTarget = globalThis,
+): void {
   const guarded = (event: Event): unknown => safely(() => listener(event as E));
-  addEventListener(type, guarded, true);
-  undo.push(() => removeEventListener(type, guarded, true));
+  target.addEventListener(type, guarded, true);
+  undo.push(() => target.removeEventListener(type, guarded, true));
 }
 
 /** Watches a method's calls. A proxy keeps its name, length and properties, and a watcher that throws changes nothing. */

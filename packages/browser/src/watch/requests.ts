@@ -92,6 +92,7 @@ export function watchRequests(propagateTo: readonly (string | RegExp)[] = []): v
   patch(xhr, 'send', (_, request: XMLHttpRequest) => {
     const { url, parent } = calls.get(request)!;
     // OpenTelemetry's instrumentation, known by this mark, is about to add its own, and XHR would join the two.
-    if (!parent && isListed(url) && !('__wrapped' in request.send)) request.setRequestHeader(HEADER, newParent());
+    if (!parent && isListed(url) && !(request as { send: { __wrapped?: boolean } }).send.__wrapped)
+      request.setRequestHeader(HEADER, newParent());
   });
 }

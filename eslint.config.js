@@ -20,6 +20,7 @@ export default defineConfig(
   js.configs.recommended,
   ts.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  { files: ['packages/browser/test/app/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['**/*.{ts,tsx,cts}'],
     ignores: TESTS,

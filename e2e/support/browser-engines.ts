@@ -94,11 +94,7 @@ async function systemProgram(names: string[], packages: string[]): Promise<strin
   if (!findProgram(names) && process.getuid?.() === 0 && findProgram(['apt-get'])) {
     const env = { DEBIAN_FRONTEND: 'noninteractive' };
     await run('apt-get', ['update'], { env });
-    await run(
-      'apt-get',
-      ['-o', 'DPkg::Lock::Timeout=120', 'install', '--yes', '--no-install-recommends', ...packages],
-      { env },
-    );
+    await run('apt-get', ['-o', 'DPkg::Lock::Timeout=120', 'install', '--yes', ...packages], { env });
   }
   const path = findProgram(names);
   if (!path) throw new Error(`${names[0]} is not on PATH. On Debian: apt-get install ${packages.join(' ')}`);

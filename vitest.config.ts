@@ -6,7 +6,9 @@ export default defineConfig({
   test: {
     // Packages meet each other as they are published: built, and loaded by Node itself.
     server: { deps: { external: [/packages\/[^/]+\/dist\//] } },
-    testTimeout: 60_000,
+    // Most tests wait for child processes, so Vitest's default of one core fewer would leave a small machine half idle.
+    maxWorkers: '100%',
+    testTimeout: 120_000,
     hookTimeout: 120_000,
     // "main" is `npm test`. Every other project is a slow suite with an npm script, which .ci/run calls.
     projects: [

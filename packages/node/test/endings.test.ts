@@ -153,8 +153,12 @@ async function setUp({ onTestFinished }: TestContext, files: Record<string, stri
     const outcome = {
       ends: end.status ?? end.signal,
       stdout: end.stdout.replace(/^trace .*\n/gm, ''),
-      // Node 20 adds this frame of its own to any program that uses an `AsyncLocalStorage`.
-      stderr: end.stderr.replace(/\(node:\d+\)/g, '(node)').replace(/.*\.callbackTrampoline \(node:.*\n/g, ''),
+      stderr: end.stderr
+        .replace(/\(node:\d+\)/g, '(node)')
+        // Node 20 adds this frame of its own to any program that uses an `AsyncLocalStorage`.
+        .replace(/.*\.callbackTrampoline \(node:.*\n/g, '')
+        // With or without the SDK, Node handles a worker's error or its exit first, whichever it notices first.
+        .replace(/.*(\[kOnExit]|\.onexit) \(node:internal\/worker.*\n/g, ''),
     };
     return { outcome, traceId: [...end.stdout.matchAll(/^trace (.*)/gm)].at(-1)?.[1] };
   }
@@ -184,9 +188,12 @@ describe.concurrent('the error arrives once, and the process ends as it would ha
 });
 
 describe.concurrent('the wait at the end', () => {
-  const DEADLINE_MS = 1500;
+  const DEADLINE_MS = 2000;
   // The time that passes in `Atomics.wait` is counted as it was asked for, so it does not depend on the machine's load.
-  const COUNT_WAITS = `let waited = 0;
+  // The encoders are loaded beforehand, or a slow machine would spend the whole deadline on that.
+  const COUNT_WAITS = `import '@opentelemetry/otlp-transformer';
+    import 'protobufjs/minimal.js';
+    let waited = 0;
     const { wait } = Atomics;
     Atomics.wait = (...args) => { const result = wait(...args); if (result === 'timed-out') waited += args[3]; return result; };`;
   const REPORT = `process.on('exit', () => say(waited));`;

@@ -24,7 +24,7 @@ function open(maxBytes = SPOOL_BYTES, folder = new SpoolFolder(dir, 'shop', 'url
   const ledger = createLedger();
   const backlog = new Backlog(folder, {}, maxBytes, ledger);
   backlog.adopt();
-  const add = (id: string, padding?: string) => (backlog.add(record(id, padding)), backlog.seal());
+  const add = (id: string, padding?: string) => (backlog.add(record(id, padding)), backlog.seal(), backlog.persist());
   const ids = () => backlog.peek(100).map((entry) => entry.record.attributes['tracefault.id']);
   return { ledger, backlog, add, ids };
 }

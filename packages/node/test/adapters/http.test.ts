@@ -21,7 +21,10 @@ async function serve(name: keyof typeof SERVERS, env: NodeJS.ProcessEnv, { onTes
     const headers = { traceparent: `00-${traceId}-${CALLER}-01`, 'content-type': 'application/json' };
     const response = await fetch(`http://127.0.0.1:${port}${path}`, { method: 'POST', headers, body });
     const text = await response.text().catch(() => 'cut off');
-    const spans = () => collector.spans.filter((span) => span.traceId === traceId);
+    // A request groups spans by their instrumentation, so they arrive in any order. Here the server's comes last.
+    const isServer = (span) => Number(span.parentSpanId === CALLER);
+    const spans = () =>
+      collector.spans.filter((span) => span.traceId === traceId).sort((a, b) => isServer(a) - isServer(b));
     return {
       traceId,
       text,

@@ -16,7 +16,8 @@ export interface Build {
 export async function buildSite(app: string, env: NodeJS.ProcessEnv = {}): Promise<Build> {
   mkdirSync(join(ROOT, '.tmp'), { recursive: true });
   const dir = mkdtempSync(join(ROOT, '.tmp', 'site-'));
-  const flags = ['--outDir', dir, '--emptyOutDir', '--configLoader', 'native', '--logLevel', 'error'];
+  // Test files build the same app side by side, each into a folder of its own, which Vite's lock would refuse.
+  const flags = ['--bypass-lock', '--outDir', dir, '--emptyOutDir', '--configLoader', 'native', '--logLevel', 'error'];
   const remove = () => rmSync(dir, { recursive: true, force: true });
   try {
     await run(process.execPath, [join(ROOT, 'node_modules/vite/bin/vite.js'), 'build', ...flags], { cwd: app, env });

@@ -31,10 +31,12 @@ export function createClient(options: InitOptions): Client {
     diagnostics,
     async flush(timeoutMs = 5000) {
       reporter.release();
+      let timer: ReturnType<typeof setTimeout> | undefined;
       const isDone = await new Promise<boolean>((resolve) => {
-        setTimeout(resolve, timeoutMs, false);
+        timer = setTimeout(resolve, timeoutMs, false);
         route.flush().then(resolve, () => resolve(false));
       });
+      clearTimeout(timer);
       // What was dropped on purpose is no failure to deliver.
       const { ignore = 0, beforeSend = 0, extension = 0 } = ledger.dropReasons;
       const before = lost;

@@ -12,7 +12,9 @@ const FRAMEWORKS: readonly Framework[] = ['express', 'fastify', 'hono'];
 const VARIANTS = ['plain', 'adapted', 'control'] as const;
 /** A sample is two whole batches of spans, so each has its share of exports and garbage collection. */
 const BURSTS = 1024 / BURST;
-const [WARM_UP, SAMPLES] = [8, 25];
+const [WARM_UP, SAMPLES] = [8, 5];
+/** Two processes of the same app can differ by a tenth for as long as they live, so each app is started anew. */
+const STARTS = 5;
 
 type Variant = (typeof VARIANTS)[number];
 
@@ -53,15 +55,22 @@ function samplesOf(bursts: readonly number[]): number[] {
   });
 }
 
-async function compare(framework: Framework, endpoint: string): Promise<string[]> {
+/** Each variant's CPU time per request, in one set of processes. */
+async function measure(framework: Framework, endpoint: string): Promise<number[]> {
   const servers = await Promise.all(VARIANTS.map((variant) => start(framework, endpoint, variant)));
   // Short bursts in turn, so that the machine's changing speed falls on all alike.
   const bursts = await inRounds(VARIANTS, (WARM_UP + SAMPLES) * BURSTS, (name) =>
     servers[VARIANTS.indexOf(name)]!.turn(),
   );
   for (const server of servers) server.stop();
+  return VARIANTS.map((variant) => median(samplesOf(bursts[variant])));
+}
 
-  const [plain, adapted, control] = [samplesOf(bursts.plain), samplesOf(bursts.adapted), samplesOf(bursts.control)];
+async function compare(framework: Framework, endpoint: string): Promise<string[]> {
+  const starts: number[][] = [];
+  while (starts.length < STARTS) starts.push(await measure(framework, endpoint));
+  const column = (variant: Variant): number[] => starts.map((start) => start[VARIANTS.indexOf(variant)]!);
+  const [plain, adapted, control] = [column('plain'), column('adapted'), column('control')];
   const cost = ratio(adapted, plain);
   const figures = [duration(median(plain)), duration(median(adapted)), factor(cost), factor(ratio(control, plain))];
   return [framework, ...figures, judge(cost, { atMost: 1.05 })];

@@ -46,7 +46,7 @@ export function startClient(plan: Plan): NodeClient {
     },
     mapFrames,
   };
-  const rateLimit = options.rateLimit ?? { perSecond: 20 };
+  const rateLimit = options.rateLimit ?? { perSecond: 10 };
   const reporter = createReporter(host, { ...options, rateLimit, signal }, ledger, registry().global);
   const lastWords = new LastWords(reporter, outlet, deadlineMs);
   const stops = [watchCrashes(reporter, lastWords), isolateRequests(), () => lastWords.stop(), () => stopSignals?.()];

@@ -64,6 +64,8 @@ export interface Spread {
   total: number;
   /** How many different values there are. */
   distinct: number;
+  /** Set when there were more values than the store tallies. `distinct` and the values' counts are then lower bounds. */
+  capped?: true;
   /** At most five, commonest first. */
   values: { value: string; count: number }[];
 }

@@ -1,0 +1,105 @@
+import Database from 'libsql';
+
+/** What can be bound. A list is bound as JSON, for `json_each`. */
+export type Value = string | number | Buffer | null | readonly (string | number)[];
+
+// libsql cuts text at a NUL and replaces lone surrogates, so all text is stored with JSON's escapes.
+const escape = (text: string): string => JSON.stringify(text).slice(1, -1);
+const unescape = (cell: unknown): unknown =>
+  typeof cell === 'string' && cell.includes('\\') ? JSON.parse(`"${cell}"`) : cell;
+
+function bind(value: Value): unknown {
+  if (typeof value === 'string') return escape(value);
+  return Array.isArray(value) ? JSON.stringify(value.map(bind)) : value;
+}
+
+/**
+ * A database that takes constant SQL with bound values, and gives rows as tuples. Each statement is prepared once,
+ * because it holds native memory that the garbage collector does not see.
+ */
+export class Connection {
+  readonly #database: Database.Database;
+  // Apart for each method, since libsql ignores the values given to `get` on a statement that `all` has used.
+  readonly #statements = {
+    run: new Map<string, Database.Statement>(),
+    get: new Map<string, Database.Statement>(),
+    all: new Map<string, Database.Statement>(),
+  };
+
+  constructor(path: string) {
+    this.#database = new Database(path, { timeout: 5000 });
+  }
+
+  /** Runs statements that have no values. */
+  script(sql: string): void {
+    this.#database.exec(sql);
+  }
+
+  /** Runs a change. */
+  run(sql: string, ...values: Value[]): Database.RunResult {
+    return this.#call('run', sql, values) as Database.RunResult;
+  }
+
+  /** The first row, if there is one. */
+  row<Row extends unknown[]>(sql: string, ...values: Value[]): Row | undefined {
+    return (this.#call('get', sql, values) as unknown[] | undefined)?.map(unescape) as Row | undefined;
+  }
+
+  /** All rows. Every call leaves a native cursor to the garbage collector, so what runs for each event uses `row`. */
+  rows<Row extends unknown[]>(sql: string, ...values: Value[]): Row[] {
+    return (this.#call('all', sql, values) as unknown[][]).map((row) => row.map(unescape) as Row);
+  }
+
+  /** The first column of the first row, or 0. */
+  number(sql: string, ...values: Value[]): number {
+    return this.row<[number | null]>(sql, ...values)?.[0] ?? 0;
+  }
+
+  /** Commits all of `work` or none of it. */
+  transaction<T>(work: () => T): T {
+    this.script('BEGIN IMMEDIATE');
+    try {
+      const result = work();
+      this.script('COMMIT');
+      return result;
+    } catch (error) {
+      // On a full disk SQLite has rolled back by itself, and a second rollback would hide the cause.
+      if (this.#database.inTransaction) this.script('ROLLBACK');
+      throw error;
+    }
+  }
+
+  /** Gives up to 256 free pages back to the file system. */
+  vacuum(): void {
+    // It frees a page for each row that is read.
+    this.#call('all', 'PRAGMA incremental_vacuum(256)', []);
+  }
+
+  /** Moves the write-ahead log into the database file, and empties it. */
+  checkpoint(): void {
+    this.row('PRAGMA wal_checkpoint(TRUNCATE)');
+  }
+
+  /** Lets go of the database. libsql closes the file once the statements have been collected. */
+  close(): void {
+    for (const statements of Object.values(this.#statements)) statements.clear();
+    this.#database.close();
+  }
+
+  #call(method: 'run' | 'get' | 'all', sql: string, values: Value[]): unknown {
+    const statements = this.#statements[method];
+    let statement = statements.get(sql);
+    if (!statement) {
+      statement = this.#database.prepare(sql);
+      if (method !== 'run' && statement.reader) statement.raw();
+      statements.set(sql, statement);
+    }
+    try {
+      return statement[method](values.map(bind));
+    } catch (error) {
+      // libsql does not always reset a statement that failed, and it would then run again with its old values.
+      statements.delete(sql);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,21 @@
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+
+/** The first byte of a packed value says how the rest is written. */
+const FORMAT = { json: 1, deflatedJson: 2 };
+
+/** Below this, setting up the compressor costs more than it saves. */
+const WORTH_DEFLATING = 1024;
+
+/** Turns a value into the bytes that are stored. */
+export function pack(value: unknown): Buffer {
+  const json = Buffer.from(JSON.stringify(value));
+  return json.length < WORTH_DEFLATING
+    ? Buffer.concat([Buffer.of(FORMAT.json), json])
+    : Buffer.concat([Buffer.of(FORMAT.deflatedJson), deflateRawSync(json, { level: 1, chunkSize: 4096 })]);
+}
+
+/** Reads what `pack` wrote. */
+export function unpack<T>(bytes: Buffer): T {
+  const rest = bytes.subarray(1);
+  return JSON.parse((bytes[0] === FORMAT.json ? rest : inflateRawSync(rest)).toString()) as T;
+}

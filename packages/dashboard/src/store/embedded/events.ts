@@ -1,0 +1,59 @@
+import type { MapKey, StoredEvent } from '../records.ts';
+import type { Store } from '../store.ts';
+import type { Connection } from './database/connection.ts';
+import { pack, unpack } from './database/packing.ts';
+
+const IN_ORDER = {
+  newest: 'SELECT n FROM events WHERE issue = ? AND (time, id) < (?, ?) ORDER BY time DESC, id DESC LIMIT ?',
+  oldest: 'SELECT n FROM events WHERE issue = ? AND (time, id) > (?, ?) ORDER BY time, id LIMIT ?',
+};
+
+/** Stores an event. Counting it is the caller's job. */
+export function insertEvent(db: Connection, event: StoredEvent, issue: number, now: number): void {
+  const { id, time, rank, traceId = null } = event;
+  // A clock that is ahead must not keep an event for ever.
+  const values = [id, issue, time, rank, traceId, now, Math.min(time, now)];
+  const { lastInsertRowid } = db.run('INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)', ...values);
+  db.run('INSERT INTO bodies VALUES (?, ?)', Number(lastInsertRowid), pack(event));
+  for (const key of event.wantedMaps) db.run('INSERT OR IGNORE INTO wanted_maps VALUES (?, ?)', key, id);
+}
+
+/** The event in row `n`, which must exist. */
+export function readEvent(db: Connection, n: number): StoredEvent {
+  return unpack(db.row<[Buffer]>('SELECT body FROM bodies WHERE event = ?', n)![0]);
+}
+
+/** Undoes `insertEvent`, and returns the event. */
+export function deleteEvent(db: Connection, n: number): StoredEvent {
+  const event = readEvent(db, n);
+  db.run('DELETE FROM events WHERE n = ?', n);
+  db.run('DELETE FROM bodies WHERE event = ?', n);
+  for (const key of event.wantedMaps) db.run('DELETE FROM wanted_maps WHERE key = ? AND event_id = ?', key, event.id);
+  return event;
+}
+
+/** Answers `Store.getEvent`. */
+export function getEvent(db: Connection, id: string): StoredEvent | undefined {
+  const row = db.row<[number]>('SELECT n FROM events WHERE id = ?', id);
+  return row && readEvent(db, row[0]);
+}
+
+/** Answers `Store.listEvents`. */
+export function listEvents(db: Connection, ...[issueId, query]: Parameters<Store['listEvents']>): StoredEvent[] {
+  const { order, limit, from = { time: order === 'newest' ? Infinity : -Infinity, id: '' } } = query;
+  const issue = db.number('SELECT n FROM issues WHERE id = ?', issueId);
+  return db.rows<[number]>(IN_ORDER[order], issue, from.time, from.id, limit).map(([n]) => readEvent(db, n));
+}
+
+/** Answers `Store.listEventsWanting`. */
+export function listEventsWanting(db: Connection, keys: readonly MapKey[], limit: number, after = ''): StoredEvent[] {
+  // Limited for each key, so that a page costs the same however many events are waiting.
+  const sql = `
+    SELECT n FROM events WHERE id IN (
+      SELECT wanted.event_id FROM json_each(?1) AS keys CROSS JOIN wanted_maps AS wanted
+      WHERE wanted.key = keys.value AND wanted.event_id IN (
+        SELECT event_id FROM wanted_maps WHERE key = keys.value AND event_id > ?2 ORDER BY event_id LIMIT ?3
+      )
+    ) ORDER BY id LIMIT ?3`;
+  return db.rows<[number]>(sql, keys, after, limit).map(([n]) => readEvent(db, n));
+}

@@ -1,0 +1,67 @@
+import type { Issue, IssueFilter, IssueQuery, IssueState, Page } from '../../issue.ts';
+import type { Connection, Value } from '../database/connection.ts';
+import { unpack } from '../database/packing.ts';
+import { termOf } from '../terms.ts';
+
+type Row = [n: number, id: string, service: string, count: number, state: IssueState, first: number, last: number];
+
+const COLUMNS = 'n, id, service, count, state, first_seen, last_seen';
+const SORTS = { lastSeen: 'last_seen', firstSeen: 'first_seen', count: 'count' };
+
+const tallied = (kind: 'release' | 'environment', value: string): string => `(${value} IS NULL OR EXISTS (
+  SELECT 1 FROM spreads JOIN tallies ON spread = spreads.n
+  WHERE issue = issues.n AND kind = '${kind}' AND key = '${kind}' AND value = ${value}
+))`;
+
+// One statement for every filter, so that searches cannot fill memory with prepared ones.
+const FILTER = `
+  (?1 IS NULL OR service = ?1) AND ${tallied('environment', '?2')} AND ${tallied('release', '?3')}
+  AND (?4 IS NULL OR NOT EXISTS (
+    SELECT 1 FROM json_each(?4) AS wanted
+    WHERE NOT EXISTS (SELECT 1 FROM terms WHERE term = wanted.value AND issue = issues.n)
+  ))
+  AND (?5 IS NULL OR NOT EXISTS (
+    SELECT 1 FROM headings, json_each(?5) AS word WHERE issue = issues.n AND instr(searchable, unhex(word.value)) = 0
+  ))`;
+
+function valuesOf({ service, environment, release, facets = [], words = [] }: IssueFilter): Value[] {
+  const terms = facets.map(([key, value]) => termOf(key, value));
+  const needles = words.map((word) => Buffer.from(word.toLowerCase()).toString('hex'));
+  return [
+    service ?? null,
+    environment ?? null,
+    release ?? null,
+    ...[terms, needles].map((list) => (list.length > 0 ? list : null)),
+  ];
+}
+
+function toIssue(db: Connection, [n, id, service, count, state, firstSeen, lastSeen]: Row): Issue {
+  const [heading] = db.row<[Buffer]>('SELECT body FROM headings WHERE issue = ?', n)!;
+  return { ...unpack<Issue>(heading), id, service, count, state, firstSeen, lastSeen };
+}
+
+/** Answers `Store.getIssue`. */
+export function getIssue(db: Connection, id: string): Issue | undefined {
+  const row = db.row<Row>(`SELECT ${COLUMNS} FROM issues WHERE id = ?`, id);
+  return row && toIssue(db, row);
+}
+
+/** Answers `Store.listIssues`. */
+export function listIssues(db: Connection, query: IssueQuery): Page<Issue> {
+  const { states = null, sort, limit, from = { value: Infinity, id: '' } } = query;
+  const sql = `
+    SELECT ${COLUMNS} FROM issues
+    WHERE (?6 IS NULL OR state IN (SELECT value FROM json_each(?6))) AND (${SORTS[sort]}, id) < (?7, ?8) AND ${FILTER}
+    ORDER BY ${SORTS[sort]} DESC, id DESC LIMIT ?9`;
+  const rows = db.rows<Row>(sql, ...valuesOf(query), states, from.value, from.id, limit + 1);
+  const items = rows.slice(0, limit).map((row) => toIssue(db, row));
+  const last = items.at(-1);
+  return last && rows.length > limit ? { items, next: { value: last[sort], id: last.id } } : { items };
+}
+
+/** Answers `Store.countIssues`. */
+export function countIssues(db: Connection, filter: IssueFilter): Record<IssueState, number> {
+  const sql = `SELECT state, count(*) FROM issues WHERE ${FILTER} GROUP BY state`;
+  const counts = Object.fromEntries(db.rows<[IssueState, number]>(sql, ...valuesOf(filter)));
+  return { open: 0, regressed: 0, resolved: 0, muted: 0, ...counts };
+}

@@ -1,0 +1,91 @@
+import { resolve } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { StoreFailed } from '../errors.ts';
+import type { Store } from '../store.ts';
+import { claimAlert, listDueAlerts, markAlerted } from './alerts.ts';
+import type { Connection } from './database/connection.ts';
+import { explain } from './database/failure.ts';
+import { openDatabase } from './database/open.ts';
+import { getEvent, listEvents, listEventsWanting } from './events.ts';
+import { getMap, putMap } from './maps.ts';
+import { countOverTime, getSpread, listChoices } from './read/aggregates.ts';
+import { countIssues, getIssue, listIssues } from './read/issues.ts';
+import { expire } from './retention/expire.ts';
+import { getTrace } from './traces.ts';
+import { append } from './write/append.ts';
+import { CommitQueue } from './write/queue.ts';
+import { setState } from './write/state.ts';
+
+type Operation<Args extends unknown[], Result> = (db: Connection, ...args: Args) => Result;
+
+/** Runs synchronous work, and turns what it throws into a rejection. */
+const promised = <T>(work: () => T): Promise<T> => new Promise((done) => done(work()));
+
+function createStore(location: string): Store {
+  const db = openDatabase(location);
+  let isOpen = true;
+
+  function attempt<T>(work: () => T): T {
+    if (!isOpen) throw new StoreFailed({ problem: `the database ${location} is closed` });
+    try {
+      return work();
+    } catch (error) {
+      throw explain(error, location);
+    }
+  }
+  const read =
+    <Args extends unknown[], Result>(operation: Operation<Args, Result>) =>
+    (...args: Args): Promise<Result> =>
+      promised(() => attempt(() => operation(db, ...args)));
+  const write = <Args extends unknown[], Result>(operation: Operation<Args, Result>) =>
+    read((_, ...args: Args) => db.transaction(() => operation(db, ...args)));
+  const queue = new CommitQueue((batch) => attempt(() => db.transaction(() => append(db, batch, Date.now()))));
+
+  return {
+    append: (batch) => queue.add(batch),
+    listIssues: read(listIssues),
+    countIssues: read(countIssues),
+    getIssue: read(getIssue),
+    countOverTime: read(countOverTime),
+    getSpread: read(getSpread),
+    listChoices: read(listChoices),
+    setState: write(setState),
+    listEvents: read(listEvents),
+    getEvent: read(getEvent),
+    getTrace: read(getTrace),
+    putMap: write(putMap),
+    getMap: read(getMap),
+    listEventsWanting: read(listEventsWanting),
+    listDueAlerts: read(listDueAlerts),
+    claimAlert: write((_, key: string, untilMs: number) => claimAlert(db, key, untilMs, Date.now())),
+    markAlerted: write(markAlerted),
+    ping: read(() => void db.row('SELECT 1 FROM issues LIMIT 1')),
+
+    async expire(retention, now) {
+      const steps = expire(db, retention, now);
+      // Closing ends it early, and the next run goes on from there.
+      while (!attempt(() => steps.next()).done) {
+        await setImmediate();
+        if (!isOpen) return;
+      }
+    },
+
+    close: () =>
+      promised(() => {
+        if (!isOpen) return;
+        queue.flush();
+        isOpen = false;
+        try {
+          db.checkpoint();
+        } catch {
+          // The disk is full. Everything is safe in the log, which the next start reads.
+        }
+        db.close();
+      }),
+  };
+}
+
+/** Opens the store in `tracefault.db` in a folder, and creates both if need be. */
+export function openEmbeddedStore(dir: string): Promise<Store> {
+  return promised(() => createStore(resolve(dir, 'tracefault.db')));
+}

@@ -1,0 +1,79 @@
+import type { Resource } from '../../../ingest/batch.ts';
+import type { StoredEvent } from '../../records.ts';
+import type { Store } from '../../store.ts';
+import type { Connection } from '../database/connection.ts';
+import { deleteEvent, insertEvent } from '../events.ts';
+import { insertSpan, releaseTrace } from '../traces.ts';
+import { IssueChange } from './change.ts';
+import { deleteIssue, writeIssue } from './issue.ts';
+import { inheritAnnouncement, inheritState } from './state.ts';
+
+/** What `Store.append` takes. */
+export type Appended = Parameters<Store['append']>[0];
+
+function fullestOfEach(events: readonly StoredEvent[]): Iterable<StoredEvent> {
+  const fullest = new Map<string, StoredEvent>();
+  for (const event of events) {
+    if (event.rank > (fullest.get(event.id)?.rank ?? -Infinity)) fullest.set(event.id, event);
+  }
+  return fullest.values();
+}
+
+function startChange(db: Connection, { issueId, resource, time }: StoredEvent): IssueChange {
+  const found = db.row<[number]>('SELECT n FROM issues WHERE id = ?', issueId);
+  if (found) return new IssueChange(found[0], false);
+  const sql = 'INSERT INTO issues (id, service, first_seen, last_seen) VALUES (?1, ?2, ?3, ?3)';
+  return new IssueChange(Number(db.run(sql, issueId, resource.service, time).lastInsertRowid), true);
+}
+
+function noteChoices(db: Connection, resource: Resource, now: number): void {
+  for (const kind of ['service', 'environment', 'release'] as const) {
+    const value = resource[kind];
+    if (value !== undefined) db.run('INSERT OR REPLACE INTO choices VALUES (?, ?, ?)', kind, value, now);
+  }
+}
+
+/** Hands on what is known of an issue to those that its events moved to, and deletes it if none is left. */
+function bequeath(db: Connection, { issue, heirs }: IssueChange): void {
+  const isEmpty = db.number('SELECT count FROM issues WHERE n = ?', issue) <= 0;
+  for (const [heir, wasRemapped] of heirs) {
+    // Remapping takes many batches, and the heir must not alert or show as open until the last.
+    const isSuccessor = heir.isNew && (isEmpty || wasRemapped);
+    if (isSuccessor) inheritAnnouncement(db, issue, heir.issue);
+    if (isSuccessor || isEmpty) inheritState(db, issue, heir.issue);
+  }
+  if (isEmpty) deleteIssue(db, issue);
+}
+
+/** Answers `Store.append`, within a transaction. */
+export function append(db: Connection, { events, spans }: Appended, now: number): void {
+  const changes = new Map<string, IssueChange>();
+  const resources = new Set<Resource>();
+  const changeOf = (event: StoredEvent): IssueChange => {
+    const change = changes.get(event.issueId) ?? startChange(db, event);
+    changes.set(event.issueId, change);
+    return change;
+  };
+
+  for (const event of fullestOfEach(events)) {
+    // A tombstone outranks every record: what it counted for can no longer be taken back.
+    const sql = 'SELECT n, rank FROM events WHERE id = ?1 UNION ALL SELECT 0, 9e999 FROM tombstones WHERE id = ?1';
+    const known = db.row<[n: number, rank: number]>(sql, event.id);
+    if (known && known[1] >= event.rank) continue;
+    const replaced = known && deleteEvent(db, known[0]);
+    const change = changeOf(event);
+    insertEvent(db, event, change.issue, now);
+    change.add(event);
+    resources.add(event.resource);
+    if (!replaced) continue;
+    const former = changeOf(replaced);
+    former.remove(replaced);
+    if (former !== change) former.heirs.set(change, replaced.wantedMaps.length > event.wantedMaps.length);
+    if (replaced.traceId !== event.traceId) releaseTrace(db, replaced.traceId, now);
+  }
+
+  for (const change of changes.values()) writeIssue(db, change);
+  for (const change of changes.values()) if (change.heirs.size > 0) bequeath(db, change);
+  for (const resource of resources) noteChoices(db, resource, now);
+  for (const span of spans) insertSpan(db, span, now);
+}

@@ -1,0 +1,147 @@
+import { expect, test } from 'vitest';
+import { add, event, found, HOUR, resource, T, times } from '../records.ts';
+
+export function issues(open) {
+  test('an empty store answers every question', async () => {
+    const store = await open();
+    await store.ping();
+    await store.setState(['a'], 'muted', T);
+    expect(await store.listIssues({ sort: 'count', limit: 5 })).toEqual({ items: [] });
+    expect(await store.countIssues({})).toEqual({ open: 0, regressed: 0, resolved: 0, muted: 0 });
+    expect(await store.getIssue('a')).toBeUndefined();
+    expect(await store.getSpread('a')).toEqual([]);
+    expect(await store.countOverTime(['a'], T, HOUR, 2)).toEqual({ a: [0, 0] });
+    expect(await store.listChoices()).toEqual({ services: [], environments: [], releases: [] });
+  });
+
+  test("an issue has its latest event's texts, even when an earlier one comes last", async () => {
+    const store = await open();
+    const texts = { type: 'Late', culprit: 'pay (pay.ts)', severity: 'fatal', handled: false };
+    await add(store, event('2', { time: T + 9.125, message: 'latest', ...texts }));
+    await add(store, event('1'));
+    const counted = { count: 2, state: 'open', firstSeen: T, lastSeen: T + 9.125 };
+    expect(await store.getIssue('a')).toEqual({
+      id: 'a',
+      title: 'latest',
+      service: 'shop',
+      fingerprint: 'f',
+      ...texts,
+      ...counted,
+    });
+  });
+
+  test.each(['lastSeen', 'firstSeen', 'count'])('pages by %s hold each issue once, also among ties', async (sort) => {
+    const store = await open();
+    await add(store, ...times(6, (n) => event(`${n}`, { issueId: `i${n}`, time: T + (n % 2), count: 1 + (n % 2) })));
+    const pages = [];
+    let from;
+    do {
+      const { items, next } = await store.listIssues({ sort, limit: 2, from });
+      pages.push(items.map(({ id }) => id).join());
+      from = next;
+    } while (from);
+    expect(pages).toEqual(['i5,i3', 'i1,i4', 'i2,i0']);
+  });
+
+  test('filters narrow the list and its counts, and pass an issue if any event does', async () => {
+    const store = await open();
+    await add(
+      store,
+      event('1', { resource: resource({ release: '1', environment: 'prod' }), facets: { user: '42' } }),
+      event('2', {
+        time: T + 1,
+        message: 'Überlauf in cart',
+        resource: resource({ release: '2' }),
+        facets: { plan: 'pro' },
+      }),
+      event('3', {
+        issueId: 'b',
+        culprit: 'charge',
+        resource: resource({ service: 'pay', release: '2' }),
+        facets: { user: '421' },
+      }),
+    );
+    for (const [filter, ids] of [
+      [{ words: [], facets: [] }, ['a', 'b']],
+      [{ words: ['üBERLAUF', 'typeerr'] }, ['a']],
+      [{ words: ['cart', 'charge'] }, []],
+      [{ words: ['CHARGE'] }, ['b']],
+      [{ service: 'pay' }, ['b']],
+      [{ environment: 'prod' }, ['a']],
+      [{ release: '1' }, ['a']],
+      [{ release: '2', service: 'shop' }, ['a']],
+      [{ facets: Object.entries({ user: '42', plan: 'pro' }) }, ['a']],
+      [{ facets: Object.entries({ user: '421', plan: 'pro' }) }, []],
+      [{ facets: [['user4', '2']] }, []],
+    ]) {
+      expect(await found(store, filter), JSON.stringify(filter)).toEqual(ids);
+      expect((await store.countIssues(filter)).open).toBe(ids.length);
+    }
+    expect(await store.listChoices()).toEqual({
+      services: ['pay', 'shop'],
+      environments: ['prod'],
+      releases: ['1', '2'],
+    });
+  });
+
+  test('a resolved issue regresses by a later event, not by a late one, and a muted one stays muted', async () => {
+    const store = await open();
+    await add(store, event('1'), event('m', { issueId: 'b' }));
+    await store.setState(['a'], 'resolved', T + 10);
+    await store.setState(['b'], 'muted', T + 10);
+    await add(store, event('2', { time: T + 10 }));
+    expect(await found(store, { states: ['resolved'] })).toEqual(['a']);
+    await add(store, event('3', { time: T + 11 }), event('n', { issueId: 'b', time: T + 11 }));
+    expect(await found(store, { states: ['open', 'regressed'] })).toEqual(['a']);
+    expect(await store.countIssues({})).toEqual({ open: 0, regressed: 1, resolved: 0, muted: 1 });
+    await store.setState(['a', 'b'], 'open', T + 12);
+    expect(await found(store, { states: ['open'] })).toEqual(['b', 'a']);
+  });
+
+  test('a series has steps of whole hours, and leaves out what is outside it', async () => {
+    const store = await open();
+    const from = T - 4 * HOUR;
+    await add(store, ...[-1, 0, 2 * HOUR - 1, 2 * HOUR, 4 * HOUR].map((ms) => event(`${ms}`, { time: from + ms })));
+    expect(await store.countOverTime(['a', 'b'], from, 2 * HOUR, 2)).toEqual({ a: [2, 1], b: [0, 0] });
+  });
+
+  test('a spread has the five commonest values of each key', async () => {
+    const store = await open();
+    const sender = resource({ release: '1', environment: 'prod' });
+    await add(
+      store,
+      ...times(7, (n) => event(`${n}`, { count: n + 1, resource: sender, facets: { release: `r${n}` } })),
+    );
+    expect(await store.getSpread('a')).toEqual([
+      { of: 'release', key: 'release', total: 28, distinct: 1, values: [{ value: '1', count: 28 }] },
+      { of: 'environment', key: 'environment', total: 28, distinct: 1, values: [{ value: 'prod', count: 28 }] },
+      {
+        of: 'context',
+        key: 'release',
+        total: 28,
+        distinct: 7,
+        values: times(5, (n) => ({ value: `r${6 - n}`, count: 7 - n })),
+      },
+    ]);
+  });
+
+  test('among very many keys and values, search finds each and a late common value still shows', async () => {
+    const store = await open();
+    await add(
+      store,
+      ...times(300, (n) => event(`${n}`, { facets: { user: `u${n}`, [`key${n}`]: 'x'.repeat(200) + n } })),
+    );
+    for (const n of [1, 2, 3]) {
+      await add(store, event(`late${n}`, { facets: { user: 'late' } }));
+      await add(store, event(`other${n}`, { facets: { user: `other${n}` } }));
+    }
+    expect(await found(store, { facets: Object.entries({ user: 'u299', key299: `${'x'.repeat(200)}299` }) })).toEqual([
+      'a',
+    ]);
+    expect(await found(store, { facets: [['key299', `${'x'.repeat(200)}298`]] })).toEqual([]);
+    const spreads = await store.getSpread('a');
+    expect(spreads.length).toBeLessThanOrEqual(50);
+    expect(spreads[0]).toMatchObject({ key: 'user', total: 306, distinct: spreads[0].capped ? 100 : 304 });
+    expect(spreads[0].values[0]).toEqual({ value: 'late', count: 3 });
+  });
+}

@@ -1,0 +1,62 @@
+import { hasError, Unavailable } from '@tracefault/core';
+import { expect, test } from 'vitest';
+import { add, event, span, T, times } from '../records.ts';
+
+const ids = (events) => events.map(({ id }) => id).join('');
+
+export function records(open) {
+  test('events are stepped through in both directions, also among ties', async () => {
+    const store = await open();
+    const events = times(5, (n) => event(`${n}`, { time: T + Math.floor(n / 2) }));
+    await add(store, ...events.toReversed(), event('x', { issueId: 'b' }));
+    expect(await store.listEvents('a', { order: 'oldest', limit: 9 })).toEqual(events);
+    expect(ids(await store.listEvents('a', { order: 'newest', limit: 2 }))).toBe('43');
+    expect(ids(await store.listEvents('a', { order: 'newest', limit: 2, from: events[3] }))).toBe('21');
+    expect(ids(await store.listEvents('a', { order: 'oldest', limit: 9, from: events[2] }))).toBe('34');
+    expect(await store.listEvents('none', { order: 'oldest', limit: 9 })).toEqual([]);
+    expect(await store.getEvent('none')).toBeUndefined();
+  });
+
+  test('a trace has each of its spans and events once, oldest first', async () => {
+    const store = await open();
+    const spans = [
+      span('t', '2'),
+      span('t', '1', { start: T + 1, parentSpanId: '2', attributes: { sql: 'x'.repeat(5000) } }),
+    ];
+    const events = [event('2', { traceId: 't' }), event('1', { traceId: 't', issueId: 'b', time: T + 1 })];
+    const batch = { spans: [...spans.toReversed(), span('u', '1')], events: [...events.toReversed(), event('3')] };
+    await store.append(batch);
+    await store.append(batch);
+    expect(await store.getTrace('t')).toEqual({ spans, events });
+    expect(await store.getTrace('none')).toEqual({ spans: [], events: [] });
+  });
+
+  test('a source map replaces another only under the keys that they share', async () => {
+    const store = await open();
+    const older = { keys: ['id:1', 'release:1:/a.js'], text: `{"mappings":"${'AAAA;'.repeat(50_000)}"}`, time: T };
+    const newer = { keys: ['id:2', 'release:1:/a.js'], text: '{}', time: T + 1 };
+    for (const map of [older, newer, newer]) await store.putMap(map);
+    expect(await store.getMap('id:1')).toEqual(older);
+    expect(await store.getMap('release:1:/a.js')).toEqual(newer);
+    expect(await store.getMap('id:3')).toBeUndefined();
+  });
+
+  test('events that want a map are listed once, in pages, until they are mapped', async () => {
+    const store = await open();
+    const wants = [['id:a'], ['id:a', 'id:b'], ['id:c'], ['id:b'], ['id:a']];
+    await add(store, ...wants.map((wantedMaps, n) => event(`${n}`, { wantedMaps })));
+    expect(ids(await store.listEventsWanting(['id:a', 'id:b'], 3))).toBe('013');
+    expect(ids(await store.listEventsWanting(['id:a', 'id:b'], 3, '1'))).toBe('34');
+    await add(store, event('1', { rank: 2, wantedMaps: ['id:b'] }));
+    expect(ids(await store.listEventsWanting(['id:a'], 9))).toBe('04');
+    expect(await store.listEventsWanting([], 9)).toEqual([]);
+  });
+
+  test('a closed store rejects with an Unavailable', async () => {
+    const store = await open();
+    await store.close();
+    for (const call of [() => store.ping(), () => add(store, event('1')), () => store.getIssue('a')]) {
+      await expect(call()).rejects.toSatisfy((error) => hasError(error, Unavailable));
+    }
+  });
+}

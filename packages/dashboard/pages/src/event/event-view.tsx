@@ -1,0 +1,82 @@
+import type { VNode } from 'preact';
+import { useEffect } from 'preact/hooks';
+import type { EventDetail } from '../api/shapes.ts';
+import { useAnswer } from '../api/use-answer.ts';
+import { CopyButton } from '../controls/copy-button.tsx';
+import { Fields } from '../controls/fields.tsx';
+import { Pending } from '../controls/pending.tsx';
+import { issueLink, traceLink } from '../navigation/links.ts';
+import { toMarkdown } from '../text/markdown.ts';
+import { Breadcrumbs } from './breadcrumbs.tsx';
+import { CauseTree } from './cause-tree.tsx';
+import { Grouping } from './grouping.tsx';
+import { Omissions } from './omissions.tsx';
+import { Stepper } from './stepper.tsx';
+
+/** One occurrence, in full. When the issue's `count` changes, it looks for new neighbours. */
+export function EventView({ id, count, onLatest }: { id: string; count: number; onLatest: () => void }): VNode {
+  const loading = useAnswer<EventDetail>(`/events/${encodeURIComponent(id)}`);
+  const event = loading.data;
+  useEffect(() => {
+    if (event) loading.reload();
+  }, [count]);
+  if (!event) return <Pending of={loading} what="event" />;
+  const { report, resource, traceId } = event;
+
+  return (
+    <>
+      <section class="card" aria-busy={loading.stale}>
+        <div class="row spaced">
+          <div class="row">
+            <h2>Event</h2>
+            <span class="quiet">
+              {[
+                new Date(event.time).toLocaleString(),
+                resource.release,
+                resource.environment,
+                event.count > 1 && `stands for ${event.count}`,
+              ]
+                .filter(Boolean)
+                .join(' · ')}
+            </span>
+          </div>
+          <Stepper event={event} onLatest={onLatest} />
+        </div>
+        <Fields of={report.context} facets={event.facets} />
+        <div class="row event-actions">
+          {traceId ? (
+            <a class="button" href={traceLink(traceId)}>
+              View trace <code class="quiet">{traceId.slice(0, 8)}</code>
+            </a>
+          ) : (
+            <span class="quiet">Not part of a trace</span>
+          )}
+          <CopyButton
+            label="Copy as Markdown"
+            text={() => toMarkdown(event, location.origin + issueLink(event.issueId, event.id))}
+          />
+        </div>
+      </section>
+      <section class="card" key={event.id}>
+        <h2>Cause tree</h2>
+        <CauseTree layers={report.layers} facets={event.facets} />
+        {event.stacktrace && (
+          <>
+            <h3>Stack text, as it came</h3>
+            <pre>{event.stacktrace}</pre>
+          </>
+        )}
+        <Omissions event={event} />
+      </section>
+      {!!report.breadcrumbs?.length && <Breadcrumbs crumbs={report.breadcrumbs} until={Date.parse(event.time)} />}
+      <Grouping event={event} />
+      <section class="card">
+        <h2>Sender</h2>
+        <details>
+          <summary>Event id and resource attributes</summary>
+          <Fields list of={{ 'event id': event.id, ...resource.attributes }} />
+        </details>
+      </section>
+    </>
+  );
+}

@@ -1,0 +1,18 @@
+import type { Frame, Layer } from '@tracefault/core';
+
+const RELATIONS = { cause: 'Caused by', member: 'Member', suppressed: 'Suppressed' };
+
+/** How a layer hangs from its parent, in words. */
+export function relationOf({ relation, parent }: Layer): string {
+  return parent === undefined ? '' : RELATIONS[relation ?? 'cause'];
+}
+
+/** A layer's type. A plain wrap has only its message. */
+export function layerName({ role, type }: Layer): string {
+  return role === 'wrap' ? '' : type;
+}
+
+/** A frame's file, line and column. */
+export function position({ file, line, column }: Frame): string {
+  return [file, line, column].filter((part) => part !== undefined).join(':');
+}

@@ -1,0 +1,77 @@
+import type { VNode } from 'preact';
+import { useRef, useState } from 'preact/hooks';
+import type { IssueList } from '../api/shapes.ts';
+import { StateButtons } from '../controls/state-buttons.tsx';
+import { useKeys } from '../navigation/use-keys.ts';
+import { counted } from '../text/quantities.ts';
+import { IssueRow } from './issue-row.tsx';
+
+type Issues = IssueList['issues'];
+
+/** The rows. While the reader points at, focuses or selects one, they keep their places and only their numbers change. */
+export function IssueTable({ latest, onChanged }: { latest: Issues; onChanged: () => void }): VNode {
+  const [selected, setSelected] = useState<string[]>([]);
+  const body = useRef<HTMLUListElement>(null);
+  const shown = useRef<Issues>([]);
+  const [, redraw] = useState({});
+
+  const reading = selected.length > 0 || body.current?.matches(':hover, :focus-within');
+  const held = reading && shown.current.length > 0;
+  const issues = held ? shown.current.map((old) => latest.find(({ id }) => id === old.id) ?? old) : latest;
+  shown.current = issues;
+  const waiting = latest.filter(({ id }) => !issues.some((issue) => issue.id === id)).length;
+  const chosen = issues.filter(({ id }) => selected.includes(id));
+
+  function release(): void {
+    shown.current = [];
+    redraw({});
+  }
+  function move(by: number): void {
+    const links = [...body.current!.querySelectorAll('a')];
+    links[links.findIndex((link) => link.closest('li')!.contains(document.activeElement)) + by]?.focus();
+  }
+  useKeys({
+    j: () => move(1),
+    k: () => move(-1),
+    x: () => document.activeElement?.closest('li')?.querySelector('input')?.click(),
+  });
+
+  return (
+    <div class="card issues">
+      <div class="issue-row heading">
+        <input
+          type="checkbox"
+          aria-label="Select all"
+          checked={chosen.length === issues.length}
+          onChange={(event) => setSelected(event.currentTarget.checked ? issues.map(({ id }) => id) : [])}
+        />
+        <div class="row">
+          {chosen.length > 0 ? `${chosen.length} selected` : 'Issue'}
+          {chosen.length > 0 && (
+            <StateButtons
+              issues={chosen}
+              onChanged={() => {
+                setSelected([]);
+                onChanged();
+              }}
+            />
+          )}
+          {waiting > 0 && <button onClick={release}>Show {counted(waiting, 'new issue')}</button>}
+        </div>
+        <span class="trend">24 hours</span>
+        <span class="number">Events</span>
+        <span class="number seen">Last seen</span>
+      </div>
+      <ul ref={body}>
+        {issues.map((issue) => (
+          <IssueRow
+            key={issue.id}
+            issue={issue}
+            selected={selected.includes(issue.id)}
+            onSelect={(on) => setSelected((ids) => (on ? [...ids, issue.id] : ids.filter((id) => id !== issue.id)))}
+          />
+        ))}
+      </ul>
+    </div>
+  );
+}

@@ -1,0 +1,76 @@
+import type { VNode } from 'preact';
+import type { IssueList, Overview } from '../api/shapes.ts';
+import { LIVE_MS, useAnswer } from '../api/use-answer.ts';
+import { Notice } from '../controls/notice.tsx';
+import { Pending } from '../controls/pending.tsx';
+import { here } from '../navigation/links.ts';
+import { useTitle } from '../navigation/use-title.ts';
+import { Filters } from './filters.tsx';
+import { FirstSteps } from './first-steps.tsx';
+import { IssueTable } from './issue-table.tsx';
+import { StateTabs } from './state-tabs.tsx';
+
+const FILTERS = ['q', 'service', 'environment', 'release'];
+
+/** The list of issues, as the URL filters, sorts and pages it. */
+export function IssuesPage({ query, overview }: { query: URLSearchParams; overview?: Overview }): VNode {
+  const state = query.get('state') ?? 'open';
+  const asked = new URLSearchParams([...query].filter(([name]) => [...FILTERS, 'sort', 'cursor'].includes(name)));
+  if (state !== 'all') asked.set('state', state);
+  const list = useAnswer<IssueList>(`/issues?${asked.toString()}`, LIVE_MS);
+  const { data, error, stale } = list;
+  const filtered = FILTERS.some((name) => query.get(name));
+  useTitle('Issues');
+
+  if (data && !stale && !filtered && !Object.values(data.states).some(Boolean))
+    return <FirstSteps needsKey={overview?.ingestKey} />;
+  return (
+    <>
+      <div class="row spaced">
+        <h1>Issues</h1>
+        {data && (
+          <span role="status" class={error ? 'danger' : 'live'}>
+            {error ? `Not updating. ${error.message}` : 'Live'}
+          </span>
+        )}
+      </div>
+      <StateTabs current={state} counts={data?.states} />
+      <Filters query={query} overview={overview} />
+      {!data || stale ? (
+        <Pending of={list} what="list" />
+      ) : data.issues.length > 0 ? (
+        <IssueTable key={asked.toString()} latest={data.issues} onChanged={list.reload} />
+      ) : (
+        <Notice title={filtered ? 'No issues match' : `No ${state === 'all' ? 'more' : state} issues`}>
+          {filtered ? (
+            <>
+              <p>
+                Words are looked for in titles. <code>key:value</code> must match a context value exactly.
+              </p>
+              <a href={`/?state=${encodeURIComponent(state)}`}>Clear the filters</a>
+            </>
+          ) : (
+            <p>They will appear here as they happen.</p>
+          )}
+        </Notice>
+      )}
+      <div class="row spaced paging">
+        <span class="quiet keys">
+          <kbd>/</kbd> search <kbd>j</kbd> <kbd>k</kbd> move <kbd>x</kbd> select <kbd>Enter</kbd> open
+        </span>
+        <nav class="row" aria-label="Pages" onClick={() => scrollTo(0, 0)}>
+          {query.has('cursor') && (
+            <a class="button" href={here({ cursor: null })}>
+              First page
+            </a>
+          )}
+          {data?.next && (
+            <a class="button" href={here({ cursor: data.next })}>
+              Next page
+            </a>
+          )}
+        </nav>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,14 @@
+import { render } from 'preact';
+import 'uplot/dist/uPlot.min.css';
+import { App } from './shell/app.tsx';
+import './styles/tokens.css';
+import './styles/base.css';
+import './styles/controls.css';
+import './styles/issues.css';
+import './styles/issue.css';
+import './styles/tree.css';
+import './styles/trace.css';
+import { guardRenderedText } from './text/guard.ts';
+
+guardRenderedText();
+render(<App />, document.getElementById('app')!);

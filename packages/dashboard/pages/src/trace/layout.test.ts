@@ -1,0 +1,30 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { layOut } from './layout.ts';
+
+const resource = { service: 'shop' };
+const span = (spanId, parentSpanId, start = 0) => ({ spanId, parentSpanId, start, end: start + 1, resource });
+const event = (spanId, time) => ({ spanId, time: new Date(time).toISOString(), resource });
+
+test('every span gets one row, whatever its parent', () => {
+  const once = fc.property(fc.array(fc.nat(12)), (parents) => {
+    const spans = parents.map((parent, index) => span(`${index}`, `${parent}`));
+    expect(
+      layOut({ spans, events: [] })
+        .rows.map((row) => row.span.spanId)
+        .sort(),
+    ).toEqual(spans.map(({ spanId }) => spanId).sort());
+  });
+  fc.assert(once, { seed: 1 });
+});
+
+test('the first failure is the callee’s even if its clock is ahead, and an error without its span is kept', () => {
+  const events = [event('caller', 10), event('callee', 500), event('lost', 900)];
+  const layout = layOut({ spans: [span('callee', 'caller', 400), span('caller', undefined)], events });
+  expect(layout.rows.map(({ span, depth }) => [span.spanId, depth])).toEqual([
+    ['caller', 0],
+    ['callee', 1],
+  ]);
+  expect(layout.firstFailure).toBe(events[1]);
+  expect(layout.strays).toEqual([events[2]]);
+});

@@ -1,0 +1,62 @@
+import type { ApiEvent, Span, Trace } from '../api/shapes.ts';
+
+/** A span's place in the waterfall. */
+export interface Row {
+  span: Span;
+  depth: number;
+  events: ApiEvent[];
+}
+
+/** A trace, ready to draw. */
+export interface Layout {
+  rows: Row[];
+  /** Errors whose span is not among the rows. */
+  strays: ApiEvent[];
+  firstFailure?: ApiEvent;
+  services: string[];
+  start: number;
+  length: number;
+}
+
+/** Orders spans depth first. Each appears once, even if its parent is missing or is its own descendant. */
+export function layOut({ spans, events }: Trace): Layout {
+  const sorted = spans.toSorted((a, b) => a.start - b.start);
+  const byId = new Map(sorted.map((span) => [span.spanId, span]));
+  const children = groupBy(sorted, (span) => span.parentSpanId);
+  const errors = groupBy(events, (event) => event.spanId);
+  const rows = new Map<string, Row>();
+  const roots = sorted.filter((span) => !byId.has(span.parentSpanId ?? ''));
+  const todo = [...roots, ...sorted].map((span) => ({ span, depth: 0 })).reverse();
+  for (let next = todo.pop(); next; next = todo.pop()) {
+    const { span, depth } = next;
+    if (rows.has(span.spanId)) continue;
+    rows.set(span.spanId, { span, depth, events: errors.get(span.spanId) ?? [] });
+    for (const child of children.get(span.spanId)?.toReversed() ?? []) todo.push({ span: child, depth: depth + 1 });
+  }
+  const start = sorted[0]?.start ?? 0;
+  return {
+    rows: [...rows.values()],
+    strays: events.filter((event) => !byId.has(event.spanId ?? '')),
+    firstFailure: findFirstFailure(events, byId),
+    services: [...new Set([...sorted, ...events].map(({ resource }) => resource.service))],
+    start,
+    length: sorted.reduce((most, { end }) => Math.max(most, end - start), 0),
+  };
+}
+
+/** The earliest error with none beneath it. Machines' clocks differ, so time alone could blame a caller. */
+function findFirstFailure(events: ApiEvent[], byId: Map<string, Span>): ApiEvent | undefined {
+  const callers = new Set<string>();
+  for (const { spanId = '' } of events) {
+    for (let id = byId.get(spanId)?.parentSpanId; id && !callers.has(id); id = byId.get(id)?.parentSpanId)
+      callers.add(id);
+  }
+  const inOrder = events.toSorted((a, b) => Date.parse(a.time) - Date.parse(b.time));
+  return inOrder.find(({ spanId = '' }) => !callers.has(spanId)) ?? inOrder[0];
+}
+
+function groupBy<Item>(items: Item[], keyOf: (item: Item) => string | undefined): Map<string | undefined, Item[]> {
+  const groups = new Map<string | undefined, Item[]>(items.map((item) => [keyOf(item), []]));
+  for (const item of items) groups.get(keyOf(item))?.push(item);
+  return groups;
+}

@@ -1,0 +1,57 @@
+import type { VNode } from 'preact';
+import { Fields } from '../controls/fields.tsx';
+import { here } from '../navigation/links.ts';
+import { navigate } from '../navigation/location.ts';
+import { duration } from '../text/quantities.ts';
+import { ErrorLink } from './error-link.tsx';
+import type { Layout, Row } from './layout.ts';
+
+const COLOURS = 5;
+const DEEPEST_INDENT = 12;
+
+/** A span's bar and errors, which unfolds to its attributes. */
+export function SpanRow({
+  row: { span, depth, events },
+  layout,
+  open,
+}: {
+  row: Row;
+  layout: Layout;
+  open: boolean;
+}): VNode {
+  const share = (ms: number): string => `${Math.min(100, Math.max(0, (100 * ms) / (layout.length || 1)))}%`;
+  const colour = layout.services.indexOf(span.resource.service) % COLOURS;
+  const status = [span.status, span.statusMessage].filter(Boolean).join(': ');
+  return (
+    <li style={{ '--depth': String(Math.min(depth, DEEPEST_INDENT)), '--service': `var(--series-${colour})` }}>
+      <button
+        class="span-line"
+        aria-expanded={open}
+        onClick={() => navigate(here({ span: open ? null : span.spanId }))}
+      >
+        <span class="span-name">
+          <span class="service">{span.resource.service}</span> {span.name}{' '}
+          {span.status === 'error' && <span class="badge unhandled">failed</span>}
+        </span>
+        <span class="track">
+          <i style={{ left: share(span.start - layout.start), width: share(span.end - span.start) }} />
+          {events.map(({ id, time }) => (
+            <b key={id} style={{ left: share(Date.parse(time) - layout.start) }} />
+          ))}
+        </span>
+        <span class="number">{duration(span.end - span.start)}</span>
+      </button>
+      <div class="span-more">
+        {events.map((event) => (
+          <ErrorLink key={event.id} event={event} first={event === layout.firstFailure} />
+        ))}
+        {open && (
+          <Fields
+            list
+            of={{ 'span id': span.spanId, 'span kind': span.kind, 'span status': status, ...span.attributes }}
+          />
+        )}
+      </div>
+    </li>
+  );
+}

@@ -1,0 +1,102 @@
+import type { VNode } from 'preact';
+import type { Trace } from '../api/shapes.ts';
+import { LIVE_MS, useAnswer } from '../api/use-answer.ts';
+import { Notice } from '../controls/notice.tsx';
+import { Pending } from '../controls/pending.tsx';
+import { useTitle } from '../navigation/use-title.ts';
+import { counted, duration } from '../text/quantities.ts';
+import { ErrorLink } from './error-link.tsx';
+import { layOut } from './layout.ts';
+import { SpanRow } from './span-row.tsx';
+
+/** One request across browser and services. It is live, since a span is sent only once it ends. */
+export function TracePage({
+  id,
+  open,
+  traceUrl,
+}: {
+  id: string;
+  open: string | null;
+  traceUrl?: string | null;
+}): VNode {
+  const trace = useAnswer<Trace>(`/traces/${id}`, LIVE_MS);
+  useTitle(`Trace ${id}`);
+  const outside = traceUrl && /^https?:/i.test(traceUrl) && (
+    <a class="button" href={traceUrl.replaceAll('{traceId}', id)} target="_blank" rel="noreferrer">
+      Open in your trace viewer
+    </a>
+  );
+  if (!trace.data)
+    return (
+      <>
+        <Pending page of={trace} what="trace" />
+        {trace.error && <p>{outside}</p>}
+      </>
+    );
+  const layout = layOut(trace.data);
+  const { rows, strays, firstFailure, services, length } = layout;
+
+  return (
+    <>
+      <div class="page-head">
+        <div>
+          <span class="quiet">
+            Trace <code>{id}</code>
+          </span>
+          <h1>{rows[0]?.span.name || 'Trace'}</h1>
+          <span class="quiet">
+            {[
+              duration(length),
+              counted(rows.length, 'span'),
+              counted(services.length, 'service'),
+              counted(trace.data.events.length, 'error'),
+            ].join(' · ')}
+          </span>
+        </div>
+        {outside}
+      </div>
+      <div class="stack">
+        {firstFailure && (
+          <section class="card origin">
+            <h2>It began in {firstFailure.resource.service}</h2>
+            <ErrorLink event={firstFailure} />
+            {firstFailure.culprit && <code class="quiet">{firstFailure.culprit}</code>}
+          </section>
+        )}
+        {rows.length === 0 ? (
+          <Notice title="No spans have arrived">
+            <p>They may still be running, have been sampled out, or have expired.</p>
+          </Notice>
+        ) : (
+          <div class="card waterfall">
+            <div class="span-line heading">
+              <span>Span</span>
+              <span class="row spaced">
+                {[0, 0.5, 1].map((part) => (
+                  <span>{duration(length * part)}</span>
+                ))}
+              </span>
+              <span class="number">Took</span>
+            </div>
+            <ol>
+              {rows.map((row) => (
+                <SpanRow key={row.span.spanId} row={row} layout={layout} open={open === row.span.spanId} />
+              ))}
+            </ol>
+          </div>
+        )}
+        {strays.length > 0 && (
+          <section class="card">
+            <h2>Errors whose span is missing</h2>
+            {strays.map((event) => (
+              <div key={event.id} class="row">
+                <span class="badge">{event.resource.service}</span>
+                <ErrorLink event={event} first={event === firstFailure} />
+              </div>
+            ))}
+          </section>
+        )}
+      </div>
+    </>
+  );
+}

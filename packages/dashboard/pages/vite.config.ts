@@ -1,0 +1,6 @@
+import { defineConfig } from 'vite';
+
+export default defineConfig({
+  // The content security policy allows no data: URLs, so nothing is inlined.
+  build: { outDir: '../dist/pages', emptyOutDir: true, assetsInlineLimit: 0, modulePreload: false },
+});

@@ -1,4 +1,5 @@
 import type { BuildOptions, OutputFile, PluginBuild } from 'esbuild';
+import { rmSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { stampFiles } from '../stamp/disk.ts';
 import { stampOutput } from '../stamp/output.ts';
@@ -41,7 +42,13 @@ export function setUpEsbuild(
       if (changes.has(name)) output.bytes = Buffer.byteLength(changes.get(name)!);
     }
     const warnings: { text: string }[] = [];
-    await finish({ pairs, warn: (text) => warnings.push({ text }) });
+    const remove = (name: string): void => {
+      if (isOnDisk) rmSync(resolve(root, name), { force: true });
+      const at = outputFiles.findIndex(({ path }) => nameOf(path) === name);
+      if (at >= 0) outputFiles.splice(at, 1);
+      for (const path of Object.keys(metafile.outputs)) if (nameOf(path) === name) delete metafile.outputs[path];
+    };
+    await finish({ pairs, warn: (text) => warnings.push({ text }), remove });
     return { warnings };
   });
 }

@@ -1,15 +1,30 @@
 import type { Pair } from '../stamp/pairs.ts';
+import { resolveTarget } from '../upload/target.ts';
+import { uploadMap } from '../upload/upload.ts';
+import type { PluginOptions } from './options.ts';
 
 /** A build whose scripts and maps have their final names and content. */
 export interface FinishedBuild {
   pairs: Pair[];
   warn(message: string): void;
+  /** Takes a file out of the output. */
+  remove(name: string): void;
 }
 
 /** The last step of a build. Every bundler waits for it. */
 export type Finish = (build: FinishedBuild) => void | Promise<void>;
 
-/** Says so when a build had nothing to stamp. */
-export const finish: Finish = (build) => {
-  if (build.pairs.length === 0) build.warn('no script has a source map, so none got a debug id; turn source maps on');
-};
+/** Uploads and deletes maps as the options ask. A failed upload fails the build, before any map is deleted. */
+export function createFinish({ upload, deleteMaps }: PluginOptions): Finish {
+  const target = upload ? resolveTarget(upload === true ? {} : upload) : undefined;
+  return async (build) => {
+    if (build.pairs.length === 0) build.warn('no script has a source map, so none got a debug id; turn source maps on');
+    if (!target) return;
+    for (const pair of build.pairs) await uploadMap(pair, target);
+    if (!deleteMaps) return;
+    for (const { name, mapName } of build.pairs) {
+      if (mapName) build.remove(mapName);
+      else build.warn(`the map of ${name} is inline, so it cannot be deleted; build with hidden source maps`);
+    }
+  };
+}

@@ -1,6 +1,6 @@
 import { createUnplugin, type UnpluginInstance, type UnpluginOptions } from 'unplugin';
 import { configureEsbuild, setUpEsbuild } from './esbuild-hooks.ts';
-import { finish } from './finish.ts';
+import { createFinish } from './finish.ts';
 import { checkOptions, type PluginOptions } from './options.ts';
 import { augmentChunkHash, rollupHooks } from './rollup-hooks.ts';
 import { applyToWebpack } from './webpack-hooks.ts';
@@ -8,6 +8,7 @@ import { applyToWebpack } from './webpack-hooks.ts';
 /** The debug id plugin, for every bundler. */
 export const plugin: UnpluginInstance<PluginOptions | undefined, false> = createUnplugin((options = {}) => {
   checkOptions(options);
+  const finish = createFinish(options);
   const hooks = rollupHooks(options, finish);
   return {
     name: 'tracefault',

@@ -29,7 +29,7 @@ export function rollupHooks(
           const file = bundle[name]!;
           if (file.type === 'chunk' && file.map) file.map = Object.assign(file.map, JSON.parse(map) as object);
         }
-        await finish({ pairs, warn: (message) => this.warn(message) });
+        await finish({ pairs, warn: (message) => this.warn(message), remove: (name) => delete bundle[name] });
       },
     },
   };

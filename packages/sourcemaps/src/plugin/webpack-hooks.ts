@@ -24,7 +24,11 @@ export function applyToWebpack(compiler: Compiler, { ignore }: PluginOptions, fi
     // Those hashes rename and edit the files, so the pairs are read again.
     compilation.hooks.processAssets.tapPromise({ name, stage: Compilation.PROCESS_ASSETS_STAGE_REPORT }, async () => {
       const warn = (message: string): void => void compilation.warnings.push(new WebpackError(`${name}: ${message}`));
-      await finish({ pairs: stampPairs(outputOf(compilation), ignore), warn });
+      await finish({
+        pairs: stampPairs(outputOf(compilation), ignore),
+        warn,
+        remove: (file) => compilation.deleteAsset(file),
+      });
     });
   });
 }

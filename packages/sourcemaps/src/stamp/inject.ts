@@ -15,10 +15,7 @@ export interface Injected {
 
 /** Stamps every script with a map under a folder. It does not follow links or enter `node_modules`. */
 export function injectDirectory(directory: string): Injected {
-  const stats = statSync(directory, { throwIfNoEntry: false });
-  if (!stats) throw new NotFound(`${directory} does not exist; build first, then name the output folder`);
-  if (!stats.isDirectory()) throw new Invalid(`${directory} is a file; name the folder that it is in`);
-  const names = filesUnder(directory, '').sort();
+  const names = listDirectory(directory);
   const { pairs, changes } = stampFiles(directory, names);
   if (pairs.length === 0)
     throw new NotFound(`no script in ${directory} has a source map; turn source maps on in the build`);
@@ -28,6 +25,14 @@ export function injectDirectory(directory: string): Injected {
     changed: [...changes.keys()],
     withoutMap: names.filter((name) => isScript(name) && !paired.has(name)),
   };
+}
+
+/** The files of an output folder, by their paths within it. */
+export function listDirectory(directory: string): string[] {
+  const stats = statSync(directory, { throwIfNoEntry: false });
+  if (!stats) throw new NotFound(`${directory} does not exist; build first, then name the output folder`);
+  if (!stats.isDirectory()) throw new Invalid(`${directory} is a file; name the folder that it is in`);
+  return filesUnder(directory, '').sort();
 }
 
 function filesUnder(root: string, prefix: string): string[] {

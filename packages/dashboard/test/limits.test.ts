@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { PROTO, field, logs, post, receive } from './requests.ts';
 
 const MAX_BYTES = 32 * 2 ** 20;
-const MAX_VALUES = 2_000_000;
+const MAX_VALUES = 1_000_000;
 
 /** Sends the start of a request, and returns the status that comes before its end. */
 async function statusBeforeEnd(url, headers, start) {
@@ -77,8 +77,8 @@ test('an empty protobuf message counts as two values', async () => {
 });
 
 test.each([
-  [50_000, 200],
-  [50_001, 413],
+  [10_000, 200],
+  [10_001, 413],
 ])('%i errors give %i', async (count, status) => {
   const { url, events } = await receive();
   const response = await post(`${url}/v1/logs`, logs(Array(count).fill({ eventName: 'exception' })));

@@ -1,5 +1,7 @@
+import { fileURLToPath } from 'node:url';
 import { Command } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { serveCommand } from './serve.ts';
 import { sourcemapsCommand } from './sourcemaps.ts';
 import { tailCommand } from './tail.ts';
 import { complain } from './terminal.ts';
@@ -7,6 +9,7 @@ import { complain } from './terminal.ts';
 new Command('tracefault')
   .description('Shows the errors that OpenTelemetry SDKs send, with their causes and traces.')
   .version(manifest.version, '-v, --version')
+  .addCommand(serveCommand(fileURLToPath(new URL('pages', import.meta.url))))
   .addCommand(tailCommand())
   .addCommand(sourcemapsCommand())
   .parseAsync()

@@ -11,12 +11,13 @@ const DEFAULT_PORT = 4318;
 const DEFAULT_HOST = '127.0.0.1';
 const SWITCH = { on: ['1', 'true', 'yes', 'on'], off: ['', '0', 'false', 'no', 'off'] };
 
-function variableOf(flag: string): string {
-  return `TRACEFAULT_${flag.toUpperCase()}`;
+/** The variable that stands in for a flag. */
+export function variableOf(flag: string): string {
+  return `TRACEFAULT_${flag.toUpperCase().replaceAll('-', '_')}`;
 }
 
 /** Env files and `set` on Windows leave spaces and quotes around a value. */
-function unquote(value: string): string {
+export function unquote(value: string): string {
   return value.trim().replace(/^(["'])(.*)\1$/, '$2');
 }
 

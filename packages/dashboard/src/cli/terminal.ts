@@ -1,9 +1,26 @@
 import { summarize, wrap } from '@tracefault/core';
 import { printable } from '@tracefault/core/internal';
 
+const MAX_COMPLAINTS = 20;
+const COMPLAINT_WINDOW_MS = 10_000;
+
 /** Prints an error as one line on stderr. */
 export function complain(error: unknown): void {
   process.stderr.write(`tracefault: ${printable(summarize(error))}\n`);
+}
+
+/** Like `complain`, with at most 20 lines in 10 s: an outage or a stranger must not fill a server's log. */
+export function complainSparingly(): (error: unknown) => void {
+  let count = 0;
+  return (error) => {
+    if (count === 0) {
+      setTimeout(() => {
+        if (count > MAX_COMPLAINTS) complain(new Error(`${count - MAX_COMPLAINTS} more problems were not printed`));
+        count = 0;
+      }, COMPLAINT_WINDOW_MS).unref();
+    }
+    if (++count <= MAX_COMPLAINTS) complain(error);
+  };
 }
 
 /** Whether stdout should be coloured, by `FORCE_COLOR`, `NO_COLOR` and what it is connected to. */

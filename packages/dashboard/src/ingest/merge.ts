@@ -1,7 +1,7 @@
 import type { ErrorEvent } from './batch.ts';
 
 /** Ranks the records of one occurrence: the sender's own report first, then more layers, then the log record. */
-function fullness({ whole, report, carrier }: ErrorEvent): number {
+export function fullness({ whole, report, carrier }: ErrorEvent): number {
   const layers = Math.min(report.layers.length, 9999);
   return (whole ? 20_000 : 0) + layers * 2 + (carrier === 'log' ? 1 : 0);
 }

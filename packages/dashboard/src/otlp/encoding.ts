@@ -10,7 +10,7 @@ export interface Rejection {
 export interface Encoding {
   contentType: string;
   /** Throws `Malformed`, `TooDeep` or `TooLarge`. */
-  decodeRequest(signal: Signal, body: Buffer): unknown;
+  decodeRequest(signal: Signal, body: Buffer, onCounted?: (values: number) => void): unknown;
   /** The answer to a request that was accepted whole. */
   success: Uint8Array;
   encodePartialSuccess(signal: Signal, rejection: Rejection): Uint8Array;

@@ -12,7 +12,7 @@ const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 
 /** `JSON.parse` has no limits of its own, so they are checked on the bytes, before it allocates anything. */
-function checkLimits(body: Buffer): void {
+function checkLimits(body: Buffer): number {
   let objects = 0;
   let arrays = 0;
   let values = 0;
@@ -28,10 +28,12 @@ function checkLimits(body: Buffer): void {
       if (++values > LIMITS.values) throw new TooLarge({ limit: `${LIMITS.values} values` });
     }
   }
+  return values;
 }
 
-function decodeRequest(_signal: Signal, body: Buffer): unknown {
-  checkLimits(body);
+function decodeRequest(_signal: Signal, body: Buffer, onCounted?: (values: number) => void): unknown {
+  const values = checkLimits(body);
+  onCounted?.(values);
   const text = body.toString();
   try {
     // Files saved on Windows start with a byte order mark.

@@ -5,7 +5,7 @@ export const LIMITS = {
   /** Messages within messages. In JSON, objects and arrays each have this many levels. */
   nesting: 64,
   /** Fields and list items. Two bytes can decode to a whole object, so the size alone does not bound memory. */
-  values: 2_000_000,
+  values: 1_000_000,
   /** Exceptions, each of which costs far more than its few bytes. A Collector's default batch has 8,192 records. */
-  errors: 50_000,
+  errors: 10_000,
 } as const;

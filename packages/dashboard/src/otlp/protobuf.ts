@@ -10,7 +10,7 @@ protobuf.Reader.recursionLimit = LIMITS.nesting - 1;
 
 class BoundedReader extends protobuf.BufferReader {
   override discardUnknown = true;
-  private fields = 0;
+  fields = 0;
 
   override tag(): number {
     if (++this.fields > LIMITS.values) throw new TooLarge({ limit: `${LIMITS.values} values` });
@@ -25,14 +25,18 @@ class BoundedReader extends protobuf.BufferReader {
   }
 }
 
-function decodeRequest(signal: Signal, body: Buffer): unknown {
+function decodeRequest(signal: Signal, body: Buffer, onCounted?: (values: number) => void): unknown {
+  const reader = new BoundedReader(body);
+  let request: unknown;
   try {
-    return MESSAGES[signal].decode(new BoundedReader(body));
+    request = MESSAGES[signal].decode(reader);
   } catch (cause) {
     if (cause instanceof TooLarge) throw cause;
     if (cause instanceof Error && cause.message.includes('depth exceeded')) throw new TooDeep();
     throw new Malformed('the body is not OTLP protobuf; check Content-Type and Content-Encoding', { cause });
   }
+  onCounted?.(reader.fields);
+  return request;
 }
 
 /** Binary OTLP, which most SDKs send by default. */

@@ -5,10 +5,11 @@ export type Reserve = (bytes: number) => void;
 
 /** Bounds the bytes that all requests hold together, so that a slow sink causes back-pressure instead of growth. */
 export class Budget {
-  #free: number;
+  readonly #bytes: number;
+  #used = 0;
 
   constructor(bytes: number) {
-    this.#free = bytes;
+    this.#bytes = bytes;
   }
 
   /** Runs one request, and takes back what it reserved when it ends. */
@@ -16,12 +17,13 @@ export class Budget {
     let held = 0;
     try {
       return await run((bytes) => {
-        if (bytes > this.#free) throw new Overloaded();
-        this.#free -= bytes;
+        // A request that is alone always fits, or a large one would be retried for ever.
+        if (this.#used > held && this.#used + bytes > this.#bytes) throw new Overloaded();
+        this.#used += bytes;
         held += bytes;
       });
     } finally {
-      this.#free += held;
+      this.#used -= held;
     }
   }
 }

@@ -1,9 +1,10 @@
 import type { HttpBindings } from '@hono/node-server';
 import { wrap } from '@tracefault/core';
-import { Hono, type Context } from 'hono';
+import { Hono, type Context, type HonoRequest } from 'hono';
 import { cors } from 'hono/cors';
 import type { Sink } from '../ingest/batch.ts';
 import { readRequest } from '../ingest/request.ts';
+import type { Encoding } from '../otlp/encoding.ts';
 import { Malformed } from '../otlp/errors.ts';
 import { LIMITS } from '../otlp/limits.ts';
 import type { Signal } from '../otlp/signals.ts';
@@ -22,7 +23,9 @@ export interface ReceiverOptions {
   sink: Sink;
   /** Hears of every export that was refused, whole or in part. Senders seldom show that themselves. */
   onProblem?: (error: Error) => void;
-  /** The bytes that all requests may hold together. By default, what the largest one needs compressed and not. */
+  /** Throws if a request may not send. */
+  authorize?: (request: HonoRequest) => void;
+  /** The bytes that all requests may hold together. */
   budget?: number;
 }
 
@@ -35,8 +38,18 @@ const CORS = cors({
   maxAge: 7200,
 });
 
+// A few bytes on the wire can be a whole object in memory, so what they turn into is reserved too.
+const BYTES_PER = { value: 64, event: 1024 };
+
+function decode(encoding: Encoding, signal: Signal, body: Buffer, reserve: Reserve): ReturnType<typeof readRequest> {
+  const request = encoding.decodeRequest(signal, body, (values) => reserve(values * BYTES_PER.value));
+  const read = readRequest(signal, request, Date.now());
+  reserve(read.batch.events.length * BYTES_PER.event);
+  return read;
+}
+
 /** The OTLP/HTTP routes, to be served as they are or mounted in a larger app. */
-export function createReceiver({ sink, onProblem, budget = 2 * LIMITS.bytes }: ReceiverOptions): Hono<NodeEnv> {
+export function createReceiver({ sink, onProblem, authorize, budget = LIMITS.bytes }: ReceiverOptions): Hono<NodeEnv> {
   const memory = new Budget(budget);
 
   async function receive(c: Context<NodeEnv>, signal: Signal | 'metrics', reserve: Reserve): Promise<Response> {
@@ -48,7 +61,7 @@ export function createReceiver({ sink, onProblem, budget = 2 * LIMITS.bytes }: R
     const body = await readBody(c.env.incoming, reserve);
     if (signal === 'metrics') return respond(encoding, encoding.success);
 
-    const { batch, rejection } = readRequest(signal, encoding.decodeRequest(signal, body), Date.now());
+    const { batch, rejection } = decode(encoding, signal, body, reserve);
     try {
       if (batch.spans.length > 0 || batch.events.length > 0) await sink(batch);
     } catch (cause) {
@@ -70,6 +83,7 @@ export function createReceiver({ sink, onProblem, budget = 2 * LIMITS.bytes }: R
   for (const signal of ['traces', 'logs', 'metrics'] as const) {
     app.all(`/v1/${signal}`, (c) => {
       if (c.req.method !== 'POST') throw new WrongMethod();
+      authorize?.(c.req);
       return memory.lend((reserve) => receive(c, signal, reserve));
     });
   }

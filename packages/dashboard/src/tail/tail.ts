@@ -15,7 +15,8 @@ export interface TailOptions extends Address {
   onProblem: (error: Error) => void;
 }
 
-const MAX_UNREAD = 16 * 1024 * 1024;
+/** How much output may wait for its reader. */
+export const MAX_UNREAD = 16 * 1024 * 1024;
 
 /** Receives OTLP and prints each error once. Closing it prints the errors that were still waiting. */
 export async function startTail({ json, color, output, onProblem, ...address }: TailOptions): Promise<Listener> {

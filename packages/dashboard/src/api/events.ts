@@ -1,0 +1,39 @@
+import { NotFound } from '@tracefault/core';
+import { Hono } from 'hono';
+import type { NodeEnv } from '../receiver/receiver.ts';
+import type { StoredEvent } from '../store/records.ts';
+import type { Store } from '../store/store.ts';
+import { check, readQuery } from './input.ts';
+import { requireIssue } from './issues.ts';
+import { presentEvent } from './present.ts';
+import { EVENTS_QUERY, TRACE_PATH, toCursor } from './schemas.ts';
+import type { EventDetail, EventList, Trace } from './shapes.ts';
+
+/** The routes that show events and traces. */
+export function eventRoutes(store: Store): Hono<NodeEnv> {
+  async function neighbour({ issueId, time, id }: StoredEvent, order: 'newest' | 'oldest'): Promise<string | null> {
+    const [event] = await store.listEvents(issueId, { order, limit: 1, from: { time, id } });
+    return event?.id ?? null;
+  }
+
+  return new Hono<NodeEnv>()
+    .get('/issues/:id/events', async (c) => {
+      const { order, limit, cursor } = readQuery(c, EVENTS_QUERY);
+      const issue = await requireIssue(store, c.req.param('id'));
+      const from = cursor && { time: cursor.value, id: cursor.id };
+      const found = await store.listEvents(issue.id, { order, limit: limit + 1, from });
+      const last = found.length > limit ? found[limit - 1] : undefined;
+      const next = toCursor(last && { value: last.time, id: last.id });
+      return c.json({ events: found.slice(0, limit).map(presentEvent), next } satisfies EventList);
+    })
+    .get('/events/:id', async (c) => {
+      const event = await store.getEvent(c.req.param('id'));
+      if (!event) throw new NotFound(`there is no event ${c.req.param('id')}; it may have passed the retention`);
+      const [older, newer] = await Promise.all([neighbour(event, 'newest'), neighbour(event, 'oldest')]);
+      return c.json({ ...presentEvent(event), older, newer } satisfies EventDetail);
+    })
+    .get('/traces/:traceId', async (c) => {
+      const { spans, events } = await store.getTrace(check(TRACE_PATH, c.req.param()).traceId);
+      return c.json({ spans, events: events.map(presentEvent) } satisfies Trace);
+    });
+}

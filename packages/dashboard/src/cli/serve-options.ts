@@ -1,0 +1,77 @@
+import { Invalid } from '@tracefault/core';
+import { Option } from 'commander';
+import { BadOption, hostOption, portOption, unquote, variableOf } from './options.ts';
+
+const UNITS = ['', 'k', 'm', 'g', 't'];
+const DEFAULTS = { data: '.tracefault', days: '30', size: '2GB' };
+
+/** An option with a variable. An empty value counts as not given. */
+function option<T>(flags: string, description: string, parse: (value: string) => T, fallback?: string): Option {
+  const created = new Option(flags, description);
+  created.env(variableOf(created.name())).argParser((given) => {
+    const value = unquote(given) || fallback;
+    // Commander turns `undefined` into an empty string.
+    return value === undefined ? '' : parse(value);
+  });
+  return fallback === undefined ? created : created.default(parse(fallback), fallback);
+}
+
+function webUrl(value: string): URL | undefined {
+  return /^https?:\/\//i.test(value) && URL.canParse(value) ? new URL(value) : undefined;
+}
+
+function parseWebhook(value: string): URL {
+  const url = webUrl(value);
+  // The value is a secret, so it is not repeated.
+  if (!url) throw new Invalid('--webhook (or TRACEFAULT_WEBHOOK) must be an http:// or https:// URL');
+  return url;
+}
+
+function parsePublicUrl(value: string): URL {
+  const url = webUrl(value);
+  if (url?.pathname === '/') return new URL(url.origin);
+  throw new BadOption({ flag: 'public-url', value, expected: 'a URL with no path, like https://errors.example.com' });
+}
+
+function parseTraceUrl(value: string): string {
+  const template = value.replace(/%7BtraceId%7D/gi, '{traceId}');
+  if (webUrl(template) && template.includes('{traceId}')) return template;
+  throw new BadOption({ flag: 'trace-url', value, expected: 'an http:// or https:// URL that holds {traceId}' });
+}
+
+function parseDays(value: string): number {
+  const days = Number(/^(\d+(?:\.\d+)?) ?(?:d|days?)?$/i.exec(value)?.[1]);
+  if (days > 0) return days;
+  throw new BadOption({ flag: 'retention-days', value, expected: 'a number of days above 0' });
+}
+
+function parseSize(value: string): number {
+  const [, number, unit = ''] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])i?)?b?$/i.exec(value) ?? [];
+  const bytes = Math.floor(Number(number) * 1024 ** UNITS.indexOf(unit.toLowerCase()));
+  // `500`, meant as megabytes, would otherwise delete nearly everything.
+  if (bytes >= 2 ** 20) return bytes;
+  throw new BadOption({ flag: 'retention-size', value, expected: 'a size of at least 1MB, such as 500MB or 10GB' });
+}
+
+/** The flags of `tracefault serve`. */
+export function serveOptions(): Option[] {
+  return [
+    portOption(),
+    hostOption(),
+    option('--data <dir>', "the embedded store's folder", String, DEFAULTS.data),
+    option('--store <url>', 'a store to use in place of the embedded one', String),
+    option('--webhook <url>', 'where to announce new and regressed issues (Slack-compatible)', parseWebhook),
+    option('--trace-url <template>', 'a link to your trace viewer, with {traceId} in it', parseTraceUrl),
+    option('--public-url <url>', 'where people reach the dashboard, if behind a proxy', parsePublicUrl),
+    option('--retention-days <days>', 'how long events are kept', parseDays, DEFAULTS.days),
+    option('--retention-size <size>', 'past this size, the oldest events go sooner', parseSize, DEFAULTS.size),
+    new Option('--print', 'also print each error, as tail does (env: TRACEFAULT_PRINT)'),
+  ];
+}
+
+/** Reads a secret. It has no flag, since every user of a machine can see a command line. */
+export function secretFromEnv(variable: string): string | undefined {
+  const value = unquote(process.env[variable] ?? '');
+  if (/^[!-~]{0,1024}$/.test(value)) return value || undefined;
+  throw new Invalid(`${variable} travels in a header, so it must be at most 1,024 ASCII characters, without spaces`);
+}

@@ -1,0 +1,69 @@
+import { setFlagsFromString } from 'node:v8';
+import { Command } from 'commander';
+import type { Address } from '../receiver/listen.ts';
+import { Collator } from '../tail/collator.ts';
+import { MAX_UNREAD } from '../tail/tail.ts';
+import { formatText } from '../tail/text.ts';
+import { switchFromEnv } from './options.ts';
+import { secretFromEnv, serveOptions } from './serve-options.ts';
+import { complainSparingly, untilStopped, wantsColor } from './terminal.ts';
+
+interface Flags extends Address {
+  data: string;
+  store?: string;
+  webhook?: URL | '';
+  traceUrl?: string;
+  publicUrl?: URL | '';
+  retentionDays: number;
+  retentionSize: number;
+  print?: boolean;
+}
+
+function createPrinter(): Collator {
+  const color = wantsColor();
+  return new Collator((event) => {
+    // The error is stored either way, so a reader that has stalled costs only its printing.
+    if (process.stdout.writableLength < MAX_UNREAD) process.stdout.write(formatText(event, color));
+  });
+}
+
+async function run(flags: Flags, pages: string): Promise<void> {
+  // On a large machine V8 lets garbage grow to four times the live heap before it collects.
+  setFlagsFromString('--heap-growing-percent=25');
+  const printer = (flags.print ?? switchFromEnv('print')) ? createPrinter() : undefined;
+  const access = {
+    token: secretFromEnv('TRACEFAULT_TOKEN'),
+    ingestKey: secretFromEnv('TRACEFAULT_INGEST_KEY'),
+    publicUrl: flags.publicUrl || undefined,
+  };
+  const { startServer } = await import('../serve/serve.ts');
+  const server = await startServer({
+    host: flags.host,
+    port: flags.port,
+    data: flags.data,
+    store: flags.store || undefined,
+    webhook: flags.webhook || undefined,
+    traceUrl: flags.traceUrl || undefined,
+    retention: { days: flags.retentionDays, bytes: flags.retentionSize },
+    access,
+    pages,
+    onStored: printer && ((event) => printer.add(event)),
+    onProblem: complainSparingly(),
+  });
+  const stopped = untilStopped();
+  process.stdout.write(`Dashboard and OTLP/HTTP on ${server.url}\n`);
+  if (access.token && !access.ingestKey) {
+    process.stdout.write('Anyone who can reach it may send events. Set TRACEFAULT_INGEST_KEY to ask for a key.\n');
+  }
+  await stopped.finally(() => server.close());
+  printer?.flush();
+}
+
+/** `tracefault serve`. `pages` is the folder of the built pages. */
+export function serveCommand(pages: string): Command {
+  const command = new Command('serve').description('run the dashboard: OTLP/HTTP, the API and the pages on one port');
+  for (const option of serveOptions()) command.addOption(option);
+  return command
+    .addHelpText('after', '\nSecrets are set by variable only: TRACEFAULT_TOKEN and TRACEFAULT_INGEST_KEY.')
+    .action((flags: Flags) => run(flags, pages));
+}

@@ -1,0 +1,30 @@
+import type { ErrorEvent, Sink } from '../ingest/batch.ts';
+import type { MapLibrary } from '../maps/library.ts';
+import { mapEvent, needsMaps } from '../maps/map-event.ts';
+import type { StoredEvent } from '../store/records.ts';
+import type { Store } from '../store/store.ts';
+import { createAppender } from './appender.ts';
+import { clampSpans } from './clock.ts';
+import { toStored } from './stored-event.ts';
+
+// A large request goes in slices, so that it is never in memory twice. Appending is safe to repeat if a later one fails.
+const SLICE = 1000;
+
+/** Maps, groups and stores what the receiver has read. `onStored` hears of each record once it is durable. */
+export function createSink(store: Store, maps: MapLibrary, onStored?: (event: ErrorEvent) => void): Sink {
+  const append = createAppender(store);
+
+  return async (batch) => {
+    const now = Date.now();
+    const spans = clampSpans(batch.spans, now);
+    for (let at = 0; at < Math.max(batch.events.length, spans.length); at += SLICE) {
+      const received = batch.events.slice(at, at + SLICE);
+      const events: StoredEvent[] = [];
+      for (const event of received) {
+        events.push(toStored(event, needsMaps(event) ? await mapEvent(event, maps) : undefined, now));
+      }
+      await append({ events, spans: spans.slice(at, at + SLICE) });
+      if (onStored) received.forEach((event, index) => onStored({ ...event, ...events[index] }));
+    }
+  };
+}

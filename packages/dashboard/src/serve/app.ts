@@ -1,0 +1,42 @@
+import { NotFound, httpStatus, wrap } from '@tracefault/core';
+import { Hono } from 'hono';
+import { checkSender, guardPlace, strictHeaders } from '../access/guards.ts';
+import { createApi, type ApiParts } from '../api/api.ts';
+import { problemResponse } from '../api/problem.ts';
+import type { Sink } from '../ingest/batch.ts';
+import { createReceiver, type NodeEnv } from '../receiver/receiver.ts';
+import { pageRoutes } from './pages.ts';
+
+/** What the server is made of. */
+export interface AppParts extends ApiParts {
+  sink: Sink;
+  /** The folder of the built pages. */
+  pages: string;
+  onProblem: (error: Error) => void;
+}
+
+/** OTLP, the API and the pages, for one port. */
+export function createApp(parts: AppParts): Hono<NodeEnv> {
+  const { store, access, sink, pages, onProblem } = parts;
+  const receiver = createReceiver({ sink, onProblem, authorize: (request) => checkSender(access, request) });
+
+  // Senders and probes come before the guards: they use any name and origin, and can read nothing.
+  return new Hono<NodeEnv>()
+    .all('/v1/*', (c) => receiver.fetch(c.req.raw, c.env))
+    .use(strictHeaders)
+    .get('/healthz', async (c) => {
+      await store.ping();
+      return c.json({ status: 'ok' }, 200, { 'Cache-Control': 'no-store' });
+    })
+    .use(guardPlace(access))
+    .route('/api', createApi(parts))
+    .route('/', pageRoutes(pages))
+    .notFound(({ req }) => {
+      const hint = req.method === 'POST' ? '; OTLP goes to /v1/traces and /v1/logs' : '';
+      return problemResponse(new NotFound(`there is no ${req.method} ${req.path}${hint}`));
+    })
+    .onError((error, { req }) => {
+      if (httpStatus(error) >= 500) onProblem(wrap(error, `cannot answer ${req.method} ${req.path}`));
+      return problemResponse(error);
+    });
+}

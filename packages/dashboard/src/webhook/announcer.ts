@@ -1,0 +1,65 @@
+import { Unavailable } from '@tracefault/core';
+import type { Alert } from '../store/issue.ts';
+import type { Store } from '../store/store.ts';
+import { toMessage } from './message.ts';
+import { TIMEOUT_MS, postMessage } from './post.ts';
+
+const POLL_MS = 1000;
+const MAX_WAIT_MS = 300_000;
+const CLAIM_MS = 2 * TIMEOUT_MS;
+// A webhook that is turned on over an old store must not announce its whole history.
+const STALE_MS = 24 * 3_600_000;
+const BATCH = 50;
+
+/** Where alerts go, and what they link to. */
+export interface AnnouncerOptions {
+  webhook: URL;
+  dashboardUrl: string;
+  onProblem: (error: Error) => void;
+}
+
+/** Makes the step that sends the alerts that are due. It resolves to how long to wait before the next. */
+export function createAnnouncer(
+  store: Store,
+  { webhook, dashboardUrl, onProblem }: AnnouncerOptions,
+): (stopping: AbortSignal) => Promise<number> {
+  let failures = 0;
+  let held: { key: string; until: number } | undefined;
+  // Sent, but not yet recorded: a store that cannot write just now must not cause a second message.
+  let unmarked: string[] = [];
+
+  async function claim({ key }: Alert): Promise<boolean> {
+    if (held?.key === key && held.until > Date.now() + TIMEOUT_MS) return true;
+    const until = Date.now() + CLAIM_MS;
+    if (!(await store.claimAlert(key, until))) return false;
+    held = { key, until };
+    return true;
+  }
+
+  async function mark(...keys: string[]): Promise<void> {
+    unmarked.push(...keys);
+    if (unmarked.length > 0) await store.markAlerted(unmarked);
+    unmarked = [];
+  }
+
+  return async (stopping) => {
+    await mark();
+    const due = await store.listDueAlerts(BATCH);
+    const stale = due.filter(({ issue }) => issue.lastSeen < Date.now() - STALE_MS);
+    await mark(...stale.map(({ key }) => key));
+
+    for (const alert of due) {
+      if (stopping.aborted || stale.includes(alert) || !(await claim(alert))) continue;
+      const failure = await postMessage(webhook, toMessage(alert, dashboardUrl));
+      if (failure && !failure.isFinal) {
+        const wait = Math.min(Math.max(POLL_MS * 2 ** failures++, failure.retryAfterMs ?? 0), MAX_WAIT_MS);
+        onProblem(new Unavailable(`the webhook failed: ${failure.reason}; trying again in ${wait / 1000} s`));
+        return wait;
+      }
+      if (failure) onProblem(new Unavailable(`the webhook refused issue ${alert.issue.id}: ${failure.reason}`));
+      failures = 0;
+      await mark(alert.key);
+    }
+    return stale.length === BATCH ? 0 : POLL_MS;
+  };
+}

@@ -15,7 +15,8 @@ const heapBefore = process.memoryUsage().heapUsed;
 const growth: { peak: number; kept: number }[] = [];
 let peak = before;
 for (let id = 1; id <= marks.at(-1)!; id++) {
-  sdk.capture(id === 77_777 ? rareFailure() : failure(id));
+  // Ids repeat, because V8 puts the text of every new number in the old generation, whatever the SDK.
+  sdk.capture(id === 77_777 ? rareFailure() : failure(id % 1000));
   if (id % 1000 === 0) peak = Math.max(peak, process.memoryUsage.rss());
   if (!marks.includes(id)) continue;
   globalThis.gc?.();

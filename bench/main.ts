@@ -3,7 +3,7 @@ import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 
 /** Each is a program at `suites/NAME/main.ts`, which exits with 1 if it misses a target. */
-const SUITES = ['errors', 'chains', 'node', 'adapters', 'size'];
+const SUITES = ['errors', 'chains', 'node', 'adapters', 'size', 'dashboard'];
 
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !SUITES.includes(name));

@@ -19,7 +19,7 @@ export const event = (id, fields = {}) => ({
   message: 'it broke',
   fingerprint: 'f',
   count: 1,
-  report: { v: 1, layers: [{ name: 'TypeError', message: 'it broke' }] },
+  report: { v: 1, layers: [{ type: 'TypeError', message: 'it broke' }] },
   whole: true,
   resource: resource(),
   facets: {},

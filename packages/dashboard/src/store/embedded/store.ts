@@ -12,8 +12,7 @@ import { countOverTime, getSpread, listChoices } from './read/aggregates.ts';
 import { countIssues, getIssue, listIssues } from './read/issues.ts';
 import { expire } from './retention/expire.ts';
 import { getTrace } from './traces.ts';
-import { append } from './write/append.ts';
-import { CommitQueue } from './write/queue.ts';
+import { append, type Appended } from './write/append.ts';
 import { setState } from './write/state.ts';
 
 type Operation<Args extends unknown[], Result> = (db: Connection, ...args: Args) => Result;
@@ -39,10 +38,9 @@ function createStore(location: string): Store {
       promised(() => attempt(() => operation(db, ...args)));
   const write = <Args extends unknown[], Result>(operation: Operation<Args, Result>) =>
     read((_, ...args: Args) => db.transaction(() => operation(db, ...args)));
-  const queue = new CommitQueue((batch) => attempt(() => db.transaction(() => append(db, batch, Date.now()))));
 
   return {
-    append: (batch) => queue.add(batch),
+    append: write((_, batch: Appended) => append(db, batch, Date.now())),
     listIssues: read(listIssues),
     countIssues: read(countIssues),
     getIssue: read(getIssue),
@@ -73,7 +71,6 @@ function createStore(location: string): Store {
     close: () =>
       promised(() => {
         if (!isOpen) return;
-        queue.flush();
         isOpen = false;
         try {
           db.checkpoint();

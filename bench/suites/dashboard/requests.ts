@@ -1,0 +1,89 @@
+import { createHash, randomUUID } from 'node:crypto';
+
+/** Errors in one request. */
+export const BATCH = 50;
+
+const ISSUES = 200;
+const WEEK = 7 * 24 * 3_600_000;
+const WORDS = `const await return order cart price total user items payment gateway retry result throw new if for map
+  request response session account invoice stock amount currency config client query transaction = => ( ) { } . , ;`.split(
+  /\s+/,
+);
+
+/** Text that is the same for one seed, and compresses about as well as source code. */
+function sourceLine(seed: string): string {
+  const bytes = createHash('sha256').update(seed).digest().subarray(0, 9);
+  return `    ${[...bytes].map((byte) => WORDS[byte % WORDS.length]).join(' ')}`;
+}
+
+function reportOf(issue: number): unknown {
+  const lines = (seed: string): string[] => [0, 1, 2].map((line) => sourceLine(`${seed} ${line}`));
+  const frame = (seed: string, depth: number): unknown => ({
+    function: `Service${issue}.step${depth}`,
+    file: `src/services/service-${issue}/step-${depth}.ts`,
+    line: 10 + depth * 7,
+    column: 5 + depth,
+    inApp: true,
+    ...(depth < 4 && { source: { before: lines(`${seed} before`), line: sourceLine(seed), after: lines(seed) } }),
+  });
+  return {
+    v: 1,
+    fingerprint: `issue-${issue}`,
+    layers: [0, 1, 2].map((layer) => ({
+      ...(layer > 0 && { parent: layer - 1, relation: 'cause' }),
+      type: `Failure${issue}`,
+      message: `step ${layer} failed for user @user`,
+      context: layer === 0 ? { userId: '@user', requestId: '@id', region: `region-${issue % 4}` } : { attempt: layer },
+      frames: Array.from({ length: 10 }, (_, depth) => frame(`${issue} ${layer} ${depth}`, depth)),
+    })),
+    breadcrumbs: Array.from({ length: 8 }, (_, n) => ({
+      time: 1_700_000_000_000 + n,
+      message: sourceLine(`${issue} ${n}`),
+    })),
+  };
+}
+
+const attributes = (values: Record<string, string>): unknown[] =>
+  Object.entries(values).map(([key, stringValue]) => ({ key, value: { stringValue } }));
+
+const REPORTS = Array.from({ length: ISSUES }, (_, issue) => JSON.stringify(reportOf(issue)));
+
+/** The size of a report. */
+export const REPORT_BYTES = REPORTS[0]!.length;
+
+// Split at the blanks once, so that making load takes little of the CPU that is being measured.
+const RECORDS = REPORTS.map((report, issue) =>
+  JSON.stringify({
+    eventName: 'exception',
+    severityNumber: 17,
+    timeUnixNano: '@time',
+    traceId: '@id',
+    attributes: attributes({
+      'exception.type': `Failure${issue}`,
+      'exception.message': 'step 0 failed for user @user',
+      'tracefault.id': '@id',
+      'tracefault.report': report,
+    }),
+  })
+    .split(/@(id|user|time)/)
+    .map((part, index) => (index % 2 === 0 ? Buffer.from(part) : part)),
+);
+
+function record(time: number): Buffer[] {
+  const id = randomUUID().replaceAll('-', '');
+  const blanks: Record<string, string> = { id, user: `u${Math.floor(Math.random() * 50_000)}`, time: `${time}000000` };
+  // A few issues have most of the events.
+  const parts = RECORDS[Math.floor(Math.random() ** 4 * ISSUES)]!;
+  return parts.map((part) => (typeof part === 'string' ? Buffer.from(blanks[part]!) : part));
+}
+
+/** An OTLP/JSON request of new errors. As `progress` goes from 0 to 1, their time goes through the past week. */
+export function makeRequest(progress: number): Buffer {
+  const time = Math.floor(Date.now() - WEEK * (1 - progress));
+  const sender = attributes({ 'service.name': 'shop', 'service.version': `1.${Math.floor(progress * 10)}.0` });
+  return Buffer.concat([
+    Buffer.from(`{"resourceLogs":[{"resource":{"attributes":${JSON.stringify(sender)}},"scopeLogs":[{"logRecords":[`),
+    ...Array.from({ length: BATCH }, (_, n) => [Buffer.from(n > 0 ? ',' : ''), ...record(time)]).flat(),
+    Buffer.from(']}]}]}'),
+  ]);
+}

@@ -39,6 +39,10 @@ test('without --once it keeps showing errors, and leaves no server behind', asyn
   await vi.waitFor(() => expect(output.stdout).toContain('Ctrl+C'), 40_000);
   const [, suggested = ''] = /curl (\S+)/.exec(output.stdout) ?? [];
 
+  const [, dashboard] = /dashboard at (\S+)/.exec(output.stdout) ?? [];
+  const { issues } = await (await fetch(`${dashboard}api/issues`)).json();
+  expect(issues.map(({ service }) => service).sort()).toEqual(['payments', 'shop', 'shop', 'shop']);
+
   const response = await fetch(suggested);
   expect(response.status).toBe(404);
   const { traceId } = (await response.json()) as { traceId: string };

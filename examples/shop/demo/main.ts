@@ -1,4 +1,4 @@
-// `npm start`: runs the shop and its payments service beside `tracefault tail`, makes them fail, and checks what tail printed.
+// `npm start`: runs the shop and its payments service beside `tracefault serve`, makes them fail, and checks what it stored.
 import { parseArgs } from 'node:util';
 import { FAILURES, lacking, send } from './failures.ts';
 import { until } from './program.ts';
@@ -7,19 +7,19 @@ import { setStage, type Stage } from './stage.ts';
 const USAGE = 'Usage: npm start -- [--once] [--wait SECONDS]';
 
 /** Causes each failure, and returns what was wrong with the reports. */
-async function causeFailures({ shop, tail, paymentsKey }: Stage, seconds: number): Promise<string[]> {
+async function causeFailures({ shop, dashboard, paymentsKey }: Stage, seconds: number): Promise<string[]> {
   const problems: string[] = [];
   for (const [index, failure] of FAILURES.entries()) {
     console.log(`\n── Request ${index + 1} of ${FAILURES.length}: ${failure.title} ──`);
-    const start = tail.printed().length;
+    const start = dashboard.printed().length;
     const traceId = await send(shop.url, failure);
-    const missing = (): string[] => lacking(tail.printed().slice(start), failure, traceId);
+    const missing = (): string[] => lacking(dashboard.printed().slice(start), failure, traceId);
 
     await until(() => missing().length === 0, seconds);
-    if (tail.printed().slice(start).trim() === '') problems.push(`The error for ${failure.title} did not arrive.`);
+    if (dashboard.printed().slice(start).trim() === '') problems.push(`The error for ${failure.title} did not arrive.`);
     else if (missing().length > 0) problems.push(`The error for ${failure.title} lacks: ${missing().join(', ')}`);
   }
-  if (tail.printed().includes(paymentsKey)) problems.push('The payment key was printed.');
+  if (dashboard.printed().includes(paymentsKey)) problems.push('The payment key was printed.');
   return problems;
 }
 
@@ -37,7 +37,7 @@ function readOptions(): { once: boolean; seconds: number } {
 async function main(): Promise<number> {
   const { once, seconds } = readOptions();
   const stage = await setStage();
-  const { shop, payments, tail } = stage;
+  const { shop, payments, dashboard } = stage;
 
   const problems = await causeFailures(stage, seconds);
   if (problems.length > 0) console.error(`\n${problems.join('\n')}`);
@@ -48,15 +48,16 @@ async function main(): Promise<number> {
 
   if (once) {
     await Promise.all([shop.stop(), payments.stop()]);
-    await tail.stop();
+    await dashboard.stop();
     return problems.length > 0 ? 1 : 0;
   }
+  console.log(`\nSee them in the dashboard at ${dashboard.url}/`);
   console.log(
-    `\nOpen the storefront at ${shop.url}/ and buy the teapot, to see its error and both servers' on one trace.`,
+    `Open the storefront at ${shop.url}/ and buy the teapot, to see its error and both servers' on one trace.`,
   );
   console.log(`Or cause another with: curl ${shop.url}/products/mug\nPress Ctrl+C to stop.`);
-  await Promise.race([shop.ended, payments.ended, tail.ended]);
-  throw new Error('The demo stopped, because a service or tracefault tail ended.');
+  await Promise.race([shop.ended, payments.ended, dashboard.ended]);
+  throw new Error('The demo stopped, because a service or tracefault serve ended.');
 }
 
 // Exiting, rather than dying of the signal, takes the child processes along.

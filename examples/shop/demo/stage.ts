@@ -1,23 +1,29 @@
+import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { startProgram, type Program } from './program.ts';
 
 const CLI = fileURLToPath(new URL('../../../packages/dashboard/bin/tracefault.js', import.meta.url));
+const STOREFRONT = fileURLToPath(new URL('../dist/storefront', import.meta.url));
 
 /** The running demo. */
 export interface Stage {
-  tail: Program;
+  dashboard: Program;
   shop: Program;
   payments: Program;
   /** A secret that payments puts into an error's context. */
   paymentsKey: string;
 }
 
-/** Starts `tracefault tail` and the two minified services on free ports, with a payment gateway that is down. */
+/** Starts `tracefault serve` and the two minified services on free ports, with a payment gateway that is down. */
 export async function setStage(): Promise<Stage> {
-  // A shell that is set up for a real backend must not send the demo there, or change what tail prints.
+  // A shell that is set up for a real backend must not send the demo there, or change what is printed.
   const env = Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !/^(OTEL_EXPORTER|TRACEFAULT)_/.test(name)),
   );
@@ -28,13 +34,19 @@ export async function setStage(): Promise<Stage> {
   const gateway = createServer().listen(0, '127.0.0.1');
   await once(gateway, 'listening');
 
-  const tail = await startProgram('tracefault tail', [CLI, 'tail', '--port', '0'], { ...env, ...color });
+  const data = mkdtempSync(join(tmpdir(), 'tracefault-demo-'));
+  process.on('exit', () => rmSync(data, { recursive: true, force: true, maxRetries: 3 }));
+  const serve = [CLI, 'serve', '--port', '0', '--data', data, '--print'];
+  const dashboard = await startProgram('tracefault serve', serve, { ...env, ...color });
+  const upload = [CLI, 'sourcemaps', 'upload', STOREFRONT, '--endpoint', dashboard.url];
+  await promisify(execFile)(process.execPath, upload, { env });
+
   // In this repository the SDK is linked. Keeping the links shows its frames as a library's, as in an installed app.
   const startService = (name: string, own: NodeJS.ProcessEnv): Promise<Program> =>
     startProgram(name, ['--preserve-symlinks', `dist/${name}/main.js`], {
       ...env,
       PORT: '0',
-      OTEL_EXPORTER_OTLP_ENDPOINT: tail.url,
+      OTEL_EXPORTER_OTLP_ENDPOINT: dashboard.url,
       ...own,
     });
 
@@ -42,5 +54,5 @@ export async function setStage(): Promise<Stage> {
   const payments = await startService('payments', { GATEWAY_URL: gatewayUrl, PAYMENTS_KEY: paymentsKey });
   const shop = await startService('shop', { PAYMENTS_URL: payments.url });
   gateway.close();
-  return { tail, shop, payments, paymentsKey };
+  return { dashboard, shop, payments, paymentsKey };
 }

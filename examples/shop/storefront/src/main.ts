@@ -9,7 +9,6 @@ init({
   release: '1.4.0',
   environment: 'demo',
   endpoint: settings.endpoint,
-  sourcemaps: () => import('@tracefault/browser/sourcemaps'),
 });
 
 takeOrders(document.querySelector('form')!);

@@ -11,6 +11,7 @@ import { Breadcrumbs } from './breadcrumbs.tsx';
 import { CauseTree } from './cause-tree.tsx';
 import { Grouping } from './grouping.tsx';
 import { Omissions } from './omissions.tsx';
+import { RequestLine } from './request-line.tsx';
 import { Stepper } from './stepper.tsx';
 
 /** One occurrence, in full. When the issue's `count` changes, it looks for new neighbours. */
@@ -42,6 +43,7 @@ export function EventView({ id, count, onLatest }: { id: string; count: number; 
           </div>
           <Stepper event={event} onLatest={onLatest} />
         </div>
+        {traceId && <RequestLine key={event.id} event={event} traceId={traceId} />}
         <Fields of={report.context} facets={event.facets} />
         <div class="row event-actions">
           {traceId ? (

@@ -25,7 +25,7 @@ export function FrameView({ frame, open }: { frame: Frame; open: boolean }): VNo
   return (
     <details open={open}>
       <summary>{call}</summary>
-      <div class="source">
+      <div class="source" tabIndex={0}>
         {[...before, line, ...after].map((text, index) => (
           <div aria-current={index === before.length ? 'true' : undefined}>
             <span>{frame.line && frame.line - before.length + index}</span>

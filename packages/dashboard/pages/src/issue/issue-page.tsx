@@ -12,7 +12,7 @@ import { here, listLink } from '../navigation/links.ts';
 import { navigate } from '../navigation/location.ts';
 import { useTitle } from '../navigation/use-title.ts';
 import { Chart } from './chart.tsx';
-import { SpreadBars } from './spread-bars.tsx';
+import { Reach } from './reach.tsx';
 
 const RANGES: [string, string][] = [
   ['24h', '24 hours'],
@@ -97,14 +97,7 @@ export function IssuePage({ id, query }: { id: string; query: URLSearchParams })
             </div>
             <Chart series={issue.series} />
           </section>
-          {issue.spread.length > 0 && (
-            <section class="card">
-              <h2>Who and what it affects</h2>
-              {issue.spread.map((spread) => (
-                <SpreadBars key={`${spread.of} ${spread.key}`} spread={spread} />
-              ))}
-            </section>
-          )}
+          {issue.spread.length > 0 && <Reach spreads={issue.spread} />}
         </div>
       </div>
     </>

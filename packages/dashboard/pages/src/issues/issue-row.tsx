@@ -39,7 +39,7 @@ export function IssueRow({ issue, selected, onSelect }: Props): VNode {
       <div class="number seen">
         <Time at={issue.lastSeen} />
         <div class="quiet">
-          first <Time at={issue.firstSeen} />
+          began <Time at={issue.firstSeen} />
         </div>
       </div>
     </li>

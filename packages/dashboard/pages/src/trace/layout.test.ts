@@ -28,3 +28,12 @@ test('the first failure is the callee’s even if its clock is ahead, and an err
   expect(layout.firstFailure).toBe(events[1]);
   expect(layout.strays).toEqual([events[2]]);
 });
+
+test('a caller that sent an error but no span is drawn above its request, and marked', () => {
+  const { rows, strays } = layOut({ spans: [span('server', 'browser', 5)], events: [event('browser', 9)] });
+  expect(rows.map(({ span, depth, inferred }) => [span.spanId, depth, inferred])).toEqual([
+    ['browser', 0, true],
+    ['server', 1, false],
+  ]);
+  expect(strays).toEqual([]);
+});

@@ -1,9 +1,12 @@
 import type { ApiEvent, Span, Trace } from '../api/shapes.ts';
+import { inferCallers } from './callers.ts';
 
 /** A span's place in the waterfall. */
 export interface Row {
   span: Span;
   depth: number;
+  /** Whether the span was never sent, and is known only from its error and its children. */
+  inferred: boolean;
   events: ApiEvent[];
 }
 
@@ -20,7 +23,8 @@ export interface Layout {
 
 /** Orders spans depth first. Each appears once, even if its parent is missing or is its own descendant. */
 export function layOut({ spans, events }: Trace): Layout {
-  const sorted = spans.toSorted((a, b) => a.start - b.start);
+  const inferred = inferCallers(spans, events);
+  const sorted = [...inferred.values(), ...spans].sort((a, b) => a.start - b.start);
   const byId = new Map(sorted.map((span) => [span.spanId, span]));
   const children = groupBy(sorted, (span) => span.parentSpanId);
   const errors = groupBy(events, (event) => event.spanId);
@@ -30,7 +34,7 @@ export function layOut({ spans, events }: Trace): Layout {
   for (let next = todo.pop(); next; next = todo.pop()) {
     const { span, depth } = next;
     if (rows.has(span.spanId)) continue;
-    rows.set(span.spanId, { span, depth, events: errors.get(span.spanId) ?? [] });
+    rows.set(span.spanId, { span, depth, inferred: inferred.has(span.spanId), events: errors.get(span.spanId) ?? [] });
     for (const child of children.get(span.spanId)?.toReversed() ?? []) todo.push({ span: child, depth: depth + 1 });
   }
   const start = sorted[0]?.start ?? 0;

@@ -11,7 +11,7 @@ const DEEPEST_INDENT = 12;
 
 /** A span's bar and errors, which unfolds to its attributes. */
 export function SpanRow({
-  row: { span, depth, events },
+  row: { span, depth, events, inferred },
   layout,
   open,
 }: {
@@ -34,18 +34,26 @@ export function SpanRow({
           {span.status === 'error' && <span class="badge unhandled">failed</span>}
         </span>
         <span class="track">
-          <i style={{ left: share(span.start - layout.start), width: share(span.end - span.start) }} />
+          <i
+            class={inferred ? 'inferred' : ''}
+            style={{ left: share(span.start - layout.start), width: share(span.end - span.start) }}
+          />
           {events.map(({ id, time }) => (
             <b key={id} style={{ left: share(Date.parse(time) - layout.start) }} />
           ))}
         </span>
-        <span class="number">{duration(span.end - span.start)}</span>
+        <span class="number">{inferred ? 'no span' : duration(span.end - span.start)}</span>
       </button>
       <div class="span-more">
         {events.map((event) => (
           <ErrorLink key={event.id} event={event} first={event === layout.firstFailure} />
         ))}
-        {open && (
+        {open && inferred && (
+          <p class="quiet">
+            This caller sent its error but no span. The bar runs from the start of its request to the error.
+          </p>
+        )}
+        {open && !inferred && (
           <Fields
             list
             of={{ 'span id': span.spanId, 'span kind': span.kind, 'span status': status, ...span.attributes }}

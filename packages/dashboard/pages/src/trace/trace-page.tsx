@@ -47,7 +47,7 @@ export function TracePage({
           <span class="quiet">
             {[
               duration(length),
-              counted(rows.length, 'span'),
+              counted(trace.data.spans.length, 'span'),
               counted(services.length, 'service'),
               counted(trace.data.events.length, 'error'),
             ].join(' · ')}

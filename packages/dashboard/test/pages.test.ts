@@ -1,0 +1,162 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { useChromium } from '../../../e2e/support/browser.ts';
+import { expectAccessible, watchedPage } from '../../../e2e/support/pages.ts';
+import { start } from '../../../e2e/support/processes.ts';
+
+const profile = useChromium();
+const X = '<img/src=x>```\u001b[31m\u202e';
+const SHOWN = '<img/src=x>```\\u001b[31m\\u202e';
+const RAW = /(?![\n\t])[\p{Cc}\p{Bidi_Control}]/u;
+const traceId = 'ab'.repeat(16);
+const spanId = 'cd'.repeat(8);
+
+async function serve(env = {}) {
+  const data = mkdtempSync(join(tmpdir(), 'tracefault-pages-'));
+  const args = [
+    'packages/dashboard/bin/tracefault.js',
+    'serve',
+    '--port',
+    '0',
+    '--data',
+    data,
+    '--trace-url',
+    'http://127.0.0.1/trace/{traceId}',
+  ];
+  const { child, output, ended } = start(process.execPath, args, { env });
+  onTestFinished(async () => {
+    child.kill();
+    await ended;
+    rmSync(data, { recursive: true });
+  });
+  await vi.waitFor(() => expect(output.stdout, output.stderr).toContain('\n'), 30_000);
+  return { url: /http:\S+/.exec(output.stdout)![0], child };
+}
+
+const attributes = (values: object) =>
+  Object.entries(values).map(([key, stringValue]) => ({ key, value: { stringValue } }));
+
+/** Sends a span with one error. */
+async function send(url: string, exception: object) {
+  const now = `${Date.now()}000000`;
+  const events = [{ name: 'exception', timeUnixNano: now, attributes: attributes(exception) }];
+  const span = {
+    traceId,
+    spanId,
+    name: X,
+    startTimeUnixNano: now,
+    endTimeUnixNano: now,
+    status: { code: 2, message: X },
+    attributes: attributes({ [X]: X }),
+    events,
+  };
+  const resource = {
+    attributes: attributes({ 'service.name': X, 'service.version': X, 'deployment.environment.name': X }),
+  };
+  const body = JSON.stringify({ resourceSpans: [{ resource, scopeSpans: [{ spans: [span] }] }] });
+  const response = await fetch(`${url}/v1/traces`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body,
+  });
+  expect(response.status).toBe(200);
+}
+
+test('markup and escapes in every field stay text, in every view and in Markdown', async () => {
+  const { url } = await serve();
+  const { page, complaints } = await watchedPage(profile());
+  async function expectOnlyText(atLeast: number) {
+    const html = await page.content();
+    expect(html).not.toMatch(RAW);
+    expect(await page.locator('main img').count()).toBe(0);
+    expect((await page.locator('main').textContent())!.split(SHOWN).length).toBeGreaterThan(atLeast);
+  }
+  await page.goto(url);
+  await page.getByText(`endpoint: '${url}'`).first().waitFor();
+  await expectAccessible(page);
+
+  const frames = [
+    { function: X, file: X, line: 2, inApp: true, source: { before: [X], line: X, after: [X] } },
+    { file: X, unmapped: X },
+  ];
+  const layer = { type: X, message: X, code: X, hint: X, tags: [X], context: { [X]: X }, frames };
+  const layers = [layer, ...['member', 'suppressed', 'cause'].map((relation) => ({ ...layer, parent: 0, relation }))];
+  const report = {
+    v: 1,
+    layers,
+    context: { user: X },
+    breadcrumbs: [{ time: Date.now(), message: X, data: { [X]: X } }],
+    omitted: { layers: 3 },
+  };
+  await send(url, { 'exception.type': X, 'exception.message': X, 'tracefault.report': JSON.stringify(report) });
+  const issue = page.getByRole('listitem').getByRole('link');
+  await issue.waitFor();
+  await expectOnlyText(3);
+
+  await issue.click();
+  for (const text of ['Member', 'Suppressed', 'Root cause', 'size limits: 3 layers'])
+    await page.getByText(text).waitFor();
+  await expectOnlyText(50);
+  await expectAccessible(page);
+  await profile().grantPermissions(['clipboard-read', 'clipboard-write']);
+  await page.getByRole('button', { name: 'Copy as Markdown' }).click();
+  await page.getByText('Copied').waitFor();
+  const markdown = await page.evaluate<string>('navigator.clipboard.readText()');
+  const [before, inside, after] = markdown.split('````');
+  expect([before, after]).toEqual(['', expect.stringMatching(/^\s+\[Open in tracefault\]\(<http:\S+>\)\s+$/)]);
+  expect(inside).toContain(`hint: ${SHOWN}`);
+  expect(markdown).not.toMatch(RAW);
+
+  await page.locator('.spread a[href*="user"]').click();
+  await issue.waitFor();
+  expect(await page.getByRole('searchbox').inputValue()).toContain('user:');
+
+  await page.goto(`${url}/traces/${traceId}?span=${spanId}`);
+  await page.locator(`a[href="http://127.0.0.1/trace/${traceId}"]`).waitFor();
+  await page.getByText('span kind').waitFor();
+  await expectOnlyText(6);
+  expect(complaints).toEqual([]);
+});
+
+test('after signing in, issues can be triaged by keyboard, and new ones wait for the reader', async () => {
+  const token = 'a-long-enough-token-for-a-test';
+  const { url, child } = await serve({ TRACEFAULT_TOKEN: token });
+  await send(url, {
+    'exception.type': 'Alpha',
+    'exception.message': 'one',
+    'exception.stacktrace': '?? no known dialect',
+  });
+  const page = await profile().newPage();
+  await page.goto(url);
+  await page.getByLabel('Token').fill('wrong');
+  await page.keyboard.press('Enter');
+  await page.getByText('not this server’s token').waitFor();
+  await expectAccessible(page);
+  await page.getByLabel('Token').fill(token);
+  await page.keyboard.press('Enter');
+
+  await page.getByRole('link', { name: 'Alpha' }).waitFor();
+  await page.keyboard.press('j');
+  await page.keyboard.press('x');
+  await send(url, { 'exception.type': 'Beta', 'exception.message': 'two' });
+  await page.getByRole('button', { name: 'Show 1 new issue' }).waitFor();
+  expect(await page.getByRole('listitem').count()).toBe(1);
+  await page.getByRole('button', { name: 'Mute' }).click();
+  await page.getByRole('link', { name: 'Muted 1' }).click();
+  await page.getByRole('link', { name: 'Alpha' }).click();
+  await page.getByText('?? no known dialect').waitFor();
+
+  await page.goto(`${url}/issues/${'0'.repeat(16)}`);
+  await page.getByText('This issue is not here').waitFor();
+  await expectAccessible(page);
+
+  await page.goto(url);
+  await page.getByRole('link', { name: 'Beta' }).waitFor();
+  await page.keyboard.press('/');
+  await page.keyboard.type('gamma\n');
+  await page.getByText('No issues match').waitFor();
+  child.kill();
+  await page.getByText('Not updating. The server did not answer').waitFor();
+});

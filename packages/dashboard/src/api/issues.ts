@@ -7,7 +7,7 @@ import { readJson, readQuery } from './input.ts';
 import { presentIssue, toIso } from './present.ts';
 import { BULK_CHANGE, CHANGE, DETAIL_QUERY, LIST_QUERY, toCursor } from './schemas.ts';
 import { parseSearch } from './search.ts';
-import type { ApiIssue, BulkChange, IssueDetail, IssueList } from './shapes.ts';
+import type { ApiIssue, BulkChange, IssueDetail, IssueList, Series } from './shapes.ts';
 
 const HOUR = 3_600_000;
 const RANGES = {
@@ -15,6 +15,8 @@ const RANGES = {
   '7d': { stepMs: 6 * HOUR, buckets: 28 },
   '30d': { stepMs: 24 * HOUR, buckets: 30 },
 };
+
+type Counts = Omit<Series, 'counts'> & { of: (id: string) => number[] };
 
 /** An issue that has to exist. */
 export async function requireIssue(store: Store, id: string): Promise<Issue> {
@@ -25,7 +27,7 @@ export async function requireIssue(store: Store, id: string): Promise<Issue> {
 
 /** The routes that list, show and change issues. */
 export function issueRoutes(store: Store): Hono<NodeEnv> {
-  async function countOver(range: keyof typeof RANGES, ids: string[]) {
+  async function countOver(range: keyof typeof RANGES, ids: string[]): Promise<Counts> {
     const { stepMs, buckets } = RANGES[range];
     const from = (Math.floor(Date.now() / stepMs) + 1 - buckets) * stepMs;
     const counts = await store.countOverTime(ids, from, stepMs, buckets);

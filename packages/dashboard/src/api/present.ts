@@ -12,6 +12,9 @@ export function presentIssue(issue: Issue): ApiIssue {
 
 /** An event as the API shows it, without the store's bookkeeping. */
 export function presentEvent(event: StoredEvent): ApiEvent {
-  const { rank: _rank, wantedMaps: _wantedMaps, carrier: _carrier, ...shown } = event;
-  return { ...shown, time: toIso(event.time) };
+  const shown: ApiEvent & Partial<Omit<StoredEvent, 'time'>> = { ...event, time: toIso(event.time) };
+  delete shown.rank;
+  delete shown.wantedMaps;
+  delete shown.carrier;
+  return shown;
 }

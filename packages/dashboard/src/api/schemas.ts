@@ -7,7 +7,7 @@ const BAD_CURSOR = 'must be the "next" of an earlier answer';
 const BAD_LIMIT = `must be a whole number from 1 to ${MAX_LIMIT}`;
 
 const text = v.pipe(v.string('must be text'), v.maxLength(1024, 'must have at most 1,024 characters'));
-const oneOf = <const Options extends string[]>(...options: Options) =>
+const oneOf = <const Options extends string[]>(...options: Options): v.PicklistSchema<Options, string> =>
   v.picklist(options, `must be one of ${options.join(', ')}`);
 
 const chosenState = oneOf('open', 'resolved', 'muted');

@@ -24,7 +24,8 @@ export function createSink(store: Store, maps: MapLibrary, onStored?: (event: Er
         events.push(toStored(event, needsMaps(event) ? await mapEvent(event, maps) : undefined, now));
       }
       await append({ events, spans: spans.slice(at, at + SLICE) });
-      if (onStored) received.forEach((event, index) => onStored({ ...event, ...events[index] }));
+      if (onStored)
+        received.forEach((event, index) => onStored({ ...event, ...events[index], identified: event.identified }));
     }
   };
 }

@@ -11,9 +11,10 @@ const RANKS_PER_FULLNESS = 10_000;
 
 /** An event as it is stored. `mapped` is given for one that has browser frames. */
 export function toStored(event: ErrorEvent, mapped: Mapped | undefined, now: number): StoredEvent {
-  const { identified: _identified, ...record } = event;
   const { report, fingerprint, wantedMaps } = mapped ?? { ...event, wantedMaps: [] };
-  return Object.assign(record, {
+  const stored = {
+    ...event,
+    identified: undefined,
     time: clampTime(event.time, now),
     report,
     fingerprint,
@@ -22,7 +23,8 @@ export function toStored(event: ErrorEvent, mapped: Mapped | undefined, now: num
     rank: fullness(event) * RANKS_PER_FULLNESS + (mapped?.gained ?? 0),
     culprit: culpritOf(report),
     facets: facetsOf(report),
-  });
+  };
+  return stored;
 }
 
 /** A stored event after a map has come for it. It outranks its old self, which it thereby replaces. */

@@ -11,7 +11,7 @@ if (!(scale > 0)) throw new Error('BENCH_SCALE must be a number above 0, such as
 const scaled = (events: number): number => Math.ceil((events * scale) / BATCH) * BATCH;
 
 // Exiting removes the stores, which take gigabytes.
-process.on('SIGINT', () => process.exit(130));
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
 for (const name of (process.env.BENCH_STORES ?? 'embedded').split(',')) {
   const createStorage = STORES[name];

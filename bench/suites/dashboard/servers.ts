@@ -53,7 +53,7 @@ async function launch(args: string[], storage: Storage): Promise<Server> {
     async stop() {
       child.send('peak');
       const [kib] = (await Promise.race([once(child, 'message'), failed])) as [number];
-      child.kill();
+      child.disconnect();
       await exited;
       await storage.remove();
       return kib / 1024;

@@ -3,10 +3,16 @@ import { duration, factor, judge, printTable, verdict } from '../../harness/prin
 import { median, ratio } from '../../harness/statistics.ts';
 import { fill, overload } from './load.ts';
 import { BATCH, REPORT_BYTES } from './requests.ts';
-import { startBare, startDashboard, type Storage } from './servers.ts';
+import { startBare, startDashboard, type Server, type Storage } from './servers.ts';
 import { countEvents, createViewer, VIEWS } from './views.ts';
 
 type CreateStorage = () => Promise<Storage>;
+
+interface Filled extends Server {
+  rate: number;
+  each: number;
+  view: (view: string) => Promise<number>;
+}
 
 const whole = (count: number): string => Math.round(count).toLocaleString('en');
 const memory = (name: string, mib: number): string[] => [
@@ -31,7 +37,7 @@ export async function measureIngest(createStorage: CreateStorage, events: number
 
 /** Compares the views of a store of `events` with those of a store of ten times as many. */
 export async function measureGrowth(createStorage: CreateStorage, events: number): Promise<void> {
-  async function prepare(size: number) {
+  async function prepare(size: number): Promise<Filled> {
     const server = await startDashboard(await createStorage());
     const rate = await fill(server.url, size);
     const stored = await countEvents(server.url);

@@ -87,7 +87,7 @@ test.runIf(process.platform === 'linux')(
     const limitFiles = (bytes) => run('prlimit', [`--pid=${pid}`, `--fsize=${bytes}:`]);
     await limitFiles(1_000_000);
     const acknowledged = [];
-    let [ids, response] = [];
+    let ids, response;
     while ((response = await send(url, (ids = newIds()))).ok && acknowledged.length < 5000) acknowledged.push(...ids);
     expect([response.status, response.headers.has('retry-after')]).toEqual([503, true]);
     await vi.waitFor(() => expect(output.stderr).toMatch(/disk may be full/), 30_000);

@@ -36,8 +36,9 @@ function createStore(location: string): Store {
     <Args extends unknown[], Result>(operation: Operation<Args, Result>) =>
     (...args: Args): Promise<Result> =>
       promised(() => attempt(() => operation(db, ...args)));
-  const write = <Args extends unknown[], Result>(operation: Operation<Args, Result>) =>
-    read((_, ...args: Args) => db.transaction(() => operation(db, ...args)));
+  const write = <Args extends unknown[], Result>(
+    operation: Operation<Args, Result>,
+  ): ((...args: Args) => Promise<Result>) => read((_, ...args: Args) => db.transaction(() => operation(db, ...args)));
 
   return {
     append: write((_, batch: Appended) => append(db, batch, Date.now())),

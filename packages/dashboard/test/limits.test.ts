@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { PROTO, field, logs, post, receive } from './requests.ts';
 
-const MAX_BYTES = 16 * 2 ** 20;
+const MAX_BYTES = 32 * 2 ** 20;
 const MAX_VALUES = 1_000_000;
 
 /** Sends the start of a request, and returns the status that comes before its end. */
@@ -16,7 +16,7 @@ async function statusBeforeEnd(url, headers, start) {
   return response.statusCode;
 }
 
-test('16 MiB is accepted, and one byte more is refused before the body ends', async () => {
+test('32 MiB is accepted, and one byte more is refused before the body ends', async () => {
   const url = `${(await receive()).url}/v1/logs`;
   expect((await post(url, '{}'.padEnd(MAX_BYTES))).status).toBe(200);
   expect(await statusBeforeEnd(url, { 'content-length': MAX_BYTES + 1 }, '{')).toBe(413);
@@ -30,8 +30,8 @@ test('the size counts after decompression, which stops at the limit', async () =
   expect((await send(full)).status).toBe(200);
   expect((await send(full, gzipSync(' '))).status).toBe(413);
   // 4 GiB, and then bytes that would give a 400 if they were ever reached.
-  const bomb = await send(...Array(256).fill(full), full.subarray(0, 20));
-  expect([bomb.status, await bomb.json()]).toEqual([413, { code: 8, message: expect.stringContaining('16 MiB') }]);
+  const bomb = await send(...Array(128).fill(full), full.subarray(0, 20));
+  expect([bomb.status, await bomb.json()]).toEqual([413, { code: 8, message: expect.stringContaining('32 MiB') }]);
 });
 
 // The request, its resource, its scope and the record are four levels, and the body is the fifth.

@@ -1,4 +1,4 @@
-import { capture, findError } from '@tracefault/browser';
+import { capture, findError, withSpan } from '@tracefault/browser';
 import { buy } from './buy.ts';
 
 /** Sends the form's order when it is submitted, and shows how that went. */
@@ -10,7 +10,9 @@ export function takeOrders(form: HTMLFormElement): void {
     const fields = new FormData(form);
     button.disabled = true;
     try {
-      await buy(fields.get('sku') as string, Number(fields.get('quantity')), fields.get('note') as string);
+      await withSpan('buy now', () =>
+        buy(fields.get('sku') as string, Number(fields.get('quantity')), fields.get('note') as string),
+      );
       outcome.className = '';
       outcome.textContent = 'Thank you. Your order is on its way.';
     } catch (error) {

@@ -49,7 +49,12 @@ function decode(encoding: Encoding, signal: Signal, body: Buffer, reserve: Reser
 }
 
 /** The OTLP/HTTP routes, to be served as they are or mounted in a larger app. */
-export function createReceiver({ sink, onProblem, authorize, budget = LIMITS.bytes }: ReceiverOptions): Hono<NodeEnv> {
+export function createReceiver({
+  sink,
+  onProblem,
+  authorize,
+  budget = LIMITS.concurrentBytes,
+}: ReceiverOptions): Hono<NodeEnv> {
   const memory = new Budget(budget);
 
   async function receive(c: Context<NodeEnv>, signal: Signal | 'metrics', reserve: Reserve): Promise<Response> {

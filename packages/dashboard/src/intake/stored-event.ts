@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import type { ErrorEvent } from '../ingest/batch.ts';
 import { fullness } from '../ingest/merge.ts';
 import type { Mapped } from '../maps/map-event.ts';
+import { reportTexts } from '../store/event-json.ts';
 import type { StoredEvent } from '../store/records.ts';
 import { clampTime } from './clock.ts';
 import { culpritOf, facetsOf } from './describe.ts';
@@ -11,20 +12,20 @@ const RANKS_PER_FULLNESS = 10_000;
 
 /** An event as it is stored. `mapped` is given for one that has browser frames. */
 export function toStored(event: ErrorEvent, mapped: Mapped | undefined, now: number): StoredEvent {
-  const { report, fingerprint, wantedMaps } = mapped ?? { ...event, wantedMaps: [] };
-  const stored = {
-    ...event,
+  const { report, fingerprint } = mapped ?? event;
+  if (mapped) reportTexts.delete(report);
+  // Not a spread with more fields, for each of which V8 makes a hidden class.
+  return Object.assign({}, event, {
     identified: undefined,
     time: clampTime(event.time, now),
     report,
     fingerprint,
-    wantedMaps,
+    wantedMaps: mapped?.wantedMaps ?? [],
     issueId: issueIdOf(event.resource.service, fingerprint),
     rank: fullness(event) * RANKS_PER_FULLNESS + (mapped?.gained ?? 0),
     culprit: culpritOf(report),
     facets: facetsOf(report),
-  };
-  return stored;
+  });
 }
 
 /** A stored event after a map has come for it. It outranks its old self, which it thereby replaces. */

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import type { Encoding } from './encoding.ts';
 import { Malformed, TooDeep, TooLarge } from './errors.ts';
 import { LIMITS } from './limits.ts';
@@ -34,7 +35,8 @@ function checkLimits(body: Buffer): number {
 function decodeRequest(_signal: Signal, body: Buffer, onCounted?: (values: number) => void): unknown {
   const values = checkLimits(body);
   onCounted?.(values);
-  const text = body.toString();
+  // Checking and copying is several times as fast as decoding.
+  const text = body.toString(isAscii(body) ? 'latin1' : 'utf8');
   try {
     // Files saved on Windows start with a byte order mark.
     return JSON.parse(text.startsWith('\uFEFF') ? text.slice(1) : text);

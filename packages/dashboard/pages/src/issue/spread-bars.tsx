@@ -4,12 +4,12 @@ import { facetLink, listLink } from '../navigation/links.ts';
 import { counted } from '../text/quantities.ts';
 
 /** The commonest values of one key, each a link to the issues that share it. */
-export function SpreadBars({ spread: { of, key, total, distinct, values } }: { spread: Spread }): VNode {
+export function SpreadBars({ spread: { of, key, total, distinct, capped, values } }: { spread: Spread }): VNode {
   return (
     <div class="spread">
       <div class="row spaced">
         <h3>{key}</h3>
-        {distinct > 1 && <span class="quiet">{counted(distinct, 'value')}</span>}
+        {distinct > 1 && <span class="quiet">{capped ? `${distinct}+ values` : counted(distinct, 'value')}</span>}
       </div>
       {values.map(({ value, count }) => (
         <a

@@ -1,7 +1,8 @@
+import { eventJson } from '../event-json.ts';
 import type { MapKey, StoredEvent } from '../records.ts';
 import type { Store } from '../store.ts';
 import type { Connection } from './database/connection.ts';
-import { pack, unpack } from './database/packing.ts';
+import { packJson, unpack } from './database/packing.ts';
 
 const IN_ORDER = {
   newest: 'SELECT n FROM events WHERE issue = ? AND (time, id) < (?, ?) ORDER BY time DESC, id DESC LIMIT ?',
@@ -14,7 +15,7 @@ export function insertEvent(db: Connection, event: StoredEvent, issue: number, n
   // A clock that is ahead must not keep an event for ever.
   const values = [id, issue, time, rank, traceId, now, Math.min(time, now)];
   const { lastInsertRowid } = db.run('INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)', ...values);
-  db.run('INSERT INTO bodies VALUES (?, ?)', Number(lastInsertRowid), pack(event));
+  db.run('INSERT INTO bodies VALUES (?, ?)', Number(lastInsertRowid), packJson(eventJson(event)));
   for (const key of event.wantedMaps) db.run('INSERT OR IGNORE INTO wanted_maps VALUES (?, ?)', key, id);
 }
 

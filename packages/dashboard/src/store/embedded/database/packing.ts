@@ -6,12 +6,20 @@ const FORMAT = { json: 1, deflatedJson: 2 };
 /** Below this, setting up the compressor costs more than it saves. */
 const WORTH_DEFLATING = 1024;
 
+/** Small tables, because each call allocates and clears its own. */
+const DEFLATE = { level: 1, chunkSize: 4000, windowBits: 14, memLevel: 6 };
+
 /** Turns a value into the bytes that are stored. */
 export function pack(value: unknown): Buffer {
-  const json = Buffer.from(JSON.stringify(value));
+  return packJson(JSON.stringify(value));
+}
+
+/** Turns JSON text into the bytes that are stored. */
+export function packJson(text: string): Buffer {
+  const json = Buffer.from(text);
   return json.length < WORTH_DEFLATING
     ? Buffer.concat([Buffer.of(FORMAT.json), json])
-    : Buffer.concat([Buffer.of(FORMAT.deflatedJson), deflateRawSync(json, { level: 1, chunkSize: 4096 })]);
+    : Buffer.concat([Buffer.of(FORMAT.deflatedJson), deflateRawSync(json, DEFLATE)]);
 }
 
 /** Reads what `pack` wrote. */

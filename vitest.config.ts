@@ -17,7 +17,7 @@ export default defineConfig({
         test: {
           name: 'main',
           include: ['{packages,examples,e2e}/**/*.test.ts'],
-          exclude: [...NOT_TESTS, 'e2e/install/**', 'e2e/runtimes/**', 'e2e/browsers/**'],
+          exclude: [...NOT_TESTS, 'e2e/install/**', 'e2e/runtimes/**', 'e2e/browsers/**', '**/test/clickhouse/**'],
           typecheck: {
             enabled: true,
             include: ['{packages,e2e}/**/*.test-d.ts'],
@@ -49,6 +49,17 @@ export default defineConfig({
           exclude: NOT_TESTS,
           testTimeout: 180_000,
           hookTimeout: 900_000,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'clickhouse',
+          include: ['packages/dashboard/test/clickhouse/**/*.test.ts'],
+          exclude: NOT_TESTS,
+          // The first file installs the engine for the others.
+          fileParallelism: false,
+          testTimeout: 300_000,
         },
       },
     ],

@@ -59,12 +59,18 @@ export function serveOptions(): Option[] {
     portOption(),
     hostOption(),
     option('--data <dir>', "the embedded store's folder", String, DEFAULTS.data),
-    option('--store <url>', 'a store to use in place of the embedded one', String),
+    option('--store <url>', 'a clickhouse:// URL to use in place of the embedded store', String),
+    option('--cluster <name>', 'the ClickHouse cluster on which to create replicated tables', String),
     option('--webhook <url>', 'where to announce new and regressed issues (Slack-compatible)', parseWebhook),
     option('--trace-url <template>', 'a link to your trace viewer, with {traceId} in it', parseTraceUrl),
     option('--public-url <url>', 'where people reach the dashboard, if behind a proxy', parsePublicUrl),
     option('--retention-days <days>', 'how long events are kept', parseDays, DEFAULTS.days),
-    option('--retention-size <size>', 'past this size, the oldest events go sooner', parseSize, DEFAULTS.size),
+    option(
+      '--retention-size <size>',
+      'past this size, the oldest events go sooner; no limit by default with --store',
+      parseSize,
+      DEFAULTS.size,
+    ),
     new Option('--print', 'also print each error, as tail does (env: TRACEFAULT_PRINT)'),
   ];
 }

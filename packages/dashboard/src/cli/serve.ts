@@ -11,6 +11,7 @@ import { complainSparingly, untilStopped, wantsColor } from './terminal.ts';
 interface Flags extends Address {
   data: string;
   store?: string;
+  cluster?: string;
   webhook?: URL | '';
   traceUrl?: string;
   publicUrl?: URL | '';
@@ -42,6 +43,7 @@ async function run(flags: Flags, pages: string): Promise<void> {
     port: flags.port,
     data: flags.data,
     store: flags.store || undefined,
+    cluster: flags.cluster || undefined,
     webhook: flags.webhook || undefined,
     traceUrl: flags.traceUrl || undefined,
     retention: { days: flags.retentionDays, bytes: flags.retentionSize },
@@ -65,5 +67,9 @@ export function serveCommand(pages: string): Command {
   for (const option of serveOptions()) command.addOption(option);
   return command
     .addHelpText('after', '\nSecrets are set by variable only: TRACEFAULT_TOKEN and TRACEFAULT_INGEST_KEY.')
-    .action((flags: Flags) => run(flags, pages));
+    .action((flags: Flags) => {
+      // The default size suits a folder on one machine, and would soon empty a store that was chosen for its room.
+      const isUnbounded = flags.store && command.getOptionValueSource('retentionSize') === 'default';
+      return run(isUnbounded ? { ...flags, retentionSize: Infinity } : flags, pages);
+    });
 }

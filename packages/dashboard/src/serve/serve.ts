@@ -16,6 +16,7 @@ import { repeat } from './repeat.ts';
 export interface ServeOptions extends Address {
   data: string;
   store?: string;
+  cluster?: string;
   pages: string;
   access: Access;
   retention: Retention;

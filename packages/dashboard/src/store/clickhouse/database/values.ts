@@ -1,0 +1,22 @@
+import { hash } from 'node:crypto';
+import { HOUR } from '../../limits.ts';
+
+/** An hour in microseconds, the unit of every stored time. */
+export const HOUR_MICROS = HOUR * 1000;
+
+/** Text as it is stored: with JSON's escapes, since UTF-8 has no lone surrogates and they must stay distinct. */
+export const escape = (text: string): string => JSON.stringify(text).slice(1, -1);
+
+/** Undoes `escape`. */
+export const unescape = (text: string): string => JSON.parse(`"${text}"`) as string;
+
+/** A time as it is stored. ClickHouse does not read every decimal fraction back as the same float. */
+export const micros = (ms: number): number => Math.round(ms * 1000);
+
+/** A 52-bit stand-in for texts of any length, which is exact in JSON. */
+export const digest = (...texts: string[]): number => parseInt(hash('sha256', JSON.stringify(texts)).slice(0, 13), 16);
+
+/** Splits a list, since ClickHouse takes at most 128 KiB in one query parameter. */
+export function chunks<Item>(items: readonly Item[], size = 1000): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, n) => items.slice(n * size, (n + 1) * size));
+}

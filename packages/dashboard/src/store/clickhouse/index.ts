@@ -1,0 +1,1 @@
+export { openClickHouseStore } from './store.ts';

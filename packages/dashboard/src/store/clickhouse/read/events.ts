@@ -1,0 +1,79 @@
+import type { Span } from '../../../ingest/batch.ts';
+import { LIMITS } from '../../limits.ts';
+import type { MapKey, StoredEvent } from '../../records.ts';
+import type { Store } from '../../store.ts';
+import type { Database, Params } from '../database/database.ts';
+import { chunks, digest, escape, micros } from '../database/values.ts';
+import { mark } from '../retention/marks.ts';
+
+/** Passes the rows of `events FINAL` that are neither retracted nor expired, whether or not the disk is rid of them. */
+export const KEPT = `(stage = 1 OR stage = 0 AND (time >= ${mark('events')} OR received >= ${mark('sampled')}))`;
+
+async function bodies<Body>(db: Database, sql: string, params: Params): Promise<Body[]> {
+  return (await db.rows<{ body: string }>(sql, params)).map(({ body }) => JSON.parse(body) as Body);
+}
+
+/** Picks events by their narrow columns first, so that only the chosen ones' bodies are read. */
+function selectEvents(where: string, order: string): string {
+  const chosen = `
+    SELECT issue, time, id, rank FROM events FINAL WHERE ${where} AND ${KEPT} ORDER BY ${order}, rank DESC LIMIT {limit:UInt32}`;
+  return `
+    SELECT body FROM events WHERE (issue, time, id, rank) IN (${chosen}) AND stage < 2
+    ORDER BY ${order}, rank DESC LIMIT 1 BY id`;
+}
+
+/** Answers `Store.getEvent`. */
+export async function getEvent(db: Database, id: string): Promise<StoredEvent | undefined> {
+  const where =
+    '(issue, time, id) IN (SELECT issue, time, id FROM records WHERE key = {key:UInt64} AND id = {id:String})';
+  return (await bodies<StoredEvent>(db, selectEvents(where, 'id'), { key: digest(id), id: escape(id), limit: 1 }))[0];
+}
+
+const ORDERS = {
+  newest: { by: 'time DESC, id DESC', after: 'time <= {time:Int64} AND (time < {time:Int64} OR id < {id:String})' },
+  oldest: { by: 'time, id', after: 'time >= {time:Int64} AND (time > {time:Int64} OR id > {id:String})' },
+};
+
+/** Answers `Store.listEvents`. */
+export function listEvents(db: Database, ...[issueId, query]: Parameters<Store['listEvents']>): Promise<StoredEvent[]> {
+  const { order, limit, from } = query;
+  const sql = selectEvents(`issue = {issue:String} AND ${from ? ORDERS[order].after : 'true'}`, ORDERS[order].by);
+  return bodies(db, sql, {
+    issue: escape(issueId),
+    limit,
+    ...(from && { time: micros(from.time), id: escape(from.id) }),
+  });
+}
+
+/** Answers `Store.listEventsWanting`. */
+export async function listEventsWanting(
+  db: Database,
+  keys: readonly MapKey[],
+  limit: number,
+  after = '',
+): Promise<StoredEvent[]> {
+  const sql = selectEvents('hasAny(wanted, {wanted:Array(UInt64)}) AND id > {after:String}', 'id');
+  const found = new Map<string, StoredEvent>();
+  for (const wanted of chunks(
+    keys.map((key) => digest(key)),
+    4000,
+  )) {
+    for (const event of await bodies<StoredEvent>(db, sql, { wanted, after: escape(after), limit }))
+      found.set(escape(event.id), event);
+  }
+  const inOrder = [...found].sort(([a], [b]) => Buffer.compare(Buffer.from(a), Buffer.from(b)));
+  return inOrder.slice(0, limit).map(([, event]) => event);
+}
+
+const SPANS = `
+  SELECT body FROM spans FINAL
+  WHERE trace = {trace:String} AND stage < 3 AND ({failed:Bool} OR stage = 0 AND received >= ${mark('spans')})
+  ORDER BY start, id LIMIT ${LIMITS.traceSpans}`;
+
+/** Answers `Store.getTrace`. */
+export async function getTrace(db: Database, traceId: string): ReturnType<Store['getTrace']> {
+  const trace = escape(traceId);
+  const sql = selectEvents(`trace = {trace:String} AND trace != ''`, 'time, id');
+  const events = await bodies<StoredEvent>(db, sql, { trace, limit: LIMITS.traceEvents });
+  return { spans: await bodies<Span>(db, SPANS, { trace, failed: events.length > 0 }), events };
+}

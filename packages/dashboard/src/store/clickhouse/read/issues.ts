@@ -1,0 +1,90 @@
+import type { Issue, IssueFilter, IssueQuery, IssueState, Page } from '../../issue.ts';
+import type { Database, Params } from '../database/database.ts';
+import { digest, escape, micros, unescape } from '../database/values.ts';
+import { KEPT } from './events.ts';
+import { summaries, type Column } from './summaries.ts';
+
+/** A row of `selectIssues`. */
+export interface IssueRow {
+  issue: string;
+  count: number;
+  first_seen: number;
+  last_seen: number;
+  texts: [service: string, heading: string, searchable: string[]];
+  state: IssueState;
+  chosen_at: number;
+}
+
+const SORTS = { lastSeen: 'last_seen', firstSeen: 'first_seen', count: 'count' };
+const COLUMNS: Column[] = ['total', 'first', 'last', 'latest', 'releases', 'environments'];
+
+/** Selects the issues within `scope` whose hours pass `having`. */
+export const selectIssues = (scope: string, having = 'true'): string => `
+  SELECT issue, count, first_seen, last_seen, texts, chosen_at,
+    multiIf(chosen = '', 'open', chosen = 'resolved' AND last_seen > chosen_at, 'regressed', chosen) AS state
+  FROM (
+    SELECT issue, sum(total) AS count, min(first) AS first_seen, max(last) AS last_seen, argMax(latest, hour) AS texts
+    FROM (${summaries(scope, COLUMNS)}) GROUP BY issue HAVING ${having}
+  ) AS counted LEFT JOIN (SELECT issue, chosen, chosen_at FROM states FINAL) AS chosen_states USING (issue)`;
+
+/** Reads a row of `selectIssues`. */
+export function toIssue({ issue, count, state, first_seen, last_seen, texts: [service, heading] }: IssueRow): Issue {
+  const counted = { count, state, firstSeen: first_seen / 1000, lastSeen: last_seen / 1000 };
+  return { ...(JSON.parse(heading) as Issue), id: unescape(issue), service: unescape(service), ...counted };
+}
+
+const CONDITIONS = {
+  service: 'texts.1 = {service:String}',
+  release: 'max(has(releases, {release:String}))',
+  environment: 'max(has(environments, {environment:String}))',
+};
+
+function filtered(filter: IssueFilter): { sql: string; params: Params } {
+  const { words = [], facets = [] } = filter;
+  const params: Params = { words: words.map((word) => Buffer.from(word.toLowerCase()).toString('hex')) };
+  const having = [
+    'arrayAll(word -> arrayExists(text -> position(text, unhex(word)) > 0, texts.3), {words:Array(String)})',
+  ];
+  for (const name of ['service', 'release', 'environment'] as const) {
+    if (filter[name] === undefined) continue;
+    params[name] = escape(filter[name]);
+    having.push(CONDITIONS[name]);
+  }
+  for (const [n, facet] of facets.entries()) {
+    params[`term${n}`] = digest(...facet);
+    having.push(`issue IN (SELECT issue FROM events FINAL WHERE has(terms, {term${n}:UInt64}) AND ${KEPT})`);
+  }
+  return { sql: selectIssues('true', having.join(' AND ')), params };
+}
+
+/** Answers `Store.getIssue`. */
+export async function getIssue(db: Database, id: string): Promise<Issue | undefined> {
+  const [row] = await db.rows<IssueRow>(selectIssues('issue = {id:String}'), { id: escape(id) });
+  return row && toIssue(row);
+}
+
+/** Answers `Store.listIssues`. */
+export async function listIssues(db: Database, query: IssueQuery): Promise<Page<Issue>> {
+  const { states, sort, limit, from } = query;
+  const { sql, params } = filtered(query);
+  const where = ['true'];
+  if (states) where.push('has({states:Array(String)}, state)');
+  if (from) where.push(`(toInt64(${SORTS[sort]}), issue) < ({value:Int64}, {id:String})`);
+  const place = from && { value: sort === 'count' ? Math.ceil(from.value) : micros(from.value), id: escape(from.id) };
+  const rows = await db.rows<IssueRow>(
+    `SELECT * FROM (${sql}) WHERE ${where.join(' AND ')} ORDER BY ${SORTS[sort]} DESC, issue DESC LIMIT {limit:UInt32}`,
+    { ...params, ...place, states: states ?? [], limit: limit + 1 },
+  );
+  const items = rows.slice(0, limit).map(toIssue);
+  const last = items.at(-1);
+  return last && rows.length > limit ? { items, next: { value: last[sort], id: last.id } } : { items };
+}
+
+/** Answers `Store.countIssues`. */
+export async function countIssues(db: Database, filter: IssueFilter): Promise<Record<IssueState, number>> {
+  const { sql, params } = filtered(filter);
+  const counts = { open: 0, regressed: 0, resolved: 0, muted: 0 };
+  const query = `SELECT state, count() AS n FROM (${sql}) GROUP BY state`;
+  for (const { state, n } of await db.rows<{ state: IssueState; n: number }>(query, params)) counts[state] = n;
+  return counts;
+}

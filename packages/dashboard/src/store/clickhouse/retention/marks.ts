@@ -1,0 +1,35 @@
+import type { Upkeep } from '../database/database.ts';
+
+/** How far retention has come. A mark that was never set is 0. */
+export interface Marks {
+  /** Events from before this time have expired. */
+  events: number;
+  /** Events received since this time have not yet had their chance to become samples. */
+  sampled: number;
+  /** Spans received before this time have stopped waiting for an error. */
+  spans: number;
+  /** The number of days in the tables' TTL. */
+  ttl: number;
+}
+
+/** A mark's value, as an SQL expression. */
+export const mark = (name: keyof Marks): string =>
+  `ifNull((SELECT argMax(value, at) FROM marks WHERE name = '${name}'), 0)`;
+
+/** Reads the marks, and ClickHouse's clock, which is the one that stamps rows. */
+export async function readMarks(db: Upkeep): Promise<Marks & { clock: number }> {
+  const marks = (['events', 'sampled', 'spans', 'ttl'] as const).map((name) => `${mark(name)} AS ${name}_mark`);
+  const [row] = await db.rows<Record<`${keyof Marks}_mark` | 'clock', number>>(
+    `SELECT ${marks.join(', ')}, toUnixTimestamp64Micro(now64(6)) AS clock`,
+  );
+  const { events_mark: events, sampled_mark: sampled, spans_mark: spans, ttl_mark: ttl, clock } = row!;
+  return { events, sampled, spans, ttl, clock };
+}
+
+/** Sets marks. */
+export function writeMarks(db: Upkeep, marks: Partial<Marks>): Promise<void> {
+  return db.insert(
+    'marks',
+    Object.entries(marks).map(([name, value]) => ({ name, value })),
+  );
+}

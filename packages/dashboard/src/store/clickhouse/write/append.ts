@@ -1,0 +1,61 @@
+import type { StoredEvent } from '../../records.ts';
+import type { Store } from '../../store.ts';
+import type { Database } from '../database/database.ts';
+import { inherit } from './inherit.ts';
+import { findOutranked } from './outranked.ts';
+import { hourOf, toEventRow, toOccurrence, toRecordRow, toSpanRow, type Occurrence } from './rows.ts';
+
+/** Marks the summaries of these rows' hours as out of date. It must follow the rows, or a summary could miss them. */
+function touch(db: Database, rows: readonly Occurrence[]): Promise<void> {
+  // The engine folds the rows of one hour as it inserts them.
+  return db.insert(
+    'touches',
+    rows.map(({ issue, hour, time }) => ({ issue, hour, changes: 1, newest: time })),
+  );
+}
+
+/** Counts occurrences. Writing one again changes nothing. */
+export async function writeOccurrences(db: Database, rows: readonly Occurrence[]): Promise<void> {
+  await db.insert('occurrences', rows);
+  await touch(db, rows);
+}
+
+/** Leaves out the records that a fuller one in the same batch outranks. */
+function fullest(events: readonly StoredEvent[]): StoredEvent[] {
+  const byId = new Map<string, StoredEvent>();
+  for (const event of events) if (event.rank > (byId.get(event.id)?.rank ?? -Infinity)) byId.set(event.id, event);
+  return [...byId.values()];
+}
+
+/**
+ * Answers `Store.append`. It writes first and looks for rivals afterwards, so of two processes that hold records of one
+ * event, at least one sees both. Every step can be repeated, so a retry finishes what a failure left half done.
+ */
+export async function append(db: Database, batch: Parameters<Store['append']>[0]): Promise<void> {
+  const events = fullest(batch.events);
+  const occurrences = events.map(toOccurrence);
+  await Promise.all([
+    db.insert('spans', batch.spans.map(toSpanRow)),
+    db.insert('events', events.map(toEventRow)),
+    writeOccurrences(db, occurrences),
+  ]);
+  // Only now, so that no record is retracted in favour of one that was never stored.
+  const records = events.map(toRecordRow);
+  await db.insert('records', records);
+
+  const outranked = await findOutranked(
+    db,
+    records.map(({ key }) => key),
+  );
+  await Promise.all([
+    db.insert(
+      'events',
+      outranked.map(({ record, trace, lasting }) => ({ ...record, trace, lasting, stage: 2 })),
+    ),
+    writeOccurrences(
+      db,
+      outranked.map(({ record }) => ({ ...record, hour: hourOf(record.time), retracted: 1 })),
+    ),
+  ]);
+  await inherit(db, outranked, occurrences);
+}

@@ -1,0 +1,48 @@
+import type { Database } from '../database/database.ts';
+import { chunks } from '../database/values.ts';
+import { mark } from '../retention/marks.ts';
+import type { RecordKey } from './rows.ts';
+
+/** A record that has lost to a fuller one of the same event. */
+export interface Outranked {
+  record: RecordKey;
+  trace: string;
+  /** Whether it was waiting for a source map. */
+  unmapped: number;
+  /** Whether it is, or may soon be, a sample. Its retraction must then last as long. */
+  lasting: number;
+  /** The winner's issue. */
+  heir: string;
+}
+
+// Among equal ranks the earliest wins, so that every process picks the same one.
+const RIVALS = `
+  SELECT id, arraySort(r -> (-r.1, r.2, r.3), groupUniqArray((rank, time, issue))) AS rivals,
+    groupArray((rank, time, issue, trace, unmapped)) AS details, ${mark('events')} AS horizon
+  FROM records WHERE key IN {keys:Array(UInt64)} GROUP BY id HAVING length(rivals) > 1`;
+
+type Rival = [rank: number, time: number, issue: string];
+interface Row {
+  id: string;
+  rivals: [Rival, ...Rival[]];
+  details: [...Rival, trace: string, unmapped: number][];
+  horizon: number;
+}
+
+const DAY_MICROS = 86_400_000_000;
+
+function losersOf({ id, rivals: [winner], details, horizon }: Row): Outranked[] {
+  return details
+    .filter((record) => winner.some((value, index) => value !== record[index]))
+    .map(([rank, time, issue, trace, unmapped]) => {
+      const lasting = Number(time < horizon + DAY_MICROS);
+      return { record: { issue, time, id, rank }, trace, unmapped, lasting, heir: winner[2] };
+    });
+}
+
+/** The records that must not count, among all those of the events with these digests. */
+export async function findOutranked(db: Database, digests: readonly number[]): Promise<Outranked[]> {
+  const found: Outranked[][] = [];
+  for (const keys of chunks(digests, 4000)) found.push((await db.rows<Row>(RIVALS, { keys })).flatMap(losersOf));
+  return found.flat();
+}

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { Command } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { migrateCommand } from './migrate.ts';
 import { serveCommand } from './serve.ts';
 import { sourcemapsCommand } from './sourcemaps.ts';
 import { tailCommand } from './tail.ts';
@@ -12,6 +13,7 @@ new Command('tracefault')
   .addCommand(serveCommand(fileURLToPath(new URL('pages', import.meta.url))))
   .addCommand(tailCommand())
   .addCommand(sourcemapsCommand())
+  .addCommand(migrateCommand())
   .parseAsync()
   .catch((error: unknown) => {
     complain(error);

@@ -23,11 +23,17 @@ export interface SourceIssue {
   events(): Iterable<StoredEvent>;
 }
 
+/** A span, and whether its trace has a kept event. */
+export interface SourceSpan {
+  span: Span;
+  hasError: boolean;
+}
+
 /** A store at one moment. Every list is read as it is gone through, and has the same order each time. */
 export interface Snapshot {
   sizes: Record<'issues' | 'events' | 'spans' | 'maps', number>;
   issues(): Iterable<SourceIssue>;
-  spans(): Iterable<Span>;
+  spans(): Iterable<SourceSpan>;
   maps(): Iterable<StoredMap>;
   close(): void;
 }

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Invalid } from '@tracefault/core';
 import type { Span } from '../../ingest/batch.ts';
-import type { History, Snapshot, SourceIssue } from '../../migrate/source.ts';
+import type { History, Snapshot, SourceIssue, SourceSpan } from '../../migrate/source.ts';
 import { CorruptDatabase } from '../errors.ts';
 import type { ChosenState, Spread } from '../issue.ts';
 import type { StoredEvent, StoredMap } from '../records.ts';
@@ -60,9 +60,12 @@ function* issues(db: Connection): Generator<SourceIssue> {
   }
 }
 
-function* spans(db: Connection): Generator<Span> {
-  for (const [n] of paged<[number]>(db, 'SELECT n FROM spans WHERE n > ? ORDER BY n LIMIT ?')) {
-    yield unpack<Span>(db.row<[Buffer]>('SELECT body FROM spans WHERE n = ?', n)![0]);
+function* spans(db: Connection): Generator<SourceSpan> {
+  const sql = `
+    SELECT n, EXISTS (SELECT 1 FROM events WHERE trace_id = spans.trace_id) FROM spans WHERE n > ? ORDER BY n LIMIT ?`;
+  for (const [n, hasError] of paged<[number, number]>(db, sql)) {
+    const [body] = db.row<[Buffer]>('SELECT body FROM spans WHERE n = ?', n)!;
+    yield { span: unpack<Span>(body), hasError: hasError > 0 };
   }
 }
 

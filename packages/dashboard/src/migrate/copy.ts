@@ -1,0 +1,77 @@
+import type { StoredEvent } from '../store/records.ts';
+import { Batches } from './batches.ts';
+import { takeOut } from './expired.ts';
+import type { Progress } from './progress.ts';
+import type { Snapshot, SourceSpan } from './source.ts';
+import type { Expired, Target } from './target.ts';
+
+/** About what an hour or a tally takes in memory, once it is a row. */
+const ROW_CHARACTERS = 500;
+
+async function copyStates(source: Snapshot, target: Target, progress: Progress): Promise<void> {
+  const announced = new Batches<string>((keys) => target.putAnnounced(keys));
+  const states = new Batches<Parameters<Target['putStates']>[0][number]>((batch) => target.putStates(batch));
+  let done = 0;
+  for (const entry of source.issues()) {
+    progress('issues', done++, source.sizes.issues);
+    for (const key of entry.announced()) await announced.add(key);
+    if (entry.chosen) await states.add({ id: entry.issue.id, ...entry.chosen });
+  }
+  await announced.flush();
+  await states.flush();
+  progress('issues', done, source.sizes.issues);
+}
+
+async function copyMaps(source: Snapshot, target: Target, progress: Progress): Promise<void> {
+  let done = 0;
+  for (const map of source.maps()) {
+    if (!(await target.hasMap(map))) await target.putMap(map);
+    progress('source maps', ++done, source.sizes.maps);
+  }
+}
+
+async function copyEvents(source: Snapshot, target: Target, progress: Progress): Promise<number> {
+  let [done, present] = [0, 0];
+  const expired = new Batches<Expired>((batch) => target.putExpired(batch));
+  const events = new Batches<StoredEvent>(async (batch) => {
+    present += await target.putEvents(batch);
+    progress('events', (done += batch.length), source.sizes.events);
+  });
+  for (const entry of source.issues()) {
+    const history = entry.history();
+    for (const event of entry.events()) {
+      takeOut(history, event);
+      await events.add(event);
+    }
+    if (history.hours.size === 0) continue;
+    const rows = history.spreads.reduce((sum, { values }) => sum + values.size, history.hours.size);
+    await expired.add({ ...history, issue: entry.issue }, rows * ROW_CHARACTERS);
+  }
+  await events.flush();
+  await expired.flush();
+  return present;
+}
+
+async function copySpans(source: Snapshot, target: Target, progress: Progress): Promise<void> {
+  let done = 0;
+  const spans = new Batches<SourceSpan>(async (batch) => {
+    if ((await target.countSpans(batch)) < batch.length) await target.putSpans(batch);
+    progress('spans', (done += batch.length), source.sizes.spans);
+  });
+  for (const span of source.spans()) await spans.add(span);
+  await spans.flush();
+}
+
+/**
+ * Copies everything, and resolves to how many events were there already. It notes nothing of how far it has come: the
+ * target's own contents say what is left to do.
+ */
+export async function copy(source: Snapshot, target: Target, progress: Progress): Promise<number> {
+  // First, or a dashboard that runs on the target would announce each issue as its events arrive.
+  await copyStates(source, target, progress);
+  await copyMaps(source, target, progress);
+  const present = await copyEvents(source, target, progress);
+  await copySpans(source, target, progress);
+  await target.settle();
+  return present;
+}

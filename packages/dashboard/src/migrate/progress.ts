@@ -1,0 +1,17 @@
+/** Hears how far a stage has come. */
+export type Progress = (stage: string, done: number, total: number) => void;
+
+const EVERY_MS = 2000;
+
+/** A count with thousands separators. */
+export const whole = (count: number): string => count.toLocaleString('en');
+
+/** Writes a line when a stage first reports, every two seconds after that, and when it is complete. */
+export function createProgress(write: (line: string) => void, now: () => number = Date.now): Progress {
+  let last = { stage: '', done: 0, time: 0 };
+  return (stage, done, total) => {
+    if (stage === last.stage && (done === last.done || (done < total && now() - last.time < EVERY_MS))) return;
+    last = { stage, done, time: now() };
+    write(`${stage}: ${whole(done)} of ${whole(total)}`);
+  };
+}

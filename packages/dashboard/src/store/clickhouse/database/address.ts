@@ -24,9 +24,9 @@ const badUrl = (problem: string): Error => new Invalid(`--store (or TRACEFAULT_S
 
 function decode(text: string): string {
   try {
-    return decodeURIComponent(text);
+    return decodeURIComponent(text.replace(/%(?![\da-f]{2})/gi, '%25'));
   } catch {
-    // A password with a bare % in it.
+    // Its % signs were not meant as escapes.
     return text;
   }
 }

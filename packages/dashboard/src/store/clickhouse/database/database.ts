@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { ClickHouseLogLevel, createClient, type ClickHouseClient, type ClickHouseSettings } from '@clickhouse/client';
 import { StoreFailed } from '../../errors.ts';
 import type { Address } from './address.ts';
@@ -17,12 +18,11 @@ export interface DatabaseOptions {
 const SETTINGS: ClickHouseSettings = {
   // Appends are batched already, and each step must see the one before.
   async_insert: 0,
-  // Two equal blocks of touches are two changes.
-  insert_deduplicate: 0,
   max_partitions_per_insert_block: '0',
   // A sample and the event that it copies lie in different partitions.
   do_not_merge_across_partitions_select_final: 0,
   output_format_json_quote_64bit_integers: 0,
+  // Summaries name their results after the columns that they come from.
   prefer_column_name_to_alias: 1,
 };
 
@@ -30,6 +30,8 @@ const CLUSTER_SETTINGS: ClickHouseSettings = {
   distributed_foreground_insert: 1,
   insert_quorum: 'auto',
   distributed_product_mode: 'global',
+  // Tables are sharded by different keys, so no shard can copy between them alone.
+  parallel_distributed_insert_select: '0',
   // Every process uses the same replica of a shard while it is up, and so reads what the others wrote.
   load_balancing: 'in_order',
   prefer_localhost_replica: 0,
@@ -86,8 +88,10 @@ export class Database {
   /** Inserts rows in one request. */
   async insert(table: string, values: readonly object[]): Promise<void> {
     if (values.length === 0) return;
+    // Replicated tables drop a block that they have seen before, but two equal blocks of touches are two changes.
+    const clickhouse_settings = { insert_deduplication_token: randomUUID() };
     await this.#call(this.timeoutMs, (abort_signal) =>
-      this.#client.insert({ table, values, format: 'JSONEachRow', abort_signal }),
+      this.#client.insert({ table, values, format: 'JSONEachRow', abort_signal, clickhouse_settings }),
     );
   }
 

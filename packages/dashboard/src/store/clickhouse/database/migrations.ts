@@ -10,10 +10,12 @@ export const LEDGER: Table = {
   shardBy: 'version',
 };
 
+function createFirstTables(database: string, cluster: string | undefined): string[] {
+  return TABLES.flatMap((table) => createTable(table, database, cluster));
+}
+
 /**
  * The statements of each schema version, from 1. Add to the end only. ClickHouse has no locks, so each statement must
  * be safe to repeat and to run from several processes at once.
  */
-export const MIGRATIONS: ((database: string, cluster: string | undefined) => string[])[] = [
-  (database, cluster) => TABLES.flatMap((table) => createTable(table, database, cluster)),
-];
+export const MIGRATIONS: ((database: string, cluster: string | undefined) => string[])[] = [createFirstTables];

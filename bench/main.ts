@@ -4,11 +4,15 @@ import { fileURLToPath } from 'node:url';
 
 /** Each is a program at `suites/NAME/main.ts`, which exits with 1 if it misses a target. */
 const SUITES = ['errors', 'chains', 'node', 'adapters', 'size', 'dashboard'];
+/** These install something large, so they run only when named. */
+const ON_REQUEST = ['stores'];
 
 const asked = process.argv.slice(2);
-const unknown = asked.find((name) => !SUITES.includes(name));
+const unknown = asked.find((name) => ![...SUITES, ...ON_REQUEST].includes(name));
 if (unknown !== undefined) {
-  console.error(`There is no suite "${unknown}". Choose from ${SUITES.join(', ')}, or name none to run them all.`);
+  console.error(
+    `There is no suite "${unknown}". Choose from ${SUITES.join(', ')}, which all run by default, and ${ON_REQUEST.join(', ')}.`,
+  );
   process.exit(2);
 }
 

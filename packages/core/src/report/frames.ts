@@ -57,7 +57,9 @@ export function createFrameReader(map: FrameMapper = (frames) => [...frames]): F
 
 /** An error's frames as the engine printed them, folded but not yet redacted. */
 export function framesOf(error: unknown): Frame[] {
-  return revivedLayer(error)?.frames ?? (stateOf(error)?.traits.stack === false ? [] : fold(parseStack(stackBody(error))));
+  return (
+    revivedLayer(error)?.frames ?? (stateOf(error)?.traits.stack === false ? [] : fold(parseStack(stackBody(error))))
+  );
 }
 
 /** Frames without source lines, redacted and bounded. */

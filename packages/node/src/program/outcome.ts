@@ -5,6 +5,6 @@ import { isResult } from '@tracefault/core/internal';
 export async function outcomeOf(
   task: (() => unknown) | PromiseLike<unknown>,
 ): Promise<{ value?: unknown; error?: unknown; ok: boolean }> {
-  const outcome = await attempt(async () => (typeof task === 'function' ? task() : task));
+  const outcome = await attempt(() => Promise.resolve(typeof task === 'function' ? task() : task));
   return outcome.ok && isResult(outcome.value) ? outcome.value : outcome;
 }

@@ -152,6 +152,17 @@ test('a 500 is tried again, and a 400 is given up and counted', async (t) => {
   expect(collector.requests).toHaveLength(2);
 });
 
+test("a site's catch-all page is not taken for an acknowledgement", async (t) => {
+  const { open } = await setUp(t, (_, response) => response.end('\n<!doctype html><div id="root"></div>'));
+  const page = await open();
+  expect(await page.evaluate(`capture(new Error('astray')); flush(20000)`)).toBe(false);
+  expect(await page.evaluate('diagnostics()')).toMatchObject({
+    sent: 0,
+    dropped: 1,
+    lastError: expect.stringContaining('answered 200 HTML'),
+  });
+});
+
 test.for([
   [
     'blocked',

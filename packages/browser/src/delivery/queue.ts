@@ -103,25 +103,26 @@ export function createQueue(options: InitOptions, ledger: Ledger): Route {
       headers: { ...options.headers, 'content-type': 'application/json' },
       body: `{"resource${kind}":[${parts.join()}]}`,
       // After a failure it goes without, in case the page's own requests have used up the allowance.
-      keepalive: bytesInFlight <= KEEPALIVE_BYTES && failures % 2 === 0,
+      keepalive: bytesInFlight <= KEEPALIVE_BYTES && !(failures % 2),
       // The page's URL may hold a token.
       referrerPolicy: 'origin',
       signal: AbortSignal.timeout(10_000),
     }).catch(() => undefined);
+    // A site's catch-all route answers 200 too. Until its answer is read, a request counts against the allowance.
+    const isPage = /^\s*</.test((await response?.text().catch(() => {}))!);
     bytesInFlight -= bytes;
-    // Until its answer is read, a request counts against the allowance.
-    response?.text().catch(() => {});
 
     const status = response?.status ?? 0;
+    const isTaken = response?.ok && !isPage;
     const isRetry = !status || status === 429 || status >= 500;
     const lacksLogs = isLogs && status === 404;
     if (lacksLogs) hasLogs = false;
-    else if (!response?.ok) {
-      ledger.lastError = `${endpoint} ${status ? `answered ${status}` : 'did not answer; check the network, CORS and CSP'}`;
+    else if (!isTaken) {
+      ledger.lastError = `${endpoint} ${status ? `answered ${status}${isPage ? ' HTML' : ''}` : 'did not answer; check network, CORS and CSP'}`;
     }
     for (const [key, entry] of batch) {
       entry.isSending = false;
-      if (response?.ok) ledger.sent += remove(waiting, key);
+      if (isTaken) ledger.sent += remove(waiting, key);
       else if (!isRetry && !lacksLogs) drop(ledger, `status ${status}`, remove(waiting, key));
     }
     failures = isRetry ? failures + 1 : 0;

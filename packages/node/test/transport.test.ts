@@ -56,12 +56,13 @@ test.concurrent('https names the variable for an unknown certificate, and works 
   expect(collector.messages()).toEqual(['a', 'b']);
 });
 
-// Any CommonJS dependency, as OpenTelemetry's SDK is, needs this line in an ES module that esbuild makes.
+// Apps add this line to an ES module that esbuild makes, for their own CommonJS dependencies.
 const REQUIRE =
   "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);";
 
 test.concurrent.for([
   ['cjs', 'out.cjs', ''],
+  ['esm', 'out.mjs', ''],
   ['esm', 'out.mjs', REQUIRE],
 ] as const)(
   'bundled into one %s file, away from node_modules, it delivers a crash',

@@ -2,6 +2,7 @@ import { loadTransformer } from '#lazy/opentelemetry';
 import { read, readText, safely } from '@tracefault/core/internal';
 import { type Attributes, type ErrorRecord, SCOPE_NAME, SEVERITY_NUMBERS } from '@tracefault/otel/internal';
 import type { Destination, Signal } from '../setup/destination.ts';
+import { withGlobalRequire } from '../setup/global-require.ts';
 
 /** A record with the resource of the process that made it, which may be an earlier one. */
 export interface Entry {
@@ -14,8 +15,10 @@ interface Serializer {
   deserializeResponse(body: Uint8Array): unknown;
 }
 
+let library: ReturnType<typeof loadTransformer> | undefined;
+
 function serializer(signal: Signal, json: boolean): Serializer {
-  const library = loadTransformer();
+  library ??= withGlobalRequire(loadTransformer);
   if (signal === 'logs') return json ? library.JsonLogsSerializer : library.ProtobufLogsSerializer;
   return json ? library.JsonTraceSerializer : library.ProtobufTraceSerializer;
 }

@@ -9,6 +9,7 @@ import type { Delivery } from '../deliver/delivery.ts';
 import type { Destinations } from '../deliver/error-queue.ts';
 import type { Batching } from '../deliver/sdk-queue.ts';
 import { createDefaultSdk } from './default-sdk.ts';
+import { withGlobalRequire } from './global-require.ts';
 import { type Environment, variable, wholeNumber } from './setting.ts';
 
 /** What the SDK that `init` starts is made from. */
@@ -75,7 +76,7 @@ export function startOwnSdk(
   const parts = { instrumentations, spanProcessors: processor('traces'), logRecordProcessors: processor('logs') };
   const sdk =
     createDefaultSdk({ ...parts, resource }, env) ??
-    new (loadSdk().NodeSDK)({
+    new (withGlobalRequire(loadSdk).NodeSDK)({
       ...parts,
       resourceDetectors: [{ detect: () => ({ attributes: resource }) }],
       // Unasked, the SDK would export metrics to its default endpoint, which need not be ours.

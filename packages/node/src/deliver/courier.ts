@@ -1,4 +1,6 @@
+import { diag } from '@opentelemetry/api';
 import { summarize } from '@tracefault/core';
+import { safely } from '@tracefault/core/internal';
 import { type Ledger, backoffMs, later } from '@tracefault/otel/internal';
 import type { Letter } from './post.ts';
 import type { Transport } from './transport.ts';
@@ -33,6 +35,7 @@ export class Courier {
   /** Before this time our own back-off keeps us from calling. */
   #restUntil = 0;
   #unreachable = false;
+  #lastProblem: string | undefined;
 
   constructor(queue: Queue, transport: Transport, ledger: Ledger, onSettled: () => void) {
     this.#queue = queue;
@@ -97,8 +100,15 @@ export class Courier {
       this.#restUntil = Date.now() + backoffMs(++this.#failures);
       this.#unreachable = verdict.unreachable;
     } else this.#failures = 0;
-    if (!parcel.settle(verdict) && verdict.problem) this.#ledger.lastError = verdict.problem;
+    if (!verdict.problem) this.#lastProblem = undefined;
+    if (!parcel.settle(verdict) && verdict.problem) this.#note(verdict.problem);
     this.run();
     this.#onSettled();
+  }
+
+  /** OpenTelemetry's diagnostic log is silent unless the app asks for it, so stderr stays the app's own. */
+  #note(problem: string): void {
+    if (problem !== this.#lastProblem) safely(() => diag.warn(`tracefault: ${problem}`));
+    this.#ledger.lastError = this.#lastProblem = problem;
   }
 }

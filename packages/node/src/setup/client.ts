@@ -1,7 +1,15 @@
 import { trace } from '@opentelemetry/api';
 import { redactText } from '@tracefault/core/internal';
-import { type Client, type Host, copyLedger, createLedger, createReporter, registry } from '@tracefault/otel/internal';
-import { FLUSH_MS } from '@tracefault/otel/internal/api';
+import {
+  type Client,
+  type Host,
+  copyLedger,
+  createLedger,
+  createReporter,
+  registry,
+  warn,
+} from '@tracefault/otel/internal';
+import { FLUSH_MS, lostWithoutProvider } from '@tracefault/otel/internal/api';
 import { createFrameMapper } from '@tracefault/sourcemaps/internal/node';
 import { isolateRequests } from '../context/requests.ts';
 import { storage } from '../context/storage.ts';
@@ -27,6 +35,8 @@ const CHOSEN = ['ignore', 'beforeSend'];
 export function startClient(plan: Plan): NodeClient {
   const { options, signal, deadlineMs } = plan;
   const ledger = createLedger();
+  const early = lostWithoutProvider();
+  if (early) warn(ledger, `errors captured before init were not sent (${early}); call init first`);
   const scopes = storage();
   let stopSignals: (() => void) | undefined;
   // A process that listens for a signal cannot be interrupted in an endless loop, so that waits for a reason.
@@ -83,6 +93,7 @@ export function startClient(plan: Plan): NodeClient {
     lastWords,
     mapFrames,
     flush,
+    warn: (warning) => warn(ledger, warning),
     diagnostics() {
       const { pending, spooled } = outlet.delivery.counts();
       const endpoint = outlet.endpoint && redactText(outlet.endpoint);

@@ -10,6 +10,7 @@ import {
   createReporter,
   registry,
   reportingRules,
+  warn,
 } from '@tracefault/otel/internal';
 import { createFrameMapper } from '@tracefault/sourcemaps/internal/node';
 import { storage } from '../context/storage.ts';
@@ -49,6 +50,7 @@ export function recordReports(options: ReportingOptions = {}): Recording {
   const reporter = createReporter(host, options, ledger, registry().global);
   const client: Client = {
     reporter,
+    warn: (warning) => warn(ledger, warning),
     flush: () => (reporter.release(), Promise.resolve(true)),
     diagnostics: () => ({ ...copyLedger(ledger), route: 'none', pending: reporter.held(), spooled: 0 }),
   };

@@ -8,6 +8,8 @@ export interface Client {
   reporter: Reporter;
   flush(timeoutMs?: number): Promise<boolean>;
   diagnostics(): Diagnostics;
+  /** Adds to the warnings in `diagnostics`. Another copy of the SDK may have made a client without it. */
+  warn?(warning: string): void;
 }
 
 /** How a runtime carries a scope across asynchronous calls. */

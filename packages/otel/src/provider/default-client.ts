@@ -14,6 +14,11 @@ export function client(): Client {
   return registry().client ?? (fallback ??= createDefaultClient());
 }
 
+/** How many errors were given up while there was neither `init` nor a provider. */
+export function lostWithoutProvider(): number {
+  return fallback?.diagnostics().dropReasons['no provider'] ?? 0;
+}
+
 /** What `work` resolves to, or `false` once the time is up. */
 export async function within(timeoutMs: number, work: Promise<boolean>): Promise<boolean> {
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -42,6 +47,7 @@ function createDefaultClient(): Client {
   const reporter = createReporter(host, { signal, rateLimit: false }, ledger, registry().global);
   return {
     reporter,
+    warn: (warning) => warn(ledger, warning),
     diagnostics() {
       const conflict = apiConflict();
       if (conflict) warn(ledger, conflict);

@@ -188,3 +188,22 @@ test('the runtime entry points load no build tooling', async () => {
   expect(inputs.join()).toContain('internal-node');
   expect(inputs.filter((path) => /node_modules\/(unplugin|vite|rollup|webpack|esbuild)\//.test(path))).toEqual([]);
 });
+
+test("Vite's warning about 'use client' is silenced for tracefault's React entry, and for no other file", async () => {
+  const entry = 'node_modules/@tracefault/browser/dist/react.js';
+  const root = scratch({
+    [entry]: `'use client';\nconsole.log('ours');`,
+    'node_modules/other/react.js': `'use client';\nconsole.log('theirs');`,
+    'main.js': `import './${entry}';\nimport './node_modules/other/react.js';`,
+  });
+  const warned = [];
+  const onLog = (_, { code, id }) => void (code === 'MODULE_LEVEL_DIRECTIVE' && warned.push(id));
+  await vite.build({
+    root,
+    configFile: false,
+    logLevel: 'warn',
+    plugins: [forVite()],
+    build: { sourcemap: true, write: false, rollupOptions: { input: join(root, 'main.js'), onLog } },
+  });
+  expect(warned).toEqual([join(root, 'node_modules/other/react.js')]);
+});

@@ -5,6 +5,8 @@ import { STAMP_VERSION } from '../stamp/registration.ts';
 import type { Finish } from './finish.ts';
 import type { PluginOptions } from './options.ts';
 
+const REACT_ENTRY = /@tracefault[\\/]browser[\\/]dist[\\/]react\.js$/;
+
 /** A stamp follows from the content that is hashed, so a hash only has to know that there will be one. */
 export const augmentChunkHash = (): string => STAMP_VERSION;
 
@@ -12,9 +14,11 @@ export const augmentChunkHash = (): string => STAMP_VERSION;
 export function rollupHooks(
   { ignore }: PluginOptions,
   finish: Finish,
-): Pick<Plugin, 'augmentChunkHash' | 'generateBundle'> {
+): Pick<Plugin, 'augmentChunkHash' | 'generateBundle' | 'onLog'> {
   return {
     augmentChunkHash,
+    // Our React entry says "use client" for server components. Other builds may drop that, and the app cannot act on it.
+    onLog: (_level, { code, id }) => !(code === 'MODULE_LEVEL_DIRECTIVE' && REACT_ENTRY.test(id ?? '')),
     generateBundle: {
       // Minifiers would drop the comment, and Vite still edits chunks in this hook.
       order: 'post',

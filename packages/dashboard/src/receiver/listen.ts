@@ -20,6 +20,8 @@ export interface Listener {
 }
 
 const GRACE_MS = 1000;
+/** Longer than senders and load balancers keep an idle connection, or one could be closed just as it is used again. */
+const IDLE_MS = 65_000;
 const REMEDIES: Record<string, string> = {
   EADDRINUSE: 'the port is already in use; stop what is using it, or choose another with --port',
   EACCES: 'this user may not use that port; choose one above 1023 with --port',
@@ -35,7 +37,7 @@ export class CannotListen extends Unavailable.extend('receiver.cannot_listen', {
 /** Serves an app over HTTP. Rejects with `CannotListen`. */
 export async function listen(app: Hono<NodeEnv>, { host, port }: Address): Promise<Listener> {
   const handle = getRequestListener(app.fetch, { overrideGlobalObjects: false });
-  const server = createServer((request, response) => void handle(request, response));
+  const server = createServer({ keepAliveTimeout: IDLE_MS }, (request, response) => void handle(request, response));
   const name = isIPv6(host) ? `[${host}]` : host;
   try {
     await once(server.listen(port, host), 'listening');

@@ -15,7 +15,7 @@ import {
   toAttributes,
 } from '@tracefault/otel/internal';
 import type { Route } from '../delivery/route.ts';
-import { isBrowser, page } from '../setup/page.ts';
+import { REPORT_BYTES, isBrowser, page } from '../setup/page.ts';
 import { randomHex } from '../trace/ids.ts';
 import { activeSpan } from '../trace/join.ts';
 import { cleanUrl } from '../watch/url.ts';
@@ -41,8 +41,6 @@ export interface Reporter {
 /** An occurrence with the span, or the failed request, whose trace it belongs to. */
 type Seen = Occurrence & { trace?: SpanContext; isCounted?: boolean };
 
-/** With its other attributes, a report of this size fits the 64 KiB that a closing page may send. */
-export const REPORT_BYTES = 24_000;
 /** Long enough for a rethrown error to come back as an unhandled rejection. */
 const HOLD_MS = 25;
 /** For this long, an error is taken to follow from a failed request, or to be on its way up. */

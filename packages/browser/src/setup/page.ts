@@ -27,3 +27,6 @@ export const page: Page = /* @__PURE__ */ shared<Page>('tracefault.page', { brea
 export function isBrowser(): boolean {
   return 'document' in globalThis || 'importScripts' in globalThis;
 }
+
+/** With its other attributes, a report of this size fits the 64 KiB that a closing page may send. */
+export const REPORT_BYTES = 24_000;

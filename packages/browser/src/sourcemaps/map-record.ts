@@ -2,10 +2,8 @@ import type { Report } from '@tracefault/core';
 import { fitReport, stackText } from '@tracefault/core/internal';
 import type { ErrorRecord } from '@tracefault/otel/internal';
 import { mapReport } from '@tracefault/sourcemaps/internal';
-import { page } from '../setup/page.ts';
+import { REPORT_BYTES, page } from '../setup/page.ts';
 import { lookupFor } from './lookup.ts';
-
-const REPORT_BYTES = 24_000;
 
 /** A record with its frames mapped from the page's public source maps. It never rejects, and waits at most 5 s. */
 export async function mapRecord(record: ErrorRecord): Promise<ErrorRecord> {

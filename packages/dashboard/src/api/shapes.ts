@@ -1,6 +1,6 @@
 // What the HTTP API answers. The pages import these types, so this file holds nothing else. Times are ISO 8601 text,
 // except a span's, which are milliseconds with a fraction. An error is problem details (RFC 9457).
-import type { Span } from '../ingest/batch.ts';
+import type { Span } from '../events/batch.ts';
 import type { Issue, IssueState, Spread } from '../store/issue.ts';
 import type { StoredEvent } from '../store/records.ts';
 

@@ -1,7 +1,7 @@
 import type { Frame, Report } from '@tracefault/core';
 import { fitReport } from '@tracefault/core/internal';
 import { bundleOrigin, mapReport, type Bundle, type Origin } from '@tracefault/sourcemaps/internal';
-import type { ErrorEvent } from '../ingest/batch.ts';
+import type { ErrorEvent } from '../events/batch.ts';
 import type { MapKey } from '../store/records.ts';
 import { isRaw, keysOf, whyMissing } from './keys.ts';
 import type { MapLibrary } from './library.ts';

@@ -1,6 +1,6 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { wrap } from '@tracefault/core';
-import { toRemapped } from '../intake/stored-event.ts';
+import { toRemapped } from '../ingest/stored-event.ts';
 import type { MapKey, StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
 import { MISSING_MS, type MapLibrary } from './library.ts';

@@ -1,4 +1,4 @@
-import type { Span } from '../ingest/batch.ts';
+import type { Span } from '../events/batch.ts';
 import type { ChosenState, Issue, Spread } from '../store/issue.ts';
 import type { StoredEvent, StoredMap } from '../store/records.ts';
 

@@ -3,7 +3,7 @@ import { Hono } from 'hono';
 import { checkSender, guardPlace, strictHeaders } from '../access/guards.ts';
 import { createApi, type ApiParts } from '../api/api.ts';
 import { problemResponse } from '../api/problem.ts';
-import type { Sink } from '../ingest/batch.ts';
+import type { Sink } from '../events/batch.ts';
 import { createReceiver, type NodeEnv } from '../receiver/receiver.ts';
 import { pageRoutes } from './pages.ts';
 

@@ -1,8 +1,8 @@
 import { Invalid, wrap } from '@tracefault/core';
 import type { Access } from '../access/guards.ts';
 import { isLoopback } from '../access/places.ts';
-import type { ErrorEvent } from '../ingest/batch.ts';
-import { createSink } from '../intake/sink.ts';
+import type { ErrorEvent } from '../events/batch.ts';
+import { createSink } from '../ingest/sink.ts';
 import { MapLibrary } from '../maps/library.ts';
 import { Remapper } from '../maps/remapper.ts';
 import { listen, type Address, type Listener } from '../receiver/listen.ts';

@@ -1,4 +1,4 @@
-import type { Severity } from '../ingest/batch.ts';
+import type { Severity } from '../events/batch.ts';
 
 /** A state that somebody can choose. */
 export type ChosenState = 'open' | 'resolved' | 'muted';

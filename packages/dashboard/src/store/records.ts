@@ -1,4 +1,4 @@
-import type { ErrorEvent } from '../ingest/batch.ts';
+import type { ErrorEvent } from '../events/batch.ts';
 
 /** What a source map is found by: `id:DEBUG_ID`, or `release:RELEASE:PATH` with a script's path. */
 export type MapKey = string;

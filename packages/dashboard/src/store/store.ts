@@ -1,4 +1,4 @@
-import type { Span } from '../ingest/batch.ts';
+import type { Span } from '../events/batch.ts';
 import type { Alert, ChosenState, Issue, IssueFilter, IssueQuery, IssueState, Page, Spread } from './issue.ts';
 import type { MapKey, StoredEvent, StoredMap } from './records.ts';
 

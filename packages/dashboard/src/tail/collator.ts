@@ -1,5 +1,5 @@
-import type { ErrorEvent } from '../ingest/batch.ts';
-import { mergeEvents } from '../ingest/merge.ts';
+import type { ErrorEvent } from '../events/batch.ts';
+import { mergeEvents } from '../events/merge.ts';
 
 /** How long an error waits for its other records: briefly once its report is here, and longer for the report. */
 const WAIT_MS = { whole: 500, partial: 3000 };

@@ -1,4 +1,4 @@
-import type { ErrorEvent } from '../ingest/batch.ts';
+import type { ErrorEvent } from '../events/batch.ts';
 
 // JSON leaves these as they are, but terminals act on them, and some readers end a line at them.
 const CONTROLS = /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g;

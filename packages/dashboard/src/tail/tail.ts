@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import { Unavailable } from '@tracefault/core';
-import type { Batch } from '../ingest/batch.ts';
+import type { Batch } from '../events/batch.ts';
 import { listen, type Address, type Listener } from '../receiver/listen.ts';
 import { createReceiver } from '../receiver/receiver.ts';
 import { Collator } from './collator.ts';

@@ -1,5 +1,5 @@
 import { formatReport, printable } from '@tracefault/core/internal';
-import type { ErrorEvent, Severity } from '../ingest/batch.ts';
+import type { ErrorEvent, Severity } from '../events/batch.ts';
 
 const BOLD = '1';
 const DIM = '2';

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Invalid } from '@tracefault/core';
-import type { Span } from '../../ingest/batch.ts';
+import type { Span } from '../../events/batch.ts';
 import type { History, Snapshot, SourceIssue, SourceSpan } from '../../migrate/source.ts';
 import { CorruptDatabase } from '../errors.ts';
 import type { ChosenState, Spread } from '../issue.ts';

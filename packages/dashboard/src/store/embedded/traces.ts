@@ -1,4 +1,4 @@
-import type { Span } from '../../ingest/batch.ts';
+import type { Span } from '../../events/batch.ts';
 import { LIMITS } from '../limits.ts';
 import type { StoredEvent } from '../records.ts';
 import type { Connection } from './database/connection.ts';

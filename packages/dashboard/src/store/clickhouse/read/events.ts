@@ -1,4 +1,4 @@
-import type { Span } from '../../../ingest/batch.ts';
+import type { Span } from '../../../events/batch.ts';
 import { LIMITS } from '../../limits.ts';
 import type { MapKey, StoredEvent } from '../../records.ts';
 import type { Store } from '../../store.ts';

@@ -1,6 +1,6 @@
-import type { Span } from '../../../ingest/batch.ts';
-import { HOUR_MICROS, digest, escape, micros } from '../database/values.ts';
+import type { Span } from '../../../events/batch.ts';
 import type { StoredEvent } from '../../records.ts';
+import { HOUR_MICROS, digest, escape, micros } from '../database/values.ts';
 
 /** What names one record of an event, in every table. */
 export interface RecordKey {

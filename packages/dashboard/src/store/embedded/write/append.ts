@@ -1,4 +1,4 @@
-import type { Resource } from '../../../ingest/batch.ts';
+import type { Resource } from '../../../events/batch.ts';
 import type { StoredEvent } from '../../records.ts';
 import type { Store } from '../../store.ts';
 import type { Connection } from '../database/connection.ts';

@@ -1,4 +1,4 @@
-import type { Span } from '../ingest/batch.ts';
+import type { Span } from '../events/batch.ts';
 
 // Ordinary drift is left alone, so that a request that is sent again gives the very same records.
 const DRIFT_MS = 5000;

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
-import type { ErrorEvent } from '../ingest/batch.ts';
-import { fullness } from '../ingest/merge.ts';
+import type { ErrorEvent } from '../events/batch.ts';
+import { fullness } from '../events/merge.ts';
 import type { Mapped } from '../maps/map-event.ts';
 import type { StoredEvent } from '../store/records.ts';
 import { clampTime } from './clock.ts';

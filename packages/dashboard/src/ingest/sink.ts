@@ -1,4 +1,4 @@
-import type { ErrorEvent, Sink } from '../ingest/batch.ts';
+import type { ErrorEvent, Sink } from '../events/batch.ts';
 import type { MapLibrary } from '../maps/library.ts';
 import { mapEvent, needsMaps } from '../maps/map-event.ts';
 import type { StoredEvent } from '../store/records.ts';

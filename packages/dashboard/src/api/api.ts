@@ -5,7 +5,7 @@ import { guardToken, type Access } from '../access/guards.ts';
 import { isSecret } from '../access/secret.ts';
 import { startSession } from '../access/session.ts';
 import type { MapLibrary } from '../maps/library.ts';
-import type { Remapper } from '../maps/remapper.ts';
+import type { Remapper } from '../ingest/remapper.ts';
 import type { NodeEnv } from '../receiver/receiver.ts';
 import type { Store } from '../store/store.ts';
 import { eventRoutes } from './events.ts';

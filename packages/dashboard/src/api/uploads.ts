@@ -1,8 +1,8 @@
 import { Invalid } from '@tracefault/core';
 import { MAX_MAP_BYTES } from '@tracefault/sourcemaps/internal';
 import { Hono } from 'hono';
+import type { Remapper } from '../ingest/remapper.ts';
 import type { MapLibrary } from '../maps/library.ts';
-import type { Remapper } from '../maps/remapper.ts';
 import { readBody } from '../receiver/body.ts';
 import { Budget } from '../receiver/budget.ts';
 import type { NodeEnv } from '../receiver/receiver.ts';

@@ -1,7 +1,6 @@
+import type { Snapshot, SourceIssue, SourceSpan, Target } from '../store/transfer.ts';
 import { Batches } from './batches.ts';
 import { whole, type Progress } from './progress.ts';
-import type { Snapshot, SourceIssue, SourceSpan } from './source.ts';
-import type { Target } from './target.ts';
 
 /** Compares the target's counts with the source's, tells `onDifference` of each that differs, and counts occurrences. */
 export async function check(

@@ -1,9 +1,8 @@
 import type { StoredEvent } from '../store/records.ts';
+import type { Expired, Snapshot, SourceSpan, Target } from '../store/transfer.ts';
 import { Batches } from './batches.ts';
 import { takeOut } from './expired.ts';
 import type { Progress } from './progress.ts';
-import type { Snapshot, SourceSpan } from './source.ts';
-import type { Expired, Target } from './target.ts';
 
 /** About what an hour or a tally takes in memory, once it is a row. */
 const ROW_CHARACTERS = 500;

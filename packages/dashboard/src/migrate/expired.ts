@@ -1,6 +1,6 @@
 import { HOUR } from '../store/limits.ts';
 import type { StoredEvent } from '../store/records.ts';
-import type { History } from './source.ts';
+import type { History } from '../store/transfer.ts';
 
 function take<Key>(counts: Map<Key, number>, key: Key, count: number): void {
   const left = (counts.get(key) ?? 0) - count;

@@ -1,11 +1,10 @@
 import { Conflict, wrap } from '@tracefault/core';
 import { openTarget } from '../store/clickhouse/index.ts';
 import { openSnapshot } from '../store/embedded/snapshot.ts';
+import type { Snapshot, Target } from '../store/transfer.ts';
 import { check } from './check.ts';
 import { copy } from './copy.ts';
 import { createProgress, whole } from './progress.ts';
-import type { Snapshot } from './source.ts';
-import type { Target } from './target.ts';
 
 /** Everything that `tracefault migrate` can be told. */
 export interface MigrateOptions {

@@ -13,6 +13,9 @@ export const escape = (text: string): string => JSON.stringify(text).slice(1, -1
 /** Undoes `escape`. */
 export const unescape = (text: string): string => JSON.parse(`"${text}"`) as string;
 
+/** Stands for values that are counted but not known. No escaped text looks like it. */
+export const UNTALLIED = '"';
+
 /** A time as it is stored. ClickHouse does not read every decimal fraction back as the same float. */
 export const micros = (ms: number): number => Math.round(ms * 1000);
 

@@ -3,8 +3,8 @@ import { LIMITS } from '../../limits.ts';
 import type { MapKey, StoredEvent } from '../../records.ts';
 import type { Store } from '../../store.ts';
 import type { Database, Params } from '../database/database.ts';
+import { mark } from '../database/marks.ts';
 import { chunks, digest, escape, micros } from '../database/values.ts';
-import { mark } from '../retention/marks.ts';
 
 /** Passes the rows of `events FINAL` that are neither retracted nor expired, whether or not the disk is rid of them. */
 export const KEPT = `(stage = 1 OR stage = 0 AND (time >= ${mark('events')} OR received >= ${mark('sampled')}))`;

@@ -1,8 +1,7 @@
 import type { Spread } from '../../issue.ts';
 import { LIMITS } from '../../limits.ts';
 import type { Database } from '../database/database.ts';
-import { escape, unescape } from '../database/values.ts';
-import { UNTALLIED } from '../write/rows.ts';
+import { UNTALLIED, escape, unescape } from '../database/values.ts';
 import { summaries } from './summaries.ts';
 
 /** Selects each key's `uses` and its `commonest` values, from an issue's remains and those of its `hours` that are later. */

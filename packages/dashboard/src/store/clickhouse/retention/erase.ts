@@ -1,9 +1,9 @@
 import { LIMITS } from '../../limits.ts';
 import type { Upkeep } from '../database/database.ts';
 import { alter } from '../database/ddl.ts';
+import { readMarks } from '../database/marks.ts';
 import { spreadsOf } from '../read/spreads.ts';
 import { summaries } from '../read/summaries.ts';
-import { readMarks } from './marks.ts';
 
 const EXPIRED = 'hour < {before:Int32}';
 

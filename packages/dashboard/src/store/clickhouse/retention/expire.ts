@@ -1,11 +1,11 @@
 import { HOUR, LIMITS } from '../../limits.ts';
 import type { Retention } from '../../store.ts';
 import type { Upkeep } from '../database/database.ts';
+import { mark, readMarks, writeMarks } from '../database/marks.ts';
 import { DAY_MICROS, HOUR_MICROS, micros } from '../database/values.ts';
 import { hourOf } from '../write/rows.ts';
 import { dropExpired, setTtl } from './disk.ts';
 import { eraseTexts } from './erase.ts';
-import { mark, readMarks, writeMarks } from './marks.ts';
 import { rollUp } from './roll-up.ts';
 import { keepSamples } from './samples.ts';
 import { horizonForSize } from './size.ts';

@@ -1,7 +1,7 @@
-import type { Expired } from '../../../migrate/target.ts';
 import type { StoredEvent } from '../../records.ts';
-import { HOUR_MICROS, digest, escape, micros } from '../database/values.ts';
-import { UNTALLIED, hourOf, toOccurrence, type Occurrence } from '../write/rows.ts';
+import type { Expired } from '../../transfer.ts';
+import { HOUR_MICROS, UNTALLIED, digest, escape, micros } from '../database/values.ts';
+import { hourOf, toOccurrence, type Occurrence } from '../write/rows.ts';
 
 /** The rows that stand for an issue's expired events. Their keys never vary, so writing them again adds nothing. */
 export function toCarried({ issue, hours, spreads }: Expired): Occurrence[] {

@@ -1,10 +1,9 @@
-import type { SourceSpan } from '../../../migrate/source.ts';
-import type { Held } from '../../../migrate/target.ts';
 import type { Issue } from '../../issue.ts';
+import type { Held, SourceSpan } from '../../transfer.ts';
 import type { Database } from '../database/database.ts';
+import { readMarks } from '../database/marks.ts';
 import { chunks, escape, micros } from '../database/values.ts';
 import { selectIssues, type IssueRow } from '../read/issues.ts';
-import { readMarks } from '../retention/marks.ts';
 
 const IN_SCOPE = 'issue IN {ids:Array(String)}';
 const LAST_SEEN = '{times:Array(Int64)}[indexOf({ids:Array(String)}, CAST(issue AS String))]';

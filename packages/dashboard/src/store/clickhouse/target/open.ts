@@ -1,5 +1,5 @@
-import type { Target } from '../../../migrate/target.ts';
 import type { StoredEvent } from '../../records.ts';
+import type { Target } from '../../transfer.ts';
 import { markAlerted } from '../alerts.ts';
 import type { Database, DatabaseOptions } from '../database/database.ts';
 import { openDatabase } from '../database/open.ts';

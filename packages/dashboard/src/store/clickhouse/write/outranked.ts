@@ -1,6 +1,6 @@
 import type { Database } from '../database/database.ts';
+import { mark } from '../database/marks.ts';
 import { DAY_MICROS, chunks } from '../database/values.ts';
-import { mark } from '../retention/marks.ts';
 import type { RecordKey } from './rows.ts';
 
 /** A record that has lost to a fuller one of the same event. */

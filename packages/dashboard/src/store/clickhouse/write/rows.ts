@@ -24,9 +24,6 @@ export interface Occurrence extends RecordKey {
   tallies?: [kind: string, key: string, value: string][];
 }
 
-/** Stands for values that are counted but not known. No escaped text looks like it. */
-export const UNTALLIED = '"';
-
 /** The hour since the epoch that holds a stored time. */
 export const hourOf = (time: number): number => Math.floor(time / HOUR_MICROS);
 

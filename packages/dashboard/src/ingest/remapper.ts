@@ -1,10 +1,10 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { wrap } from '@tracefault/core';
-import { toRemapped } from '../ingest/stored-event.ts';
+import { MISSING_MS, type MapLibrary } from '../maps/library.ts';
+import { mapEvent } from '../maps/map-event.ts';
 import type { MapKey, StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
-import { MISSING_MS, type MapLibrary } from './library.ts';
-import { mapEvent } from './map-event.ts';
+import { toRemapped } from './stored-event.ts';
 
 const PAGE = 100;
 const ANSWER_WITHIN_MS = 10_000;

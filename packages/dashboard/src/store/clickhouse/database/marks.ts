@@ -1,4 +1,4 @@
-import type { Upkeep } from '../database/database.ts';
+import type { Upkeep } from './database.ts';
 
 /** How far retention has come. A mark that was never set is 0. */
 export interface Marks {

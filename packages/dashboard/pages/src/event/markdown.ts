@@ -1,7 +1,7 @@
 import type { Frame, JsonObject, Layer } from '@tracefault/core';
 import type { ApiEvent } from '../api/shapes.ts';
-import { layerName, position, relationOf } from '../event/wording.ts';
-import { visible } from './visible.ts';
+import { visible } from '../text/visible.ts';
+import { layerName, position, relationOf } from './wording.ts';
 
 /** An event for a ticket or a chat. All that a sender wrote is inside one fence, which it cannot close. */
 export function toMarkdown(event: ApiEvent, url: string): string {

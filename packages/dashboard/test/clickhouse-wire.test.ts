@@ -42,7 +42,7 @@ test('an answer that breaks off is a failure, not fewer rows', async () => {
 test('closing ends the calls under way, also those that wait for a connection', async () => {
   const { url, requests } = await standIn(() => undefined);
   const db = connect(url);
-  const calls = Promise.allSettled(times(40, () => db.patient.run('SELECT 1')));
+  const calls = Promise.allSettled(times(40, () => db.upkeep.run('SELECT 1')));
   await vi.waitFor(() => expect(requests).toHaveLength(32), 10_000);
   await db.close();
   expect((await calls).map(({ reason }) => reason.message)).toEqual(times(40, () => 'the store is closed'));

@@ -4,7 +4,7 @@ import { App } from './shell/app.tsx';
 import './styles/tokens.css';
 import './styles/base.css';
 import './styles/controls.css';
-import './styles/issues.css';
+import './styles/issue-list.css';
 import './styles/issue.css';
 import './styles/tree.css';
 import './styles/trace.css';

@@ -1,7 +1,7 @@
 import { Forbidden, Unauthorized } from '@tracefault/core';
 import type { HonoRequest, MiddlewareHandler } from 'hono';
 import { secureHeaders } from 'hono/secure-headers';
-import { hasOwnHost, hasOwnOrigin } from './places.ts';
+import { hasOwnHost, hasOwnOrigin } from './origins.ts';
 import { bearerOf, isSecret } from './secret.ts';
 import { hasSession } from './session.ts';
 
@@ -16,7 +16,7 @@ export interface Access {
 }
 
 /** Keeps other sites out. With a token, any `Host` will do, since a rebound name has no cookie. */
-export function guardPlace({ token, publicUrl }: Access): MiddlewareHandler {
+export function guardOrigin({ token, publicUrl }: Access): MiddlewareHandler {
   return ({ req }, next) => {
     if (token === undefined && !hasOwnHost(req, publicUrl)) {
       throw new Forbidden('without a token, this dashboard answers only as localhost; set TRACEFAULT_TOKEN');

@@ -4,7 +4,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { guardToken, type Access } from '../access/guards.ts';
 import { isSecret } from '../access/secret.ts';
 import { startSession } from '../access/session.ts';
-import type { MapLibrary } from '../maps/library.ts';
+import type { UploadedMaps } from '../maps/uploaded-maps.ts';
 import type { Remapper } from '../ingest/remapper.ts';
 import type { NodeEnv } from '../receiver/receiver.ts';
 import type { Store } from '../store/store.ts';
@@ -18,7 +18,7 @@ import { uploadRoutes } from './uploads.ts';
 /** What the API works with. */
 export interface ApiParts {
   store: Store;
-  maps: MapLibrary;
+  maps: UploadedMaps;
   remapper: Remapper;
   access: Access;
   traceUrl?: string;

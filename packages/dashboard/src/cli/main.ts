@@ -5,7 +5,7 @@ import { migrateCommand } from './migrate.ts';
 import { serveCommand } from './serve.ts';
 import { sourcemapsCommand } from './sourcemaps.ts';
 import { tailCommand } from './tail.ts';
-import { complain } from './terminal.ts';
+import { printError } from './terminal.ts';
 
 const program = new Command('tracefault')
   .description('Shows the errors that OpenTelemetry SDKs send, with their causes and traces.')
@@ -25,6 +25,6 @@ function hideUrls(command: Command): void {
 
 hideUrls(program);
 program.parseAsync().catch((error: unknown) => {
-  complain(error);
+  printError(error);
   process.exitCode = 1;
 });

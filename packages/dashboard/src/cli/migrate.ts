@@ -1,7 +1,7 @@
 import { Invalid } from '@tracefault/core';
 import { Command } from 'commander';
 import { DEFAULT_DATA, option } from './options.ts';
-import { complain } from './terminal.ts';
+import { printError } from './terminal.ts';
 
 interface Flags {
   data: string;
@@ -21,7 +21,7 @@ async function run({ data, store, cluster }: Flags): Promise<void> {
     store,
     cluster: cluster || undefined,
     print: (line) => process.stdout.write(`${line}\n`),
-    onDifference: (text) => complain(new Error(text)),
+    onDifference: (text) => printError(new Error(text)),
   });
 }
 

@@ -1,12 +1,12 @@
 import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import type { Address } from '../receiver/listen.ts';
-import { Collator } from '../tail/collator.ts';
+import { EventMerger } from '../tail/merger.ts';
 import { MAX_UNREAD } from '../tail/tail.ts';
 import { formatText } from '../tail/text.ts';
 import { switchFromEnv } from './options.ts';
 import { secretFromEnv, serveOptions } from './serve-options.ts';
-import { complainSparingly, untilStopped, wantsColor } from './terminal.ts';
+import { rateLimitedPrintError, untilStopped, wantsColor } from './terminal.ts';
 
 interface Flags extends Address {
   data: string;
@@ -20,9 +20,9 @@ interface Flags extends Address {
   print?: boolean;
 }
 
-function createPrinter(): Collator {
+function createPrinter(): EventMerger {
   const color = wantsColor();
-  return new Collator((event) => {
+  return new EventMerger((event) => {
     // The error is stored either way, so a reader that has stalled costs only its printing.
     if (process.stdout.writableLength < MAX_UNREAD) process.stdout.write(formatText(event, color));
   });
@@ -50,7 +50,7 @@ async function run(flags: Flags, pages: string): Promise<void> {
     access,
     pages,
     onStored: printer && ((event) => printer.add(event)),
-    onProblem: complainSparingly(),
+    onProblem: rateLimitedPrintError(),
   });
   const stopped = untilStopped();
   process.stdout.write(`Dashboard and OTLP/HTTP on ${server.url}\n`);

@@ -2,10 +2,17 @@ import { Command } from 'commander';
 import type { Address } from '../receiver/listen.ts';
 import { startTail } from '../tail/tail.ts';
 import { hostOption, portOption, switchFromEnv } from './options.ts';
-import { complain, untilStopped, wantsColor } from './terminal.ts';
+import { printError, untilStopped, wantsColor } from './terminal.ts';
 
 async function run({ host, port, json = switchFromEnv('json') }: Address & { json?: boolean }): Promise<void> {
-  const tail = await startTail({ host, port, json, color: wantsColor(), output: process.stdout, onProblem: complain });
+  const tail = await startTail({
+    host,
+    port,
+    json,
+    color: wantsColor(),
+    output: process.stdout,
+    onProblem: printError,
+  });
   const stopped = untilStopped();
   (json ? process.stderr : process.stdout).write(`Listening for OTLP/HTTP on ${tail.url}\n`);
   await stopped.finally(() => tail.close());

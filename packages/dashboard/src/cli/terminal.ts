@@ -1,25 +1,25 @@
 import { summarize, wrap } from '@tracefault/core';
 import { printable } from '@tracefault/core/internal';
 
-const MAX_COMPLAINTS = 20;
-const COMPLAINT_WINDOW_MS = 10_000;
+const MAX_PRINTED = 20;
+const WINDOW_MS = 10_000;
 
 /** Prints an error as one line on stderr. */
-export function complain(error: unknown): void {
+export function printError(error: unknown): void {
   process.stderr.write(`tracefault: ${printable(summarize(error))}\n`);
 }
 
-/** Like `complain`, with at most 20 lines in 10 s: an outage or a stranger must not fill a server's log. */
-export function complainSparingly(): (error: unknown) => void {
+/** Like `printError`, with at most 20 lines in 10 s: an outage or a stranger must not fill a server's log. */
+export function rateLimitedPrintError(): (error: unknown) => void {
   let count = 0;
   return (error) => {
     if (count === 0) {
       setTimeout(() => {
-        if (count > MAX_COMPLAINTS) complain(new Error(`${count - MAX_COMPLAINTS} more problems were not printed`));
+        if (count > MAX_PRINTED) printError(new Error(`${count - MAX_PRINTED} more problems were not printed`));
         count = 0;
-      }, COMPLAINT_WINDOW_MS).unref();
+      }, WINDOW_MS).unref();
     }
-    if (++count <= MAX_COMPLAINTS) complain(error);
+    if (++count <= MAX_PRINTED) printError(error);
   };
 }
 

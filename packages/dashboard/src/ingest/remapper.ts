@@ -1,7 +1,7 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { wrap } from '@tracefault/core';
-import { MISSING_MS, type MapLibrary } from '../maps/library.ts';
 import { mapEvent } from '../maps/map-event.ts';
+import { MISSING_MS, type UploadedMaps } from '../maps/uploaded-maps.ts';
 import type { MapKey, StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
 import { toRemapped } from './stored-event.ts';
@@ -13,12 +13,12 @@ const SECOND_PASS_MS = MISSING_MS + 3000;
 /** Maps and regroups the stored events for which a map comes late. */
 export class Remapper {
   readonly #store: Store;
-  readonly #maps: MapLibrary;
+  readonly #maps: UploadedMaps;
   readonly #onProblem: (error: Error) => void;
   readonly #closing = new AbortController();
   #work: Promise<unknown> = Promise.resolve();
 
-  constructor(store: Store, maps: MapLibrary, onProblem: (error: Error) => void) {
+  constructor(store: Store, maps: UploadedMaps, onProblem: (error: Error) => void) {
     this.#store = store;
     this.#maps = maps;
     this.#onProblem = onProblem;

@@ -1,6 +1,6 @@
 import type { ErrorEvent, Sink } from '../events/batch.ts';
-import type { MapLibrary } from '../maps/library.ts';
 import { mapEvent, needsMaps } from '../maps/map-event.ts';
+import type { UploadedMaps } from '../maps/uploaded-maps.ts';
 import type { StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
 import { createAppender } from './appender.ts';
@@ -11,7 +11,7 @@ import { toStored } from './stored-event.ts';
 const SLICE = 1000;
 
 /** Maps, groups and stores what the receiver has read. `onStored` hears of each record once it is durable. */
-export function createSink(store: Store, maps: MapLibrary, onStored?: (event: ErrorEvent) => void): Sink {
+export function createSink(store: Store, maps: UploadedMaps, onStored?: (event: ErrorEvent) => void): Sink {
   const append = createAppender(store);
 
   return async (batch) => {

@@ -4,7 +4,7 @@ import { bundleOrigin, mapReport, type Bundle, type Origin } from '@tracefault/s
 import type { ErrorEvent } from '../events/batch.ts';
 import type { MapKey } from '../store/records.ts';
 import { isRaw, keysOf, whyMissing } from './keys.ts';
-import type { MapLibrary } from './library.ts';
+import type { UploadedMaps } from './uploaded-maps.ts';
 
 type Mappable = Pick<ErrorEvent, 'report' | 'fingerprint' | 'resource'>;
 
@@ -29,7 +29,7 @@ export function needsMaps({ report }: Mappable): boolean {
 }
 
 /** Maps an event's browser frames with the uploaded maps, and groups it again. No URL is ever fetched. */
-export async function mapEvent(event: Mappable, maps: MapLibrary): Promise<Mapped> {
+export async function mapEvent(event: Mappable, maps: UploadedMaps): Promise<Mapped> {
   const { release } = event.resource;
   const raw = rawFrames(event.report);
   const scripts = new Map<string, { keys: MapKey[]; bundle?: Bundle }>();

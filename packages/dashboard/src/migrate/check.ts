@@ -1,6 +1,6 @@
 import type { Snapshot, SourceIssue, SourceSpan, Target } from '../store/transfer.ts';
 import { Batches } from './batches.ts';
-import { whole, type Progress } from './progress.ts';
+import { formatCount, type Progress } from './progress.ts';
 
 /** Compares the target's counts with the source's, tells `onDifference` of each that differs, and counts occurrences. */
 export async function check(
@@ -10,7 +10,8 @@ export async function check(
   onDifference: (text: string) => void,
 ): Promise<number> {
   function compare(what: string, expected: number, found = expected): void {
-    if (found !== expected) onDifference(`${what}: ${whole(expected)} in the source, ${whole(found)} in the target`);
+    if (found !== expected)
+      onDifference(`${what}: ${formatCount(expected)} in the source, ${formatCount(found)} in the target`);
   }
 
   let [done, occurrences] = [0, 0];

@@ -4,7 +4,7 @@ import { openSnapshot } from '../store/embedded/snapshot.ts';
 import type { Snapshot, Target } from '../store/transfer.ts';
 import { check } from './check.ts';
 import { copy } from './copy.ts';
-import { createProgress, whole } from './progress.ts';
+import { createProgress, formatCount } from './progress.ts';
 
 /** Everything that `tracefault migrate` can be told. */
 export interface MigrateOptions {
@@ -22,7 +22,7 @@ async function copyAndCheck(source: Snapshot, target: Target, { print, onDiffere
   let occurrences: number;
   try {
     const present = await copy(source, target, progress);
-    if (present > 0) print(`events that were there already: ${whole(present)}`);
+    if (present > 0) print(`events that were there already: ${formatCount(present)}`);
     occurrences = await check(source, target, progress, (text) => {
       differences++;
       onDifference(text);
@@ -35,7 +35,7 @@ async function copyAndCheck(source: Snapshot, target: Target, { print, onDiffere
       'the counts differ; stop the dashboard that uses --data, and migrate into a database that has no other events from that time',
     );
   }
-  print(`The counts match. Occurrences in all: ${whole(occurrences)}`);
+  print(`The counts match. Occurrences in all: ${formatCount(occurrences)}`);
 }
 
 /** Copies an embedded store into ClickHouse, and rejects unless their counts then match. */

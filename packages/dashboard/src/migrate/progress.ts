@@ -4,7 +4,7 @@ export type Progress = (stage: string, done: number, total: number) => void;
 const EVERY_MS = 2000;
 
 /** A count with thousands separators. */
-export const whole = (count: number): string => count.toLocaleString('en');
+export const formatCount = (count: number): string => count.toLocaleString('en');
 
 /** Writes a line when a stage first reports, every two seconds after that, and when it is complete. */
 export function createProgress(write: (line: string) => void): Progress {
@@ -12,6 +12,6 @@ export function createProgress(write: (line: string) => void): Progress {
   return (stage, done, total) => {
     if (stage === last.stage && (done === last.done || (done < total && Date.now() - last.time < EVERY_MS))) return;
     last = { stage, done, time: Date.now() };
-    write(`${stage}: ${whole(done)} of ${whole(total)}`);
+    write(`${stage}: ${formatCount(done)} of ${formatCount(total)}`);
   };
 }

@@ -4,7 +4,7 @@ import { Overloaded } from './errors.ts';
 export type Reserve = (bytes: number) => void;
 
 /** Bounds the bytes that all requests hold together, so that a slow sink causes back-pressure instead of growth. */
-export class Budget {
+export class MemoryBudget {
   readonly #bytes: number;
   #used = 0;
 
@@ -13,10 +13,10 @@ export class Budget {
   }
 
   /** Runs one request, and takes back what it reserved when it ends. */
-  async lend<T>(run: (reserve: Reserve) => Promise<T>): Promise<T> {
+  async run<T>(request: (reserve: Reserve) => Promise<T>): Promise<T> {
     let held = 0;
     try {
-      return await run((bytes) => {
+      return await request((bytes) => {
         // A request that is alone always fits, or a large one would be retried for ever.
         if (this.#used > held && this.#used + bytes > this.#bytes) throw new Overloaded();
         this.#used += bytes;

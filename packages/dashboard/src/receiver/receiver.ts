@@ -9,7 +9,7 @@ import { Malformed } from '../otlp/errors.ts';
 import { LIMITS } from '../otlp/limits.ts';
 import type { Signal } from '../otlp/signals.ts';
 import { readBody } from './body.ts';
-import { Budget, type Reserve } from './budget.ts';
+import { MemoryBudget, type Reserve } from './budget.ts';
 import { NotKept, Unsupported, WrongMethod, WrongPath } from './errors.ts';
 import { encodingOf, refuse, respond } from './respond.ts';
 import { discardBeforeClosing } from './unread.ts';
@@ -56,7 +56,7 @@ export function createReceiver({
   authorize,
   budget = LIMITS.concurrentBytes,
 }: ReceiverOptions): Hono<NodeEnv> {
-  const memory = new Budget(budget);
+  const memory = new MemoryBudget(budget);
 
   async function receive(c: Context<NodeEnv>, signal: Signal | 'metrics', reserve: Reserve): Promise<Response> {
     const value = c.req.header('Content-Type') ?? '';
@@ -93,7 +93,7 @@ export function createReceiver({
     app.all(`/v1/${signal}`, (c) => {
       if (c.req.method !== 'POST') throw new WrongMethod();
       authorize?.(c.req);
-      return memory.lend((reserve) => receive(c, signal, reserve));
+      return memory.run((reserve) => receive(c, signal, reserve));
     });
   }
   return app.onError((error, c) => fail(c, error)).notFound((c) => fail(c, new WrongPath()));

@@ -1,6 +1,6 @@
 import { NotFound, httpStatus, wrap } from '@tracefault/core';
 import { Hono } from 'hono';
-import { checkSender, guardPlace, strictHeaders } from '../access/guards.ts';
+import { checkSender, guardOrigin, strictHeaders } from '../access/guards.ts';
 import { createApi, type ApiParts } from '../api/api.ts';
 import { problemResponse } from '../api/problem.ts';
 import type { Sink } from '../events/batch.ts';
@@ -28,7 +28,7 @@ export function createApp(parts: AppParts): Hono<NodeEnv> {
       await store.ping();
       return c.json({ status: 'ok' }, 200, { 'Cache-Control': 'no-store' });
     })
-    .use(guardPlace(access))
+    .use(guardOrigin(access))
     .route('/api', createApi(parts))
     .route('/', pageRoutes(pages))
     .notFound(({ req }) => {

@@ -1,10 +1,10 @@
 import { Invalid, wrap } from '@tracefault/core';
 import type { Access } from '../access/guards.ts';
-import { isLoopback } from '../access/places.ts';
+import { isLoopback } from '../access/origins.ts';
 import type { ErrorEvent } from '../events/batch.ts';
 import { Remapper } from '../ingest/remapper.ts';
 import { createSink } from '../ingest/sink.ts';
-import { MapLibrary } from '../maps/library.ts';
+import { UploadedMaps } from '../maps/uploaded-maps.ts';
 import { listen, type Address, type Listener } from '../receiver/listen.ts';
 import type { Retention } from '../store/store.ts';
 import { createAnnouncer } from '../webhook/announcer.ts';
@@ -31,7 +31,7 @@ export async function startServer(options: ServeOptions): Promise<Listener> {
   const { access, retention, webhook, onStored, onProblem } = options;
   checkAccess(options);
   const store = await openStore(options);
-  const maps = new MapLibrary(store);
+  const maps = new UploadedMaps(store);
   const remapper = new Remapper(store, maps, onProblem);
   const app = createApp({ ...options, store, maps, remapper, sink: createSink(store, maps, onStored) });
   const listener = await listen(app, options).catch(async (error: unknown) => {

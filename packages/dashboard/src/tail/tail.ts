@@ -3,8 +3,8 @@ import { Unavailable } from '@tracefault/core';
 import type { Batch } from '../events/batch.ts';
 import { listen, type Address, type Listener } from '../receiver/listen.ts';
 import { createReceiver } from '../receiver/receiver.ts';
-import { Collator } from './collator.ts';
 import { formatJson } from './json.ts';
+import { EventMerger } from './merger.ts';
 import { formatText } from './text.ts';
 
 /** Where `tail` listens, and how it prints. */
@@ -20,11 +20,11 @@ export const MAX_UNREAD = 16 * 1024 * 1024;
 
 /** Receives OTLP and prints each error once. Closing it prints the errors that were still waiting. */
 export async function startTail({ json, color, output, onProblem, ...address }: TailOptions): Promise<Listener> {
-  const collator = new Collator((event) => output.write(json ? formatJson(event) : formatText(event, color)));
+  const merger = new EventMerger((event) => output.write(json ? formatJson(event) : formatText(event, color)));
 
   function sink({ events }: Batch): Promise<void> {
     if (output.writableLength > MAX_UNREAD) return Promise.reject(new Unavailable('nothing is reading the output'));
-    for (const event of events) collator.add(event);
+    for (const event of events) merger.add(event);
     return Promise.resolve();
   }
 
@@ -33,7 +33,7 @@ export async function startTail({ json, color, output, onProblem, ...address }: 
     url: listener.url,
     async close() {
       await listener.close();
-      collator.flush();
+      merger.flush();
     },
   };
 }

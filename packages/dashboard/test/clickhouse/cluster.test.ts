@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { parseAddress } from '../../src/store/clickhouse/database/address.ts';
 import { Database } from '../../src/store/clickhouse/database/database.ts';
 import { createTable } from '../../src/store/clickhouse/database/ddl.ts';
-import { LEDGER, MIGRATIONS } from '../../src/store/clickhouse/database/migrations.ts';
+import { MIGRATIONS_TABLE, MIGRATIONS } from '../../src/store/clickhouse/database/migrations.ts';
 import { TABLES } from '../../src/store/clickhouse/database/tables.ts';
 import { getIssue } from '../../src/store/clickhouse/read/issues.ts';
 import { dropExpired, setTtl } from '../../src/store/clickhouse/retention/disk.ts';
@@ -19,9 +19,9 @@ test.each(['main', '{cluster}'])(
   'on the cluster %s, each table is replicated under a distributed one',
   async (cluster) => {
     const db = await inside(clickhouse.database());
-    const statements = [...createTable(LEDGER, 'd', cluster), ...MIGRATIONS[0]('d', cluster)];
+    const statements = [...createTable(MIGRATIONS_TABLE, 'd', cluster), ...MIGRATIONS[0]('d', cluster)];
     const parsed = await Promise.all(statements.map((sql) => parse(db, sql)));
-    for (const [n, { name, engine }] of [LEDGER, ...TABLES].entries()) {
+    for (const [n, { name, engine }] of [MIGRATIONS_TABLE, ...TABLES].entries()) {
       expect(parsed[2 * n]).toContain(`d.${name}_local ON CLUSTER`);
       expect(parsed[2 * n]).toContain(`Replicated${engine}('/clickhouse/tables/{shard}/d/${name}', '{replica}'`);
       expect(parsed[2 * n + 1]).toContain(`Distributed('${cluster}', 'd', '${name}_local', `);

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Loading } from '../api/use-answer.ts';
+import type { Loading } from '../api/use-api.ts';
 import { Notice } from './notice.tsx';
 
 /** A placeholder while something loads, or why it did not. */

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { EventDetail } from '../api/shapes.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useApi } from '../api/use-api.ts';
 import { CopyButton } from '../controls/copy-button.tsx';
 import { Fields } from '../controls/fields.tsx';
 import { Pending } from '../controls/pending.tsx';
@@ -16,7 +16,7 @@ import { Stepper } from './stepper.tsx';
 
 /** One occurrence, in full. When the issue's `count` changes, it looks for new neighbours. */
 export function EventView({ id, count, onLatest }: { id: string; count: number; onLatest: () => void }): VNode {
-  const loading = useAnswer<EventDetail>(`/events/${encodeURIComponent(id)}`);
+  const loading = useApi<EventDetail>(`/events/${encodeURIComponent(id)}`);
   const event = loading.data;
   useEffect(() => {
     if (event) loading.reload();

@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import type { ApiEvent, Trace } from '../api/shapes.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useApi } from '../api/use-api.ts';
 import { issueLink } from '../navigation/links.ts';
 import { layOut } from '../trace/layout.ts';
 
 /** The request that led to an event, and the error that came first in it, if that is another. */
 export function RequestLine({ event, traceId }: { event: ApiEvent; traceId: string }): VNode {
-  const { data } = useAnswer<Trace>(`/traces/${encodeURIComponent(traceId)}`);
+  const { data } = useApi<Trace>(`/traces/${encodeURIComponent(traceId)}`);
   const { rows, firstFailure: first } = layOut(data ?? { spans: [], events: [] });
   return (
     <p class="request-line">

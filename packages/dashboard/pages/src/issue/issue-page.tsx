@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { EventList, IssueDetail } from '../api/shapes.ts';
-import { LIVE_MS, useAnswer } from '../api/use-answer.ts';
+import { LIVE_MS, useApi } from '../api/use-api.ts';
 import { Badges } from '../controls/badges.tsx';
 import { Choice } from '../controls/choice.tsx';
 import { Notice } from '../controls/notice.tsx';
@@ -12,7 +12,7 @@ import { here, listLink } from '../navigation/links.ts';
 import { navigate } from '../navigation/location.ts';
 import { useTitle } from '../navigation/use-title.ts';
 import { Chart } from './chart.tsx';
-import { Reach } from './reach.tsx';
+import { Spreads } from './spreads.tsx';
 
 const RANGES: [string, string][] = [
   ['24h', '24 hours'],
@@ -24,8 +24,8 @@ const RANGES: [string, string][] = [
 export function IssuePage({ id, query }: { id: string; query: URLSearchParams }): VNode {
   const range = query.get('range') ?? '24h';
   const wanted = query.get('event') ?? 'newest';
-  const detail = useAnswer<IssueDetail>(`/issues/${id}?range=${encodeURIComponent(range)}`, LIVE_MS);
-  const end = useAnswer<EventList>(`/issues/${id}/events?limit=1&order=${wanted === 'oldest' ? wanted : 'newest'}`);
+  const detail = useApi<IssueDetail>(`/issues/${id}?range=${encodeURIComponent(range)}`, LIVE_MS);
+  const end = useApi<EventList>(`/issues/${id}/events?limit=1&order=${wanted === 'oldest' ? wanted : 'newest'}`);
   const eventId = wanted === 'newest' || wanted === 'oldest' ? end.data?.events[0]?.id : wanted;
   const issue = detail.data;
   useTitle(issue?.title ?? 'Issue');
@@ -97,7 +97,7 @@ export function IssuePage({ id, query }: { id: string; query: URLSearchParams })
             </div>
             <Chart series={issue.series} />
           </section>
-          {issue.spread.length > 0 && <Reach spreads={issue.spread} />}
+          {issue.spread.length > 0 && <Spreads spreads={issue.spread} />}
         </div>
       </div>
     </>

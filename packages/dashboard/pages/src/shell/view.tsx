@@ -1,16 +1,16 @@
 import type { VNode } from 'preact';
 import { useErrorBoundary } from 'preact/hooks';
 import type { Overview } from '../api/shapes.ts';
-import { useAnswer } from '../api/use-answer.ts';
+import { useApi } from '../api/use-api.ts';
 import { Notice } from '../controls/notice.tsx';
+import { IssueListPage } from '../issue-list/issue-list-page.tsx';
 import { IssuePage } from '../issue/issue-page.tsx';
-import { IssuesPage } from '../issues/issues-page.tsx';
 import { TracePage } from '../trace/trace-page.tsx';
 
 /** The view that a URL names. Its id is still encoded for a path. */
 export function View({ url: { pathname, searchParams } }: { url: URL }): VNode {
   const [crash] = useErrorBoundary() as [unknown, unknown];
-  const overview = useAnswer<Overview>('/overview', 15_000).data;
+  const overview = useApi<Overview>('/overview', 15_000).data;
   const [, section, id] = pathname.split('/');
   const back = <a href="/">Back to the issues</a>;
 
@@ -24,7 +24,7 @@ export function View({ url: { pathname, searchParams } }: { url: URL }): VNode {
   if (section === 'issues' && id) return <IssuePage id={id} query={searchParams} />;
   if (section === 'traces' && id)
     return <TracePage id={id} open={searchParams.get('span')} traceUrl={overview?.traceUrl} />;
-  if (!section || section === 'issues') return <IssuesPage query={searchParams} overview={overview} />;
+  if (!section || section === 'issues') return <IssueListPage query={searchParams} overview={overview} />;
   return (
     <Notice page title="There is no such page">
       {back}

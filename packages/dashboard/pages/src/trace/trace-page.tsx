@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Trace } from '../api/shapes.ts';
-import { LIVE_MS, useAnswer } from '../api/use-answer.ts';
+import { LIVE_MS, useApi } from '../api/use-api.ts';
 import { Notice } from '../controls/notice.tsx';
 import { Pending } from '../controls/pending.tsx';
 import { useTitle } from '../navigation/use-title.ts';
@@ -17,7 +17,7 @@ interface Props {
 
 /** One request across browser and services. It is live, since a span is sent only once it ends. */
 export function TracePage({ id, open, traceUrl }: Props): VNode {
-  const trace = useAnswer<Trace>(`/traces/${id}`, LIVE_MS);
+  const trace = useApi<Trace>(`/traces/${id}`, LIVE_MS);
   useTitle(`Trace ${id}`);
   const outside = traceUrl && /^https?:/i.test(traceUrl) && (
     <a class="button" href={traceUrl.replaceAll('{traceId}', id)} target="_blank" rel="noreferrer">

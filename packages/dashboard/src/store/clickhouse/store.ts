@@ -42,7 +42,7 @@ export async function openClickHouseStore(url: string, options: DatabaseOptions 
     claimAlert: (key, untilMs) => claimAlert(db, key, untilMs),
     markAlerted: (keys) => markAlerted(db, keys),
 
-    expire: (retention, now) => expire(db.patient, retention, now),
+    expire: (retention, now) => expire(db.upkeep, retention, now),
     async ping() {
       await db.rows('SELECT 1 FROM marks LIMIT 1', {}, db.timeoutMs / 4);
     },

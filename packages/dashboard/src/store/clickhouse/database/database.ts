@@ -84,7 +84,7 @@ export class Database {
   }
 
   /** The same database with the time limit of upkeep, which may scan much. */
-  get patient(): Pick<Database, 'cluster' | 'rows' | 'run' | 'insert'> {
+  get upkeep(): Pick<Database, 'cluster' | 'rows' | 'run' | 'insert'> {
     return {
       cluster: this.cluster,
       rows: (query, params) => this.rows(query, params, 30 * this.timeoutMs),
@@ -122,4 +122,4 @@ export class Database {
 }
 
 /** What upkeep needs of a database. */
-export type Upkeep = Database['patient'];
+export type Upkeep = Database['upkeep'];

@@ -2,7 +2,7 @@ import { createTable, type Table } from './ddl.ts';
 import { TABLES } from './tables.ts';
 
 /** Notes each migration that has run to its end. */
-export const LEDGER: Table = {
+export const MIGRATIONS_TABLE: Table = {
   name: 'tracefault_migrations',
   columns: 'version UInt32',
   engine: 'ReplacingMergeTree',

@@ -2,7 +2,7 @@ import { Invalid, Unavailable } from '@tracefault/core';
 import { checkCluster, parseAddress, type Address } from './address.ts';
 import { Database, type DatabaseOptions } from './database.ts';
 import { createTable, onCluster } from './ddl.ts';
-import { LEDGER, MIGRATIONS } from './migrations.ts';
+import { MIGRATIONS_TABLE, MIGRATIONS } from './migrations.ts';
 import { TABLES } from './tables.ts';
 
 /** Creates the database only if it is missing, since a user may have rights within it and no others. */
@@ -12,7 +12,7 @@ async function ensureDatabase(address: Address, options: DatabaseOptions): Promi
   try {
     const sql = 'SELECT 1 FROM system.databases WHERE name = {database:String}';
     if ((await server.rows(sql, { database }, server.timeoutMs / 2)).length > 0 && !options.cluster) return;
-    await server.patient.run(`CREATE DATABASE IF NOT EXISTS \`${database}\`${onCluster(options.cluster)}`);
+    await server.upkeep.run(`CREATE DATABASE IF NOT EXISTS \`${database}\`${onCluster(options.cluster)}`);
   } finally {
     await server.close();
   }
@@ -21,12 +21,12 @@ async function ensureDatabase(address: Address, options: DatabaseOptions): Promi
 async function checkTables(db: Database, database: string, location: string): Promise<void> {
   const sql = 'SELECT name, engine FROM system.tables WHERE database = {database:String}';
   const tables = await db.rows<{ name: string; engine: string }>(sql, { database });
-  const ledger = tables.find(({ name }) => name === LEDGER.name);
+  const migrations = tables.find(({ name }) => name === MIGRATIONS_TABLE.name);
   const taken = tables.find(({ name }) => TABLES.some((table) => table.name === name));
-  if (taken && !ledger) {
+  if (taken && !migrations) {
     throw new Invalid(`${location} has a table "${taken.name}" that is not tracefault's; name another database`);
   }
-  if (ledger && (ledger.engine === 'Distributed') !== Boolean(db.cluster)) {
+  if (migrations && (migrations.engine === 'Distributed') !== Boolean(db.cluster)) {
     const [made, remedy] = db.cluster ? ['without', 'leave that out'] : ['with', 'give that again'];
     throw new Invalid(`${location} was created ${made} --cluster; ${remedy}, or name another database`);
   }
@@ -35,8 +35,8 @@ async function checkTables(db: Database, database: string, location: string): Pr
 async function migrate(db: Database, { database, endpoint }: Address): Promise<void> {
   const location = `the database ${database} at ${endpoint}`;
   await checkTables(db, database, location);
-  for (const statement of createTable(LEDGER, database, db.cluster)) await db.patient.run(statement);
-  const [row] = await db.rows<{ found: number }>(`SELECT max(version) AS found FROM ${LEDGER.name}`);
+  for (const statement of createTable(MIGRATIONS_TABLE, database, db.cluster)) await db.upkeep.run(statement);
+  const [row] = await db.rows<{ found: number }>(`SELECT max(version) AS found FROM ${MIGRATIONS_TABLE.name}`);
   const found = row?.found ?? 0;
   if (found > MIGRATIONS.length) {
     throw new Unavailable(
@@ -45,8 +45,8 @@ async function migrate(db: Database, { database, endpoint }: Address): Promise<v
   }
   for (const [index, statements] of MIGRATIONS.entries()) {
     if (index < found) continue;
-    for (const statement of statements(database, db.cluster)) await db.patient.run(statement);
-    await db.insert(LEDGER.name, [{ version: index + 1 }]);
+    for (const statement of statements(database, db.cluster)) await db.upkeep.run(statement);
+    await db.insert(MIGRATIONS_TABLE.name, [{ version: index + 1 }]);
   }
 }
 

@@ -19,14 +19,14 @@ const SPANS = `
 
 /** Answers `Target.countIssues`. */
 export async function countIssues(db: Database, issues: readonly Issue[]): Promise<Held[]> {
-  const marks = await readMarks(db.patient);
+  const marks = await readMarks(db.upkeep);
   const held: Held[] = [];
   for (const some of chunks(issues)) {
     const params = { ids: some.map(({ id }) => escape(id)), times: some.map(({ lastSeen }) => micros(lastSeen)) };
     const byIssue = async (sql: string): Promise<Map<string, number>> =>
-      new Map((await db.patient.rows<{ issue: string; n: number }>(sql, params)).map(({ issue, n }) => [issue, n]));
+      new Map((await db.upkeep.rows<{ issue: string; n: number }>(sql, params)).map(({ issue, n }) => [issue, n]));
     // The count that the pages show, less what has happened since.
-    const shown = await db.patient.rows<IssueRow>(selectIssues(IN_SCOPE), params);
+    const shown = await db.upkeep.rows<IssueRow>(selectIssues(IN_SCOPE), params);
     const counts = new Map(shown.map(({ issue, count }) => [issue, count]));
     const [later, events] = [await byIssue(LATER), await byIssue(EVENTS)];
     for (const { id, firstSeen } of some) {

@@ -8,8 +8,8 @@ import { putMap } from '../maps.ts';
 import { rollUp } from '../retention/roll-up.ts';
 import { append, writeOccurrences } from '../write/append.ts';
 import { hourOf, toSpanRow } from '../write/rows.ts';
-import { toCarried } from './carried.ts';
 import { countIssues, countSpans } from './counts.ts';
+import { toExpiredRows } from './expired.ts';
 
 const RANKS = 'SELECT id, max(rank) AS best FROM records WHERE key IN {keys:Array(UInt64)} GROUP BY id';
 
@@ -45,14 +45,14 @@ export async function openTarget(url: string, options: DatabaseOptions): Promise
       ),
     putMap: (map) => putMap(db, map, micros(map.time)),
     putEvents: (events) => putEvents(db, events),
-    putExpired: (expired) => writeOccurrences(db, expired.flatMap(toCarried)),
+    putExpired: (expired) => writeOccurrences(db, expired.flatMap(toExpiredRows)),
     // A span that waited for an error would miss one that was copied hours before.
     putSpans: (spans) =>
       db.insert(
         'spans',
         spans.map(({ span, hasError }) => ({ ...toSpanRow(span), stage: Number(hasError) })),
       ),
-    settle: () => rollUp(db.patient, hourOf(micros(Date.now()))),
+    settle: () => rollUp(db.upkeep, hourOf(micros(Date.now()))),
     countIssues: (issues) => countIssues(db, issues),
     countSpans: (spans) => countSpans(db, spans),
     hasMap: async ({ keys, time }) =>

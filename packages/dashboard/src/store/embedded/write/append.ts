@@ -36,7 +36,7 @@ function noteChoices(db: Connection, resource: Resource, now: number): void {
 }
 
 /** Hands on what is known of an issue to those that its events moved to, and deletes it if none is left. */
-function bequeath(db: Connection, { issue, heirs }: IssueChange): void {
+function inherit(db: Connection, { issue, heirs }: IssueChange): void {
   const isEmpty = db.number('SELECT count FROM issues WHERE n = ?', issue) <= 0;
   for (const [heir, wasRemapped] of heirs) {
     // Remapping takes many batches, and the heir must not alert or show as open until the last.
@@ -78,7 +78,7 @@ export function append(db: Connection, { events, spans }: Appended, now: number)
   writeStacks(db, stacks);
   writeSpreads(db, [...changes.values()]);
   for (const change of changes.values()) writeIssue(db, change);
-  for (const change of changes.values()) if (change.heirs.size > 0) bequeath(db, change);
+  for (const change of changes.values()) if (change.heirs.size > 0) inherit(db, change);
   for (const resource of resources) noteChoices(db, resource, now);
   for (const span of spans) insertSpan(db, span, now);
 }

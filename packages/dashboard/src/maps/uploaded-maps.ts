@@ -13,7 +13,7 @@ const CACHE_BYTES = 24 * 2 ** 20;
 const MAX_DEBUG_ID = 128;
 
 /** The uploaded source maps, decoded, behind bounded caches. */
-export class MapLibrary {
+export class UploadedMaps {
   readonly #store: Store;
   readonly #found = new LRUCache<MapKey, Bundle>({ max: 1000, maxSize: CACHE_BYTES, ttl: FOUND_MS });
   readonly #missing = new LRUCache<MapKey, true>({ max: 5000, ttl: MISSING_MS });

@@ -14,7 +14,7 @@ export interface Loading<Answer> {
 }
 
 /** Loads a path, and again every `everyMs` while the tab is visible. A failed refresh keeps the last answer. */
-export function useAnswer<Answer>(path: string, everyMs?: number): Loading<Answer> {
+export function useApi<Answer>(path: string, everyMs?: number): Loading<Answer> {
   const [known, setKnown] = useState<{ path?: string; data?: Answer; error?: RequestFailed }>({});
   const [round, setRound] = useState(0);
 

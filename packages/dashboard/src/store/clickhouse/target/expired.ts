@@ -4,7 +4,7 @@ import { HOUR_MICROS, UNTALLIED, digest, escape, micros } from '../database/valu
 import { hourOf, toOccurrence, type Occurrence } from '../write/rows.ts';
 
 /** The rows that stand for an issue's expired events. Their keys never vary, so writing them again adds nothing. */
-export function toCarried({ issue, hours, spreads }: Expired): Occurrence[] {
+export function toExpiredRows({ issue, hours, spreads }: Expired): Occurrence[] {
   const [first, last] = [micros(issue.firstSeen), micros(issue.lastSeen)];
   const heading = { ...issue, issueId: issue.id, message: issue.title, time: 0, rank: 0, count: 0, facets: {} };
   const base = toOccurrence({ ...heading, resource: { service: issue.service } } as unknown as StoredEvent);

@@ -7,7 +7,7 @@ const MAX_HELD = 1000;
 const MAX_REMEMBERED = 100_000;
 
 /** Joins the records of each error, which arrive apart and in any order, and hands the error on once. */
-export class Collator {
+export class EventMerger {
   readonly #emit: (event: ErrorEvent) => void;
   readonly #held = new Map<string, { event: ErrorEvent; timer: NodeJS.Timeout }>();
   // Two generations, so that forgetting old ids costs nothing.

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { IssueList, Overview } from '../api/shapes.ts';
-import { LIVE_MS, useAnswer } from '../api/use-answer.ts';
+import { LIVE_MS, useApi } from '../api/use-api.ts';
 import { Notice } from '../controls/notice.tsx';
 import { Pending } from '../controls/pending.tsx';
 import { here } from '../navigation/links.ts';
@@ -13,11 +13,11 @@ import { StateTabs } from './state-tabs.tsx';
 const FILTERS = ['q', 'service', 'environment', 'release'];
 
 /** The list of issues, as the URL filters, sorts and pages it. */
-export function IssuesPage({ query, overview }: { query: URLSearchParams; overview?: Overview }): VNode {
+export function IssueListPage({ query, overview }: { query: URLSearchParams; overview?: Overview }): VNode {
   const state = query.get('state') ?? 'open';
   const asked = new URLSearchParams([...query].filter(([name]) => [...FILTERS, 'sort', 'cursor'].includes(name)));
   if (state !== 'all') asked.set('state', state);
-  const list = useAnswer<IssueList>(`/issues?${asked.toString()}`, LIVE_MS);
+  const list = useApi<IssueList>(`/issues?${asked.toString()}`, LIVE_MS);
   const { data, error, stale } = list;
   const filtered = FILTERS.some((name) => query.get(name));
   useTitle('Issues');

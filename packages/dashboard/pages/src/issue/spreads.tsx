@@ -3,7 +3,7 @@ import type { Spread } from '../api/shapes.ts';
 import { SpreadBars } from './spread-bars.tsx';
 
 /** Who and what an issue affects. Keys that vary and repeat say the most, so they lead. */
-export function Reach({ spreads }: { spreads: Spread[] }): VNode {
+export function Spreads({ spreads }: { spreads: Spread[] }): VNode {
   const weight = ({ of, distinct, total }: Spread): number => {
     if (of === 'release') return Infinity;
     // A value that never repeats, such as a request's id, says nothing about the issue.

@@ -8,7 +8,7 @@ import './styles/issue-list.css';
 import './styles/issue.css';
 import './styles/tree.css';
 import './styles/trace.css';
-import { guardRenderedText } from './text/guard.ts';
+import { guardRenderedText } from './text/visible.ts';
 
 guardRenderedText();
 render(<App />, document.getElementById('app')!);

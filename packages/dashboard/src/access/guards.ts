@@ -1,9 +1,8 @@
 import { Forbidden, Unauthorized } from '@tracefault/core';
 import type { HonoRequest, MiddlewareHandler } from 'hono';
 import { secureHeaders } from 'hono/secure-headers';
+import { bearerOf, hasSession, isSecret } from './credentials.ts';
 import { hasOwnHost, hasOwnOrigin } from './origins.ts';
-import { bearerOf, isSecret } from './secret.ts';
-import { hasSession } from './session.ts';
 
 /** Who may use a server. */
 export interface Access {

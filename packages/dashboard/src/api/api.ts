@@ -1,11 +1,10 @@
 import { Unauthorized } from '@tracefault/core';
 import { Hono } from 'hono';
 import manifest from '../../package.json' with { type: 'json' };
+import { isSecret, startSession } from '../access/credentials.ts';
 import { guardToken, type Access } from '../access/guards.ts';
-import { isSecret } from '../access/secret.ts';
-import { startSession } from '../access/session.ts';
-import type { UploadedMaps } from '../maps/uploaded-maps.ts';
 import type { Remapper } from '../ingest/remapper.ts';
+import type { UploadedMaps } from '../maps/uploaded-maps.ts';
 import type { NodeEnv } from '../receiver/receiver.ts';
 import type { Store } from '../store/store.ts';
 import { eventRoutes } from './events.ts';

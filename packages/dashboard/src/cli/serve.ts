@@ -1,9 +1,9 @@
 import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import type { Address } from '../receiver/listen.ts';
+import { formatText } from '../tail/format.ts';
 import { EventMerger } from '../tail/merger.ts';
 import { MAX_UNREAD } from '../tail/tail.ts';
-import { formatText } from '../tail/text.ts';
 import { switchFromEnv } from './options.ts';
 import { secretFromEnv, serveOptions } from './serve-options.ts';
 import { rateLimitedPrintError, untilStopped, wantsColor } from './terminal.ts';

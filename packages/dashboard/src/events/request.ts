@@ -1,11 +1,9 @@
-import type { Rejection } from '../otlp/encoding.ts';
+import { SIGNALS, type Rejection, type Signal } from '../otlp/encoding.ts';
 import { Malformed, TooLarge } from '../otlp/errors.ts';
 import { readList, readMessage } from '../otlp/fields.ts';
 import { LIMITS } from '../otlp/limits.ts';
-import { SIGNALS, type Signal } from '../otlp/signals.ts';
 import type { Batch, Resource } from './batch.ts';
-import { toEvent } from './event.ts';
-import { createIdentifier } from './identity.ts';
+import { createIdentifier, toEvent } from './event.ts';
 import { readLog, readSpan } from './records.ts';
 import { readResource } from './resource.ts';
 

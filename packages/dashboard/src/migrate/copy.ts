@@ -1,11 +1,29 @@
+import { HOUR } from '../store/limits.ts';
 import type { StoredEvent } from '../store/records.ts';
-import type { Expired, Snapshot, SourceSpan, Target } from '../store/transfer.ts';
+import type { Expired, History, Snapshot, SourceSpan, Target } from '../store/transfer.ts';
 import { Batches } from './batches.ts';
-import { takeOut } from './expired.ts';
 import type { Progress } from './progress.ts';
 
 /** About what an hour or a tally takes in memory, once it is a row. */
 const ROW_CHARACTERS = 500;
+
+function take<Key>(counts: Map<Key, number>, key: Key, count: number): void {
+  const left = (counts.get(key) ?? 0) - count;
+  if (left > 0) counts.set(key, left);
+  else counts.delete(key);
+}
+
+/** Takes an event out of a history. With every kept event taken out, what remains is that of the expired ones. */
+function takeOut(history: History, { count, time, resource, facets }: StoredEvent): void {
+  take(history.hours, Math.floor(time / HOUR), count);
+  for (const spread of history.spreads) {
+    const isFacet = spread.of === 'context' && Object.hasOwn(facets, spread.key);
+    const value = spread.of !== 'context' ? resource[spread.of] : isFacet ? facets[spread.key] : undefined;
+    if (value === undefined) continue;
+    spread.total -= count;
+    take(spread.values, value, count);
+  }
+}
 
 async function copyStates(source: Snapshot, target: Target, progress: Progress): Promise<void> {
   const announced = new Batches<string>((keys) => target.putAnnounced(keys));

@@ -1,4 +1,11 @@
-import type { Signal } from './signals.ts';
+/** The names under which each signal nests its records, and counts the rejected ones. */
+export const SIGNALS = {
+  traces: { resources: 'resourceSpans', scopes: 'scopeSpans', records: 'spans', rejected: 'rejectedSpans' },
+  logs: { resources: 'resourceLogs', scopes: 'scopeLogs', records: 'logRecords', rejected: 'rejectedLogRecords' },
+} as const;
+
+/** A signal that the receiver reads. */
+export type Signal = keyof typeof SIGNALS;
 
 /** The records of a request that were left out, and why the first one was. */
 export interface Rejection {

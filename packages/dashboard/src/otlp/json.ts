@@ -1,9 +1,8 @@
 import { isAscii } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
-import { BAD_REQUEST, type Encoding } from './encoding.ts';
+import { BAD_REQUEST, SIGNALS, type Encoding, type Signal } from './encoding.ts';
 import { Malformed } from './errors.ts';
 import { RECORD_DEPTH, outline, type Outline } from './json-outline.ts';
-import { SIGNALS, type Signal } from './signals.ts';
 
 /** The key of what stands in for a record. No sender can guess it. */
 const STAND_IN = randomUUID();

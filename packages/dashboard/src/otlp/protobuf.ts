@@ -1,9 +1,8 @@
 import protobuf from 'protobufjs';
-import { BAD_REQUEST, type Encoding } from './encoding.ts';
+import { BAD_REQUEST, type Encoding, type Signal } from './encoding.ts';
 import { Malformed, TooDeep, TooLarge } from './errors.ts';
 import { LIMITS } from './limits.ts';
 import { MESSAGES } from './schema.ts';
-import type { Signal } from './signals.ts';
 
 // The library counts the outermost message as level 0.
 protobuf.Reader.recursionLimit = LIMITS.nesting - 1;

@@ -3,9 +3,8 @@ import { Unavailable } from '@tracefault/core';
 import type { Batch } from '../events/batch.ts';
 import { listen, type Address, type Listener } from '../receiver/listen.ts';
 import { createReceiver } from '../receiver/receiver.ts';
-import { formatJson } from './json.ts';
+import { formatJson, formatText } from './format.ts';
 import { EventMerger } from './merger.ts';
-import { formatText } from './text.ts';
 
 /** Where `tail` listens, and how it prints. */
 export interface TailOptions extends Address {

@@ -1,8 +1,7 @@
 import { Unavailable } from '@tracefault/core';
 import type { Alert } from '../store/issue.ts';
 import type { Store } from '../store/store.ts';
-import { toMessage } from './message.ts';
-import { TIMEOUT_MS, postMessage } from './post.ts';
+import { TIMEOUT_MS, postMessage, toMessage } from './post.ts';
 
 const POLL_MS = 1000;
 const MAX_WAIT_MS = 300_000;

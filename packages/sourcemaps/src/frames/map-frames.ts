@@ -1,9 +1,15 @@
 import type { Frame } from '@tracefault/core';
+import { isInApp } from '@tracefault/core/internal';
+import type { Resolver } from '../resolver/resolver.ts';
 import { excerpt } from '../source/excerpt.ts';
-import type { Lookup } from './origin.ts';
-import { place, type Placed } from './place.ts';
+import { SourceText } from '../source/text.ts';
+import { recoveredName, writtenName } from './function-name.ts';
+import type { Generated, Lookup, Origin } from './origin.ts';
 
 const FRAMES_WITH_SOURCE = 3;
+const BUNDLER_RUNTIME = /^(?:webpack\/(?:bootstrap|runtime\/|startup|universalModuleDefinition)|\0)/;
+
+const embedded = new WeakMap<Resolver, Map<string, SourceText>>();
 
 /** How frames are classified and shown. */
 export interface MapFramesOptions {
@@ -18,7 +24,7 @@ export function mapFrames(frames: readonly Frame[], lookup: Lookup, options: Map
   let excerpts = options.sourceLines === false ? 0 : FRAMES_WITH_SOURCE;
   return frames.map((given) => {
     if (given.mapped) return given;
-    const { frame, text } = tryPlace(given, lookup);
+    const { frame, text } = tryMapFrame(given, lookup);
     try {
       frame.inApp = options.inApp?.({ ...frame }) ?? frame.inApp;
     } catch {
@@ -31,10 +37,85 @@ export function mapFrames(frames: readonly Frame[], lookup: Lookup, options: Map
   });
 }
 
-function tryPlace(frame: Frame, lookup: Lookup): Placed {
+function tryMapFrame(frame: Frame, lookup: Lookup): MappedFrame {
   try {
-    return place(frame, lookup(frame));
+    return mapFrame(frame, lookup(frame));
   } catch (error) {
-    return place(frame, { reason: error instanceof Error ? error.message : 'looking up the source map failed' });
+    return mapFrame(frame, { reason: error instanceof Error ? error.message : 'looking up the source map failed' });
   }
+}
+
+/** A new frame at its final position, and the text that this position is in. */
+interface MappedFrame {
+  frame: Frame;
+  text?: SourceText | undefined;
+}
+
+/** Moves a frame to its original position and names its function. */
+function mapFrame(given: Frame, origin: Origin | undefined): MappedFrame {
+  const file = origin?.file ?? given.file;
+  const frame: Frame = { ...given, file, inApp: origin?.file ? isAppFile(file) : isInApp(file) };
+  const { line, column } = frame;
+  if (!origin || line === undefined) return { frame };
+  if ('reason' in origin) return unmapped(frame, origin.reason);
+  delete frame.unmapped;
+  if ('resolver' in origin) {
+    return column === undefined ? unmapped(frame, 'the frame has no column') : resolve(frame, origin, line, column);
+  }
+
+  if (origin.mapped) frame.mapped = true;
+  // A dependency that needs no map already has its real names, so parsing it would gain nothing.
+  const worthNaming = column !== undefined && (frame.inApp || origin.mapped);
+  const name = worthNaming ? writtenName(origin.text, line, column) : undefined;
+  return { frame: name === undefined ? frame : named(frame, name), text: origin.text };
+}
+
+/** The text of an original file that a map holds. It is kept, with what was parsed of it, as long as the map is. */
+export function embeddedText(resolver: Resolver, file: string): SourceText | undefined {
+  const content = resolver.sourceContent(file);
+  if (content === undefined) return undefined;
+  const texts = embedded.get(resolver) ?? new Map<string, SourceText>();
+  embedded.set(resolver, texts);
+  if (!texts.has(file)) texts.set(file, new SourceText(content));
+  return texts.get(file);
+}
+
+function resolve(frame: Frame, origin: Generated, line: number, column: number): MappedFrame {
+  const { resolver } = origin;
+  const position = resolver.resolve(line, column);
+  if (!position || isUnmappedCall(origin, line, column))
+    return unmapped(frame, 'the source map has no entry for this position');
+  if (!position.file) return unmapped(frame, 'the source map does not name the original file');
+
+  const file = origin.locate?.(position.file) ?? position.file;
+  const text = embeddedText(resolver, position.file) ?? origin.read?.({ ...position, file: position.file });
+  const inApp = frame.inApp && isAppFile(file) && !resolver.isIgnored(position.file) && !BUNDLER_RUNTIME.test(file);
+  const name = writtenName(text, position.line, position.column) ?? recoveredName(origin, line, column);
+  const moved = { ...frame, file, line: position.line, column: position.column, inApp, mapped: true };
+  return { frame: named(moved, name), text };
+}
+
+/** Whether a file that is known not to be the runtime's is the app's. Old Node called its own files `internal/…`. */
+export function isAppFile(file: string): boolean {
+  return isInApp(file.replace(/^internal\//, './$&'));
+}
+
+// The call in `(() => { … })()` often has no mapping of its own, least of all in a bundler's wrapper. The nearest one
+// is inside the function that is called, and would give the frame a wrong line and name.
+function isUnmappedCall({ script, resolver }: Generated, line: number, column: number): boolean {
+  const around = script?.line(line)?.slice(Math.max(0, column - 4), column) ?? '';
+  if (!/\}\)?\($|\}\)\.c$/.test(around)) return false;
+  const here = resolver.resolve(line, column);
+  const inside = resolver.resolve(line, column - around.length + 1 + around.lastIndexOf('}'));
+  return here?.line === inside?.line && here?.column === inside?.column;
+}
+
+function unmapped(frame: Frame, reason: string): MappedFrame {
+  return { frame: { ...frame, unmapped: reason } };
+}
+
+function named(frame: Frame, name: string | undefined): Frame {
+  if (name) frame.function = name;
+  else delete frame.function;
+  return frame;
 }

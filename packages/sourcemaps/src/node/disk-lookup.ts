@@ -1,14 +1,13 @@
 import type { Frame } from '@tracefault/core';
 import { existsSync } from 'node:fs';
 import { findSourceMap } from 'node:module';
+import { embeddedText, isAppFile } from '../frames/map-frames.ts';
 import type { Generated, Lookup, Origin } from '../frames/origin.ts';
 import { isOtherBuild } from '../frames/other-build.ts';
-import { embeddedText, isAppFile } from '../frames/place.ts';
 import type { SourceText } from '../source/text.ts';
 import { Cache } from './cache.ts';
 import { decoded, displayPath, isRemote, resolveReference, toPath } from './paths.ts';
-import { loadScript, ORIGINAL, type Script } from './script.ts';
-import { wasReplaced } from './stale.ts';
+import { ORIGINAL, loadScript, wasReplaced, type Script } from './script.ts';
 
 const MAX_CACHED = 192 * 2 ** 20;
 const SAME_BUILD_MS = 2000;

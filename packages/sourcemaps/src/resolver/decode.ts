@@ -1,4 +1,4 @@
-import { refuse } from './refuse.ts';
+import { refuse } from './fields.ts';
 
 /** The numbers in a decoded segment: generated line and column, source, original line and column, and name. */
 export const WIDTH = 6;

@@ -1,9 +1,14 @@
-import { refuse } from './refuse.ts';
+import { Invalid } from '@tracefault/core';
 
 /** A JSON object whose fields are not checked yet. */
 export type Fields = Record<string, unknown>;
 
 const isString = (value: unknown): value is string => typeof value === 'string';
+
+/** Throws the error for a map that cannot be used. */
+export function refuse(problem: string): never {
+  throw new Invalid(`invalid source map: ${problem}`);
+}
 
 /** Whether a value is a JSON object. */
 export function isFields(value: unknown): value is Fields {

@@ -1,6 +1,5 @@
 import { decodeMappings } from './decode.ts';
-import { isFields, isIndex, list, strings, stringsOrNulls, text, type Fields } from './fields.ts';
-import { refuse } from './refuse.ts';
+import { isFields, isIndex, list, refuse, strings, stringsOrNulls, text, type Fields } from './fields.ts';
 import { Segments, type Point } from './segments.ts';
 
 /** The size of the largest map that is used. */

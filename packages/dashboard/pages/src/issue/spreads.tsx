@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import type { Spread } from '../api/shapes.ts';
-import { SpreadBars } from './spread-bars.tsx';
+import { facetLink, listLink } from '../navigation/links.ts';
+import { counted } from '../text/quantities.ts';
 
 /** Who and what an issue affects. Keys that vary and repeat say the most, so they lead. */
 export function Spreads({ spreads }: { spreads: Spread[] }): VNode {
@@ -18,5 +19,28 @@ export function Spreads({ spreads }: { spreads: Spread[] }): VNode {
           <SpreadBars key={`${spread.of} ${spread.key}`} spread={spread} />
         ))}
     </section>
+  );
+}
+
+/** The commonest values of one key, each a link to the issues that share it. */
+function SpreadBars({ spread: { of, key, total, distinct, capped, values } }: { spread: Spread }): VNode {
+  return (
+    <div class="spread">
+      <div class="row spaced">
+        <h3>{key}</h3>
+        {distinct > 1 && <span class="quiet">{capped ? `${distinct}+ values` : counted(distinct, 'value')}</span>}
+      </div>
+      {values.map(({ value, count }) => (
+        <a
+          key={value}
+          href={of === 'context' ? facetLink(key, value) : listLink({ [of]: value })}
+          title={`${value}: ${counted(count, 'event')}`}
+        >
+          <i style={{ width: `${(100 * count) / total}%` }} />
+          <code>{value || '""'}</code>
+          <span>{Math.round((100 * count) / total) || '<1'}%</span>
+        </a>
+      ))}
+    </div>
   );
 }

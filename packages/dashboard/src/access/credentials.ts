@@ -1,8 +1,20 @@
+import { hash, timingSafeEqual } from 'node:crypto';
 import type { Context } from 'hono';
 import { getSignedCookie, setSignedCookie } from 'hono/cookie';
 
 const COOKIE = 'tracefault_session';
 const LIFETIME_S = 30 * 24 * 3600;
+
+/** Compares in constant time. Hashing first hides the secret's length too. */
+export function isSecret(given: string | undefined, secret: string | undefined): boolean {
+  if (given === undefined || secret === undefined) return false;
+  return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', secret, 'buffer'));
+}
+
+/** The credential in an `Authorization` header. */
+export function bearerOf(header = ''): string | undefined {
+  return /^Bearer +(\S+)$/i.exec(header)?.[1];
+}
 
 /** Sets a cookie that holds its own expiry, signed with the token. Any process can check it, and a new token ends it. */
 export function startSession(c: Context, token: string): Promise<void> {

@@ -13,7 +13,8 @@ const BUG = "the dashboard failed; the server's output says why";
 /** Answers with problem details. A client's mistake is explained, while our own failures keep their details. */
 export function problemResponse(error: unknown): Response {
   const status = httpStatus(error);
-  const detail = status < 500 ? cut(summarize(error), 1024) : status === 503 ? STORE_DOWN : BUG;
+  const ownFailure = status === 503 ? STORE_DOWN : BUG;
+  const detail = status < 500 ? cut(summarize(error), 1024) : ownFailure;
   return new Response(JSON.stringify({ ...toProblem(error), detail }), {
     status,
     headers: { 'Content-Type': 'application/problem+json', 'Cache-Control': 'no-store', ...HEADERS[status] },

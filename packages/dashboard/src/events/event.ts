@@ -13,10 +13,12 @@ export function toEvent(exception: Exception, identify: (exception: Exception) =
   const message = attributes['exception.message'];
   const handled = attributes['tracefault.handled'];
   const count = attributes['tracefault.count'];
-  const fingerprint =
-    readLabel(attributes['tracefault.fingerprint']) ??
-    report.fingerprint ??
-    Object.assign(report, regroup(report)).fingerprint;
+  let fingerprint = readLabel(attributes['tracefault.fingerprint']) ?? report.fingerprint;
+  if (fingerprint === undefined) {
+    const group = regroup(report);
+    Object.assign(report, group);
+    fingerprint = group.fingerprint;
+  }
 
   return {
     id: id ?? identify(exception),

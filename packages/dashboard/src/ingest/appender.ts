@@ -18,7 +18,10 @@ export function createAppender(store: Pick<Store, 'append'>): Store['append'] {
 
   function takeGroup(): Waiting[] {
     let size = 0;
-    const last = queue.findIndex(({ records }) => (size += records.events.length + records.spans.length) >= MAX_JOINED);
+    const last = queue.findIndex(({ records }) => {
+      size += records.events.length + records.spans.length;
+      return size >= MAX_JOINED;
+    });
     return queue.splice(0, last < 0 ? queue.length : last + 1);
   }
 

@@ -39,9 +39,8 @@ export class UploadedMaps {
     return this.#inTurn(async () => {
       const { debugId } = readBundle(text).map;
       if (debugId && debugId.length > MAX_DEBUG_ID) throw new Invalid('the "debugId" of the source map is not a UUID');
-      const keys = [debugId && idKey(debugId), script && releaseKey(script.release, script.path)].filter(
-        (key): key is MapKey => !!key,
-      );
+      const keys = debugId ? [idKey(debugId)] : [];
+      if (script) keys.push(releaseKey(script.release, script.path));
       if (keys.length === 0) {
         throw new Invalid('the source map has no debug id; stamp the build, or give "release" and "path"');
       }
@@ -57,7 +56,10 @@ export class UploadedMaps {
   async #load(key: MapKey): Promise<Bundle | undefined> {
     if (this.#found.has(key) || this.#missing.has(key)) return this.#found.get(key);
     const stored = await this.#store.getMap(key);
-    if (!stored) return void this.#missing.set(key, true);
+    if (!stored) {
+      this.#missing.set(key, true);
+      return undefined;
+    }
     const bundle = readBundle(stored.text);
     // A map larger than the cache has it to itself, or every event would decode it again.
     this.#found.set(key, bundle, { size: Math.min(stored.text.length, CACHE_BYTES) });

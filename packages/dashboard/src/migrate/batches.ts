@@ -21,7 +21,8 @@ export class Batches<Item> {
   /** Sends what there is. */
   async flush(): Promise<void> {
     const items = this.#items;
-    [this.#items, this.#characters] = [[], 0];
+    this.#items = [];
+    this.#characters = 0;
     if (items.length > 0) await this.#send(items);
   }
 }

@@ -14,7 +14,8 @@ export async function check(
       onDifference(`${what}: ${formatCount(expected)} in the source, ${formatCount(found)} in the target`);
   }
 
-  let [done, occurrences] = [0, 0];
+  let done = 0;
+  let occurrences = 0;
   const issues = new Batches<SourceIssue>(async (batch) => {
     const held = await target.countIssues(batch.map(({ issue }) => issue));
     for (const [index, { issue, kept }] of batch.entries()) {
@@ -22,12 +23,14 @@ export async function check(
       compare(`events of issue ${issue.id}`, kept, held[index]!.events);
       occurrences += issue.count;
     }
-    progress('issues checked', (done += batch.length), source.sizes.issues);
+    done += batch.length;
+    progress('issues checked', done, source.sizes.issues);
   });
   for (const entry of source.issues()) await issues.add(entry);
   await issues.flush();
 
-  let [expected, found] = [0, 0];
+  let expected = 0;
+  let found = 0;
   const spans = new Batches<SourceSpan>(async (batch) => {
     expected += batch.length;
     found += await target.countSpans(batch);

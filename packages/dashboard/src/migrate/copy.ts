@@ -17,8 +17,8 @@ function take<Key>(counts: Map<Key, number>, key: Key, count: number): void {
 function takeOut(history: History, { count, time, resource, facets }: StoredEvent): void {
   take(history.hours, Math.floor(time / HOUR), count);
   for (const spread of history.spreads) {
-    const isFacet = spread.of === 'context' && Object.hasOwn(facets, spread.key);
-    const value = spread.of !== 'context' ? resource[spread.of] : isFacet ? facets[spread.key] : undefined;
+    if (spread.of === 'context' && !Object.hasOwn(facets, spread.key)) continue;
+    const value = spread.of === 'context' ? facets[spread.key] : resource[spread.of];
     if (value === undefined) continue;
     spread.total -= count;
     take(spread.values, value, count);
@@ -48,11 +48,13 @@ async function copyMaps(source: Snapshot, target: Target, progress: Progress): P
 }
 
 async function copyEvents(source: Snapshot, target: Target, progress: Progress): Promise<number> {
-  let [done, present] = [0, 0];
+  let done = 0;
+  let present = 0;
   const expired = new Batches<Expired>((batch) => target.putExpired(batch));
   const events = new Batches<StoredEvent>(async (batch) => {
     present += await target.putEvents(batch);
-    progress('events', (done += batch.length), source.sizes.events);
+    done += batch.length;
+    progress('events', done, source.sizes.events);
   });
   for (const entry of source.issues()) {
     const history = entry.history();
@@ -73,7 +75,8 @@ async function copySpans(source: Snapshot, target: Target, progress: Progress): 
   let done = 0;
   const spans = new Batches<SourceSpan>(async (batch) => {
     if ((await target.countSpans(batch)) < batch.length) await target.putSpans(batch);
-    progress('spans', (done += batch.length), source.sizes.spans);
+    done += batch.length;
+    progress('spans', done, source.sizes.spans);
   });
   for (const span of source.spans()) await spans.add(span);
   await spans.flush();

@@ -10,7 +10,8 @@ export const formatCount = (count: number): string => count.toLocaleString('en')
 export function createProgress(write: (line: string) => void): Progress {
   let last = { stage: '', done: 0, time: 0 };
   return (stage, done, total) => {
-    if (stage === last.stage && (done === last.done || (done < total && Date.now() - last.time < EVERY_MS))) return;
+    const isTooSoon = done < total && Date.now() - last.time < EVERY_MS;
+    if (stage === last.stage && (done === last.done || isTooSoon)) return;
     last = { stage, done, time: Date.now() };
     write(`${stage}: ${formatCount(done)} of ${formatCount(total)}`);
   };

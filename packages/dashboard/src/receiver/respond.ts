@@ -25,7 +25,8 @@ export function respond(encoding: Encoding, body: Uint8Array, status = 200): Res
 /** Answers with a `google.rpc.Status`. Our own failures keep their details, and are 503: exporters never retry a 500. */
 export function refuse(error: unknown, encoding: Encoding = OTLP_JSON): Response {
   const shown = httpStatus(error) < 500 ? error : new NotKept();
-  const [status, message] = [httpStatus(shown), summarize(shown)];
+  const status = httpStatus(shown);
+  const message = summarize(shown);
   const badRequest = status === 400 ? { fieldViolations: [{ description: message }] } : undefined;
   return respond(encoding, encoding.encodeStatus(grpcCode(shown), message, badRequest), status);
 }

@@ -37,8 +37,9 @@ export function parseStacktrace(text: string, { type, message, language = '' }: 
   const [outermost] = layers;
   const located = layers.some((layer) => layer.frames?.some((frame) => frame.line !== undefined));
   const framed = layers.some((layer) => layer.frames?.length);
+  const isChainWithoutFrames = layers.length > 1 && !framed;
 
-  if (!outermost || !(located || (layers.length > 1 && !framed))) {
+  if (!outermost || !(located || isChainWithoutFrames)) {
     const saysMore = !['', type, message, `${type}: ${message}`].includes(text.trim());
     return { layers: boundLayers([{ type, message }]), ...(saysMore && { unparsed: clipMiddle(text, MAX_KEPT) }) };
   }

@@ -51,7 +51,9 @@ export function createAnnouncer(
       if (stopping.aborted || stale.includes(alert) || !(await claim(alert))) continue;
       const failure = await postMessage(webhook, toMessage(alert, dashboardUrl));
       if (failure && !failure.isFinal) {
-        const wait = Math.min(Math.max(POLL_MS * 2 ** failures++, failure.retryAfterMs ?? 0), MAX_WAIT_MS);
+        const backoff = POLL_MS * 2 ** failures;
+        failures++;
+        const wait = Math.min(Math.max(backoff, failure.retryAfterMs ?? 0), MAX_WAIT_MS);
         onProblem(new Unavailable(`the webhook failed: ${failure.reason}; trying again in ${wait / 1000} s`));
         return wait;
       }

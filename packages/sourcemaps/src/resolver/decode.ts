@@ -57,7 +57,8 @@ export function decodeMappings(mappings: string, sources: number, names: number)
     const next = state[field]! + (value & 1 ? -(value >>> 1) : value >>> 1);
     if (next < 0 || next > limits[field]!) fail(`the ${FIELDS[field]} ${next}, which is out of range`, at);
     state[field++] = next;
-    value = shift = 0;
+    value = 0;
+    shift = 0;
   }
   return rows.slice(0, end);
 }

@@ -2,13 +2,16 @@ const LINE_END = /[\n\r\u2028\u2029]/;
 
 /** A `//# name=value` comment among those that end a script: its value, and the index at which it opens. */
 export function findTrailingComment(script: string, name: string): { value: string; start: number } | undefined {
-  for (let at = script.length; at > 0 && (at = script.lastIndexOf(`${name}=`, at - 1)) >= 0;) {
+  const key = `${name}=`;
+  for (let at = script.lastIndexOf(key); at > 0; at = script.lastIndexOf(key, at - 1)) {
     // ECMA-426 allows any white space, or none, after the # or the older @.
     const opener = /\/[/*][#@][^\S\n\r\u2028\u2029]*$/.exec(script.slice(Math.max(0, at - 80), at));
     if (!opener) continue;
-    const [line = '', ...rest] = script.slice(at + name.length + 1).split(LINE_END);
+    const [line = '', ...rest] = script.slice(at + key.length).split(LINE_END);
     // With code after it, or a closing quote, it is part of a string: a tool that writes such comments has those.
-    if (!rest.every((other) => /^\s*(?:$|\/[/*])/.test(other)) || /["`]|'\W*$/.test(line.slice(-200))) return undefined;
+    const hasCodeAfter = !rest.every((other) => /^\s*(?:$|\/[/*])/.test(other));
+    const hasClosingQuote = /["`]|'\W*$/.test(line.slice(-200));
+    if (hasCodeAfter || hasClosingQuote) return undefined;
     const value = line.trim().replace(/\*\/$/, '').trim();
     return value ? { value, start: at - opener[0].length } : undefined;
   }

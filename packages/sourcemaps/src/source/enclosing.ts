@@ -35,10 +35,12 @@ function declarationAround(source: SourceText, line: number): [start: number, en
   let first = line;
   while (first > 1 && !DECLARATION.test(source.line(first)!)) first--;
   let next = line + 1;
-  for (let text; (text = source.line(next)) !== undefined; next++) {
-    if (DECLARATION.test(text) || text.startsWith('@')) break;
-  }
+  while (!endsDeclaration(source.line(next))) next++;
   return [source.offset(first, 1)!, source.offset(next, 1) ?? source.text.length];
+}
+
+function endsDeclaration(line: string | undefined): boolean {
+  return line === undefined || DECLARATION.test(line) || line.startsWith('@');
 }
 
 function functionsIn(source: SourceText, start: number, end: number): FunctionSpan[] | undefined {

@@ -39,6 +39,7 @@ export class SourceText {
     const starts = [0];
     const ending = /\r\n?|[\n\u2028\u2029]/g;
     while (ending.test(this.text)) starts.push(ending.lastIndex);
-    return (this.#starts = starts);
+    this.#starts = starts;
+    return starts;
   }
 }

@@ -22,8 +22,29 @@ export function IssueListPage({ query, overview }: { query: URLSearchParams; ove
   const filtered = FILTERS.some((name) => query.get(name));
   useTitle('Issues');
 
-  if (data && !stale && !filtered && !Object.values(data.states).some(Boolean))
-    return <FirstSteps needsKey={overview?.ingestKey} />;
+  const isEmpty = data && !stale && !Object.values(data.states).some(Boolean);
+  if (isEmpty && !filtered) return <FirstSteps needsKey={overview?.ingestKey} />;
+
+  const results = (): VNode => {
+    if (!data || stale) return <Pending of={list} what="list" />;
+    if (data.issues.length > 0)
+      return <IssueTable key={asked.toString()} latest={data.issues} onChanged={list.reload} />;
+    return (
+      <Notice title={filtered ? 'No issues match' : `No ${state === 'all' ? 'more' : state} issues`}>
+        {filtered ? (
+          <>
+            <p>
+              Words are looked for in titles. <code>key:value</code> must match a context value exactly.
+            </p>
+            <a href={`/?state=${encodeURIComponent(state)}`}>Clear the filters</a>
+          </>
+        ) : (
+          <p>They will appear here as they happen.</p>
+        )}
+      </Notice>
+    );
+  };
+
   return (
     <>
       <div class="row spaced">
@@ -36,24 +57,7 @@ export function IssueListPage({ query, overview }: { query: URLSearchParams; ove
       </div>
       <StateTabs current={state} counts={data?.states} />
       <Filters query={query} overview={overview} />
-      {!data || stale ? (
-        <Pending of={list} what="list" />
-      ) : data.issues.length > 0 ? (
-        <IssueTable key={asked.toString()} latest={data.issues} onChanged={list.reload} />
-      ) : (
-        <Notice title={filtered ? 'No issues match' : `No ${state === 'all' ? 'more' : state} issues`}>
-          {filtered ? (
-            <>
-              <p>
-                Words are looked for in titles. <code>key:value</code> must match a context value exactly.
-              </p>
-              <a href={`/?state=${encodeURIComponent(state)}`}>Clear the filters</a>
-            </>
-          ) : (
-            <p>They will appear here as they happen.</p>
-          )}
-        </Notice>
-      )}
+      {results()}
       <div class="row spaced paging">
         <span class="quiet keys">
           <kbd>/</kbd> search <kbd>j</kbd> <kbd>k</kbd> move <kbd>x</kbd> select <kbd>Enter</kbd> open

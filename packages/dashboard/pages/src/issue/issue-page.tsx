@@ -31,6 +31,16 @@ export function IssuePage({ id, query }: { id: string; query: URLSearchParams })
   useTitle(issue?.title ?? 'Issue');
   if (!issue) return <Pending page of={detail} what="issue" />;
 
+  const event = (): VNode => {
+    if (eventId) return <EventView id={eventId} count={issue.count} onLatest={end.reload} />;
+    if (!end.data) return <Pending of={end} what="event" />;
+    return (
+      <Notice title="Its events have expired">
+        <p>Counts are kept for longer than events.</p>
+      </Notice>
+    );
+  };
+
   return (
     <>
       <div class="page-head">
@@ -55,17 +65,7 @@ export function IssuePage({ id, query }: { id: string; query: URLSearchParams })
         <StateButtons issues={[issue]} onChanged={detail.reload} />
       </div>
       <div class="columns">
-        <div class="stack">
-          {eventId ? (
-            <EventView id={eventId} count={issue.count} onLatest={end.reload} />
-          ) : end.data ? (
-            <Notice title="Its events have expired">
-              <p>Counts are kept for longer than events.</p>
-            </Notice>
-          ) : (
-            <Pending of={end} what="event" />
-          )}
-        </div>
+        <div class="stack">{event()}</div>
         <div class="stack">
           <section class="card">
             <dl class="figures">

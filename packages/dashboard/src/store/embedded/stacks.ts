@@ -14,8 +14,8 @@ export type StackUses = Map<string, { frames: Frame[]; uses: number }>;
 const names = new WeakMap<Frame[], string>();
 
 function nameOf(frames: Frame[]): string {
-  let name = names.get(frames);
-  if (name === undefined) names.set(frames, (name = hash('sha256', JSON.stringify(frames), 'base64url').slice(0, 22)));
+  const name = names.get(frames) ?? hash('sha256', JSON.stringify(frames), 'base64url').slice(0, 22);
+  names.set(frames, name);
   return name;
 }
 

@@ -19,6 +19,9 @@ export async function horizonForSize(db: Upkeep, limit: number): Promise<number>
 
   const hours = await db.rows<{ hour: number; bytes: number }>(BY_HOUR);
   let room = (hours.reduce((sum, { bytes }) => sum + bytes, 0) * limit * 0.9) / used;
-  const firstTooMany = hours.find(({ bytes }) => (room -= bytes) < 0);
-  return firstTooMany ? (firstTooMany.hour + 1) * HOUR_MICROS : 0;
+  for (const { hour, bytes } of hours) {
+    room -= bytes;
+    if (room < 0) return (hour + 1) * HOUR_MICROS;
+  }
+  return 0;
 }

@@ -28,7 +28,8 @@ export async function countIssues(db: Database, issues: readonly Issue[]): Promi
     // The count that the pages show, less what has happened since.
     const shown = await db.upkeep.rows<IssueRow>(selectIssues(IN_SCOPE), params);
     const counts = new Map(shown.map(({ issue, count }) => [issue, count]));
-    const [later, events] = [await byIssue(LATER), await byIssue(EVENTS)];
+    const later = await byIssue(LATER);
+    const events = await byIssue(EVENTS);
     for (const { id, firstSeen } of some) {
       const occurrences = (counts.get(escape(id)) ?? 0) - (later.get(escape(id)) ?? 0);
       held.push(

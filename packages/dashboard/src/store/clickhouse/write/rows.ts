@@ -65,7 +65,9 @@ export function toOccurrence(event: StoredEvent): Occurrence {
   row.tallies = Object.entries(facets).map(([key, value]) => ['context', escape(key), escape(value)]);
   for (const kind of ['release', 'environment'] as const) {
     const value = resource[kind];
-    if (value !== undefined) row.tallies.push([kind, kind, (row[kind] = escape(value))]);
+    if (value === undefined) continue;
+    row[kind] = escape(value);
+    row.tallies.push([kind, kind, row[kind]]);
   }
   return row;
 }

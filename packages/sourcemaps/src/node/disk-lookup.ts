@@ -5,8 +5,9 @@ import { embeddedText, isAppFile } from '../frames/map-frames.ts';
 import type { Generated, Lookup, Origin } from '../frames/origin.ts';
 import { isOtherBuild } from '../frames/other-build.ts';
 import type { SourceText } from '../source/text.ts';
+import { decoded } from '../source/url.ts';
 import { Cache } from './cache.ts';
-import { decoded, displayPath, isRemote, resolveReference, toPath } from './paths.ts';
+import { displayPath, isRemote, resolveReference, toPath } from './paths.ts';
 import { ORIGINAL, loadScript, wasReplaced, type Script } from './script.ts';
 
 const MAX_CACHED = 192 * 2 ** 20;

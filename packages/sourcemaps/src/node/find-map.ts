@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { trailingComment } from '../source/comment.ts';
-import { decoded, isRemote, resolveReference } from './paths.ts';
+import { decoded, inlineMap } from '../source/url.ts';
+import { isRemote, resolveReference } from './paths.ts';
 import { MAP, readFile } from './read.ts';
 
 /** A map's text, the file that it is in, and when that changed; or why a script's map is not to be had. */
@@ -23,11 +24,4 @@ export function findMap(path: string, script: string, root: string): FoundMap | 
   if (named.length === 0)
     return { reason: 'the source map is at a URL, which is never fetched; put it beside the script' };
   return { reason: `the source map ${basename(named.at(-1)!)} is missing; deploy it with the script` };
-}
-
-/** The text of the map in a `data:` URL. */
-export function inlineMap(url: string): string {
-  const comma = url.indexOf(',');
-  const data = url.slice(comma + 1);
-  return url.slice(0, comma).endsWith(';base64') ? Buffer.from(data, 'base64').toString() : decoded(data);
 }

@@ -1,4 +1,5 @@
 import { posix, win32, type PlatformPath } from 'node:path';
+import { decoded } from '../source/url.ts';
 
 const WINDOWS = /^(?:[a-z]:[\\/]|\\\\)/i;
 const URL_SCHEME = /^[a-z][\w+.-]+:/i;
@@ -40,15 +41,6 @@ export function displayPath(path: string, root: string): string {
   if (dependency >= 0) return slashed(path).slice(dependency + 1);
   const shared = kind.resolve(root, /^(?:\.\.\/)*/.exec(relative)![0]);
   return shared === kind.parse(shared).root ? slashed(path) : relative;
-}
-
-/** Undoes percent-encoding. Tools disagree on whether to use it, so text that is not valid as such is kept. */
-export function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }
 
 function fromFileUrl(url: string): string {

@@ -1,8 +1,7 @@
 import { Invalid, wrap } from '@tracefault/core';
 import { posix } from 'node:path';
-import { inlineMap } from '../node/find-map.ts';
-import { decoded } from '../node/paths.ts';
 import { trailingComment } from '../source/comment.ts';
+import { decoded, inlineMap } from '../source/url.ts';
 import { stamp, type Stamped } from './stamp.ts';
 
 /** The files of a build, wherever they are kept. Names have forward slashes. */

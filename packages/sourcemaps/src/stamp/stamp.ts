@@ -1,8 +1,8 @@
 import { Invalid } from '@tracefault/core';
 import { createHash } from 'node:crypto';
-import { inlineMap } from '../node/find-map.ts';
 import { parseJson, parseMap } from '../resolver/parse.ts';
 import { findTrailingComment, trailingComment } from '../source/comment.ts';
+import { inlineMap } from '../source/url.ts';
 import { register } from './registration.ts';
 
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;

@@ -1,8 +1,8 @@
 import { NotFound } from '@tracefault/core';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { inlineMap } from '../node/find-map.ts';
 import { trailingComment } from '../source/comment.ts';
+import { inlineMap } from '../source/url.ts';
 import { listDirectory } from '../stamp/inject.ts';
 import { stampPairs } from '../stamp/pairs.ts';
 import type { ScriptMap } from './upload.ts';

@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { floors } from './scripts/floors-rule.mjs';
 
 const TESTS = ['**/*.test.ts', '**/*.test-d.ts', '**/test/**', 'e2e/**'];
 
@@ -15,11 +16,33 @@ const MAY_IMPORT = {
   dashboard: ['core', 'otel', 'sourcemaps'],
 };
 
+/** The folders of each package, lowest first. None imports one that comes after it. */
+const FLOORS = {
+  'core/src': 'value settings redact config stack fault inspect report print define wrap flow many match boundary',
+  'otel/src': 'runtime export occurrence report pipeline client calls',
+  'node/src': 'lazy context config transport otlp spool export sdk endings client program loggers adapters testing',
+  'browser/src': 'page export host watch setup react sourcemaps',
+  'sourcemaps/src': 'lazy resolver source frames report node stamp upload plugin',
+  'dashboard/src': 'otlp stacktrace events store maps ingest receiver access api webhook tail migrate serve cli',
+  'dashboard/pages/src': 'styles text api navigation controls trace event issue issue-list shell',
+};
+
+/** One thought a line. */
+const CHAINED = [
+  { selector: 'SequenceExpression', message: 'Write one statement for each step.' },
+  {
+    selector:
+      ":not(ExpressionStatement, ForStatement, ArrowFunctionExpression) > AssignmentExpression[operator!='??=']",
+    message: 'Assign in a statement of its own.',
+  },
+  { selector: "ReturnStatement > UnaryExpression[operator='void']", message: 'Do it, and return on the next line.' },
+];
+
 export default defineConfig(
   globalIgnores(['**/dist/', '**/.tmp/', '**/.turbo/', '**/.next/']),
   js.configs.recommended,
   ts.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  { languageOptions: { globals: globals.node }, plugins: { tracefault: { rules: { floors } } } },
   { files: ['packages/browser/test/app/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['**/*.{ts,tsx,cts}'],
@@ -29,8 +52,17 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/explicit-module-boundary-types': 'error',
+      'no-nested-ternary': 'error',
+      'no-restricted-syntax': ['error', ...CHAINED],
     },
   },
+  Object.entries(FLOORS).map(([root, order]) => ({
+    files: [`packages/${root}/**`],
+    ignores: TESTS,
+    rules: {
+      'tracefault/floors': ['error', { root: `${import.meta.dirname}/packages/${root}`, order: order.split(' ') }],
+    },
+  })),
   Object.entries(MAY_IMPORT).map(([name, allowed]) => ({
     files: [`packages/${name}/src/**`],
     ignores: TESTS,

@@ -1,16 +1,8 @@
-import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
-import tsconfig from './tsconfig.base.json' with { type: 'json' };
 
 const NOT_TESTS = ['**/node_modules/**', '**/.tmp/**'];
 
 export default defineConfig({
-  resolve: {
-    alias: Object.entries(tsconfig.compilerOptions.paths).map(([name, [file]]) => ({
-      find: new RegExp(`^${name}$`),
-      replacement: fileURLToPath(new URL(file!, import.meta.url)),
-    })),
-  },
   test: {
     // Packages meet each other as they are published: built, and loaded by Node itself.
     server: { deps: { external: [/packages\/[^/]+\/dist\//] } },

@@ -1,6 +1,6 @@
 import { readFileSync, readdirSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join, posix } from 'node:path';
+import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { PACKAGES } from './support/packages.ts';
 import { ROOT } from './support/processes.ts';
@@ -48,10 +48,32 @@ test('the lockfile names no registry', () => {
   expect(read('package-lock.json')).not.toMatch(/"resolved": "https?:/);
 });
 
-test.each(PACKAGES)("$name exports no internals, and its build imports nobody else's", ({ folder, name, exports }) => {
-  expect(Object.keys(exports).filter((path) => /internal|\*/.test(path))).toEqual([]);
-  expect(() => createRequire(import.meta.url).resolve(`${name}/internal`)).toThrow('not defined by "exports"');
-  const built = readdirSync(join(ROOT, folder, 'dist'), { recursive: true }).filter((file) => /\.(js|ts)$/.test(file));
-  expect(built).not.toEqual([]);
-  expect(built.filter((file) => /["']@tracefault\/\w+\/internal/.test(read(folder, 'dist', file)))).toEqual([]);
+const builtFiles = (folder: string, pattern: RegExp) =>
+  readdirSync(join(ROOT, folder, 'dist'), { recursive: true, encoding: 'utf8' })
+    .filter((file) => pattern.test(file) && !/^pages|\.iife\./.test(file))
+    .map((file) => ({ file, text: read(folder, 'dist', file) }));
+
+test.each(PACKAGES)('$name declares every package that it loads', ({ folder, dependencies, peerDependencies }) => {
+  const declared = Object.keys({ ...dependencies, ...peerDependencies });
+  const loaded = builtFiles(folder, /\.c?js$/).flatMap(({ text }) =>
+    ts.preProcessFile(text, true, true).importedFiles.map(({ fileName }) => fileName),
+  );
+  expect(loaded).not.toEqual([]);
+  const packages = loaded
+    .filter((name) => !/^([.#]|node:)/.test(name))
+    .map((name) => /^(@[^/]+\/)?[^/]+/.exec(name)[0]);
+  expect([...new Set(packages)].filter((name) => !declared.includes(name))).toEqual([]);
+});
+
+test.each(PACKAGES)("$name has source maps, which hold its own source and nobody else's", ({ folder }) => {
+  const withCode = builtFiles(folder, /^(?!lazy).*\.c?js$/).filter(({ text }) => text.includes('//#region src/'));
+  expect(withCode).not.toEqual([]);
+  for (const { file, text } of withCode) {
+    expect(text).toContain(`//# sourceMappingURL=${posix.basename(file)}.map`);
+    const { sources, sourcesContent } = JSON.parse(read(folder, 'dist', `${file}.map`));
+    const paths = sources.map((source) => posix.join(folder, 'dist', posix.dirname(file), source));
+    expect(paths.filter((path) => !path.startsWith(`${folder}/`))).toEqual([]);
+    const written = paths.flatMap((path, index) => (path.endsWith('.ts') ? [[read(path), sourcesContent[index]]] : []));
+    for (const [source, content] of written) expect(content).toBe(source);
+  }
 });

@@ -30,9 +30,9 @@ describe.each(PACKAGES)('the tarball of $name', ({ path, exports }) => {
   });
 
   if (exports['.']) {
-    // There is one build, an ES module. The script-tag build is no module, and so has no types.
+    // The script-tag build is no module, and so has no types.
     test('passes are-the-types-wrong', () => {
-      const args = [tarball, '--profile', 'esm-only', '--exclude-entrypoints', './tracefault.iife.js', '--no-color'];
+      const args = [tarball, '--profile', 'node16', '--exclude-entrypoints', './tracefault.iife.js', '--no-color'];
       const { status, stdout } = spawnSync(join(ROOT, 'node_modules/.bin/attw'), args, { encoding: 'utf8' });
       expect(stdout).toContain('bundler');
       expect(status, stdout).toBe(0);

@@ -6,12 +6,12 @@ import { PACKAGES } from '../support/packages.ts';
 
 const error = { logLevel: 'error' };
 
-/** A package's entries that hold code, each with the name of its report and its declarations. */
+/** A package's public entries that hold code, each with the name of its report and its declarations. */
 function entriesOf({ exports }) {
   return Object.entries(exports).flatMap(([path, target]) => {
-    const file = target.default ?? target;
-    const isModule = file.endsWith('.js') && !file.endsWith('.iife.js');
-    return isModule ? { report: path === '.' ? 'index' : path.slice(2), types: file.replace(/js$/, 'd.ts') } : [];
+    const file = target.import?.default ?? target.import;
+    const isPublic = file && !path.startsWith('./internal');
+    return isPublic ? { report: path === '.' ? 'index' : path.slice(2), types: file.replace(/js$/, 'd.ts') } : [];
   });
 }
 
@@ -75,6 +75,12 @@ describe.each(PACKAGES.filter((each) => entriesOf(each).length > 0))('$name', (m
 
   test('no entry that had a report is gone', () => {
     expect(readdirSync(join(path, 'api')).sort()).toEqual(entries.map(({ report }) => `${report}.api.md`).sort());
+  });
+
+  test("no report names a sibling's internals", () => {
+    for (const { report } of entries) {
+      expect(readFileSync(join(path, 'api', `${report}.api.md`), 'utf8')).not.toMatch(/@tracefault\/\w+\/internal/);
+    }
   });
 
   test('every export has TSDoc', () => {

@@ -71,6 +71,11 @@ test('an SDK 2 app on Node 24 without sdk-node gets traced errors, although npm 
   await expectTracedError(cwd, node24, setUp);
 });
 
+test('an app on Node 24 that has only the older API gets its errors', async () => {
+  const { cwd } = await install('api-only', node24, otel('api@1.9'));
+  await expectTracedError(cwd, node24);
+});
+
 describe('an SDK 3 app on Node 24', () => {
   let installed: Awaited<ReturnType<typeof install>>;
   beforeAll(async () => {

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
@@ -29,4 +29,10 @@ export async function snapshot(folder: string): Promise<void> {
 export async function installApp(folder: string, specs: string[]): Promise<void> {
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ name: 'scratch', private: true }));
   await run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', ...specs], { cwd: folder });
+}
+
+/** Packs every package into `folder`, and gives the tarballs' paths. */
+export async function packAll(folder: string): Promise<string[]> {
+  await run('npm', ['pack', '-w', 'packages', '--pack-destination', folder]);
+  return readdirSync(folder).map((file) => join(folder, file));
 }

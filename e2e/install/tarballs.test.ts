@@ -1,21 +1,14 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { ROOT, run } from '../support/processes.ts';
+import { ROOT } from '../support/processes.ts';
 import { testMainJob } from './main-job.ts';
-import { installApp, scratchFolder } from './scratch.ts';
+import { installApp, packAll, scratchFolder } from './scratch.ts';
 
 const packed = scratchFolder();
 const app = scratchFolder();
 
-beforeAll(async () => {
-  await run('npm', ['pack', '-w', 'packages', '--pack-destination', packed]);
-  const tarballs = readdirSync(packed).filter((file) => file.startsWith('tracefault-'));
-  await installApp(
-    app,
-    tarballs.map((file) => join(packed, file)),
-  );
-});
+beforeAll(async () => installApp(app, await packAll(packed)));
 
 test.each(readdirSync(join(ROOT, 'packages')))('@tracefault/%s ships a README and licence, and no source', (name) => {
   const files = readdirSync(join(app, 'node_modules/@tracefault', name), { recursive: true, encoding: 'utf8' });

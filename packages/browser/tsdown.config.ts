@@ -1,14 +1,11 @@
 import { defineConfig } from 'tsdown';
 import { base } from '../../tsdown.base.ts';
-import { compact } from '../../tsdown.compact.ts';
 
 export default defineConfig([
   {
     ...base,
-    ...compact,
     entry: ['src/index.ts', 'src/sourcemaps.ts', 'src/react.ts'],
     platform: 'browser',
-    copy: [{ from: '../sourcemaps/src/lazy/parser.cjs', to: 'dist/lazy' }],
   },
   // For a script tag: one file that holds its dependencies and defines the global `tracefault`.
   {
@@ -18,8 +15,9 @@ export default defineConfig([
     platform: 'browser',
     target: base.target,
     logLevel: base.logLevel,
-    deps: { alwaysBundle: [/^@tracefault\//], onlyBundle: false },
+    deps: { alwaysBundle: [/^@tracefault\//, '@opentelemetry/api'], onlyBundle: false },
     minify: true,
+    sourcemap: true,
     dts: false,
   },
 ]);

@@ -5,5 +5,6 @@ export default defineConfig({
   ...base,
   entry: ['src/cli/main.ts'],
   dts: false,
-  copy: [{ from: '../sourcemaps/src/lazy/parser.cjs', to: 'dist/lazy' }],
+  // A command, which nobody imports.
+  format: 'esm',
 });

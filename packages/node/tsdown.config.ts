@@ -7,7 +7,7 @@ const THREAD = 'inline:thread';
 
 /** The sender thread's program as a string: a file beside the package would not survive an app's bundler. */
 function threadModule(): string {
-  const entry = fileURLToPath(new URL('src/deliver/thread.ts', import.meta.url));
+  const entry = fileURLToPath(new URL('src/transport/thread.ts', import.meta.url));
   const { outputFiles } = buildSync({ entryPoints: [entry], bundle: true, platform: 'node', write: false });
   return `export default ${JSON.stringify(outputFiles[0]?.text)};`;
 }
@@ -21,7 +21,7 @@ export default defineConfig({
     'src/testing.ts',
     'src/loggers/{pino,winston}.ts',
   ],
-  copy: [{ from: ['src/lazy/*.cjs', '../sourcemaps/src/lazy/*.cjs'], to: 'dist/lazy' }],
+  copy: [{ from: 'src/lazy/*.cjs', to: 'dist/lazy' }],
   plugins: [
     {
       name: 'inline-thread',

@@ -5,8 +5,7 @@ export default defineConfig({
   ...base,
   entry: [
     'src/index.ts',
-    // For tests that map in a child process. It is not published.
-    'src/internal-node.ts',
+    'src/internal{,-node,-build}.ts',
     'src/vite.ts',
     'src/rollup.ts',
     'src/webpack.ts',

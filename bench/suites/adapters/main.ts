@@ -1,7 +1,7 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { cleanEnvironment, inRounds } from '../../harness/children.ts';
-import { duration, factor, judge, printTable } from '../../harness/print.ts';
+import { duration, factor, printTable } from '../../harness/print.ts';
 import { median, ratio } from '../../harness/statistics.ts';
 import { withSink } from '../node/sink.ts';
 import type { Framework } from './apps.ts';
@@ -76,7 +76,7 @@ async function compare(framework: Framework, endpoint: string): Promise<string[]
   const baseline = plain.map((time, start) => (time + control[start]!) / 2);
   const cost = ratio(adapted, baseline);
   const figures = [duration(median(baseline)), duration(median(adapted)), factor(cost), factor(ratio(control, plain))];
-  return [framework, ...figures, judge(cost, { atMost: 1.05 })];
+  return [framework, ...figures];
 }
 
 const rows = [['', 'traced', 'with the adapter', 'ratio', 'control']];

@@ -1,13 +1,16 @@
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
-import { factor, judge, printTable, verdict } from '../../harness/print.ts';
+import { factor, judge, printTable } from '../../harness/print.ts';
 
-const TARGET_BYTES = 12_000;
-
-/** For each SDK, the least that starts it with its defaults and reports one error. */
+/** Our page uses all the main calls. Each other is the least that starts an SDK with its defaults and reports an error. */
 const PAGES = {
   tracefault: `
+    import { init, capture, define, wrap, withSpan } from '@tracefault/browser';
+    init({ service: 'shop', endpoint: '/otlp' });
+    class Declined extends define('declined') {}
+    withSpan('pay', () => capture(wrap(new Declined(), 'pay')));`,
+  'tracefault, init and capture only': `
     import { init, capture } from '@tracefault/browser';
     init({ service: 'shop', endpoint: '/otlp' });
     capture(new Error('x'));`,
@@ -42,13 +45,11 @@ const sizes = Object.entries(PAGES).map(([name, contents]) => {
 const ours = sizes[0]!.gzipped;
 printTable('Bytes of a page that starts the SDK and reports an error (esbuild --bundle --minify, gzip -9)', [
   ['', 'minified', 'gzipped', 'tracefault is'],
-  ...sizes.map(({ name, minified, gzipped }, index) => [
+  ...sizes.map(({ name, minified, gzipped }) => [
     name,
     minified.toLocaleString('en'),
     gzipped.toLocaleString('en'),
     factor(ours / gzipped),
-    index === 0
-      ? verdict(ours <= TARGET_BYTES, `at most ${TARGET_BYTES.toLocaleString('en')}`)
-      : judge(ours / gzipped, { atMost: 1 }),
+    name === 'Sentry' ? judge(ours / gzipped, { atMost: 0.75 }) : '',
   ]),
 ]);

@@ -1,5 +1,6 @@
 export * from '@tracefault/core';
 export type {
+  CaptureOptions,
   Diagnostics,
   EditedReport,
   ReportedOccurrence,
@@ -8,10 +9,6 @@ export type {
   Severity,
 } from '@tracefault/otel';
 
-export { capture } from './calls/capture.ts';
-export { diagnostics, flush } from './calls/delivery.ts';
-export { breadcrumb, setContext } from './calls/notes.ts';
-export { withSpan } from './calls/with-span.ts';
-export type { CaptureOptions } from './report/options.ts';
+export { breadcrumb, capture, diagnostics, flush, setContext, withSpan } from './host/calls.ts';
 export { type Sdk, init } from './setup/init.ts';
 export type { InitOptions } from './setup/options.ts';

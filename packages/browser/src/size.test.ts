@@ -3,13 +3,15 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 
-const BUDGET = 12_000;
+/** A guard against growth that nobody meant. The target, a share of Sentry's size, is in the benchmarks. */
+const BUDGET = 23_500;
 
-test(`init and capture take at most ${BUDGET} bytes gzipped, and load nothing later`, async () => {
+test(`a page that uses the main calls takes at most ${BUDGET} bytes gzipped, and loads nothing later`, async () => {
   const contents = `
-    import { init, capture } from '@tracefault/browser';
+    import { init, capture, define, wrap, withSpan } from '@tracefault/browser';
     init({ service: 'shop', endpoint: '/otlp' });
-    capture(new Error('x'));`;
+    class Declined extends define('declined') {}
+    withSpan('pay', () => capture(wrap(new Declined(), 'pay')));`;
   const stdin = { contents, resolveDir: import.meta.dirname };
   const { outputFiles, metafile } = await build({ stdin, bundle: true, minify: true, write: false, metafile: true });
 

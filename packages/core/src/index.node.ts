@@ -1,5 +1,5 @@
 // The entry for runtimes with `util.inspect`. It is a file of its own so that browsers don't carry the printer.
-import { Fault } from './define/fault.ts';
+import { Fault } from './fault/fault.ts';
 import { formatError } from './print/format.ts';
 
 export * from './index.ts';

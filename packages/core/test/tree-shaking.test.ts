@@ -11,3 +11,9 @@ test('a bundle keeps only the classes that it uses', () => {
   expect(bundle('serializeError')).not.toContain('extends');
   expect(bundle('NotFound').match(/extends [\w$]+\("\w+"\)/g)).toEqual([expect.stringContaining('not_found')]);
 });
+
+test.each(['Fault', 'NotFound'])('a bundle of %s alone still prints it as redacted JSON', async (name) => {
+  const { [name]: Class } = await import(`data:text/javascript,${encodeURIComponent(bundle(name))}`);
+  const error = new Class('no user', { context: { password: 'hunter22' } });
+  expect(JSON.parse(JSON.stringify(error))).toMatchObject({ message: 'no user', context: { password: '[redacted]' } });
+});

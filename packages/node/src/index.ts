@@ -11,9 +11,9 @@ export type {
 } from '@tracefault/otel';
 
 export { withContext } from './context/with-context.ts';
-export { background } from './program/background.ts';
+export { background } from './program/tasks.ts';
 export { formatError } from './program/format-error.ts';
 export { mustEnv } from './program/must-env.ts';
-export { runMain } from './program/run-main.ts';
-export { type Sdk, init, shutdown } from './setup/init.ts';
-export type { InitOptions } from './setup/options.ts';
+export { runMain } from './program/tasks.ts';
+export { type Sdk, init, shutdown } from './client/init.ts';
+export type { InitOptions } from './config/options.ts';

@@ -1,4 +1,4 @@
 // `node --import @tracefault/node/register app.js` reports with the settings in the `OTEL_*` variables.
-import { init } from './setup/init.ts';
+import { init } from './client/init.ts';
 
 init();

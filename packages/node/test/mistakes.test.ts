@@ -31,7 +31,7 @@ test('a capture before init, or with wrong arguments, is named in the warnings',
   }).run();
   expect(warnings).toEqual([
     'errors captured before init were not sent (1); call init first',
-    'capture: unknown option "userId"; known are context, severity, fingerprint, span, failSpan',
+    'capture: unknown option "userId"; known are context, severity, fingerprint, span, failSpan, handled',
     expect.stringMatching(/^capture: option "severity" must be one of fatal, error, warn, info, got "?warning/),
     expect.stringContaining('write capture(wrap(error, message))'),
   ]);

@@ -85,13 +85,46 @@ test.concurrent('a crash is delivered although the folder is read-only', async (
   fs.chmodSync(spool, 0o555);
   // A quick answer would spare the first error the attempt to write.
   collector.behaviour = () => new Promise((resolve) => setTimeout(resolve, 300));
-  // Root may write anywhere. The first flush loads all code, which the other user may not be able to read.
+  // Root may write anywhere, and the other user may not be able to read the checkout. So an SDK without a spool goes
+  // first, and loads all code.
+  const options = JSON.stringify({ service: 'shop', endpoint: collector.url, deadlineMs: 20_000 });
   const { status, stdout } = await launch(
-    program(`withSpan('warm', () => {}); await sdk.flush(30000);
+    program(
+      `fail('warm'); await sdk.flush(30000);
+      const second = init(${options});
+      withSpan('warm', () => {}); await second.flush(30000);
       if (process.getuid() === 0) process.setuid(65534);
-      fail('a'); await tell(); throw new Error('crash');`),
+      fail('a');
+      console.log(JSON.stringify({ flushed: await second.flush(30000), ...second.diagnostics() }));
+      throw new Error('crash');`,
+      { spool: false },
+    ),
   ).ended;
   expect(status).toBe(1);
   expect(JSON.parse(stdout)).toMatchObject({ flushed: true, warnings: [expect.stringContaining('(EACCES)')] });
-  expect(collector.messages()).toEqual(['a', 'crash']);
+  expect(collector.messages()).toEqual(['warm', 'a', 'crash']);
 });
+
+test.for(['http/protobuf', 'http/json'])(
+  'an error waits while the encoder for %s cannot be loaded, in this process and for the next',
+  async (protocol, context) => {
+    const { collector, run, program, files } = await reportingApp(context);
+    const denied = `import Module from 'node:module';
+      const load = Module._load;
+      Module._load = (name, ...rest) => {
+        if (/protobufjs|otlp-transformer/.test(name)) throw Object.assign(new Error('permission denied'), { code: 'EACCES' });
+        return load(name, ...rest);
+      };`;
+    expect(await run(program(`${denied} fail('a'); await tell(300)`, { protocol }))).toMatchObject({
+      flushed: false,
+      pending: 1,
+      dropped: 0,
+      lastError: 'could not load the encoder: permission denied',
+    });
+    expect(files()).toHaveLength(1);
+
+    const later = `${denied} fail('b'); await sdk.flush(100); Module._load = load; await tell()`;
+    expect(await run(program(later, { protocol }))).toMatchObject({ flushed: true, sent: 2, dropped: 0 });
+    expect(collector.messages()).toEqual(['a', 'b']);
+  },
+);

@@ -1,15 +1,27 @@
 // What tracefault's runtime packages build on. They pin this exact version, and nothing here is promised to anyone else.
-// Nothing here imports `@opentelemetry/api`, which browsers must not carry; that part is in `internal-api.ts`.
-export { type Client, registry } from './calls/client.ts';
-export * from './pipeline/host.ts';
-export * from './pipeline/retry.ts';
-export { randomHex } from './pipeline/ids.ts';
-export { later } from './pipeline/later.ts';
-export * from './pipeline/ledger.ts';
-export { keyOf, memoryOf } from './pipeline/memory.ts';
-export type { Occurrence, Sighting } from './pipeline/occurrence.ts';
-export * from './pipeline/options.ts';
-export { type Reporter, createReporter } from './pipeline/reporter.ts';
-export { LOGS_GLOBAL, apiGlobal, findLoggerProvider, findTracerProvider } from './provider/find.ts';
-export { type Scope, isWithin, scopesFrom } from './scope/scope.ts';
-export { type Settled, settle } from './scope/settle.ts';
+export { captureWith } from './calls/capture.ts';
+export { type SpanArguments, runInSpan } from './calls/with-span.ts';
+export { type Client, FLUSH_MS, createClient, registry } from './client/client.ts';
+export { client, signalFromEnvironment } from './client/default-client.ts';
+export { createProviderExporter } from './export/providers.ts';
+export * from './export/record.ts';
+export * from './export/retry.ts';
+export { DeliveryStats } from './export/stats.ts';
+export { type ScopeCarrier, activeSpan, currentOrigin } from './occurrence/active.ts';
+export type { Sighting } from './occurrence/occurrence.ts';
+export { type Scope, isWithin, memoryOf, scopesFrom } from './occurrence/scope.ts';
+export type { Host } from './pipeline/host.ts';
+export type { Reporter } from './pipeline/reporter.ts';
+export { reportingRules } from './report/options.ts';
+export type { ReportRules } from './report/prepare.ts';
+export { randomHex } from './runtime/ids.ts';
+export {
+  LOGS_GLOBAL,
+  SCOPE_NAME,
+  apiGlobal,
+  findLoggerProvider,
+  findTracerProvider,
+  nonRecordingSpan,
+} from './runtime/opentelemetry.ts';
+export { settle } from './runtime/settle.ts';
+export { LONGEST_TIMER_MS, type Timer, later, within } from './runtime/timers.ts';

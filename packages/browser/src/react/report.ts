@@ -1,6 +1,6 @@
 import { wrap } from '@tracefault/core';
-import type { CaptureOptions } from '../report/options.ts';
-import { record } from '../report/record.ts';
+import type { CaptureOptions } from '@tracefault/otel';
+import { capture } from '../host/calls.ts';
 
 /** What React tells about an error. */
 export interface ReactErrorInfo {
@@ -13,5 +13,5 @@ export function reportFromReact(error: unknown, info: ReactErrorInfo, options: C
   // Outside V8, React gives a made-up file to what has no place in the source, such as a <div>.
   const components = (info.componentStack ?? '').replaceAll('@unknown:0:0', '@[native code]');
   Object.defineProperty(wrapped, 'stack', { value: components });
-  return record(wrapped, options);
+  return capture(wrapped, options);
 }

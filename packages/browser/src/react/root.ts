@@ -1,4 +1,4 @@
-import { unwatched } from '../setup/page.ts';
+import { unwatched } from '../page/page.ts';
 import { ErrorBoundary } from './boundary.ts';
 import { type ReactErrorInfo, reportFromReact } from './report.ts';
 

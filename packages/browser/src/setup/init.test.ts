@@ -11,13 +11,14 @@ test('on a server, init patches nothing and capture sends nothing', async () => 
 });
 
 test.each([
-  [{ dsn: 'x' }, 'option "dsn" must be one of service,'],
-  [{ release: 1 }, '"release" must be string'],
-  [{ propagateTo: 'https://api.test' }, '"propagateTo" must be Array'],
-  [{ signal: 'logs' }, '"signal" must be "both" or "span" or "log"'],
-  [{ rateLimit: { perSecond: 0 } }, '"rateLimit" must be false or { perSecond } > 0'],
+  [{ dsn: 'x' }, 'unknown option "dsn"; known are service,'],
+  [{ release: 1 }, '"release" must be a string'],
+  [{ propagateTo: 'https://api.test' }, '"propagateTo" must be a list'],
+  [{ signal: 'logs' }, '"signal" must be one of both, span, log'],
+  [{ rateLimit: { perSecond: 0 } }, '"rateLimit" must be false or { perSecond } above 0'],
   [{ rateLimit: 'false' }, '"rateLimit" must be false or'],
-  [{ headers: [] }, '"headers" must be Object'],
+  [{ headers: [] }, '"headers" must be a plain object'],
+  [{ headers: new Headers() }, '"headers" must be a plain object'],
 ])('%j is refused by name', (options, message) => {
   expect(() => init(options)).toThrow(message);
 });

@@ -1,14 +1,14 @@
 import { settings } from '@tracefault/core/internal';
-import { flushClient, release } from '../report/hold.ts';
-import { activeSpan } from '../trace/join.ts';
+import { DeliveryStats, type ErrorRecord, FLUSH_MS, currentOrigin, registry } from '@tracefault/otel/internal';
+import { type PageExporter, createPageExporter } from '../export/exporter.ts';
+import { flush } from '../host/calls.ts';
+import { type PageClient, createPageClient } from '../host/client.ts';
+import { isBrowser, page } from '../page/page.ts';
+import { listen, unpatch } from '../page/patch.ts';
 import { watchErrors } from '../watch/errors.ts';
-import { listen, unpatch } from '../watch/patch.ts';
 import { watchRequests } from '../watch/requests.ts';
 import { watchSteps } from '../watch/steps.ts';
-import { createClient } from './client.ts';
-import { resolveEndpoint } from './endpoint.ts';
-import { type InitOptions, checkInit } from './options.ts';
-import { isBrowser, page } from './page.ts';
+import { type InitOptions, checkInitOptions, resolveDestination } from './options.ts';
 
 /** What `init` returns. */
 export interface Sdk {
@@ -27,33 +27,57 @@ export interface Sdk {
  * ```
  */
 export function init(options: InitOptions = {}): Sdk {
-  checkInit(options);
-  let client = createClient({});
-  const flush = (timeoutMs?: number): Promise<boolean> => flushClient(client, timeoutMs);
+  checkInitOptions(options);
+  if (!isBrowser()) return { flush, shutdown: flush };
+  const stats = new DeliveryStats();
+  // Before the running client stops, so that a wrong option leaves it running.
+  const destination = resolveDestination(options, stats);
+  void page.shutdown?.();
+
+  const exporter = destination && createPageExporter(destination, stats);
+  const client = createPageClient(options, stats, exporter);
   const shutdown = async (timeoutMs?: number): Promise<boolean> => {
-    if (page.client === client) {
+    if (registry.client === client) {
       unpatch();
+      registry.client = undefined;
       page.client = undefined;
     }
-    const isDone = await flush(timeoutMs);
-    client.route.stop?.();
+    const isDone = await client.flush(timeoutMs);
+    exporter?.stop();
     return isDone;
   };
+  registry.client = client;
+  page.shutdown = shutdown;
+  serveFirstRelease(options, exporter);
 
-  if (isBrowser()) {
-    // Before the running client stops, so that a wrong option leaves it running.
-    resolveEndpoint(options.endpoint ?? '/');
-    void page.shutdown?.();
-    page.shutdown = shutdown;
-    page.client = client = createClient(options);
-    settings.origin = activeSpan;
-    watchErrors(client);
-    watchSteps();
-    watchRequests(options.propagateTo);
-    listen('pageshow', () => (page.hidden = false));
-    listen('pagehide', () => release(client, (page.hidden = true)));
-    // A phone may discard a hidden page without another event.
-    listen('visibilitychange', () => document.hidden && release(client, true));
-  }
-  return { flush, shutdown };
+  watchErrors(client, stats);
+  watchSteps();
+  watchRequests(options.propagateTo);
+  watchLeaving(client);
+  return { flush: (timeoutMs) => client.flush(timeoutMs), shutdown };
+}
+
+function watchLeaving(client: PageClient): void {
+  listen('pageshow', () => (page.hidden = false));
+  listen('pagehide', () => {
+    page.hidden = true;
+    client.sendNow();
+  });
+  // A phone may discard a hidden page without another event.
+  listen('visibilitychange', () => document.hidden && client.sendNow());
+}
+
+/** Lets a copy of release 0.1 in the same page, which makes its own reports, send them our way. */
+function serveFirstRelease(options: InitOptions, exporter: PageExporter | undefined): void {
+  // Its `init` leaves a function here that gives another shape.
+  settings.origin = currentOrigin;
+  page.breadcrumbs = registry.global.breadcrumbs;
+  if (!exporter) return;
+  const route = {
+    send: (record: ErrorRecord) => exporter.export(record),
+    hasLogs: () => exporter.route() === 'queue',
+    flush: () => exporter.flush(FLUSH_MS),
+  };
+  const memory = { errors: new WeakMap(), records: new Set(), counts: {}, known: 0 };
+  page.client = { ...new DeliveryStats().snapshot(), ...memory, options, route };
 }

@@ -1,6 +1,8 @@
-import { className, read, readFields, show } from '@tracefault/core/internal';
+import { FUNCTION, LIST, OBJECT, TEXT, checkOptions, read } from '@tracefault/core/internal';
 import type { ReportingOptions } from '@tracefault/otel';
-import type { mapRecord } from '../sourcemaps/map-record.ts';
+import { type DeliveryStats, type ErrorRecord, reportingRules } from '@tracefault/otel/internal';
+import type { Destination } from '../export/exporter.ts';
+import { resolveEndpoint } from '../export/request.ts';
 
 /** Options of `init`. */
 export interface InitOptions extends ReportingOptions {
@@ -17,38 +19,43 @@ export interface InitOptions extends ReportingOptions {
   /** Other origins, or patterns for whole URLs, whose requests also get `traceparent`. */
   propagateTo?: readonly (string | RegExp)[];
   /** `() => import('@tracefault/browser/sourcemaps')` maps frames in the page. It is loaded on the first error. */
-  sourcemaps?: () => Promise<{ mapRecord: typeof mapRecord }>;
+  sourcemaps?: () => Promise<{
+    mapRecord: <T extends { attributes: Record<string, unknown> }>(record: T) => Promise<T>;
+  }>;
 }
 
-// The words are also the test, which takes a third of the bytes that core's option rules do.
-const EXPECTED: Record<keyof InitOptions, string> = {
-  service: 'string',
-  release: 'string',
-  environment: 'string',
-  endpoint: 'string',
-  headers: 'Object',
-  propagateTo: 'Array',
-  ignore: 'Array',
-  signal: '"both" or "span" or "log"',
-  rateLimit: 'false or { perSecond } > 0',
-  sourcemaps: 'function',
-  shouldReport: 'function',
-  beforeSend: 'function',
-  onReport: 'function',
-};
-
 /** Throws a `TypeError` that names the first unknown or wrong option. */
-export function checkInit(options: InitOptions): void {
-  for (const [name, value] of readFields(options)) {
-    const expected = EXPECTED[name as keyof InitOptions] as string | undefined;
-    const words = [
-      typeof value,
-      className(value),
-      `"${show(value)}"`,
-      value === false && 'false',
-      (read(value, 'perSecond') as number) > 0 && '{ perSecond } > 0',
-    ];
-    if (value === undefined || expected?.split(' or ').some((word) => words.includes(word))) continue;
-    throw new TypeError(`init: option "${name}" must be ${expected ?? `one of ${Object.keys(EXPECTED).join()}`}`);
-  }
+export function checkInitOptions(options: InitOptions): void {
+  checkOptions('init', options, {
+    service: TEXT,
+    release: TEXT,
+    environment: TEXT,
+    endpoint: TEXT,
+    headers: [(value) => OBJECT[0](value) && !read(value, Symbol.iterator), 'a plain object'],
+    propagateTo: LIST,
+    sourcemaps: FUNCTION,
+    ...reportingRules(),
+  });
+}
+
+/** Where the options say to send, if anywhere. Throws for an endpoint that cannot work. */
+export function resolveDestination(options: InitOptions, stats: DeliveryStats): Destination | undefined {
+  const { service = location.hostname, endpoint, headers, sourcemaps } = options;
+  if (!endpoint) return undefined;
+  const resource = {
+    'service.name': service,
+    'service.version': options.release,
+    'deployment.environment.name': options.environment,
+    'user_agent.original': navigator.userAgent,
+    'telemetry.sdk.language': 'webjs',
+  };
+  const mapRecord = async (record: ErrorRecord): Promise<ErrorRecord> => {
+    try {
+      return sourcemaps ? await (await sourcemaps()).mapRecord(record) : record;
+    } catch {
+      stats.warn('sourcemaps did not load');
+      return record;
+    }
+  };
+  return { urlOf: resolveEndpoint(endpoint), headers, resource, wantsLogs: options.signal !== 'span', mapRecord };
 }

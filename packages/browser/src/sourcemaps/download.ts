@@ -1,4 +1,4 @@
-import { type Bundle, MAX_MAP_BYTES, readBundle, trailingComment } from '@tracefault/sourcemaps/internal';
+import { type Bundle, MAX_MAP_BYTES, inlineMap, readBundle, trailingComment } from '@tracefault/sourcemaps/internal';
 
 const DOWNLOAD_MS = 60_000;
 
@@ -52,12 +52,4 @@ async function get(
   } catch {
     return { reason: `the ${what} could not be fetched; check the network, CORS and connect-src`, passing: true };
   }
-}
-
-// By hand, because a content security policy may forbid fetching a `data:` URL.
-function inlineMap(url: string): string {
-  const comma = url.indexOf(',');
-  const data = url.slice(comma + 1);
-  if (!url.slice(0, comma).endsWith(';base64')) return decodeURIComponent(data);
-  return new TextDecoder().decode(Uint8Array.from(atob(data), (character) => character.charCodeAt(0)));
 }

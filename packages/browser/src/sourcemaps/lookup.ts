@@ -1,4 +1,6 @@
 import type { Frame } from '@tracefault/core';
+import { forgetOldest } from '@tracefault/core/internal';
+import { within } from '@tracefault/otel/internal';
 import { type Lookup, bundleOrigin } from '@tracefault/sourcemaps/internal';
 import { type Downloaded, download } from './download.ts';
 import { ownScriptUrl } from './own-script.ts';
@@ -17,12 +19,8 @@ export async function lookupFor(frames: Frame[], send: typeof fetch): Promise<Lo
     if (url) wanted.set(keyOf(frame), url);
   }
   const found = new Map<string, Downloaded>();
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  await Promise.race([
-    Promise.all(Array.from(wanted, async ([key, url]) => found.set(key, await cached(key, url, send)))),
-    new Promise((resolve) => (timer = setTimeout(resolve, WAIT_MS))),
-  ]);
-  clearTimeout(timer);
+  const loading = Array.from(wanted, async ([key, url]) => found.set(key, await cached(key, url, send)));
+  await within(WAIT_MS, Promise.all(loading).then(Boolean));
   return (frame) => {
     if (!wanted.has(keyOf(frame))) return undefined;
     const bundle = found.get(keyOf(frame)) ?? { reason: `the source map did not arrive within ${WAIT_MS / 1000} s` };
@@ -43,7 +41,6 @@ function cached(key: string, url: string, send: typeof fetch): Promise<Downloade
     });
   }
   bundles.delete(key);
-  if (bundles.size === KEPT_BUNDLES) bundles.delete(bundles.keys().next().value!);
-  bundles.set(key, entry);
+  forgetOldest(bundles.set(key, entry), KEPT_BUNDLES);
   return entry.loading;
 }

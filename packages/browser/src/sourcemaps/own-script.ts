@@ -1,5 +1,6 @@
-import { type Frame, parseStack } from '@tracefault/core';
-import { cleanUrl } from '../watch/url.ts';
+import type { Frame } from '@tracefault/core';
+import { stampedBundles } from '../page/page.ts';
+import { cleanUrl } from '../page/url.ts';
 
 const SCRIPT = /\.(?:[cm]?[jt]sx?|vue|svelte)$/;
 
@@ -17,9 +18,8 @@ export function ownScriptUrl({ file, line, debugId }: Frame): string | undefined
 }
 
 function loadedUrls(): string[] {
-  const stacks = Object.keys((globalThis as { __tracefaultDebugIds?: object }).__tracefaultDebugIds ?? {});
   return [
-    ...stacks.flatMap((stack) => parseStack(stack)[0]?.file ?? []),
+    ...stampedBundles().flatMap(([url]) => url ?? []),
     ...Array.from(globalThis.document?.scripts ?? [], ({ src }) => src),
     ...performance.getEntriesByType('resource').map(({ name }) => name),
   ];

@@ -1,24 +1,26 @@
-import { readFrames } from '../report/frames.ts';
-import { record } from '../report/record.ts';
-import { type Client, dismiss } from '../setup/client.ts';
-import { page } from '../setup/page.ts';
-import { listen } from './patch.ts';
-import { cleanUrl } from './url.ts';
+import { safely } from '@tracefault/core/internal';
+import type { Client, DeliveryStats } from '@tracefault/otel/internal';
+import { readFrames } from '../host/report-rules.ts';
+import { page } from '../page/page.ts';
+import { listen } from '../page/patch.ts';
+import { cleanUrl } from '../page/url.ts';
 
 /** How long an event without an error waits for a worker to claim it. */
 const WORKER_MS = 200;
 
 /** Reports uncaught errors, unhandled rejections and resources that fail to load. */
-export function watchErrors(client: Client): void {
+export function watchErrors(client: Client, stats: DeliveryStats): void {
   const report = (error: unknown, file?: string): void => {
-    if (/-extension:\//.test(`${file} ${readFrames(error)[0]?.file}`)) dismiss(client, 'extension');
-    else if (!page.ignore) record(error, { handled: false }, 'window');
+    const thrownIn = readFrames(error, true)?.frames?.[0]?.file;
+    if (/-extension:\//.test(`${file} ${thrownIn}`)) stats.leaveOut('extension');
+    else if (!page.ignore) client.reporter.record(error, { how: 'uncaught' });
   };
 
   // A worker's uncaught error reaches its page too, without a stack. A worker that has reported it says so here.
-  const channel = new BroadcastChannel('tracefault');
+  // Test environments such as jsdom have no channels.
+  const channel = safely(() => new BroadcastChannel('tracefault'));
   const fromWorkers = new Set<unknown>();
-  listen('message', ({ data }: MessageEvent) => fromWorkers.add(data), channel);
+  if (channel) listen('message', ({ data }: MessageEvent) => fromWorkers.add(data), channel);
 
   listen('unhandledrejection', (event: PromiseRejectionEvent) => report(event.reason));
   listen('error', ({ target, error, message, filename, lineno, colno }: ErrorEvent) => {
@@ -29,7 +31,7 @@ export function watchErrors(client: Client): void {
         report({ name: 'ResourceError', message: `<${localName}> failed to load ${cleanUrl(url)}`, stack: '' }, url);
     } else if (error) {
       report(error, filename);
-      if (!globalThis.document) channel.postMessage(message);
+      if (!globalThis.document) channel?.postMessage(message);
     } else if (message) {
       const stack = filename && `at ${filename}:${lineno}:${colno}`;
       const text = message

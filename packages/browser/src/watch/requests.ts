@@ -1,10 +1,9 @@
 import { safely } from '@tracefault/core/internal';
-import { breadcrumb } from '../calls/notes.ts';
-import { page } from '../setup/page.ts';
-import { randomHex } from '../trace/ids.ts';
-import { activeSpan } from '../trace/join.ts';
-import { patch } from './patch.ts';
-import { cleanUrl } from './url.ts';
+import { activeSpan, randomHex } from '@tracefault/otel/internal';
+import { breadcrumb } from '../host/calls.ts';
+import { page } from '../page/page.ts';
+import { patch } from '../page/patch.ts';
+import { cleanUrl } from '../page/url.ts';
 
 const HEADER = 'traceparent';
 
@@ -51,8 +50,13 @@ export function watchRequests(propagateTo: readonly (string | RegExp)[] = []): v
     let sent = init ?? (input as RequestInit);
     if (isListed(url) && typeof (init ?? {}) === 'object') {
       // Copies, in the shape that the caller used, since another library's patch may come next.
-      if (input instanceof Request || init instanceof Request) args.splice(0, 2, (sent = new Request(input, init)));
-      else args[1] = sent = { __proto__: init, ...init, headers: new Headers(init?.headers) } as RequestInit;
+      if (input instanceof Request || init instanceof Request) {
+        sent = new Request(input, init);
+        args.splice(0, 2, sent);
+      } else {
+        sent = { __proto__: init, ...init, headers: new Headers(init?.headers) } as RequestInit;
+        args[1] = sent;
+      }
       const headers = sent.headers as Headers;
       if (!headers.has(HEADER)) headers.set(HEADER, newParent());
     }
@@ -64,7 +68,10 @@ export function watchRequests(propagateTo: readonly (string | RegExp)[] = []): v
     // The caller gets the derived promise, so that a rejection which nobody handles is still an unhandled one.
     return (result: Promise<Response>) =>
       result.then(
-        (response) => (end(response?.status), response),
+        (response) => {
+          end(response?.status);
+          return response;
+        },
         (error: unknown) => {
           end(0);
           throw error;

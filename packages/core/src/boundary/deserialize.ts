@@ -1,11 +1,12 @@
-import { assemble } from '../define/assemble.ts';
 import { REVIVED } from '../inspect/foreign.ts';
-import { safely } from '../inspect/read.ts';
-import { frameText } from '../print/stack-text.ts';
+import type { Relation } from '../inspect/tree.ts';
 import { childrenOf } from '../report/chain.ts';
-import { readReport } from '../report/read-report.ts';
-import type { Layer, Relation } from '../report/report.ts';
+import type { Layer } from '../report/report.ts';
 import { ErrorAtDepth } from '../stack/capture.ts';
+import { frameText } from '../stack/frame.ts';
+import { safely } from '../value/read.ts';
+import { assemble } from '../wrap/assemble.ts';
+import { readReport } from './read-report.ts';
 
 type Children = Record<Relation, unknown[]>;
 

@@ -1,16 +1,15 @@
 import { OBJECT } from '../config/options.ts';
-import { assemble } from '../define/assemble.ts';
 import { Invalid } from '../define/built-in.ts';
 import { pascalCase } from '../define/define.ts';
-import type { Fault } from '../define/fault.ts';
-import { KINDS, isKind, kindOfStatus } from '../define/kinds.ts';
-import type { Context } from '../define/state.ts';
-import { read, readText, safely } from '../inspect/read.ts';
+import type { Fault } from '../fault/fault.ts';
+import { KINDS, isKind, kindOfStatus } from '../fault/kinds.ts';
+import type { Context } from '../fault/state.ts';
 import { type Collector, collect } from '../many/collect.ts';
-import { MOST_LAYERS } from '../report/limits.ts';
-import { parseBounded } from '../report/parse-bounded.ts';
-import type { CallSite } from '../stack/call-site.ts';
-import { keepingFrame } from '../stack/keep-frame.ts';
+import { type CallSite, keepingFrame } from '../stack/call-site.ts';
+import { MOST_LAYERS } from '../value/limits.ts';
+import { read, readText, safely } from '../value/read.ts';
+import { assemble } from '../wrap/assemble.ts';
+import { parseBounded } from './parse-bounded.ts';
 import { fromPointer } from './pointer.ts';
 import { statusTitle } from './status-titles.ts';
 

@@ -1,4 +1,4 @@
-import { safely } from '../inspect/read.ts';
+import { safely } from '../value/read.ts';
 
 /** A path as a JSON Pointer in its URI fragment form (RFC 6901), as in `#/address/zip`. */
 export function toPointer(path: readonly string[]): string {

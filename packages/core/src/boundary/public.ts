@@ -1,15 +1,13 @@
-import { KINDS } from '../define/kinds.ts';
-import { stateOf } from '../define/state.ts';
-import { kindOf } from '../inspect/decide.ts';
-import { decidingLayers } from '../inspect/deciding.ts';
-import { isObject, safely } from '../inspect/read.ts';
-import { type Cleaner, cleanText, createCleaner } from '../report/cleaner.ts';
+import { KINDS } from '../fault/kinds.ts';
+import { stateOf } from '../fault/state.ts';
+import { decidingLayers, kindOf } from '../inspect/decide.ts';
+import { selectNodes } from '../report/build.ts';
+import { type Cleaner, cleanContext, cleanText, createCleaner } from '../report/clean.ts';
 import { foreignFields } from '../report/foreign-fields.ts';
 import { draftLayer } from '../report/layer.ts';
-import type { JsonObject } from '../report/report.ts';
-import { selectNodes } from '../report/select.ts';
-import { cleanContext } from '../report/values.ts';
-import { isLazy } from '../wrap/lazy.ts';
+import type { JsonObject } from '../value/json.ts';
+import { isLazy } from '../value/lazy.ts';
+import { isObject, safely } from '../value/read.ts';
 
 /** All that a client may learn of an error whose definition declares a public message. */
 export interface PublicFace {

@@ -1,11 +1,10 @@
-import { KINDS, type Kind } from '../define/kinds.ts';
-import { stateOf } from '../define/state.ts';
-import { httpStatus, kindOf } from '../inspect/decide.ts';
-import { decidingLayer, decidingLayers } from '../inspect/deciding.ts';
+import { KINDS, type Kind } from '../fault/kinds.ts';
+import { stateOf } from '../fault/state.ts';
+import { decidingLayer, decidingLayers, httpStatus, kindOf } from '../inspect/decide.ts';
 import { membersOf } from '../inspect/edges.ts';
-import { cleanText } from '../report/cleaner.ts';
-import { MOST_LAYERS, MOST_REPORT_BYTES, cut } from '../report/limits.ts';
-import type { JsonObject } from '../report/report.ts';
+import { cleanText } from '../report/clean.ts';
+import type { JsonObject } from '../value/json.ts';
+import { MOST_LAYERS, MOST_REPORT_BYTES, cut } from '../value/limits.ts';
 import { toPointer } from './pointer.ts';
 import { cleanersFor, publicFace } from './public.ts';
 import { statusTitle } from './status-titles.ts';

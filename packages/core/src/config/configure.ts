@@ -1,8 +1,8 @@
-import { keyJudge } from '../redact/keys.ts';
-import { NAMED_RULES } from '../redact/rules.ts';
-import { rulesFor } from '../redact/text.ts';
+import { isSensitiveKey } from '../redact/keys.ts';
+import { RULES } from '../redact/rules.ts';
+import { redactText } from '../redact/text.ts';
+import { type Settings, settings } from '../settings/settings.ts';
 import { OBJECT, between, checkOptions, listOf, oneOf } from './options.ts';
-import { type Settings, settings } from './settings.ts';
 
 /**
  * Changes how stacks are taken and what is redacted, for the whole program.
@@ -27,10 +27,10 @@ export function configure(options: Settings): void {
     keys: patterns,
     allowKeys: patterns,
     values: patterns,
-    disable: listOf(oneOf(...Object.keys(NAMED_RULES))),
+    disable: listOf(oneOf(...Object.keys(RULES))),
   });
   // Caches notice a change of rules by the object's identity.
   Object.assign(settings, options, options.redact && { redact: { ...options.redact } });
-  settings.rules = settings.redact && rulesFor(settings.redact);
-  settings.judgeKey = settings.redact && keyJudge(settings.redact);
+  settings.rules = settings.redact && [redactText];
+  settings.judgeKey = settings.redact && isSensitiveKey;
 }

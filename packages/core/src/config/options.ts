@@ -1,5 +1,5 @@
-import { show } from '../inspect/read.ts';
 import { redactText } from '../redact/text.ts';
+import { show } from '../value/read.ts';
 
 /** A test for an option's value, and the words for what it expects. */
 export type OptionRule = readonly [test: (value: unknown) => boolean, expected: string];

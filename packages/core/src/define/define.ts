@@ -1,10 +1,10 @@
 import { FLAG, type OptionRule, TEXT, between, checkOptions, listOf, oneOf } from '../config/options.ts';
-import { show } from '../inspect/read.ts';
-import { defaultMessage } from './arguments.ts';
-import type { Definition, Spec } from './definition.ts';
-import { Fault, TRAITS } from './fault.ts';
-import { KINDS, type Kind, isKind } from './kinds.ts';
-import type { Traits } from './state.ts';
+import { defaultMessage } from '../fault/arguments.ts';
+import type { Definition, Spec } from '../fault/definition.ts';
+import { Fault, TRAITS } from '../fault/fault.ts';
+import { KINDS, type Kind, isKind } from '../fault/kinds.ts';
+import type { Traits } from '../fault/state.ts';
+import { show } from '../value/read.ts';
 
 type Parent = typeof Fault & { [TRAITS]?: Traits };
 

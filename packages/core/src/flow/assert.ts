@@ -1,10 +1,10 @@
-import { type CallSite, keepCallSite } from '../stack/call-site.ts';
-import { assemble } from '../define/assemble.ts';
-import { snapshot } from '../define/arguments.ts';
-import { type Why, explain } from '../wrap/why.ts';
-import { keepingFrame } from '../stack/keep-frame.ts';
-import { type ErrorOf, type Result, type ResultOrPromise, type ValueOf, expectResult, isResult } from './result.ts';
-import { type SameTiming, isThenable, whenReady } from './timing.ts';
+import { snapshot } from '../fault/arguments.ts';
+import { type CallSite, keepCallSite, keepingFrame } from '../stack/call-site.ts';
+import { type SameTiming, isThenable, whenReady } from '../value/timing.ts';
+import { assemble } from '../wrap/assemble.ts';
+import { type Why, explain } from '../wrap/wrap.ts';
+import type { Result } from './result-functions.ts';
+import { type ErrorOf, type ResultOrPromise, type ValueOf, expectResult, isResult } from './result.ts';
 
 /**
  * A `Result`'s value. A failure's error is thrown under a wrap that adds this call site, and `why` if given.

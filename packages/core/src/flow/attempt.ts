@@ -1,7 +1,8 @@
 import { type Matched, type Target, checkTargets, decidesAs } from '../inspect/target.ts';
+import { type SameTiming, outcomeOf } from '../value/timing.ts';
 import type { Wrapped } from '../wrap/wrap.ts';
-import { type Result, err, ok } from './result.ts';
-import { type SameTiming, outcomeOf } from './timing.ts';
+import type { Result } from './result-functions.ts';
+import { err, ok } from './result.ts';
 
 /** What is caught for a list of targets: each one's error, perhaps wrapped. Without targets, it can be anything. */
 export type Caught<Targets extends readonly Target[]> = Targets extends readonly []

@@ -1,15 +1,6 @@
-import { type Explained, type Why, explain } from '../wrap/why.ts';
-import {
-  type ErrorOf,
-  type Failure,
-  type Result,
-  type Success,
-  type ValueOf,
-  err,
-  expectResult,
-  isResult,
-  ok,
-} from './result.ts';
+import { type Explained, type Why, explain } from '../wrap/wrap.ts';
+import type { Result } from './result-functions.ts';
+import { type ErrorOf, type Failure, type Success, type ValueOf, err, expectResult, isResult, ok } from './result.ts';
 
 /** What a generator's return and its failures add up to. It may return a plain value or a `Result`. */
 type Outcome<Returned, Failed> = Result<

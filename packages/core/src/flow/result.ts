@@ -1,6 +1,6 @@
-import { read, safely } from '../inspect/read.ts';
+import { read, safely } from '../value/read.ts';
+import { type SameTiming, whenReady } from '../value/timing.ts';
 import type { Result } from './result-functions.ts';
-import { type SameTiming, whenReady } from './timing.ts';
 
 export type { Result };
 

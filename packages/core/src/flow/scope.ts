@@ -1,7 +1,7 @@
-import { assemble } from '../define/assemble.ts';
+import { type SameTiming, isThenable, outcomeOf } from '../value/timing.ts';
+import { assemble } from '../wrap/assemble.ts';
 import { WRAP } from '../wrap/wrap.ts';
 import { isResult } from './result.ts';
-import { type SameTiming, isThenable, outcomeOf } from './timing.ts';
 
 /** How a `scope` is told what to clean up. */
 export interface Cleanups {

@@ -1,5 +1,5 @@
-import { stateOf } from '../define/state.ts';
-import { isError, isObject, read, safely } from './read.ts';
+import { stateOf } from '../fault/state.ts';
+import { isError, isObject, read, safely } from '../value/read.ts';
 
 /** A bound on every walk, because a getter can make up a new cause each time that it is read. */
 export const MOST_NODES = 250_000;

@@ -1,12 +1,15 @@
-import { type Kind, kindOfStatus } from '../define/kinds.ts';
-import type { Layer } from '../report/report.ts';
-import { read, readCode, readText } from './read.ts';
+import { type Kind, kindOfStatus } from '../fault/kinds.ts';
+import type { Traits } from '../fault/state.ts';
+import { read, readCode, readText } from '../value/read.ts';
+
+/** What decides about an error that is not a fault. */
+export type ForeignTraits = Pick<Traits, 'kind' | 'httpStatus'>;
 
 /** Where a deserialized error keeps the layer that it was made from. */
 export const REVIVED: unique symbol = /* @__PURE__ */ Symbol.for('tracefault.revived');
 
-/** The layer that a deserialized error was made from. */
-export function revivedLayer(error: unknown): Layer | undefined {
+/** The layer of a report that a deserialized error was made from. */
+export function revivedLayer<Layer extends ForeignTraits>(error: unknown): Layer | undefined {
   const layer = read(error, REVIVED);
   return readText(layer, 'type') === undefined ? undefined : (layer as Layer);
 }
@@ -26,7 +29,7 @@ function ownStatus(error: unknown): unknown {
 }
 
 /** The kind, and perhaps the exact status, of an error that is not a fault. Empty where it has none. */
-export function foreignTraits(error: unknown): { kind?: Kind; httpStatus?: number } {
+export function foreignTraits(error: unknown): ForeignTraits {
   const revived = revivedLayer(error);
   if (revived) return { kind: revived.kind, httpStatus: revived.httpStatus };
   const status = ownStatus(error);

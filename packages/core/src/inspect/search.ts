@@ -1,6 +1,6 @@
-import { stateOf } from '../define/state.ts';
+import { type Context, stateOf } from '../fault/state.ts';
+import { read } from '../value/read.ts';
 import { MOST_NODES, membersOf, suppressedOf } from './edges.ts';
-import { read } from './read.ts';
 import { type Matched, type Target, matches } from './target.ts';
 import { type TreeNode, continuesChain, visitTree } from './tree.ts';
 
@@ -71,4 +71,18 @@ function firstMatch(error: unknown, target: Target): Pick<TreeNode, 'error'> | u
 function isMereLink(error: unknown): boolean {
   const state = stateOf(error);
   return !!state?.traits.wrap && !state.opaque && suppressedOf(error) === undefined && membersOf(error).length === 0;
+}
+
+/** The context of every fault along the cause chain, up to a barrier. The outer layer wins. */
+export function contextOf(error: unknown): Context {
+  const merged = new Map<string, unknown>();
+  let depth = 0;
+  visitTree(error, false, (node) => {
+    if (node.depth !== depth++ || (node.relation ?? 'cause') !== 'cause') return true;
+    for (const [key, value] of Object.entries(stateOf(node.error)?.context ?? {})) {
+      if (!merged.has(key)) merged.set(key, value);
+    }
+    return false;
+  });
+  return Object.fromEntries(merged);
 }

@@ -1,7 +1,7 @@
-import type { Known } from '../define/definition.ts';
-import { descendsFrom, stateOf } from '../define/state.ts';
-import { decidingLayers, isCarrier } from './deciding.ts';
-import { isObject, read, readCode, readText, safely } from './read.ts';
+import type { Known } from '../fault/definition.ts';
+import { descendsFrom, stateOf } from '../fault/state.ts';
+import { isObject, read, readCode, readText, safely } from '../value/read.ts';
+import { decidingLayers, isCarrier } from './decide.ts';
 
 /** What an error is compared with: a class, a constant, a code, a `RegExp` on the message, or a predicate. */
 export type Target =

@@ -1,7 +1,9 @@
-import { stateOf } from '../define/state.ts';
-import type { Relation } from '../report/report.ts';
+import { stateOf } from '../fault/state.ts';
+import { isObject } from '../value/read.ts';
 import { MOST_NODES, causeOf, membersOf, suppressedOf } from './edges.ts';
-import { isObject } from './read.ts';
+
+/** How a layer hangs from its parent. */
+export type Relation = 'cause' | 'member' | 'suppressed';
 
 /** One place in an error's tree. */
 export interface TreeNode {

@@ -1,7 +1,6 @@
-import { assemble } from '../define/assemble.ts';
-import type { Fault } from '../define/fault.ts';
-import type { CallSite } from '../stack/call-site.ts';
-import { keepingFrame } from '../stack/keep-frame.ts';
+import type { Fault } from '../fault/fault.ts';
+import { type CallSite, keepingFrame } from '../stack/call-site.ts';
+import { assemble } from '../wrap/assemble.ts';
 
 /** Several errors as one. It has a kind and a code only where all its members agree. */
 export interface Aggregate<E = unknown> extends Fault {

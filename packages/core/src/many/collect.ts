@@ -1,9 +1,8 @@
-import { assemble } from '../define/assemble.ts';
-import type { Fault } from '../define/fault.ts';
-import type { Context, Traits } from '../define/state.ts';
+import type { Fault } from '../fault/fault.ts';
+import type { Context, Traits } from '../fault/state.ts';
 import { isResult } from '../flow/result.ts';
-import type { CallSite } from '../stack/call-site.ts';
-import { keepingFrame } from '../stack/keep-frame.ts';
+import { type CallSite, keepingFrame } from '../stack/call-site.ts';
+import { assemble } from '../wrap/assemble.ts';
 
 /** A collected tree: an error of kind `invalid` whose members are the problems and the fields that have some. */
 export interface Collected extends Fault<'invalid', Context, never> {
@@ -47,7 +46,8 @@ class Branch implements Collector {
   child(label: string | number): Branch {
     let child = this.#children.get(String(label));
     if (!child) {
-      this.#children.set(String(label), (child = new Branch(String(label))));
+      child = new Branch(String(label));
+      this.#children.set(String(label), child);
       this.#entries.push(child);
     }
     return child;

@@ -1,7 +1,6 @@
 import type { Layer, Report } from '../report/report.ts';
-import type { Frame } from '../stack/frame.ts';
-import type { Paint } from './palette.ts';
-import { frameText } from './stack-text.ts';
+import { type Frame, frameText } from '../stack/frame.ts';
+import type { Paint } from './terminal.ts';
 
 /** A layer's frames. Unless `all` are asked for, shared frames and runs of library frames fold into a line each. */
 export function frameLines(report: Report, layer: Layer, paint: Paint, all: boolean | undefined): string[] {

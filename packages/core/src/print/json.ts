@@ -1,22 +1,11 @@
-import type { Kind } from '../define/kinds.ts';
+import type { ErrorJson } from '../fault/fault.ts';
 import { kindOf } from '../inspect/decide.ts';
+import type { Relation } from '../inspect/tree.ts';
 import { buildReport } from '../report/build.ts';
 import { childrenOf } from '../report/chain.ts';
 import { fitReport } from '../report/fit.ts';
-import type { JsonObject, Relation, Report } from '../report/report.ts';
-import { summarizeReport } from './summarize-report.ts';
-
-/** What `JSON.stringify` makes of a fault. */
-export interface ErrorJson {
-  name: string;
-  code?: string | number;
-  kind?: Kind;
-  message: string;
-  context?: JsonObject;
-  cause?: ErrorJson;
-  errors?: ErrorJson[];
-  suppressed?: ErrorJson;
-}
+import type { Report } from '../report/report.ts';
+import { summarizeReport } from '../report/summary.ts';
 
 /** An error and its causes as nested, redacted JSON. */
 export function toErrorJson(error: unknown): ErrorJson {

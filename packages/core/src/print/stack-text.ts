@@ -1,12 +1,6 @@
-import { cut, fits } from '../report/limits.ts';
 import type { Report } from '../report/report.ts';
-import type { Frame } from '../stack/frame.ts';
-
-/** A frame as V8 prints it, after the word "at". */
-export function frameText({ async, function: name, file, line, column }: Frame): string {
-  const place = [file, line, column].filter((part) => part !== undefined).join(':');
-  return (async ? 'async ' : '') + (name ? `${name} (${place})` : place);
-}
+import { frameText } from '../stack/frame.ts';
+import { cut, fits } from '../value/limits.ts';
 
 /** A report as V8-style stack text of about `bytes` at most, with a `Caused by:` section for every further layer. */
 export function stackText(report: Report, bytes: number): string {

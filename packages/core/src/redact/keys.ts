@@ -1,4 +1,4 @@
-import { type RedactOptions, settings } from '../config/settings.ts';
+import { settings } from '../settings/settings.ts';
 
 // Matches a key in lower case without separators. What a key ends with says what it holds: `accessToken` is a token,
 // and `tokenCount` is a count. The short words at the end count only as a whole key.
@@ -12,23 +12,18 @@ function flatten(key: string): string {
     .replace(/%[\da-f]{2}|[^\p{L}\d]/gu, '');
 }
 
-/** Whether a key names a secret, in any case or separator style. */
+/** Whether a key names a secret, in any case or separator style. The app's `allowKeys` and `keys` go first. */
 export function isSensitiveKey(key: string): boolean {
-  return settings.judgeKey?.(key) ?? SENSITIVE.test(flatten(key));
+  const flat = flatten(key);
+  if (!settings.redact) return SENSITIVE.test(flat);
+  const { keys = [], allowKeys = [] } = settings.redact;
+  const isNamed = (pattern: string | RegExp): boolean =>
+    typeof pattern === 'string' ? flatten(pattern) === flat : key.search(pattern) >= 0;
+  return !allowKeys.some(isNamed) && (keys.some(isNamed) || SENSITIVE.test(flat));
 }
 
 /** Whether a key's value is to be hidden. A flag, or a count such as `maxTokens`, tells nothing. */
 export function isSensitiveField(key: string, value: unknown): boolean {
   const isHarmless = value == null || typeof value === 'boolean' || (typeof value === 'number' && /tokens$/i.test(key));
   return !isHarmless && isSensitiveKey(key);
-}
-
-/** The app's own verdict on keys: to show those in `allowKeys`, and else to hide those in `keys`. */
-export function keyJudge({ keys, allowKeys }: RedactOptions): (key: string) => boolean | undefined {
-  return (key) => {
-    const flat = flatten(key);
-    const named = (pattern: string | RegExp): boolean =>
-      typeof pattern === 'string' ? flatten(pattern) === flat : key.search(pattern) >= 0;
-    return allowKeys?.some(named) ? false : keys?.some(named) || undefined;
-  };
 }

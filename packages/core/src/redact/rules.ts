@@ -1,6 +1,6 @@
-import type { RedactRule } from '../config/settings.ts';
+import type { RedactRule } from '../settings/settings.ts';
+import { REDACTED } from '../value/secret.ts';
 import { type Syntax, hideKeyedValues } from './keyed.ts';
-import { REDACTED } from './secret.ts';
 
 /** Hides one shape of secret, in linear time. */
 export type Rule = (text: string, syntax: Syntax) => string;
@@ -38,11 +38,8 @@ const card: Rule = (text) =>
     },
   );
 
-/** The rules that know a secret by its shape, in the order in which they run. */
-export const RULES: readonly Rule[] = [privateKey, urlCredentials, jwt, authScheme, hideKeyedValues, apiKey, card];
-
-/** The rules by the names that `configure` takes. */
-export const NAMED_RULES: Record<RedactRule, Rule> = {
+/** The rules that know a secret by its shape, in the order in which they run, by the names that `configure` takes. */
+export const RULES: Record<RedactRule, Rule> = {
   'private-key': privateKey,
   'url-credentials': urlCredentials,
   jwt,

@@ -1,23 +1,29 @@
-import { safely } from '../inspect/read.ts';
-import type { TreeNode } from '../inspect/tree.ts';
-import { summarizeReport } from '../print/summarize-report.ts';
-import { type Cleaner, cleanText, createCleaner } from './cleaner.ts';
-import { draftLayer } from './layer.ts';
+import { isCarrier } from '../inspect/decide.ts';
+import { type TreeNode, continuesChain, visitTree } from '../inspect/tree.ts';
+import { MOST_LAYERS } from '../value/limits.ts';
+import { safely } from '../value/read.ts';
+import { type Cleaner, cleanText, createCleaner } from './clean.ts';
+import { type Identity, draftLayer } from './layer.ts';
 import type { Layer, Report } from './report.ts';
-import { selectNodes } from './select.ts';
+import { summarizeReport } from './summary.ts';
 
 /** Gives the frames of one error, redacted and bounded. */
 export type FrameReader = (error: unknown, redact: boolean) => Pick<Layer, 'frames' | 'framesOmitted'> | undefined;
 
 /** Any thrown value as a report whose parts are all redacted and bounded. Without `readFrames`, no stack is read. */
-export function buildReport(thrown: unknown, cleaner: Cleaner = createCleaner(), readFrames?: FrameReader): Report {
+export function buildReport(
+  thrown: unknown,
+  cleaner: Cleaner = createCleaner(),
+  readFrames?: FrameReader,
+  identity?: Identity,
+): Report {
   // An error among the context is shown as its summary, and errors within that one only by name.
   const describe = (error: Error): string => summarizeReport(buildReport(error, { ...cleaner, describe: undefined }));
   // By name: V8 puts a function that is written into a property in the old generation, with all that it can reach.
   if (!('describe' in cleaner)) cleaner.describe = describe;
   const { nodes, total } = selectNodes(thrown);
   const draft = ({ error }: TreeNode): Layer =>
-    safely(() => draftLayer(error, cleaner)) ?? { role: 'value', type: 'Object', message: '[unreadable]' };
+    safely(() => draftLayer(error, cleaner, identity)) ?? { role: 'value', type: 'Object', message: '[unreadable]' };
   const known = cleaner.hidden.size;
   let drafts = nodes.map(draft);
   // A value that was cleaned early may quote a secret that was found late.
@@ -43,9 +49,34 @@ export function buildReport(thrown: unknown, cleaner: Cleaner = createCleaner(),
 
 /** Where a node hangs among those that are kept. */
 function position(node: TreeNode, kept: readonly TreeNode[]): Partial<Layer> {
-  let index = kept.lastIndexOf(node.parent!);
-  if (index >= 0 || !node.parent) return index < 0 ? {} : { parent: index, relation: node.relation };
+  if (!node.parent) return {};
+  const parent = kept.lastIndexOf(node.parent);
+  if (parent >= 0) return { parent, relation: node.relation };
   // Only the line to the root cause has gaps, and a depth-first order lists that line first.
-  index = kept.indexOf(node) - 1;
+  const index = kept.indexOf(node) - 1;
   return { parent: index, relation: 'cause', layersOmitted: node.depth - kept[index]!.depth - 1 };
+}
+
+/** The places of a tree that go into a report, depth first, and how many there are in all. */
+interface Selection {
+  nodes: TreeNode[];
+  total: number;
+}
+
+/** Everything or, past the limit, the deciding layer, the root cause and the outermost of the rest. */
+export function selectNodes(thrown: unknown): Selection {
+  const nodes: TreeNode[] = [];
+  let root: TreeNode | undefined;
+  visitTree(thrown, true, (node) => {
+    if (continuesChain(root, node)) root = node;
+    nodes.push(node);
+  });
+  if (nodes.length <= MOST_LAYERS) return { nodes, total: nodes.length };
+
+  const kept = new Set([nodes.find((node) => !isCarrier(node.error)) ?? root, root]);
+  for (const node of [...nodes].sort((a, b) => a.depth - b.depth)) {
+    if (kept.size === MOST_LAYERS) break;
+    kept.add(node);
+  }
+  return { nodes: nodes.filter((node) => kept.has(node)), total: nodes.length };
 }

@@ -1,4 +1,5 @@
-import type { Layer, Relation, Report } from './report.ts';
+import type { Relation } from '../inspect/tree.ts';
+import type { Layer, Report } from './report.ts';
 
 /** The indexes of a layer's children, in order; with `relation`, of only those that hang from it so. */
 export function childrenOf({ layers }: Report, parent: number, relation?: Relation): number[] {

@@ -1,10 +1,11 @@
-import { defaultMessage, render } from '../define/arguments.ts';
-import { KINDS } from '../define/kinds.ts';
-import { type Context, type ContextCleaner, stateOf } from '../define/state.ts';
-import { readText } from '../inspect/read.ts';
-import { REDACTED } from '../redact/secret.ts';
-import { isLazy } from '../wrap/lazy.ts';
-import type { JsonObject, Layer } from './report.ts';
+import { defaultMessage, render } from '../fault/arguments.ts';
+import { KINDS } from '../fault/kinds.ts';
+import { type Context, stateOf } from '../fault/state.ts';
+import type { JsonObject } from '../value/json.ts';
+import { isLazy } from '../value/lazy.ts';
+import { readText } from '../value/read.ts';
+import { REDACTED } from '../value/secret.ts';
+import type { Layer } from './report.ts';
 
 function nonEmpty<T>(list: readonly T[] | undefined): T[] | undefined {
   return list?.length ? [...list] : undefined;
@@ -19,8 +20,8 @@ function hiddenKeys(given: Context, clean: JsonObject): string[] {
   );
 }
 
-/** A fault as a layer. Faults bring this along, so that a page which makes none does not download it. */
-export function draftFault(error: unknown, clean: ContextCleaner): Layer {
+/** A fault as a layer. Release 0.1 calls this with its own `clean`, so the signature stays. */
+export function draftFault(error: unknown, clean: (context: Context) => JsonObject): Layer {
   const state = stateOf(error)!;
   const { traits } = state;
   const context = clean(state.context);

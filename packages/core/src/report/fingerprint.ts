@@ -24,7 +24,9 @@ export function regroup(report: Report): Group {
 export function groupReport(report: Report, own: readonly string[] = []): Group {
   const origins: Frame[] = [];
   const parts = own.length ? [...own] : partsFrom(report, 0, origins).parts;
-  const source = own.length ? 'app' : origins[0] && origins.every((frame) => frame.mapped) ? 'mapped' : 'unmapped';
+  const isMapped = origins.length > 0 && origins.every((frame) => frame.mapped);
+  const framesAre = isMapped ? 'mapped' : 'unmapped';
+  const source = own.length ? 'app' : framesAre;
   return { fingerprint: hash(JSON.stringify(parts)), grouping: { version: VERSION, source, parts } };
 }
 

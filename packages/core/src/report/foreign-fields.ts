@@ -1,4 +1,4 @@
-import { isError, isObject, read, readText, safely, show } from '../inspect/read.ts';
+import { isError, isObject, read, readText, safely, show } from '../value/read.ts';
 
 // What a layer shows elsewhere, and what belongs to the transport rather than to the failure.
 const LEFT_OUT =
@@ -35,17 +35,13 @@ export function foreignFields(error: object): object {
     .filter((key) => !LEFT_OUT.test(key))
     .map((key) => [key, read(error, key)] as const)
     .filter(([, value]) => isPlainData(value) || isError(value));
-  // Where axios, got and ky keep the request and the response.
+  // Where axios, got and ky keep the request.
   const request = read(error, 'config') ?? read(error, 'options') ?? read(error, 'request');
-  const response = read(error, 'response') ?? read(error, 'output');
   const url = readText(request, 'url') ?? readText(read(request, 'url'), 'href');
   const base = url?.includes('://') ? undefined : readText(request, 'baseURL');
   const spawned = read(error, 'spawnargs');
   const info = read(error, 'jse_info'); // verror
   return {
-    status: [error, response]
-      .flatMap((holder) => [read(holder, 'status'), read(holder, 'statusCode')])
-      .find((status) => typeof status === 'number'),
     method: readText(request, 'method')?.toUpperCase(),
     url: base ? `${base.replace(/\/$/, '')}/${url?.replace(/^\//, '') ?? ''}` : url,
     issues: issuesOf(error),

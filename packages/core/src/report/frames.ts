@@ -1,16 +1,14 @@
-import { settings } from '../config/settings.ts';
-import { stateOf } from '../define/state.ts';
+import { stateOf } from '../fault/state.ts';
 import { revivedLayer } from '../inspect/foreign.ts';
-import { safely } from '../inspect/read.ts';
 import { redactSource } from '../redact/text.ts';
-import { fold, stackBody } from '../stack/body.ts';
-import type { Frame } from '../stack/frame.ts';
-import { isInApp } from '../stack/in-app.ts';
+import { settings } from '../settings/settings.ts';
+import { type Frame, fold, isInApp } from '../stack/frame.ts';
 import { parseStack } from '../stack/parse.ts';
+import { MOST_FRAMES, MOST_STRING_BYTES, forgetOldest } from '../value/limits.ts';
+import { readText, safely } from '../value/read.ts';
 import type { FrameReader } from './build.ts';
-import { cleanText, createCleaner } from './cleaner.ts';
-import { keepFrames } from './drop.ts';
-import { MOST_FRAMES, MOST_STRING_BYTES } from './limits.ts';
+import { cleanText, createCleaner } from './clean.ts';
+import { keepFrames } from './fit.ts';
 import type { Layer } from './report.ts';
 
 /** Maps one layer's frames to their original source. It returns new frames, and leaves its input alone. */
@@ -35,7 +33,7 @@ export function createFrameReader(map: FrameMapper = (frames) => [...frames]): F
   };
 
   return (error, redact) => {
-    const revived = revivedLayer(error);
+    const revived = revivedLayer<Layer>(error);
     if (revived) return finish(revived.frames ?? [], redact, revived.framesOmitted);
     // Some engines take a stack even when asked not to.
     const body = stateOf(error)?.traits.stack === false ? '' : stackBody(error);
@@ -46,15 +44,19 @@ export function createFrameReader(map: FrameMapper = (frames) => [...frames]): F
 
     if (rules !== settings.redact) cache.clear();
     rules = settings.redact;
-    let frames = cache.get(text);
-    if (!frames) {
-      if (cache.size === CACHED_STACKS) cache.delete(cache.keys().next().value!);
-      // A copy, because a slice keeps alive the message that it was cut from.
-      const key = text.split('\n').join('\n');
-      cache.set(key, (frames = finish(framesIn(key), redact)));
-    }
+    const known = cache.get(text);
+    if (known) return known;
+    // A copy, because a slice keeps alive the message that it was cut from.
+    const key = text.split('\n').join('\n');
+    const frames = finish(framesIn(key), redact);
+    forgetOldest(cache.set(key, frames), CACHED_STACKS);
     return frames;
   };
+}
+
+/** An error's stack without its message, which may quote another stack. */
+function stackBody(error: unknown): string {
+  return (readText(error, 'stack') ?? '').replace(`: ${readText(error, 'message')}`, '');
 }
 
 function framesIn(text: string): Frame[] {

@@ -1,15 +1,31 @@
-import { DRAFT, type Draft, stateOf } from '../define/state.ts';
+import { stateOf } from '../fault/state.ts';
 import { foreignTraits, revivedLayer } from '../inspect/foreign.ts';
-import { className, isError, isObject, read, readCode, readText, show } from '../inspect/read.ts';
-import type { Cleaner } from './cleaner.ts';
+import type { JsonObject } from '../value/json.ts';
+import { className, isError, isObject, read, readCode, readText, show } from '../value/read.ts';
+import { type Cleaner, cleanContext } from './clean.ts';
+import { draftFault } from './fault-layer.ts';
 import { foreignFields, issuesOf } from './foreign-fields.ts';
-import type { JsonObject, Layer } from './report.ts';
-import { cleanContext } from './values.ts';
+import type { Layer } from './report.ts';
+
+/** Reads the two things of another library's error that its group rests on, beside its code and its origin. */
+export interface Identity {
+  type(error: unknown): string;
+  /** The fields that hold its HTTP status. */
+  status(error: unknown): object;
+}
 
 /** One thrown value as a layer. Its context is clean; its texts are not yet, because other layers may know secrets. */
-export function draftLayer(error: unknown, cleaner: Cleaner): Layer {
-  if (stateOf(error)) return (error as { [DRAFT]: Draft })[DRAFT](error, (context) => cleanContext(context, cleaner));
-  return isError(error) ? draftForeign(error, cleaner) : draftValue(error, cleaner);
+export function draftLayer(error: unknown, cleaner: Cleaner, identity: Identity = FULL_IDENTITY): Layer {
+  if (stateOf(error)) return draftFault(error, (context) => cleanContext(context, cleaner));
+  return isError(error) ? draftForeign(error, cleaner, identity) : draftValue(error, cleaner, identity);
+}
+
+const FULL_IDENTITY: Identity = { type: typeOf, status: statusOf };
+
+function statusOf(error: unknown): object {
+  const holders = [error, read(error, 'response') ?? read(error, 'output')];
+  const candidates = holders.flatMap((holder) => [read(holder, 'status'), read(holder, 'statusCode')]);
+  return { status: candidates.find((status) => typeof status === 'number') };
 }
 
 function typeOf(error: unknown): string {
@@ -18,28 +34,30 @@ function typeOf(error: unknown): string {
   return /^(error|fault)$/i.test(name) && /^(?!Object$|Fault).{4}/.test(className(error)) ? className(error) : name;
 }
 
-function draftForeign(error: Error, cleaner: Cleaner): Layer {
+function draftForeign(error: Error, cleaner: Cleaner, identity: Identity): Layer {
+  const revived = revivedLayer<Layer>(error);
   // Code that copies a response's body into `message` leaves an object there.
   const given = read(error, 'message') ?? '';
-  const message = typeof given === 'string' ? given : draftValue(given, cleaner).message;
+  const message = typeof given === 'string' ? given : draftValue(given, cleaner, identity).message;
   // zod's message is its issues as indented JSON.
   const issues = message.startsWith('[') ? issuesOf(error) : undefined;
   return {
-    role: revivedLayer(error)?.role ?? 'foreign',
-    type: typeOf(error),
+    role: revived?.role ?? 'foreign',
+    type: identity.type(error),
     message: issues?.map((issue) => (issue.path ? `${issue.path}: ` : '') + issue.message).join('; ') ?? message,
     code: readCode(error),
     ...foreignTraits(error),
-    context: cleanContext(revivedLayer(error)?.context ?? foreignFields(error), cleaner),
+    context: cleanContext(revived?.context ?? { ...identity.status(error), ...foreignFields(error) }, cleaner),
   };
 }
 
-function draftValue(value: unknown, cleaner: Cleaner): Layer {
+function draftValue(value: unknown, cleaner: Cleaner, identity: Identity): Layer {
   const layer: Layer = { role: 'value', type: className(value), message: '', code: readCode(value) };
   if (!isObject(value) || typeof value === 'function') return { ...layer, message: show(value) };
   let data = cleanContext({ value }, cleaner).value;
   // A thrown `Response` has no fields of its own.
-  if (JSON.stringify(data) === '{}') data = cleanContext(foreignFields(value), cleaner);
+  if (JSON.stringify(data) === '{}')
+    data = cleanContext({ ...identity.status(value), ...foreignFields(value) }, cleaner);
   const isRecord = typeof data === 'object' && !Array.isArray(data);
   return {
     ...layer,

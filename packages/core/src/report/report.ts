@@ -1,16 +1,7 @@
-import type { Kind } from '../define/kinds.ts';
+import type { Kind } from '../fault/kinds.ts';
+import type { Relation } from '../inspect/tree.ts';
 import type { Frame } from '../stack/frame.ts';
-
-/** A value that survives `JSON.stringify` unchanged. */
-export type Json = string | number | boolean | null | Json[] | JsonObject;
-
-/** A JSON object. */
-export interface JsonObject {
-  [key: string]: Json;
-}
-
-/** How a layer hangs from its parent. */
-export type Relation = 'cause' | 'member' | 'suppressed';
+import type { JsonObject } from '../value/json.ts';
 
 /** One error of the tree. */
 export interface Layer {

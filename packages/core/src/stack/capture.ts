@@ -1,4 +1,4 @@
-import { settings } from '../config/settings.ts';
+import { settings } from '../settings/settings.ts';
 
 /** A function whose frame, and all frames inside it, are left off a stack. */
 export type StackStart = ((...args: never[]) => unknown) | (abstract new (...args: never[]) => unknown);

@@ -20,3 +20,30 @@ export interface Frame {
   /** The debug id of the bundle that `file` names. */
   debugId?: string;
 }
+
+const DEPENDENCY = /(^|[\\/])node_modules[\\/]/;
+const EXTENSION = /^([\w-]*extension|webkit-masked-url):/;
+const RUNTIME =
+  /^(node|bun|ext|deno|wasm|jsr|npm|cloudflare):|^(<|internal\/|\[native|native$|self-hosted$|index \d+$)/;
+
+/** Whether a file is the app's own, rather than the runtime's, a dependency's or a browser extension's. */
+export function isInApp(file: string): boolean {
+  return !DEPENDENCY.test(file) && !EXTENSION.test(file) && !RUNTIME.test(file);
+}
+
+/** Frames with each recursion folded into one. */
+export function fold(frames: readonly Frame[]): Frame[] {
+  const folded: Frame[] = [];
+  for (const frame of frames) {
+    const last = folded.at(-1);
+    if (last && frameText(last) === frameText(frame)) last.repeats = (last.repeats ?? 0) + 1;
+    else folded.push(frame);
+  }
+  return folded;
+}
+
+/** A frame as V8 prints it, after the word "at". */
+export function frameText({ async, function: name, file, line, column }: Frame): string {
+  const place = [file, line, column].filter((part) => part !== undefined).join(':');
+  return (async ? 'async ' : '') + (name ? `${name} (${place})` : place);
+}

@@ -17,8 +17,8 @@ const PROSE = /^(?!at )([^@]*: |(?!\[native)(?=[^@]*$)(\S*\s|[^./]*$))/;
 /** The first position in a location is the one in a real file, also where that file called `eval`. */
 const POSITION = /(?::| line )(\d{1,10})(?::(\d{1,10}))?($|\)| > )/;
 
-function framesBy(dialect: RegExp, stack: string): Frame[] {
-  return stack.split('\n').flatMap((text) => {
+function framesBy(dialect: RegExp, lines: readonly string[]): Frame[] {
+  return lines.flatMap((text) => {
     const [found, async, name, place, bare] = dialect.exec(text.trim()) ?? [];
     if (!found) return [];
     const location = (place ?? bare!).replace(/^(?=eval).*eval at [^(]*\(?/, '');
@@ -33,16 +33,12 @@ function framesBy(dialect: RegExp, stack: string): Frame[] {
   });
 }
 
-/** The frames in a browser's stack, once its message is taken out. */
-export function browserFrames(text: string): Frame[] {
-  const frames = framesBy(AT_LINE, text);
-  return frames[0] ? frames : framesBy(SIGN_LINE, text);
-}
-
 /** The frames in the stack text of V8, SpiderMonkey, JavaScriptCore or Hermes, innermost first. Takes linear time. */
 export function parseStack(text: string): Frame[] {
   const lines = typeof text === 'string' ? text.split('\n').map((line) => asInBrowsers(line.trim())) : [];
-  return browserFrames(lines.filter((line) => !PROSE.test(line)).join('\n'));
+  const candidates = lines.filter((line) => !PROSE.test(line));
+  const frames = framesBy(AT_LINE, candidates);
+  return frames.length > 0 ? frames : framesBy(SIGN_LINE, candidates);
 }
 
 function asInBrowsers(line: string): string {

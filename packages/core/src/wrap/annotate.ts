@@ -1,6 +1,6 @@
-import { type SameTiming, isThenable } from '../flow/timing.ts';
 import { keepCallSite } from '../stack/call-site.ts';
-import { type Why, explain } from './why.ts';
+import { type SameTiming, isThenable } from '../value/timing.ts';
+import { type Why, explain } from './wrap.ts';
 
 /**
  * Runs a function, sync or async, and wraps what it throws.

@@ -1,15 +1,13 @@
-import { settings } from '../config/settings.ts';
-import { snapshot } from '../define/arguments.ts';
-import { type Blueprint, Fault } from '../define/fault.ts';
-import { type ErrorCode, STATE, type Traits, stateOf } from '../define/state.ts';
-import { kindOf } from '../inspect/decide.ts';
-import { decidingLayer } from '../inspect/deciding.ts';
-import { isObject, readCode, readText, show } from '../inspect/read.ts';
-import { summarize } from '../print/summarize.ts';
-import { cut } from '../report/limits.ts';
-import { type CallSite, lendStack } from '../stack/call-site.ts';
+import { snapshot } from '../fault/arguments.ts';
+import { type Blueprint, Fault } from '../fault/fault.ts';
+import { type ErrorCode, STATE, type Traits, stateOf } from '../fault/state.ts';
+import { decidingLayer, kindOf } from '../inspect/decide.ts';
+import { summarize } from '../report/serialize.ts';
+import { settings } from '../settings/settings.ts';
+import { type CallSite, keepingFrame, lendStack } from '../stack/call-site.ts';
 import { canRetake, engine, fullDepth, swapLimit } from '../stack/capture.ts';
-import { keepingFrame } from '../stack/keep-frame.ts';
+import { cut } from '../value/limits.ts';
+import { isObject, read, readCode, readText, show } from '../value/read.ts';
 
 /** The code of an error of type `E`. */
 export type CodeOf<E> = E extends { code: infer Code extends ErrorCode } ? Code : ErrorCode | undefined;
@@ -56,7 +54,8 @@ export function wrapAt<E>(site: CallSite, cause: E, message: string, context?: o
   const below = stateOf(cause);
   const ownMessage = message === undefined ? '' : show(message);
   // Taking a stack is nearly all of an error's cost, so a chain pays for one, and then for one frame a wrap.
-  const depth = !below?.traced ? fullDepth() : (settings.stacks ?? 'all') === 'all' ? 1 : 0;
+  const wrapDepth = (settings.stacks ?? 'all') === 'all' ? 1 : 0;
+  const depth = below?.traced ? wrapDepth : fullDepth();
   const isKept = typeof site === 'object';
   const awaitsStack = depth !== 0 && (isKept || canRetake());
   const blueprint: Blueprint = {
@@ -94,4 +93,25 @@ export function joinMessages(ownMessage: string, cause: unknown): string {
   // Reading a wrap's stack copies its message, so a huge one would be copied once for every wrap above it.
   const inner = stateOf(cause)?.traits.wrap ? whole : cut(whole, 65_536);
   return ownMessage && inner ? `${ownMessage}: ${inner}` : ownMessage || inner;
+}
+
+/** What was being done: a message to wrap the cause with, or a function from the cause to a new error. */
+export type Why<Cause = unknown> = string | ((cause: Cause) => Error);
+
+/** The error that a `why` makes of a cause. */
+export type Explained<W, Cause> = W extends (cause: never) => infer Made ? Made : Wrapped<Cause>;
+
+/** Applies a `why`, with context. */
+export function explain(site: CallSite, cause: unknown, why: Why<never>, context?: object): Error {
+  if (typeof why !== 'function') return wrapAt(site, cause, why, context);
+  const made: unknown = why(cause as never);
+  if (made === undefined || made === null) {
+    return wrapAt(site, cause, 'the function given as `why` returned no error', context);
+  }
+  if (context === undefined) return made as Error;
+  const state = stateOf(made);
+  // Only an error that was made for this cause is ours to add to. Any other may be a shared constant.
+  if (!state || cause === undefined || read(made, 'cause') !== cause) return wrapAt(site, made, '', context);
+  state.context = { ...snapshot(context), ...state.context };
+  return made as Error;
 }

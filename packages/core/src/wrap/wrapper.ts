@@ -1,7 +1,6 @@
-import { snapshot } from '../define/arguments.ts';
+import { snapshot } from '../fault/arguments.ts';
 import type { StackStart } from '../stack/capture.ts';
-import { type Why, explain } from './why.ts';
-import type { Wrapped } from './wrap.ts';
+import { type Why, type Wrapped, explain } from './wrap.ts';
 
 /** A reusable wrap function. It returns `Made`, or a plain wrap where that is `never`. */
 export interface Wrapper<Made = never> {

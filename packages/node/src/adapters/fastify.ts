@@ -16,7 +16,10 @@ export const tracefault: FastifyPluginCallback = Object.assign<FastifyPluginCall
   (app, _options, done) => {
     app.addHook('onRequest', onRequest);
     // The hook also sees the errors that one of the app's own handlers answers.
-    app.addHook('onError', (request, reply, error, next) => (report(withStatus(error, reply), request, reply), next()));
+    app.addHook('onError', (request, reply, error, next) => {
+      report(withStatus(error, reply), request, reply);
+      next();
+    });
     app.setErrorHandler((thrown, request, reply) => {
       const error = withStatus(thrown, reply);
       sendReply(reply, answerFor(error, report(error, request, reply)));

@@ -61,7 +61,10 @@ function serve(handler: Handler, call: Call, callback?: Callback): void {
 
   // The listeners of a stream are as much the handler as its body is.
   call.emit = (event: string | symbol, ...args: unknown[]): boolean => {
-    if (event === 'error') return (refuse(args[0]), true);
+    if (event === 'error') {
+      refuse(args[0]);
+      return true;
+    }
     const heard = guarded(() => emit(event, ...args));
     if (event === 'finish' || event === 'cancelled') end(event === 'finish' ? 0 : 1);
     return heard === true;
@@ -75,7 +78,11 @@ function serve(handler: Handler, call: Call, callback?: Callback): void {
     };
   }
 
-  const respond: Callback = (error, ...rest) => (error ? refuse(error, rest[1]) : (end(0), callback!(null, ...rest)));
+  const respond: Callback = (error, ...rest) => {
+    if (error) return refuse(error, rest[1]);
+    end(0);
+    callback!(null, ...rest);
+  };
   const result = guarded(() => handler(call, callback && respond));
   if (result instanceof Promise) result.catch(refuse);
 }

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import type { ArgumentsHost, ExceptionFilter, INestApplication } from '@nestjs/common';
-import { client } from '@tracefault/otel/internal/api';
+import { client } from '@tracefault/otel/internal';
 import { requestHandler } from './express.ts';
 import { answerFor } from './request/answer.ts';
 import { fail } from './request/exchange.ts';

@@ -1,7 +1,7 @@
 // Next.js also builds this module for the edge runtime, so nothing that it imports may need Node.
 import { trace } from '@opentelemetry/api';
 import { read } from '@tracefault/core/internal';
-import { client } from '@tracefault/otel/internal/api';
+import { client } from '@tracefault/otel/internal';
 import { keepFailure } from './request/keep-failure.ts';
 
 /**

@@ -2,7 +2,7 @@ import { trace } from '@opentelemetry/api';
 import { isObject, snapshot } from '@tracefault/core/internal';
 import type { Settled } from '@tracefault/otel';
 import { type Scope, isWithin, memoryOf, registry, settle } from '@tracefault/otel/internal';
-import { storage } from './storage.ts';
+import { storage } from './scopes.ts';
 
 /**
  * Adds context to every error that is reported under `fn` or thrown out of it. `fn` also gets breadcrumbs of its own,
@@ -15,7 +15,7 @@ import { storage } from './storage.ts';
  */
 export function withContext<T>(context: object, fn: () => T): Settled<T> {
   if (typeof fn !== 'function') throw new TypeError('withContext: the second argument must be the function to run');
-  const { global } = registry();
+  const { global } = registry;
   const parent = storage().getStore();
   const scope: Scope = { parent, context: snapshot(context), breadcrumbs: [...(parent ?? global).breadcrumbs] };
   const span = trace.getActiveSpan();
@@ -27,7 +27,8 @@ export function withContext<T>(context: object, fn: () => T): Settled<T> {
       const memory = memoryOf(parent ?? global);
       const known = memory.origins.get(error) ?? scope.memory?.origins.get(error);
       // An error that leaves two unrelated scopes is a shared one, and must carry neither's context to the other.
-      memory.origins.set(error, !known ? { scope, span } : known.scope && isWithin(known.scope, scope) ? known : {});
+      const isShared = known && !(known.scope && isWithin(known.scope, scope));
+      memory.origins.set(error, isShared ? {} : (known ?? { scope, span }));
       const occurrence = scope.memory?.occurrences.get(error);
       if (occurrence) memory.occurrences.set(error, occurrence);
     },

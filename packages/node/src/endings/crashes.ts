@@ -1,8 +1,8 @@
 import { trace } from '@opentelemetry/api';
 import { safely } from '@tracefault/core/internal';
 import type { Reporter, Sighting } from '@tracefault/otel/internal';
-import { storage } from '../context/storage.ts';
-import type { LastWords } from './exit.ts';
+import { storage } from '../context/scopes.ts';
+import type { ExitFlusher } from './exit-flusher.ts';
 import { watchRejections } from './rejections.ts';
 import { watchWorkers } from './workers.ts';
 
@@ -17,7 +17,7 @@ function here(): Place {
 }
 
 /** Reports what nothing caught, and leaves the outcome to Node and the app. Returns the function that undoes this. */
-export function watchCrashes(reporter: Reporter, lastWords: LastWords): () => void {
+export function watchCrashes(reporter: Reporter, exitFlusher: ExitFlusher): () => void {
   /** A worker's error, which Node is about to throw in this thread too. */
   let fromWorker: { error: unknown } | undefined;
   /** The rejection that the app's handler is looking at, and may throw. */
@@ -46,10 +46,11 @@ export function watchCrashes(reporter: Reporter, lastWords: LastWords): () => vo
       } else if (!fromWorker || !Object.is(fromWorker.error, error)) {
         reporter.record(error, { how: 'uncaught', severity });
       }
-      fromWorker = rejection = undefined;
+      fromWorker = undefined;
+      rejection = undefined;
       // Also under the app's handler: if that one throws or aborts, there is no `exit` event.
       workers.announce(error);
-      lastWords.say(isFatal);
+      exitFlusher.flushSync(isFatal);
     });
   };
   // A monitor, not a handler: a handler would stop Node from exiting.

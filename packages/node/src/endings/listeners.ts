@@ -11,9 +11,9 @@ export function appListeners(event: string): number {
 }
 
 /** A listener that comes and goes. */
-export interface Shadow {
+export interface ConditionalListener {
   /** Removes the listener until the next tick. */
-  lift(): void;
+  suspend(): void;
   stop(): void;
 }
 
@@ -21,30 +21,30 @@ export interface Shadow {
  * Keeps `listener` on a process event only while `wanted` says so, asking again whenever the app's listeners change.
  * What Node does about a signal or a rejection depends on whether anybody listens, and that must stay the app's doing.
  */
-export function shadow(event: string, listener: Listener, wanted: () => boolean): Shadow {
+export function listenWhile(event: string, listener: Listener, wanted: () => boolean): ConditionalListener {
   const own = Object.assign(listener, { [OURS]: true });
   let stopped = false;
-  const lift = (): void => void emitter.off(event, own);
+  const suspend = (): void => void emitter.off(event, own);
   const adjust = (): void => {
-    if (stopped || !wanted()) lift();
+    if (stopped || !wanted()) suspend();
     else if (!emitter.listeners(event).includes(own)) emitter.prependListener(event, own);
   };
   // `newListener` comes before the listener is added.
   const onAdded = (name: string, other: object): unknown => name === event && other !== own && process.nextTick(adjust);
   const onRemoved = (name: string): void => {
     if (name !== event) return;
-    if (!wanted()) lift();
+    if (!wanted()) suspend();
     // Not at once: a `once` handler, which runs next, may count the listeners to decide whether the end is up to it.
     process.nextTick(adjust);
   };
   emitter.on('newListener', onAdded).on('removeListener', onRemoved);
   adjust();
   return {
-    lift,
+    suspend,
     stop() {
       stopped = true;
       emitter.off('newListener', onAdded).off('removeListener', onRemoved);
-      lift();
+      suspend();
     },
   };
 }

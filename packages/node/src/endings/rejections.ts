@@ -1,4 +1,4 @@
-import { appListeners, shadow } from './listeners.ts';
+import { appListeners, listenWhile } from './listeners.ts';
 
 /** Node's `--unhandled-rejections` mode. The command line wins over `NODE_OPTIONS`. */
 function rejectionMode(): string {
@@ -16,7 +16,7 @@ export function watchRejections(report: (reason: unknown) => void): () => void {
   if (mode === 'warn-with-error-code') return watchEmit(report);
   // Only in the default mode does a listener change what Node does.
   const wanted = (): boolean => mode !== 'throw' || appListeners('unhandledRejection') > 0;
-  const watcher = shadow('unhandledRejection', (reason: unknown) => report(reason), wanted);
+  const watcher = listenWhile('unhandledRejection', (reason: unknown) => report(reason), wanted);
   return () => watcher.stop();
 }
 

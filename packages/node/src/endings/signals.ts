@@ -2,8 +2,8 @@ import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import { isMainThread } from 'node:worker_threads';
 import { safely } from '@tracefault/core/internal';
-import type { LastWords } from './exit.ts';
-import { type Shadow, appListeners, shadow } from './listeners.ts';
+import type { ExitFlusher } from './exit-flusher.ts';
+import { type ConditionalListener, appListeners, listenWhile } from './listeners.ts';
 
 type Signal = 'SIGTERM' | 'SIGINT' | 'SIGHUP';
 
@@ -15,26 +15,26 @@ const SIGNALS: Signal[] = process.platform === 'win32' ? ['SIGTERM', 'SIGINT'] :
  * Where the app handles a signal, we stay out: it ends by `exit` or by raising the signal again, and we see both.
  * Returns the function that undoes this.
  */
-export function watchSignals(lastWords: LastWords): () => void {
+export function watchSignals(exitFlusher: ExitFlusher): () => void {
   if (!isMainThread) return () => {};
   // eslint-disable-next-line @typescript-eslint/unbound-method -- called with `process` below
   const kill = process.kill;
   let stopped = false;
 
   const die = (signal: Signal): true => {
-    lastWords.say(true);
-    shadows[signal].lift();
+    exitFlusher.flushSync(true);
+    listeners[signal].suspend();
     // Node's own handler, which went with the first listener, would have restored the terminal.
     if (signal !== 'SIGHUP' && isatty(0)) safely(() => process.stdin.isRaw && process.stdin.setRawMode(false));
     // Process 1 of a container lives on, as it would have.
     return kill.call(process, process.pid, signal);
   };
-  const shadows = Object.fromEntries(
+  const listeners = Object.fromEntries(
     SIGNALS.map((signal) => {
       const onSignal = (): unknown => appListeners(signal) === 0 && die(signal);
-      return [signal, shadow(signal, onSignal, () => appListeners(signal) === 0)];
+      return [signal, listenWhile(signal, onSignal, () => appListeners(signal) === 0)];
     }),
-  ) as Record<Signal, Shadow>;
+  ) as Record<Signal, ConditionalListener>;
 
   // A signal that a process raises on itself ends it at once. Through our listener it would arrive a turn later,
   // or never, if the event loop has nothing left to do.
@@ -48,6 +48,6 @@ export function watchSignals(lastWords: LastWords): () => void {
   return () => {
     stopped = true;
     if (process.kill === killAfterSending) process.kill = kill;
-    for (const each of Object.values(shadows)) each.stop();
+    for (const each of Object.values(listeners)) each.stop();
   };
 }

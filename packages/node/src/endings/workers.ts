@@ -1,7 +1,7 @@
 import { errorMonitor } from 'node:events';
 import {
-  type MessagePort,
   BroadcastChannel,
+  type MessagePort,
   type Worker,
   isMainThread,
   receiveMessageOnPort,
@@ -9,7 +9,7 @@ import {
 } from 'node:worker_threads';
 import { type Span, trace } from '@opentelemetry/api';
 import { readText } from '@tracefault/core/internal';
-import { ownThreads } from '../deliver/transport.ts';
+import { ownThreads } from '../transport/transport.ts';
 
 /** Keeps a worker's crash from being missed, or reported by both the worker and its parent. */
 export interface WorkerWatch {
@@ -34,6 +34,12 @@ export function watchWorkers(
     const [id, announced] = message as [number, string];
     Object.assign(mine.get(id) ?? {}, { announced });
   };
+  const noteWaiting = (port: BroadcastChannel): void => {
+    const received = receiveMessageOnPort(port as unknown as MessagePort);
+    if (!received) return;
+    note(received.message);
+    noteWaiting(port);
+  };
   const open = (): BroadcastChannel => {
     if (channel) return channel;
     channel = new BroadcastChannel('tracefault.crash');
@@ -51,7 +57,7 @@ export function watchWorkers(
     // A monitor, not a listener: a listener would keep the error from ending this thread.
     worker.on(errorMonitor, (error: unknown) => {
       if (stopped) return;
-      for (let received; (received = receiveMessageOnPort(port as unknown as MessagePort));) note(received.message);
+      noteWaiting(port);
       onCrash(error, {
         reported: state.announced === signature(error),
         handled: worker.listenerCount('error') > 0,
@@ -62,7 +68,9 @@ export function watchWorkers(
   process.on('worker', onWorker);
 
   return {
-    announce: (error) => void (isMainThread || open().postMessage([threadId, signature(error)])),
+    announce(error) {
+      if (!isMainThread) open().postMessage([threadId, signature(error)]);
+    },
     stop() {
       stopped = true;
       process.off('worker', onWorker);

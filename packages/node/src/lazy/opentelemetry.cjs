@@ -3,22 +3,13 @@ exports.loadSdk = () => require('@opentelemetry/sdk-node');
 exports.loadTransformer = () => require('@opentelemetry/otlp-transformer');
 exports.loadProtobuf = () => require('protobufjs/minimal');
 
-exports.loadSdkParts = (withInstrumentation) => {
-  try {
-    // From where sdk-node is, so that each part has the version that it would use. In a bundle, this fails.
-    const from = require('node:module').createRequire(require.resolve('@opentelemetry/sdk-node'));
-    const load = (name) => from(`@opentelemetry/${name}`);
-    return {
-      api: load('api'),
-      logs: load('api').logs ?? load('api-logs').logs,
-      context: load('context-async-hooks'),
-      core: load('core'),
-      resources: load('resources'),
-      tracing: load('sdk-trace'),
-      logging: load('sdk-logs'),
-      instrumentation: withInstrumentation ? load('instrumentation') : undefined,
-    };
-  } catch {
-    return undefined;
-  }
-};
+exports.loadSdkParts = (withInstrumentation) => ({
+  api: require('@opentelemetry/api'),
+  logs: require('@opentelemetry/api').logs ?? require('@opentelemetry/api-logs').logs,
+  context: require('@opentelemetry/context-async-hooks'),
+  core: require('@opentelemetry/core'),
+  resources: require('@opentelemetry/resources'),
+  tracing: require('@opentelemetry/sdk-trace'),
+  logging: require('@opentelemetry/sdk-logs'),
+  instrumentation: withInstrumentation ? require('@opentelemetry/instrumentation') : undefined,
+});

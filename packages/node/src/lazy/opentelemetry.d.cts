@@ -21,5 +21,5 @@ export interface SdkParts {
   instrumentation?: typeof import('@opentelemetry/instrumentation');
 }
 
-/** Loads the SDK's parts without its exporters, or gives `undefined` where they cannot be found, as in a bundle. */
-export function loadSdkParts(withInstrumentation: boolean): SdkParts | undefined;
+/** Loads the SDK's parts without its exporters. */
+export function loadSdkParts(withInstrumentation: boolean): SdkParts;

@@ -10,7 +10,7 @@ import {
 } from '@tracefault/core/internal';
 import { type Severity, capture } from '@tracefault/otel';
 import { SEVERITY_NUMBERS } from '@tracefault/otel/internal';
-import { frameReader } from '../program/frame-reader.ts';
+import { frameReader } from '../program/format-error.ts';
 
 /** Options of the logger adapters. */
 export interface LoggerOptions {

@@ -42,13 +42,9 @@ export function winstonFormat(options: LoggerOptions = {}): { transform(entry: L
       // winston copies an error's fields into the entry, and appends its live message. Neither is redacted.
       const copied = isEntry || error === extra[0] ? [...Object.keys(error), 'stack', 'cause'] : [];
       const kept = Object.entries(entry).filter(([key, value]) => value !== error && !copied.includes(key));
-      const isOwn = !isEntry && typeof message === 'string';
-      const own =
-        isOwn && copied.length > 0 && message.endsWith(` ${error.message}`)
-          ? message.slice(0, -error.message.length - 1)
-          : isOwn
-            ? message
-            : '';
+      const text = !isEntry && typeof message === 'string' ? message : '';
+      const isAppended = copied.length > 0 && text.endsWith(` ${error.message}`);
+      const own = isAppended ? text.slice(0, -error.message.length - 1) : text;
       const errorId = report(error, LEVELS[String(read(entry, LEVEL))], own);
       const symbols = { [LEVEL]: entry[LEVEL], [SPLAT]: entry[SPLAT] };
       return {

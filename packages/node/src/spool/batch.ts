@@ -1,6 +1,8 @@
-import { type ErrorRecord, countOf } from '@tracefault/otel/internal';
-import type { Entry } from '../deliver/encode.ts';
-import type { SpoolFile } from './folder.ts';
+import { summarize } from '@tracefault/core';
+import { type DeliveryStats, type ErrorRecord, countOf } from '@tracefault/otel/internal';
+import type { Entry } from '../otlp/encode.ts';
+import type { SpoolFile, SpoolFolder } from './folder.ts';
+import { formatSpoolFile, parseSpoolFile } from './format.ts';
 
 /** Records that were sealed together. They are in a file, in memory, or both. */
 export interface Batch {
@@ -23,4 +25,54 @@ export function sizeOf({ attributes }: ErrorRecord): number {
 /** How many occurrences these records stand for. */
 export function total(records: readonly ErrorRecord[]): number {
   return records.reduce((sum, record) => sum + countOf(record), 0);
+}
+
+/** Failures to read that say nothing about the file. */
+const PASSING = ['EMFILE', 'ENFILE', 'ENOMEM'];
+
+function textOf(entries: readonly Entry[]): string {
+  const records = entries.map(({ record }) => record);
+  return formatSpoolFile(entries[0]!.resource.attributes, records);
+}
+
+/** Gives a batch that is in memory a file, or warns that the disk does not take it. */
+export function writeBatch(
+  folder: SpoolFolder,
+  { entries, count }: Batch,
+  stats: DeliveryStats,
+): SpoolFile | undefined {
+  try {
+    return folder.write(textOf(entries!), count);
+  } catch (error) {
+    const why = (error as NodeJS.ErrnoException).code ?? summarize(error);
+    stats.warn(`the spool ${folder.path} cannot be written (${why}), so errors wait in memory`);
+    return undefined;
+  }
+}
+
+/** Takes acknowledged records out of a batch's file, or the next process would send them again. */
+export function shortenBatch(folder: SpoolFolder, { file, entries, count }: Batch): SpoolFile {
+  return folder.shorten(file!, textOf(entries!), count);
+}
+
+/** A batch's records, or `undefined` if they cannot be read just now. Those that are gone leave its count, as dropped. */
+export function loadBatch(
+  folder: SpoolFolder,
+  batch: Batch,
+  ownResource: Entry['resource'],
+  stats: DeliveryStats,
+): Entry[] | undefined {
+  let text: string | undefined;
+  try {
+    text = folder.read(batch.file!.name);
+  } catch (error) {
+    if (PASSING.includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
+  }
+  const { resource: attributes, records } = parseSpoolFile(text ?? '');
+  const missing = batch.count - total(records);
+  if (missing > 0) stats.drop(text === undefined ? 'spool file missing' : 'spool file torn', missing);
+  batch.count = total(records);
+  const resource = attributes ? { attributes } : ownResource;
+  // The spans of a process that could not deliver its errors are gone with it.
+  return records.map((record) => ({ record: batch.adopted ? { ...record, onSpan: false } : record, resource }));
 }

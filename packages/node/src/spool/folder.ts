@@ -76,7 +76,11 @@ export class SpoolFolder {
     // A process that has outlived its ending takes its folder back.
     if (this.#owner.startsWith(LEFT)) this.#moveTo(ownerName());
     safely(() => fs.utimesSync(join(this.path, this.#owner), new Date(), new Date()));
-    for (const owner of safely(() => (this.#checkBase(), fs.readdirSync(this.path))) ?? []) {
+    const owners = safely(() => {
+      this.#checkBase();
+      return fs.readdirSync(this.path);
+    });
+    for (const owner of owners ?? []) {
       if (owner === this.#owner) continue;
       const folder = join(this.path, owner);
       const abandoned = safely(() => isAbandoned(owner, fs.statSync(folder).mtimeMs));
@@ -87,9 +91,10 @@ export class SpoolFolder {
         if (Number(version) !== SPOOL_VERSION) continue;
         safely(() => {
           const bytes = fs.statSync(join(folder, name)).size;
-          if (!abandoned) return (found.othersBytes += bytes);
-          fs.renameSync(join(folder, name), this.#prepare(name));
-          return found.adopted.push({ name, time: Number(time), count: Number(count), bytes });
+          if (abandoned) {
+            fs.renameSync(join(folder, name), this.#prepare(name));
+            found.adopted.push({ name, time: Number(time), count: Number(count), bytes });
+          } else found.othersBytes += bytes;
         });
       }
       if (abandoned) safely(() => fs.rmdirSync(folder));
@@ -118,7 +123,10 @@ export class SpoolFolder {
   }
 
   #moveTo(owner: string): void {
-    safely(() => (fs.renameSync(join(this.path, this.#owner), join(this.path, owner)), (this.#owner = owner)));
+    safely(() => {
+      fs.renameSync(join(this.path, this.#owner), join(this.path, owner));
+      this.#owner = owner;
+    });
   }
 
   #checkBase(): void {

@@ -1,19 +1,17 @@
-import { trace } from '@opentelemetry/api';
 import type { Report } from '@tracefault/core';
-import { checkOptions } from '@tracefault/core/internal';
+import { MOST_REPORT_BYTES, checkOptions, createFrameReader } from '@tracefault/core/internal';
 import type { ReportingOptions } from '@tracefault/otel';
 import {
   type Client,
+  DeliveryStats,
   type Host,
-  copyLedger,
-  createLedger,
-  createReporter,
+  type RecordExporter,
+  createClient,
   registry,
   reportingRules,
-  warn,
 } from '@tracefault/otel/internal';
 import { createFrameMapper } from '@tracefault/sourcemaps/internal/node';
-import { storage } from '../context/storage.ts';
+import { storage } from '../context/scopes.ts';
 
 /** Reports that are kept in memory. */
 export interface Recording {
@@ -36,36 +34,37 @@ export interface Recording {
  */
 export function recordReports(options: ReportingOptions = {}): Recording {
   checkOptions('recordReports', options, reportingRules());
-  const [ledger, scopes, former] = [createLedger(), storage(), registry().client];
+  const stats = new DeliveryStats();
   const byId = new Map<unknown, Report>();
-  const host: Host = {
-    span: () => trace.getActiveSpan(),
-    scope: () => scopes.getStore(),
-    hasLogs: () => true,
-    send({ attributes }) {
-      ledger.sent += Number(!byId.has(attributes['tracefault.id']));
-      byId.set(attributes['tracefault.id'], JSON.parse(String(attributes['tracefault.report'])) as Report);
+  const exporter: RecordExporter = {
+    route: () => 'queue',
+    flush: () => Promise.resolve(true),
+    export({ attributes }) {
+      const id = attributes['tracefault.id'];
+      if (!byId.has(id)) stats.sent++;
+      byId.set(id, JSON.parse(String(attributes['tracefault.report'])) as Report);
     },
-    mapFrames: createFrameMapper({}),
-    eager: true,
   };
-  const reporter = createReporter(host, options, ledger, registry().global);
-  const client: Client = {
-    reporter,
-    warn: (warning) => warn(ledger, warning),
-    flush: () => (reporter.release(), Promise.resolve(true)),
-    diagnostics: () => ({ ...copyLedger(ledger), route: 'none', pending: reporter.held(), spooled: 0 }),
-  };
-  registry().client = client;
+  const readFrames = createFrameReader(createFrameMapper({}));
+  const host: Host = { exporter, readFrames, maxBytes: MOST_REPORT_BYTES, isEager: () => true };
+  const base = createClient(host, { ...options, rateLimit: options.rateLimit ?? false }, stats);
+  const client: Client = { ...base, diagnostics: () => ({ ...base.diagnostics(), route: 'none' }) };
+  const former = registry.client;
+  // Scopes are carried as under `init`.
+  storage();
+  registry.client = client;
 
   return {
     get reports(): Report[] {
-      reporter.release();
+      client.reporter.release();
       return [...byId.values()];
     },
-    clear: () => (reporter.release(), byId.clear()),
+    clear() {
+      client.reporter.release();
+      byId.clear();
+    },
     stop() {
-      if (registry().client === client) registry().client = former;
+      if (registry.client === client) registry.client = former;
     },
   };
 }

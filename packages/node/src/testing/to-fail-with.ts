@@ -33,8 +33,7 @@ export function toFailWith(
 
 function judge(result: Result<unknown>, target: Target, context: object): MatcherResult {
   const entries = Object.entries(context);
-  const name =
-    typeof target === 'function' ? target.name || 'a predicate' : isError(target) ? target.name : inspect(target);
+  const name = nameOf(target);
   const expected = `${name}${entries.length > 0 ? ` and context ${inspect(context)}` : ''}`;
   if (result.ok)
     return { pass: false, message: () => `expected a failure with ${expected}, but it gave ${inspect(result.value)}` };
@@ -46,4 +45,9 @@ function judge(result: Result<unknown>, target: Target, context: object): Matche
     pass,
     message: () => `expected ${pass ? 'no' : 'a'} failure with ${expected}, but got:\n\n${formatError(result.error)}`,
   };
+}
+
+function nameOf(target: Target): string {
+  if (typeof target === 'function') return target.name || 'a predicate';
+  return isError(target) ? target.name : inspect(target);
 }

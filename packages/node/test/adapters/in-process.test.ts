@@ -68,9 +68,13 @@ test.each([false, true])("Hono's own onError answers, and may throw (other middl
   expect(recording.reports).toHaveLength(3);
 });
 
-test('a lone Hono handler that makes no promise still answers without one', () => {
-  const app = instrument(new Hono()).get('/', (c) => c.text('fine'));
-  expect(app.request('/')).toBeInstanceOf(Response);
+test("the Hono adapter is ordinary middleware, and leaves the app's router and methods alone", async () => {
+  const app = new Hono();
+  const { router, basePath } = app;
+  instrument(app).get('/', (c) => c.text('fine'));
+  expect(app.router).toBe(router);
+  expect(app.basePath).toBe(basePath);
+  expect(await (await app.request('/')).text()).toBe('fine');
 });
 
 test.each<[(wrong: never) => unknown, unknown, string]>([

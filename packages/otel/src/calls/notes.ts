@@ -1,10 +1,16 @@
-import { carrier } from '../scope/active.ts';
-import { addBreadcrumb, addContext } from '../scope/notes.ts';
-import { registry } from './client.ts';
+import { cleanContext, cleanText, createCleaner, show, snapshot } from '@tracefault/core/internal';
+import { carrier, scopes } from '../occurrence/active.ts';
+import { scopesFrom } from '../occurrence/scope.ts';
+
+const MOST_BREADCRUMBS = 50;
 
 /** Notes a step, which later errors of the same request or job show. The latest 50 are kept. */
 export function breadcrumb(message: string, data?: object): void {
-  addBreadcrumb(carrier().getStore() ?? registry().global, message, data);
+  const { breadcrumbs } = carrier().getStore() ?? scopes.global;
+  const cleaner = createCleaner();
+  const clean = data && { data: cleanContext(snapshot(data), cleaner) };
+  breadcrumbs.push({ time: Date.now(), message: cleanText(show(message), cleaner, 1024), ...clean });
+  if (breadcrumbs.length > MOST_BREADCRUMBS) breadcrumbs.shift();
 }
 
 /**
@@ -12,5 +18,6 @@ export function breadcrumb(message: string, data?: object): void {
  * Inside a request or a `withContext` it applies to that alone, so that one user's id never lands on another's error.
  */
 export function setContext(context: object): void {
-  addContext(carrier().getStore(), registry().global, context);
+  const holder = scopesFrom(carrier().getStore()).find((scope) => scope.context) ?? scopes.global;
+  holder.context = { ...holder.context, ...snapshot(context) };
 }

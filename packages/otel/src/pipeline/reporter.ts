@@ -1,27 +1,27 @@
-import { type Report, httpStatus, kindOf, summarize } from '@tracefault/core';
-import { type Cleaner, buildReport, createFrameReader, decidesAs, settings, snapshot } from '@tracefault/core/internal';
-import { type Scope, announceError, scopesFrom } from '../scope/scope.ts';
-import { applyBeforeSend, copyReport } from './before-send.ts';
-import { createHold } from './hold.ts';
-import { createHookRunner } from './hooks.ts';
-import { type Host, SEVERITY_NUMBERS } from './host.ts';
-import { randomHex } from './ids.ts';
-import { currentTurn } from './later.ts';
-import { type Ledger, drop } from './ledger.ts';
-import { addEvent, errorTypeOf, failSpan } from './mark.ts';
-import { type Occurrence, type Sighting } from './occurrence.ts';
-import type { ReportingOptions } from './options.ts';
-import { type Prepared, describe, prepareReport } from './prepare.ts';
-import { toRecord } from './record.ts';
-import { unwrapRejection } from './rejection.ts';
-import { createStorm } from './storm.ts';
-import { locate, remember } from './track.ts';
+import type { Span } from '@opentelemetry/api';
+import { httpStatus, summarize } from '@tracefault/core';
+import { createCleaner, decidesAs } from '@tracefault/core/internal';
+import { failSpan, isFailure } from '../export/record.ts';
+import type { DeliveryStats } from '../export/stats.ts';
+import { activeSpan, carrier, scopes, scopesAround } from '../occurrence/active.ts';
+import { type Occurrence, type Prepared, type Sighting, hasGained, update } from '../occurrence/occurrence.ts';
+import type { Scope } from '../occurrence/scope.ts';
+import { locate, remember } from '../occurrence/track.ts';
+import { toAttributes, toRecord } from '../report/attributes.ts';
+import { applyBeforeSend, copyReport, createHookRunner } from '../report/hooks.ts';
+import type { ReportingOptions } from '../report/options.ts';
+import { describe, errorTypeOf, prepareReport } from '../report/prepare.ts';
+import { randomHex } from '../runtime/ids.ts';
+import { currentTurn } from '../runtime/timers.ts';
+import type { Host } from './host.ts';
+import { createPendingReports } from './pending.ts';
+import { createRateLimiter, takeOutOfTally } from './rate-limit.ts';
 
 /** Turns sightings of errors into span events and records. */
 export interface Reporter {
   /** Records a sighting and returns its occurrence's id. It never throws. */
   record(error: unknown, sighting: Sighting): string;
-  /** Hands everything that is held back or counted to the host. */
+  /** Exports everything that is held back or counted. */
   release(): void;
   /** Says that a scope has closed. */
   closed(): void;
@@ -31,116 +31,126 @@ export interface Reporter {
   global: Scope;
 }
 
-/** The pipeline from a thrown value to the host. */
-export function createReporter(host: Host, options: ReportingOptions, ledger: Ledger, global: Scope): Reporter {
-  const { signal = 'both', rateLimit, ignore, shouldReport, beforeSend, onReport } = options;
-  const readFrames = createFrameReader(host.mapFrames);
-  const build = (error: unknown, cleaner: Cleaner): Report => buildReport(unwrapRejection(error), cleaner, readFrames);
-  const runHook = createHookRunner(ledger);
-  const hold = createHold(send);
-  const storm = createStorm(rateLimit ? rateLimit.perSecond : Infinity, ({ sample, count }) =>
-    send({ ...sample, id: randomHex(16) }, count),
+/** The pipeline from a thrown value to the host's exporter: occurrence, report, rate limit, span event and record. */
+export function createReporter(host: Host, options: ReportingOptions, stats: DeliveryStats): Reporter {
+  const { signal, rateLimit = { perSecond: 10 }, ignore, shouldReport, beforeSend, onReport } = options;
+  const runHook = createHookRunner(stats);
+  const pending = createPendingReports(send);
+  const limiter = createRateLimiter(rateLimit ? rateLimit.perSecond : Infinity, (tally) =>
+    send(tally.sample, tally.count),
   );
-  settings.origin = () => {
-    const [span, scope] = [host.span(), host.scope()];
-    return (span ?? scope) && { span, scope };
-  };
 
-  function guarded(step: () => void): void {
-    try {
-      step();
-    } catch (error) {
-      drop(ledger, 'internal error');
-      ledger.lastError = summarize(error);
+  /** Follows one sighting through the pipeline. */
+  function follow(error: unknown, sighting: Sighting, newId: string): string {
+    const around = scopesAround(sighting.scope);
+    if (sighting.how === 'escaped' && isClientError(error, around)) {
+      sighting.span?.setAttribute('error.type', errorTypeOf(error, host));
+      return newId;
     }
-  }
 
-  function send(occurrence: Occurrence, count = 1): void {
-    guarded(() => {
-      const { id, prepared } = occurrence;
-      if (!prepared) return;
-      const record = toRecord(occurrence, count);
-      host.send(record);
-      const about = { id, severity: record.severity, message: prepared.message, count, traceId: record.span?.traceId };
-      if (onReport && !occurrence.sent) runHook('onReport', () => onReport(copyReport(prepared.report), about));
-      occurrence.sent = (occurrence.sent ?? 0) + 1;
-    });
-  }
+    const occurrence = locate(error, sighting, around, newId);
+    const isFirst = !occurrence.how;
+    const gained = hasGained(occurrence, error);
+    const isNews = update(occurrence, error, sighting);
+    occurrence.turn = currentTurn();
+    occurrence.around = around;
+    occurrence.span ??= isFirst ? host.fallbackSpan?.() : sighting.span;
+    if (occurrence.severity === 'fatal') takeOutOfTally(occurrence);
 
-  function prepare(occurrence: Occurrence): Prepared | undefined {
-    if (ignore && decidesAs(occurrence.error, ignore)) return void drop(ledger, 'ignore');
-    const report = applyBeforeSend(prepareReport(occurrence, global, build), beforeSend, runHook);
-    return report ? describe(report, kindOf(occurrence.error)) : void drop(ledger, 'beforeSend');
+    if (isFirst || (isNews && occurrence.prepared && !occurrence.tally)) {
+      occurrence.prepared = prepare(occurrence);
+      if (occurrence.prepared) admit(occurrence, isFirst);
+    }
+    remember(occurrence, sighting);
+
+    const span = sighting.span ?? occurrence.span;
+    if (span?.isRecording()) mark(span, occurrence, gained, sighting.failSpan);
+    return occurrence.id;
   }
 
   /** Whether an error that leaves a span is the client's fault, and so no failure of ours. */
-  function isClientError(error: unknown, scope: Scope | undefined): boolean {
-    if (!scopesFrom(scope).some((each) => each.request)) return false;
-    return !((shouldReport && runHook('shouldReport', () => !!shouldReport(error))) ?? httpStatus(error) >= 500);
+  function isClientError(error: unknown, around: readonly Scope[]): boolean {
+    if (!around.some((scope) => scope.request)) return false;
+    const chosen = shouldReport && runHook('shouldReport', () => !!shouldReport(error));
+    return chosen === undefined ? httpStatus(error) < 500 : !chosen;
   }
 
-  /** Brings an occurrence up to date. Returns whether its error has gained layers. */
-  function update(occurrence: Occurrence, error: unknown, sighting: Sighting): boolean {
-    const { how, context, fingerprint } = sighting;
-    const isFirst = !occurrence.how;
-    const gained = isFirst || !Object.is(error, occurrence.error);
-    const chosen = Object.hasOwn(SEVERITY_NUMBERS, sighting.severity ?? '') ? sighting.severity! : 'error';
-    const severity = how !== 'uncaught' && occurrence.severity === 'fatal' ? 'fatal' : chosen;
-    const handled = sighting.handled ?? (how === 'captured' && occurrence.how !== 'uncaught' && severity !== 'fatal');
-    const isNews = gained || !!(context ?? fingerprint) || (severity === 'fatal' && occurrence.severity !== 'fatal');
-    Object.assign(occurrence, { error, how, severity, handled, scope: sighting.scope, turn: currentTurn() });
-    if (context) occurrence.context = { ...occurrence.context, ...snapshot(context) };
-    if (fingerprint) occurrence.fingerprint = [fingerprint].flat();
+  function prepare(occurrence: Occurrence): Prepared | undefined {
+    if (ignore && decidesAs(occurrence.error, ignore)) {
+      stats.leaveOut('ignore');
+      return undefined;
+    }
+    const cleaner = host.createCleaner?.() ?? createCleaner();
+    const report = prepareReport(occurrence, host, cleaner);
+    const edited = beforeSend && runHook('beforeSend', () => applyBeforeSend(report, beforeSend, cleaner));
+    if (edited !== null) return describe(occurrence.error, edited ?? report);
+    stats.leaveOut('beforeSend');
+    return undefined;
+  }
 
-    if (severity === 'fatal' && occurrence.tally?.count) {
-      occurrence.tally.count--;
-      occurrence.tally = undefined;
+  function admit(occurrence: Occurrence, isFirst: boolean): void {
+    if (isFirst && rateLimit && occurrence.severity !== 'fatal') occurrence.tally = limiter.count(occurrence);
+    if (!occurrence.tally) pending.add(occurrence);
+  }
+
+  /** Gives a span the `exception` event, unless an inner span has shown as much, and fails it. */
+  function mark(span: Span, occurrence: Occurrence, gained: boolean, wantsFailure: boolean | undefined): void {
+    const { id, error, severity, prepared, tally, events } = occurrence;
+    const isNews = (gained || events.length === 0) && !events.includes(span);
+    if (prepared && !tally && isNews && signal !== 'log') {
+      const route = host.exporter.route();
+      span.addEvent('exception', toAttributes(occurrence, host.maxBytes, route === 'spans' || route === 'none'));
+      events.push(span);
+      host.onEvent?.(span, id);
     }
-    if (!isFirst && (!isNews || !occurrence.prepared || occurrence.tally)) return false;
-    occurrence.prepared = prepare(occurrence);
-    if (!occurrence.prepared) return false;
-    if (isFirst && rateLimit && how !== 'uncaught') {
-      occurrence.tally = storm.count(occurrence.prepared.report.fingerprint!, occurrence);
+    const fails = wantsFailure ?? (prepared && isFailure(severity));
+    if (fails) failSpan(span, prepared?.errorType ?? errorTypeOf(error, host), prepared?.message);
+  }
+
+  function send(occurrence: Occurrence, count = 1): void {
+    const { id, severity, prepared } = occurrence;
+    if (!prepared) return;
+    guarded(() => {
+      const record = toRecord(occurrence, host.maxBytes, count);
+      host.exporter.export(record);
+      const about = { id, severity, message: prepared.message, count, traceId: record.span?.traceId };
+      if (onReport && !occurrence.sent) runHook('onReport', () => onReport(copyReport(prepared.report), about));
+      occurrence.sent = true;
+    }, count);
+  }
+
+  function guarded<T>(step: () => T, count = 1): T | undefined {
+    try {
+      return step();
+    } catch (error) {
+      stats.drop('internal error', count);
+      stats.lastError = summarize(error);
+      return undefined;
     }
-    if (!occurrence.tally) hold.add(occurrence);
-    return gained;
+  }
+
+  function settlePending(): void {
+    if (host.isEager?.()) pending.settle();
   }
 
   return {
-    global,
-    held: () => hold.size() + storm.size(),
-    closed() {
-      if (host.eager) hold.settle();
-    },
+    global: scopes.global,
+    held: () => pending.size() + limiter.size(),
+    closed: settlePending,
     release() {
-      hold.flush();
-      storm.flush();
+      pending.flush();
+      limiter.flush();
     },
     record(error, given) {
-      let id = randomHex(16);
-      guarded(() => {
+      const newId = randomHex(16);
+      const id = guarded(() => {
+        const place = { scope: given.scope ?? carrier().getStore(), span: given.span ?? activeSpan() };
         // Not a spread with more fields: for each of those, V8 leaves a hidden class in the old generation.
-        const sighting = Object.assign({}, given, {
-          scope: given.scope ?? host.scope(),
-          span: given.span ?? host.span(),
-        });
-        if (sighting.how === 'escaped' && isClientError(error, sighting.scope)) {
-          sighting.span?.setAttribute('error.type', errorTypeOf(error));
-          return;
-        }
-        announceError(sighting.scope);
-        const occurrence = locate(error, sighting, global, id);
-        id = occurrence.id;
-        const gained = update(occurrence, error, sighting);
-        remember(occurrence, sighting, global);
-        const span = sighting.span ?? occurrence.span;
-        if (!span?.isRecording()) return;
-        if (signal !== 'log' && (gained || occurrence.events.length === 0)) addEvent(span, occurrence, host);
-        failSpan(span, occurrence, sighting.failSpan);
+        return follow(error, Object.assign({}, given, place), newId);
       });
-      if (host.eager) hold.settle();
+      settlePending();
       guarded(() => host.onRecorded?.());
-      return id;
+      return id ?? newId;
     },
   };
 }

@@ -1,9 +1,7 @@
 import { type Context, type Span, context, isSpanContextValid } from '@opentelemetry/api';
 import { isObject } from '@tracefault/core/internal';
-import { type Scope, memoryOf } from '@tracefault/otel/internal';
-import { client } from '@tracefault/otel/internal/api';
-import { newRequestScope } from '../../context/requests.ts';
-import { storage } from '../../context/storage.ts';
+import { type Scope, client, memoryOf } from '@tracefault/otel/internal';
+import { newRequestScope, storage } from '../../context/scopes.ts';
 import { keepFailure } from './keep-failure.ts';
 
 /** One request that an adapter answers. */
@@ -21,7 +19,8 @@ export function requestScope(viaNodeHttp: boolean): Scope {
   const around = storage().getStore();
   const isOurs = viaNodeHttp && around && !around.parent && !around.request && 'shutdown' in client();
   const scope = isOurs ? around : newRequestScope(around);
-  scope.request = scope.open = true;
+  scope.request = true;
+  scope.open = true;
   return scope;
 }
 

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { type Answer, BODY_HEADERS } from './answer.ts';
 import { runIn } from './exchange.ts';
-import { type NodeRequest, cutIfStarted, watchRouted } from './node-http.ts';
+import { type NodeRequest, cutIfStarted, watch } from './node-http.ts';
 
 /** The part of Fastify's request that adapters use. NestJS apps need not have Fastify's types. */
 export interface Request {
@@ -20,7 +20,10 @@ export interface Reply {
 
 /** The `onRequest` hook that gives a request its scope and span. */
 export function onRequest(request: Request, reply: Reply, done: () => void): void {
-  runIn(watchRouted(request.raw, reply.raw, request.routeOptions.url), done);
+  runIn(
+    watch(request.raw, reply.raw, () => request.routeOptions.url),
+    done,
+  );
 }
 
 /** Sends the answer through the reply, so that the app's hooks and headers apply. */

@@ -1,7 +1,7 @@
 import { type Attributes, SpanStatusCode } from '@opentelemetry/api';
 import { redactText } from '@tracefault/core/internal';
 import { type Scope, scopesFrom } from '@tracefault/otel/internal';
-import { storage } from '../../context/storage.ts';
+import { storage } from '../../context/scopes.ts';
 import { type Exchange, close } from './exchange.ts';
 import { type Instrumented, findInstrumented, startExchange } from './server-span.ts';
 
@@ -52,7 +52,7 @@ export function lateScope(): Scope {
 }
 
 /** Hands the route to the HTTP instrumentation, which names its span and metrics. Returns whether there is one. */
-export function shareRoute({ instrumented }: HttpExchange, route: string | undefined): boolean {
+function shareRoute({ instrumented }: HttpExchange, route: string | undefined): boolean {
   if (!instrumented || !('type' in instrumented)) return false;
   instrumented.route ??= route;
   return true;

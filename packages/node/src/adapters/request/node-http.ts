@@ -3,7 +3,7 @@ import { safely } from '@tracefault/core/internal';
 import type { Scope } from '@tracefault/otel/internal';
 import { type Answer, BODY_HEADERS } from './answer.ts';
 import { requestScope } from './exchange.ts';
-import { type HttpExchange, closeHttp, lateScope, openHttp, shareRoute } from './http.ts';
+import { type HttpExchange, closeHttp, lateScope, openHttp } from './http.ts';
 
 const EXCHANGE = Symbol.for('tracefault.exchange');
 const SCOPE = Symbol.for('tracefault.scope');
@@ -17,7 +17,7 @@ export type RouteOf = () => string | undefined;
 /** Marks the request's scope as an adapter's, without starting a span. */
 export function reserveScope(request: NodeRequest): void {
   // Nothing will close it, unless an exchange begins.
-  (request[SCOPE] = requestScope(true)).open = false;
+  request[SCOPE] = Object.assign(requestScope(true), { open: false });
 }
 
 /** The request's exchange, which begins now unless it has begun. It closes with the response. */
@@ -25,32 +25,19 @@ export function watch(request: NodeRequest, response: ServerResponse, routeOf: R
   const known = request[EXCHANGE];
   if (known) return known;
   const exchange = begin(request);
+  request[EXCHANGE] = exchange;
   closeWith(response, exchange, routeOf);
-  return exchange;
-}
-
-/**
- * The same where the route is known from the start. Under the HTTP instrumentation, which makes every listener on a
- * response costly, nothing is then left to do at the end of a request without errors.
- */
-export function watchRouted(request: NodeRequest, response: ServerResponse, route: string | undefined): HttpExchange {
-  const known = request[EXCHANGE];
-  if (known) return known;
-  const exchange = begin(request);
-  const closeLater = (): void => closeWith(response, exchange, () => route);
-  if (shareRoute(exchange, route)) exchange.scope.onFirstError = closeLater;
-  else closeLater();
   return exchange;
 }
 
 function begin(request: NodeRequest): HttpExchange {
   const scope = request[SCOPE] ?? requestScope(request instanceof IncomingMessage);
   scope.open = true;
-  return (request[EXCHANGE] = openHttp(scope, request.method ?? 'GET', () => ({
+  return openHttp(scope, request.method ?? 'GET', () => ({
     url: request.originalUrl ?? request.url ?? '/',
     scheme: request.socket && 'encrypted' in request.socket ? 'https' : 'http',
     headers: request.headers,
-  })));
+  }));
 }
 
 function closeWith(response: ServerResponse, exchange: HttpExchange, routeOf: RouteOf): void {

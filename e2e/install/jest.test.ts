@@ -1,0 +1,56 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { startCollector } from '../support/collector.ts';
+import { PACKAGES } from '../support/packages.ts';
+import { start } from '../support/processes.ts';
+import { installApp, packAll, scratchFolder } from './scratch.ts';
+
+const [packed, ...apps] = [scratchFolder(), scratchFolder(), scratchFolder()];
+let tarballs: string[];
+beforeAll(async () => void (tarballs = await packAll(packed)));
+
+const ENTRIES = PACKAGES.flatMap(({ name, exports }) =>
+  Object.entries(exports).flatMap(([path, target]) => (target.require ? name + path.slice(1) : [])),
+);
+
+test.each([29, 30])('Jest %i loads every entry with its default settings, and reports', async (version) => {
+  const cwd = apps[version - 29];
+  await installApp(cwd, [...tarballs, `jest@${version}`, `jest-environment-jsdom@${version}`, 'hono@4', 'react@19']);
+  const collector = await startCollector();
+  const files = {
+    'entries.test.js': `test.each(${JSON.stringify(ENTRIES)})('%s', (name) => expect(require(name)).toBeDefined());
+      afterAll(() => require('@tracefault/node').shutdown());`,
+    'node.test.js': `const { NotFound, capture, init, wrap } = require('@tracefault/node');
+      const { recordReports, toFailWith } = require('@tracefault/node/testing');
+      expect.extend({ toFailWith });
+      test('reports', async () => {
+        const sdk = init({ endpoint: '${collector.url}' });
+        capture(wrap(new NotFound('gone'), 'load'));
+        expect(await sdk.shutdown(30000)).toBe(true);
+      }, 60000);
+      test('records', () => {
+        const recording = recordReports();
+        capture(new Error('kept'));
+        expect(recording.reports).toMatchObject([{ layers: [{ message: 'kept' }] }]);
+        expect(() => { throw wrap(new NotFound(), 'load'); }).toFailWith(NotFound);
+      });`,
+    'page.test.js': `/** @jest-environment jsdom */
+      const { capture, flush, init } = require('@tracefault/browser');
+      test('reports in jsdom', async () => {
+        const messages = [];
+        const sdk = init({ onReport: (_, { message }) => messages.push(message) });
+        capture(new Error('in a component'));
+        await sdk.shutdown();
+        expect(messages).toEqual(['in a component']);
+      });`,
+  };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
+
+  const jest = ['node_modules/jest/bin/jest.js', '--runInBand', '--watchman=false', '--no-cache'];
+  const env = { OTEL_EXPORTER_OTLP_ENDPOINT: collector.url };
+  const { status, stderr } = await start(process.execPath, jest, { cwd, env }).ended;
+  expect(status, stderr).toBe(0);
+  expect(stderr).toContain(`${ENTRIES.length + 3} passed`);
+  expect(collector.messages()).toEqual(['load: gone']);
+});

@@ -1,0 +1,42 @@
+import {
+  type Cleaner,
+  type FrameReader,
+  createCleaner,
+  createFrameReader,
+  read,
+  readText,
+  redactText,
+} from '@tracefault/core/internal';
+import type { ReportRules } from '@tracefault/otel/internal';
+import { REPORT_BYTES, page, stampedBundles } from '../page/page.ts';
+import { cleanUrl, withoutQueries } from '../page/url.ts';
+
+// All that a page does differently from a server when it makes a report.
+
+/** A page's frames have their bundles' debug ids, and have lost the queries of their URLs. */
+export const readFrames: FrameReader = /* @__PURE__ */ createFrameReader((frames) => {
+  // A stamped library that was bundled again registers too, after the bundle that holds it.
+  const ids = new Map(stampedBundles().reverse());
+  // The frame of a patch would be the origin of every failed request.
+  const own = frames.filter((frame) => !/\btracefault\b/.test(frame.function ?? ''));
+  return own.map((frame) => ({ ...frame, file: cleanUrl(frame.file), debugId: ids.get(frame.file) ?? frame.debugId }));
+});
+
+/** A cleaner that also takes the queries out of URLs, which in a page hold what the user typed. */
+export function createPageCleaner(): Cleaner {
+  return { ...createCleaner(), redact: (text) => redactText(withoutQueries(text)), cleanUrl };
+}
+
+/** How a page makes its reports. */
+export const PAGE_RULES: ReportRules = {
+  readFrames,
+  maxBytes: REPORT_BYTES,
+  createCleaner: createPageCleaner,
+  context: () => ({ page: cleanUrl(location.href), ...page.context }),
+  identity: {
+    // Never the class's name, which a minifier changes with each build.
+    type: (error) => readText(error, 'name') || 'Error',
+    // Version 1 of the grouping counts only a `status` in a page, so `statusCode` keeps its own name.
+    status: (error) => ({ status: read(read(error, 'response'), 'status'), statusCode: read(error, 'statusCode') }),
+  },
+};

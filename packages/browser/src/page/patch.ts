@@ -1,0 +1,52 @@
+import { safely } from '@tracefault/core/internal';
+import { page } from './page.ts';
+
+/** Sees a call before it is made, and may change its arguments. What it returns gets the call's result. */
+type Watcher<Args, Self> = (args: Args, self: Self) => ((result: never) => unknown) | void;
+
+const undo: (() => unknown)[] = [];
+
+/** Listens on the page or worker, before the app's own listeners can stop an event. */
+export function listen<E extends Event>(
+  type: string,
+  listener: (event: E) => unknown,
+  target: EventTarget = globalThis,
+): void {
+  const guarded = (event: Event): unknown => safely(() => listener(event as E));
+  target.addEventListener(type, guarded, true);
+  undo.push(() => target.removeEventListener(type, guarded, true));
+}
+
+/** Watches a method's calls. A proxy keeps its name, length and properties, and a watcher that throws changes nothing. */
+export function patch<Args extends unknown[], Self>(
+  holder: object | undefined,
+  name: string,
+  watch: Watcher<Args, Self>,
+): void {
+  const methods = holder as Record<string, (...args: Args) => unknown>;
+  let isOn = true;
+  // A method, because no minifier changes that name, by which reports leave this frame out.
+  const traps = {
+    tracefault(this: void, original: (...args: Args) => unknown, self: Self, args: Args): unknown {
+      const after = isOn && !page.ignore ? safely(() => watch(args, self)) : undefined;
+      const result = original.apply(self, args);
+      return safely(() => after?.(result as never)) ?? result;
+    },
+  };
+  // Workers lack some of these APIs, and hardened pages freeze them.
+  safely(() => {
+    const original = methods[name]!;
+    const patched = new Proxy(original, { apply: traps.tracefault });
+    methods[name] = patched;
+    undo.push(() => {
+      isOn = false;
+      // Where another library has patched on top, ours stays in its chain and only passes calls on.
+      if (methods[name] === patched) methods[name] = original;
+    });
+  });
+}
+
+/** Removes every listener and patch. */
+export function unpatch(): void {
+  undo.splice(0).forEach(safely);
+}

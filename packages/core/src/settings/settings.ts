@@ -1,0 +1,38 @@
+import { type Versioned, shared } from './shared.ts';
+
+/** The names of the built-in rules that recognise a secret by its value. */
+export type RedactRule = 'private-key' | 'url-credentials' | 'jwt' | 'auth-scheme' | 'key-value' | 'api-key' | 'card';
+
+/** Changes to the redaction rules. */
+export interface RedactOptions {
+  /** More keys to hide. A string matches in any case and separator style. */
+  keys?: readonly (string | RegExp)[];
+  /** Keys to show although a rule would hide them. */
+  allowKeys?: readonly (string | RegExp)[];
+  /** More text to hide, wherever it appears. */
+  values?: readonly (string | RegExp)[];
+  /** Built-in value rules to switch off. */
+  disable?: readonly RedactRule[];
+}
+
+/** What `configure` can change. */
+export interface Settings {
+  /** `'all'` (the default), `'first'` (wraps take no call site) or `'none'`. */
+  stacks?: 'all' | 'first' | 'none';
+  /** Frames in a full stack. Defaults to the engine's limit. */
+  stackDepth?: number;
+  /** Replaces the changes of an earlier call; `{}` restores the built-in rules. */
+  redact?: RedactOptions;
+}
+
+/** Version 1 of the settings that all copies share. Fields are only ever added. */
+interface SharedSettings extends Settings, Versioned {
+  /** Set by the reporting SDK, so that a fault remembers the span in which it was made. */
+  origin?: () => unknown;
+  /** Release 0.1 reads these two in place of `redact`. */
+  rules?: ((text: string) => string)[];
+  judgeKey?: (key: string) => boolean;
+}
+
+/** One object for all copies of this package, so that a library's copy obeys the app's redaction rules. */
+export const settings: SharedSettings = /* @__PURE__ */ shared<SharedSettings>('tracefault.settings', { version: 1 });

@@ -1,0 +1,125 @@
+import { TraceFlags } from '@opentelemetry/api';
+import { type FrameMapper, MOST_REPORT_BYTES, createFrameReader } from '@tracefault/core/internal';
+import {
+  type Client,
+  DeliveryStats,
+  type Host,
+  createClient,
+  findTracerProvider,
+  registry,
+  within,
+} from '@tracefault/otel/internal';
+import { createFrameMapper } from '@tracefault/sourcemaps/internal/node';
+import type { Config } from '../config/config.ts';
+import { isolateRequests } from '../context/scopes.ts';
+import { watchCrashes } from '../endings/crashes.ts';
+import { ExitFlusher } from '../endings/exit-flusher.ts';
+import { watchSignals } from '../endings/signals.ts';
+import { ExportRouter } from '../export/router.ts';
+import { apiConflict } from '../sdk/api-conflict.ts';
+import { enableInstrumentations, startOwnSdk } from '../sdk/own-sdk.ts';
+
+/** The running SDK. Other releases call it too, so members are only ever added. */
+export interface NodeClient extends Client {
+  shutdown(timeoutMs?: number): Promise<boolean>;
+  /** Sends what is pending, and makes way for another client before it returns. */
+  replace(): void;
+  mapFrames: FrameMapper;
+  /** `runMain`'s flush, which shares the deadline of the exit that follows. The names are those of release 0.1. */
+  lastWords: { sayAsync(): Promise<void> };
+}
+
+/** Puts Node's host together as `config` says, and starts it. */
+export function startClient(config: Config): NodeClient {
+  const { options, signal, deadlineMs } = config;
+  const stats = new DeliveryStats();
+  const early = registry.fallback?.diagnostics().dropReasons['no provider'];
+  if (early) stats.warn(`errors captured before init were not sent (${early}); call init first`);
+  let stopSignals: (() => void) | undefined;
+  // A process that listens for a signal cannot be interrupted in an endless loop, so that waits for a reason.
+  const onPending = (): void => {
+    stopSignals ??= watchSignals(exitFlusher);
+  };
+
+  const joins = !!findTracerProvider();
+  const router = new ExportRouter(config, stats, joins);
+  // Before the SDK is loaded, because a module that it loads first is never patched.
+  enableInstrumentations(config.instrumentations);
+  const sdk = joins ? undefined : startOwnSdk(config, router, stats, onPending);
+
+  const mapFrames = createFrameMapper(options);
+  const host: Host = {
+    exporter: router,
+    readFrames: createFrameReader(mapFrames),
+    maxBytes: MOST_REPORT_BYTES,
+    isEager: () => !router.sendsErrors,
+    onEvent(span, id) {
+      if (!router.sendsSpans) return;
+      exitFlusher.watch(span);
+      const { spanId, traceFlags } = span.spanContext();
+      if (traceFlags & TraceFlags.SAMPLED) router.trackSpan(spanId, id);
+    },
+    onRecorded() {
+      if (router.sendsErrors) onPending();
+      exitFlusher.recorded();
+    },
+  };
+  const base = createClient(host, { ...options, signal }, stats);
+  const { reporter } = base;
+  const exitFlusher = new ExitFlusher(reporter, router, deadlineMs);
+  const stops = [
+    watchCrashes(reporter, exitFlusher),
+    isolateRequests(),
+    () => exitFlusher.stop(),
+    () => stopSignals?.(),
+  ];
+
+  const flush = (timeoutMs?: number): Promise<boolean> => {
+    exitFlusher.flushed();
+    return base.flush(timeoutMs);
+  };
+  /** Removes every hook at once, and resolves when the SDK that we started has stopped too. */
+  const close = async (timeoutMs: number): Promise<void> => {
+    if (registry.client?.reporter === reporter) registry.client = undefined;
+    stopSignals ??= () => {};
+    for (const stop of stops.splice(0)) stop();
+    sdk?.unregister();
+    router.close();
+    if (sdk)
+      await within(
+        timeoutMs,
+        sdk.shutdown().then(
+          () => true,
+          () => false,
+        ),
+      );
+  };
+  const shutdown = async (timeoutMs: number): Promise<boolean> => {
+    const deadline = Date.now() + timeoutMs;
+    const delivered = await flush(timeoutMs);
+    reporter.release();
+    await close(Math.max(0, deadline - Date.now()));
+    return delivered;
+  };
+  let stopping: Promise<boolean> | undefined;
+
+  return {
+    ...base,
+    mapFrames,
+    flush,
+    lastWords: { sayAsync: () => exitFlusher.flush() },
+    diagnostics() {
+      // It can come about at any time.
+      const conflict = apiConflict();
+      if (conflict) stats.warn(conflict);
+      return base.diagnostics();
+    },
+    shutdown: (timeoutMs = deadlineMs) => (stopping ??= shutdown(timeoutMs)),
+    replace() {
+      // Blocking, because nothing would watch over this client if the process ended next.
+      exitFlusher.flushSync(false);
+      const closed = close(0);
+      stopping ??= closed.then(() => router.queued().pending === 0);
+    },
+  };
+}

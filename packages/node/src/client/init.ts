@@ -1,0 +1,60 @@
+import type { Diagnostics } from '@tracefault/otel';
+import { DeliveryStats, registry } from '@tracefault/otel/internal';
+import { rewriteStacks } from '@tracefault/sourcemaps/internal/node';
+import { resolveConfig } from '../config/config.ts';
+import type { InitOptions } from '../config/options.ts';
+import { type NodeClient, startClient } from './client.ts';
+
+/** The SDK that `init` has started. */
+export interface Sdk {
+  /** Sends what is pending, and resolves to whether all of it was delivered in time (5 s by default). */
+  flush(timeoutMs?: number): Promise<boolean>;
+  /** Flushes (for `deadlineMs` by default), then removes every hook. What was not delivered stays in the spool. */
+  shutdown(timeoutMs?: number): Promise<boolean>;
+  /** What was sent, what is waiting, what was dropped and why, and the last failure to export. */
+  diagnostics(): Diagnostics;
+}
+
+/**
+ * Starts reporting. It joins the tracer provider that the app has registered, or starts OpenTelemetry's Node SDK.
+ * A second call replaces the first. A wrong option or variable throws a `TypeError` that names it.
+ *
+ * @example
+ * ```ts
+ * init({ service: 'checkout', release: '1.4.0', endpoint: 'http://localhost:4318' });
+ * ```
+ */
+export function init(options: InitOptions = {}): Sdk {
+  const config = resolveConfig(options, process.env);
+  runningClient()?.replace();
+  if (!config) return disabled();
+  if (options.rewriteStacks) rewriteStacks();
+
+  const client = startClient(config);
+  registry.client = client;
+  return {
+    flush: (timeoutMs) => client.flush(timeoutMs),
+    diagnostics: () => client.diagnostics(),
+    shutdown: (timeoutMs) => client.shutdown(timeoutMs),
+  };
+}
+
+/** Shuts down the SDK that `init` started, if one runs. See {@link Sdk.shutdown}. */
+export async function shutdown(timeoutMs?: number): Promise<boolean> {
+  return runningClient()?.shutdown(timeoutMs) ?? true;
+}
+
+/** The client that `init` started, if one runs. */
+export function runningClient(): NodeClient | undefined {
+  const { client } = registry;
+  return client && 'shutdown' in client ? (client as NodeClient) : undefined;
+}
+
+function disabled(): Sdk {
+  const done = (): Promise<boolean> => Promise.resolve(true);
+  const diagnostics = (): Diagnostics => ({
+    ...new DeliveryStats().snapshot(),
+    warnings: ['OTEL_SDK_DISABLED is true'],
+  });
+  return { flush: done, shutdown: done, diagnostics };
+}

@@ -1,7 +1,0 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
-import { type Scope, registry } from '@tracefault/otel/internal';
-
-/** What carries scopes in Node. It is our own, so that it works whether or not OpenTelemetry has a context manager. */
-export function storage(): AsyncLocalStorage<Scope> {
-  return (registry().carrier ??= new AsyncLocalStorage<Scope>()) as AsyncLocalStorage<Scope>;
-}

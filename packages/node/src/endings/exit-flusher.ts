@@ -1,0 +1,78 @@
+import type { Span } from '@opentelemetry/api';
+import { forgetOldest, safely } from '@tracefault/core/internal';
+import type { Reporter } from '@tracefault/otel/internal';
+import type { ExportRouter } from '../export/router.ts';
+import { ExitDeadline } from './deadline.ts';
+
+const OPEN_SPANS = 256;
+
+/** Delivers what is pending when the process ends, within one deadline. */
+export class ExitFlusher {
+  readonly #reporter: Reporter;
+  readonly #router: ExportRouter;
+  readonly #deadline: ExitDeadline;
+  /** Spans that hold an error and may not have ended. */
+  readonly #spans = new Set<Span>();
+  #exiting = false;
+  /** Whether the app's providers, which cannot send while we block, may hold something of ours. */
+  #providersHoldSomething = false;
+
+  constructor(reporter: Reporter, router: ExportRouter, deadlineMs: number) {
+    this.#reporter = reporter;
+    this.#router = router;
+    this.#deadline = new ExitDeadline(deadlineMs);
+    process.on('exit', this.#onExit).on('beforeExit', this.#onBeforeExit);
+  }
+
+  /** Notes that an error has been recorded. The app's own `exit` listeners may run after ours, and get no later chance. */
+  recorded(): void {
+    this.#providersHoldSomething = !this.#router.sendsSpans;
+    if (this.#exiting) this.flushSync(true);
+  }
+
+  /** Notes a span of our own SDK that has gained an error. */
+  watch(span: Span): void {
+    forgetOldest(this.#spans.add(span), OPEN_SPANS);
+  }
+
+  /** Spools everything, then blocks while it is sent. If the end is `final`, spans with errors end now, or they never would. */
+  flushSync(final: boolean): void {
+    // Throwing here would change how the process ends.
+    safely(() => {
+      if (final) for (const span of this.#spans) if (span.isRecording()) span.end();
+      this.#reporter.release();
+      const [start, allowedMs] = [Date.now(), this.#deadline.left(final)];
+      this.#router.flushSync(allowedMs);
+      this.#deadline.spend(start, allowedMs);
+      if (final) this.#router.leave();
+    });
+  }
+
+  /** Waits without blocking, out of the same deadline. */
+  async flush(): Promise<void> {
+    const [start, allowedMs] = [Date.now(), this.#deadline.left(false)];
+    this.#reporter.release();
+    this.#providersHoldSomething = false;
+    await this.#router.flush(allowedMs, false);
+    this.#deadline.spend(start, allowedMs);
+  }
+
+  /** Notes that the app's providers have been flushed. */
+  flushed(): void {
+    this.#providersHoldSomething = false;
+  }
+
+  stop(): void {
+    process.off('exit', this.#onExit).off('beforeExit', this.#onBeforeExit);
+  }
+
+  readonly #onExit = (): void => {
+    this.#exiting = true;
+    this.flushSync(true);
+  };
+
+  readonly #onBeforeExit = (): void => {
+    // Only where the error has no other way out: this makes Node emit `beforeExit` once more.
+    if (this.#providersHoldSomething && this.#router.route() !== 'queue') void this.flush();
+  };
+}

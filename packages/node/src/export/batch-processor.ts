@@ -1,0 +1,90 @@
+import { type DeliveryStats, later } from '@tracefault/otel/internal';
+import type { Batching } from '../config/config.ts';
+import type { Destination, Signal } from '../config/destination.ts';
+import { encode } from '../otlp/encode.ts';
+import { type ExportBatch, type ExportQueue, RetryingSender, type SenderSetup } from './retrying-sender.ts';
+
+/**
+ * Batches the spans or log records of the SDK that `init` starts. OpenTelemetry's batch processor and exporters are not used:
+ * they cannot send while a process exits, their sockets and timers keep it alive, and they drop without a word.
+ */
+export class BatchProcessor implements ExportQueue {
+  readonly sender: RetryingSender;
+  readonly #signal: Signal;
+  readonly #to: Destination;
+  readonly #batching: Batching;
+  readonly #stats: DeliveryStats;
+  /** Items that are due to go, and those that wait for their batch to fill. */
+  readonly #due: object[] = [];
+  #fresh: object[] = [];
+  #timer: NodeJS.Timeout | undefined;
+  #most: number;
+  /** How many items were given up. */
+  lost = 0;
+  /** Hears of items that were acknowledged or given up. */
+  onSettled: ((items: readonly object[], arrived: boolean) => void) | undefined;
+
+  constructor(signal: Signal, to: Destination, batching: Batching, setup: SenderSetup) {
+    this.#signal = signal;
+    this.#to = to;
+    this.#batching = batching;
+    this.#stats = setup.stats;
+    this.sender = new RetryingSender(this, setup);
+    this.#most = batching.batchSize;
+  }
+
+  get size(): number {
+    return this.#due.length;
+  }
+
+  add(item: object): void {
+    if (this.#fresh.push(item) >= this.#batching.batchSize) this.seal();
+    else this.#timer ??= later(() => this.seal(), this.#batching.delayMs);
+  }
+
+  /** Makes everything due. */
+  seal(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    if (this.#fresh.length === 0) return;
+    const kept = this.#fresh.slice(0, Math.max(0, this.#batching.queueSize - this.#due.length));
+    if (kept.length < this.#fresh.length) this.#lose(this.#fresh.slice(kept.length), 'their queue was full');
+    for (const item of kept) this.#due.push(item);
+    this.#fresh = [];
+    this.sender.pollAndRun();
+  }
+
+  next(): ExportBatch {
+    const items = this.#due.slice(0, this.#most);
+    return {
+      encode: () => ({ to: this.#to, body: encode(this.#signal, items, this.#to) }),
+      settle: (verdict) => {
+        if (verdict.outcome === 'retry') return false;
+        if (verdict.outcome === 'refused' && verdict.status === 413 && items.length > 1) {
+          this.#most = Math.ceil(items.length / 2);
+          return true;
+        }
+        this.#due.splice(0, items.length);
+        if (verdict.outcome === 'refused') {
+          this.#lose(items, `the backend answered ${verdict.status}`);
+          return false;
+        }
+        this.#most = Math.min(this.#batching.batchSize, this.#most + 1);
+        if (verdict.rejected > 0) this.#count(verdict.rejected, 'the backend rejected them');
+        // A partial success does not say which were rejected, and OTLP forbids sending any of them again.
+        this.onSettled?.(items, true);
+        return false;
+      },
+    };
+  }
+
+  #lose(items: readonly object[], why: string): void {
+    this.#count(items.length, why);
+    this.onSettled?.(items, false);
+  }
+
+  #count(count: number, why: string): void {
+    this.lost += count;
+    this.#stats.warn(`${this.#signal === 'traces' ? 'spans' : "the app's log records"} were dropped because ${why}`);
+  }
+}

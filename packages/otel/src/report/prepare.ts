@@ -1,0 +1,89 @@
+import { type Report, kindOf } from '@tracefault/core';
+import {
+  type Cleaner,
+  type FrameReader,
+  type Identity,
+  buildReport,
+  cleanContext,
+  cleanText,
+  createCleaner,
+  decidingIndex,
+  groupReport,
+  read,
+  readText,
+  summarizeReport,
+} from '@tracefault/core/internal';
+import { scopes } from '../occurrence/active.ts';
+import type { Occurrence, Prepared } from '../occurrence/occurrence.ts';
+import { scopesFrom } from '../occurrence/scope.ts';
+import { cleanNotesAgain } from './clean-again.ts';
+
+/** What differs between runtimes in the making of a report. */
+export interface ReportRules {
+  readFrames: FrameReader;
+  /** The bytes that a report may take. The stack text, and all context attributes, each get a quarter as many. */
+  maxBytes: number;
+  /** How the type and status of other libraries' errors are read. Default: from all that is known to hold them. */
+  identity?: Identity;
+  /** Makes a cleaner that takes out more than core's rules do. */
+  createCleaner?: () => Cleaner;
+  /** The context that every report starts with. */
+  context?: () => object;
+}
+
+type Group = Pick<Report, 'fingerprint' | 'grouping'>;
+
+/** An occurrence's error as a report with its context, breadcrumbs and group. */
+export function prepareReport(occurrence: Occurrence, rules: ReportRules, cleaner: Cleaner): Report {
+  const outside = [scopes.global, ...scopesFrom(occurrence.home).reverse(), occurrence];
+  const merged = outside.reduce(
+    (all, { context }) => (context ? { ...all, ...context } : all),
+    rules.context?.() ?? {},
+  );
+  // First, so that a secret which the context names also leaves the messages.
+  const context = cleanContext(merged, cleaner);
+  const report = buildReport(unwrapRejection(occurrence.error), cleaner, rules.readFrames, rules.identity);
+  const { breadcrumbs } = occurrence.home ?? scopes.global;
+  if (Object.keys(context).length > 0) report.context = context;
+  if (breadcrumbs.length > 0) report.breadcrumbs = [...breadcrumbs];
+  // A breadcrumb was cleaned when it was left, by core's rules alone, and before the error had named its secrets.
+  if (rules.createCleaner || cleaner.hidden.size > 0) cleanNotesAgain(report, cleaner);
+
+  if (occurrence.fingerprint) return Object.assign(report, chooseGroup(report, occurrence.fingerprint, cleaner));
+  // More layers do not make another bug.
+  return Object.assign(report, occurrence.prepared ? groupOf(occurrence.prepared.report) : groupReport(report));
+}
+
+/** The group that the app has chosen. */
+export function chooseGroup(report: Report, parts: readonly unknown[], cleaner: Cleaner): Group {
+  const cleanParts = parts.map((part) => cleanText(String(part), cleaner));
+  return groupReport(report, cleanParts);
+}
+
+/** The group that a report has. */
+export function groupOf({ fingerprint, grouping }: Report): Group {
+  return { fingerprint, grouping };
+}
+
+/** Adds what is read off an error's report. */
+export function describe(error: unknown, report: Report): Prepared {
+  const { type, code } = report.layers[decidingIndex(report)]!;
+  // A DOMException's number is a relic: its name is what tells an abort from a timeout.
+  const isLegacy = typeof code === 'number' && /^(Abort|Timeout)Error$/.test(type);
+  const errorType = String(isLegacy ? type : (code ?? type));
+  return { report, kind: kindOf(error), type, errorType, message: summarizeReport(report) };
+}
+
+/** The `error.type` of an error that gets no report. */
+export function errorTypeOf(error: unknown, rules: ReportRules): string {
+  return describe(error, buildReport(error, createCleaner(), undefined, rules.identity)).errorType;
+}
+
+/**
+ * The reason inside the error that Node makes of a rejection with no `Error`, so that each reason gets its own message
+ * and group. Only its text is left: to see the value would take a listener, and that would stop the crash.
+ */
+function unwrapRejection(error: unknown): unknown {
+  if (read(error, 'code') !== 'ERR_UNHANDLED_REJECTION') return error;
+  return /rejected with the reason "(.+)"\.$/s.exec(readText(error, 'message') ?? '')?.[1] ?? error;
+}

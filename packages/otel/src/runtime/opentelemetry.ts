@@ -1,0 +1,78 @@
+// What the app has registered with OpenTelemetry, read from where every copy of its API keeps that. Through our own copy,
+// a provider that an older one has registered would be out of reach, and a script tag always brings its own copy.
+import {
+  type Context,
+  type ContextManager,
+  INVALID_SPAN_CONTEXT,
+  ROOT_CONTEXT,
+  type Span,
+  type SpanContext,
+  type Tracer,
+  type TracerProvider,
+} from '@opentelemetry/api';
+import { read, safely } from '@tracefault/core/internal';
+
+/** The instrumentation scope of everything that this SDK emits. */
+export const SCOPE_NAME = 'tracefault';
+
+/** Where `@opentelemetry/api-logs` keeps its provider. */
+export const LOGS_GLOBAL = /* @__PURE__ */ Symbol.for('io.opentelemetry.js.api.logs');
+const API_GLOBAL = /* @__PURE__ */ Symbol.for('opentelemetry.js.api.1');
+const SPAN_KEY = /* @__PURE__ */ Symbol.for('OpenTelemetry Context Key SPAN');
+
+/** The part of OpenTelemetry's logger provider that is the same in every version. */
+export interface LoggerProvider {
+  getLogger(name: string): { emit(record: { context: Context } & Record<string, unknown>): void };
+  forceFlush?(): Promise<unknown>;
+}
+
+/** The object in which every copy of `@opentelemetry/api` 1.x registers providers. */
+export function apiGlobal(): { trace?: TracerProvider; context?: ContextManager } | undefined {
+  return (globalThis as Record<symbol, object | undefined>)[API_GLOBAL];
+}
+
+/** The app's logger provider. `api.logs` and `api-logs` keep it in different globals, so both are asked. */
+export function findLoggerProvider(): LoggerProvider | undefined {
+  const older = read(globalThis, LOGS_GLOBAL) as ((version: 1) => unknown) | undefined;
+  return (read(apiGlobal(), 'logs') ?? safely(() => older?.(1))) as LoggerProvider | undefined;
+}
+
+/** The tracer provider that is registered, without the proxy around it. */
+export function findTracerProvider(): { forceFlush?(): Promise<unknown> } | undefined {
+  const proxy = read(apiGlobal(), 'trace') as { getDelegate?(): object } | undefined;
+  return proxy?.getDelegate?.() ?? proxy;
+}
+
+/** Our tracer, if a provider is registered. */
+export function findTracer(): Tracer | undefined {
+  return safely(() => apiGlobal()?.trace?.getTracer(SCOPE_NAME));
+}
+
+/** The span in OpenTelemetry's active context. */
+export function spanInContext(): Span | undefined {
+  return apiGlobal()?.context?.active().getValue(SPAN_KEY) as Span | undefined;
+}
+
+/** A context that holds nothing but the span with these ids, if any. */
+export function contextUnder(ids: SpanContext | undefined): Context {
+  return ids ? ROOT_CONTEXT.setValue(SPAN_KEY, nonRecordingSpan(ids)) : ROOT_CONTEXT;
+}
+
+/** A span that only has ids. */
+export function nonRecordingSpan(ids: SpanContext = INVALID_SPAN_CONTEXT): Span {
+  const ignore = (): Span => span;
+  const span: Span = {
+    spanContext: () => ids,
+    isRecording: () => false,
+    setAttribute: ignore,
+    setAttributes: ignore,
+    setStatus: ignore,
+    updateName: ignore,
+    addEvent: ignore,
+    addLink: ignore,
+    addLinks: ignore,
+    recordException() {},
+    end() {},
+  };
+  return span;
+}

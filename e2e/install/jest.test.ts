@@ -10,6 +10,9 @@ const [packed, ...apps] = [scratchFolder(), scratchFolder(), scratchFolder()];
 let tarballs: string[];
 beforeAll(async () => void (tarballs = await packAll(packed)));
 
+// In two parts, or Vitest would take it for this file's own.
+const IN_JSDOM = '@jest' + '-environment jsdom';
+
 const ENTRIES = PACKAGES.flatMap(({ name, exports }) =>
   Object.entries(exports).flatMap(([path, target]) => (target.require ? name + path.slice(1) : [])),
 );
@@ -35,8 +38,8 @@ test.each([29, 30])('Jest %i loads every entry with its default settings, and re
         expect(recording.reports).toMatchObject([{ layers: [{ message: 'kept' }] }]);
         expect(() => { throw wrap(new NotFound(), 'load'); }).toFailWith(NotFound);
       });`,
-    'page.test.js': `/** @jest-environment jsdom */
-      const { capture, flush, init } = require('@tracefault/browser');
+    'page.test.js': `/** ${IN_JSDOM} */
+      const { capture, init } = require('@tracefault/browser');
       test('reports in jsdom', async () => {
         const messages = [];
         const sdk = init({ onReport: (_, { message }) => messages.push(message) });

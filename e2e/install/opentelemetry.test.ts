@@ -71,9 +71,17 @@ test('an SDK 2 app on Node 24 without sdk-node gets traced errors, although npm 
   await expectTracedError(cwd, node24, setUp);
 });
 
-test('an app on Node 24 that has only the older API gets its errors', async () => {
+test('an app on Node 24 that has only the older API gets its errors, and is told why they have no trace', async () => {
   const { cwd } = await install('api-only', node24, otel('api@1.9'));
-  await expectTracedError(cwd, node24);
+  const collector = await startCollector();
+  const main = `import { capture, flush, diagnostics, init } from '@tracefault/node';
+    init({ endpoint: '${collector.url}' });
+    capture(new Error('boom'));
+    await flush(30_000);
+    console.log(JSON.stringify(diagnostics().warnings));`;
+  const warnings = await scratchApp({ 'main.js': main }, undefined, cwd).run('main.js', { node: node24 });
+  expect(warnings).toEqual([expect.stringContaining('npm ls @opentelemetry/api')]);
+  expect(collector.messages()).toEqual(['boom']);
 });
 
 describe('an SDK 3 app on Node 24', () => {

@@ -17,7 +17,7 @@ export default defineConfig({
         test: {
           name: 'main',
           include: ['{packages,examples,e2e}/**/*.test.ts'],
-          exclude: [...NOT_TESTS, 'e2e/{api,browsers,install,runtimes}/**', '**/test/clickhouse/**'],
+          exclude: [...NOT_TESTS, 'e2e/{api,browsers,install,libraries,runtimes}/**', '**/test/clickhouse/**'],
           typecheck: {
             enabled: true,
             include: ['{packages,e2e}/**/*.test-d.ts'],
@@ -36,6 +36,10 @@ export default defineConfig({
           testTimeout: 600_000,
           hookTimeout: 600_000,
         },
+      },
+      {
+        extends: true,
+        test: { name: 'libraries', include: ['e2e/libraries/*.test.ts'], testTimeout: 300_000, hookTimeout: 900_000 },
       },
       { extends: true, test: { name: 'api', include: ['e2e/api/*.test.ts'] } },
       {

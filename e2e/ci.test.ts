@@ -20,19 +20,20 @@ const GREEN = {
   test: { files: [file('passed', 'passed', 'passed', 'skipped')] },
   'test:api': { files: [file('passed', 'passed')] },
   'test:install': { files: [file('passed', 'passed')] },
+  'test:libraries': { files: [file('passed', 'passed')] },
   'test:runtimes': { files: [file('passed', 'passed')] },
   'test:clickhouse': { files: [file('passed', 'passed')] },
   'test:browsers': { files: [file('passed', 'passed')] },
 };
 
 test.each([
-  ['all is well', {}, '7 passed, 0 failed'],
-  ['two checks fail', { lint: { status: 1 }, typecheck: { status: 2 } }, '7 passed, 2 failed'],
-  ['tests fail', { test: { status: 1, files: [file('failed', 'failed', 'failed', 'passed')] } }, '6 passed, 2 failed'],
-  ['files do not load', { test: { status: 1, files: [file('failed'), file('failed')] } }, '5 passed, 2 failed'],
-  ['a suite fails outside its tests', { test: { ...GREEN.test, status: 1 } }, '7 passed, 1 failed'],
-  ['the build fails', { test: { status: 1 } }, '5 passed, 1 failed'],
-  ['a suite runs no test', { test: { files: [] } }, '5 passed, 1 failed'],
+  ['all is well', {}, '8 passed, 0 failed'],
+  ['two checks fail', { lint: { status: 1 }, typecheck: { status: 2 } }, '8 passed, 2 failed'],
+  ['tests fail', { test: { status: 1, files: [file('failed', 'failed', 'failed', 'passed')] } }, '7 passed, 2 failed'],
+  ['files do not load', { test: { status: 1, files: [file('failed'), file('failed')] } }, '6 passed, 2 failed'],
+  ['a suite fails outside its tests', { test: { ...GREEN.test, status: 1 } }, '8 passed, 1 failed'],
+  ['the build fails', { test: { status: 1 } }, '6 passed, 1 failed'],
+  ['a suite runs no test', { test: { files: [] } }, '6 passed, 1 failed'],
 ])('.ci/run runs every step and counts when %s', async (_, outcomes, lastLine) => {
   const bin = mkdtempSync(join(tmpdir(), 'tracefault-'));
   onTestFinished(() => rmSync(bin, { recursive: true }));

@@ -4,13 +4,11 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { scratchApp } from '../../packages/node/test/app.ts';
 import { testJoining } from '../../packages/node/test/joining.ts';
 import { startCollector } from '../support/collector.ts';
-import { QUIET, installOnDemand } from '../support/on-demand.ts';
+import { QUIET, nodeBinary } from '../support/on-demand.ts';
 import { run, start } from '../support/processes.ts';
 import { scratchFolder } from './scratch.ts';
 
-// The `node` package only fetches this one, in an install script.
-const BINARY = `node-${process.platform === 'darwin' && process.arch === 'arm64' ? 'bin-darwin' : process.platform}-${process.arch}`;
-const node24 = join(await installOnDemand({ [BINARY]: '24.23.0' }), 'node_modules', BINARY, 'bin/node');
+const node24 = await nodeBinary(24);
 
 const [packed, apps] = [scratchFolder(), scratchFolder()];
 const otel = (...names: string[]) => names.map((name) => `@opentelemetry/${name}`);

@@ -2,14 +2,12 @@ import { once } from 'node:events';
 import { spawn } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { vi } from 'vitest';
-import { findProgram } from './browser-binary.ts';
 import { launchChromium } from './browser.ts';
 import { installOnDemand } from './on-demand.ts';
-import { run } from './processes.ts';
+import { freePort, systemProgram } from './system.ts';
 
 /** One tab of a real browser. */
 export interface Tab {
@@ -87,24 +85,4 @@ async function webkit(): Promise<Tab> {
     await quit();
     throw error;
   }
-}
-
-/** A program from PATH. Where it is missing and this is root on Debian, as in CI, its packages are installed. */
-async function systemProgram(names: string[], packages: string[]): Promise<string> {
-  if (!findProgram(names) && process.getuid?.() === 0 && findProgram(['apt-get'])) {
-    const env = { DEBIAN_FRONTEND: 'noninteractive' };
-    await run('apt-get', ['update'], { env });
-    await run('apt-get', ['-o', 'DPkg::Lock::Timeout=120', 'install', '--yes', ...packages], { env });
-  }
-  const path = findProgram(names);
-  if (!path) throw new Error(`${names[0]} is not on PATH. On Debian: apt-get install ${packages.join(' ')}`);
-  return path;
-}
-
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
 }

@@ -44,3 +44,13 @@ export async function installOnDemand(dependencies: Record<string, string>): Pro
   }
   return folder;
 }
+
+const NODE_VERSIONS = { 22: '22.22.0', 24: '24.23.0' };
+
+/** Installs a newer Node, and resolves to its binary. */
+export async function nodeBinary(major: keyof typeof NODE_VERSIONS): Promise<string> {
+  // The `node` package only fetches this one, in an install script.
+  const system = process.platform === 'darwin' && process.arch === 'arm64' ? 'bin-darwin' : process.platform;
+  const name = `node-${system}-${process.arch}`;
+  return join(await installOnDemand({ [name]: NODE_VERSIONS[major] }), 'node_modules', name, 'bin/node');
+}

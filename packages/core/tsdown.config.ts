@@ -3,7 +3,7 @@ import { base, output } from '../../tsdown.base.ts';
 
 /** Bundlers drop unused files whole. With these two in one, a bundle has `Fault` with its methods, or neither. */
 const FAULT = /src[\\/](fault[\\/]fault|print[\\/]fault-methods)\.ts$/;
-const BELOW_FAULT = /src[\\/](value|settings|redact|config|stack|fault|inspect|report|print)[\\/][\w-]+\.ts$/;
+const BELOW_FAULT = /src[\\/](value|settings|redact|config|stack|fault|inspect|libraries|report|print)[\\/][\w-]+\.ts$/;
 
 export default defineConfig({
   ...base,

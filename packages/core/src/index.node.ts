@@ -1,8 +1,15 @@
-// The entry for runtimes with `util.inspect`. It is a file of its own so that browsers don't carry the printer.
+// The entry for servers. It is a file of its own so that pages carry neither the printer nor the rows for servers.
 import { Fault } from './fault/fault.ts';
+import { SERVICES } from './libraries/server/services.ts';
+import { SQL } from './libraries/server/sql.ts';
+import { STORES } from './libraries/server/stores.ts';
+import { VALIDATORS } from './libraries/server/validators.ts';
+import { BUILT_IN } from './libraries/table.ts';
 import { formatError } from './print/format.ts';
 
 export * from './index.ts';
+
+BUILT_IN.unshift(...SQL, ...STORES, ...VALIDATORS, ...SERVICES);
 
 Object.defineProperty(Fault.prototype, Symbol.for('nodejs.util.inspect.custom'), {
   value(this: Fault, _depth: number, options?: { colors?: boolean }): string {

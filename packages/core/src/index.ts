@@ -1,6 +1,7 @@
 import './print/fault-methods.ts';
 
 export { configure } from './config/configure.ts';
+export type { Describer } from './settings/describer.ts';
 export type { RedactOptions, RedactRule, Settings } from './settings/settings.ts';
 
 export * from './define/built-in.ts';

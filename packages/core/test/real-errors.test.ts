@@ -8,7 +8,7 @@ import pg from 'pg';
 import VError from 'verror';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { z } from 'zod';
-import { formatError, httpStatus, kindOf, serializeError, summarize, wrap } from '../src/index.ts';
+import { formatError, httpStatus, kindOf, serializeError, summarize, wrap } from '../src/index.node.ts';
 
 const PASSWORD = ['hunter', '22x'].join('');
 const server = createServer((request, response) => {
@@ -122,9 +122,10 @@ test.each([
   expect([kindOf(error), layers[0].kind]).toEqual([kind, kind]);
 });
 
-test('an error that a library keeps under a name of its own arrives as a field', () => {
+test('an error that a library keeps under a name of its own is a layer', () => {
   const error = Object.assign(new Error('query failed'), { originalError: new Error('deadlock') });
-  expect(serializeError(error).layers[0].context).toEqual({ originalError: 'deadlock' });
+  expect(serializeError(error).layers).toMatchObject([{}, { via: 'originalError', message: 'deadlock' }]);
+  expect(serializeError(error).layers[0].context).toBeUndefined();
 });
 
 test('the arguments of a command that does not start lose their secrets', () => {

@@ -17,3 +17,8 @@ test.each(['Fault', 'NotFound'])('a bundle of %s alone still prints it as redact
   const error = new Class('no user', { context: { password: 'hunter22' } });
   expect(JSON.parse(JSON.stringify(error))).toMatchObject({ message: 'no user', context: { password: '[redacted]' } });
 });
+
+test('a page carries no rows for servers', () => {
+  expect(bundle('serializeError')).toContain('isAxiosError');
+  expect(bundle('serializeError')).not.toMatch(/Sequelize|Prisma|Mongo|isJoi|\$metadata/);
+});

@@ -2,7 +2,7 @@ import {
   type Cleaner,
   type FrameReader,
   createCleaner,
-  createFrameReader,
+  createSourcelessFrameReader,
   read,
   readText,
   redactText,
@@ -14,7 +14,7 @@ import { cleanUrl, withoutQueries } from '../page/url.ts';
 // All that a page does differently from a server when it makes a report.
 
 /** A page's frames have their bundles' debug ids, and have lost the queries of their URLs. */
-export const readFrames: FrameReader = /* @__PURE__ */ createFrameReader((frames) => {
+export const readFrames: FrameReader = /* @__PURE__ */ createSourcelessFrameReader((frames) => {
   // A stamped library that was bundled again registers too, after the bundle that holds it.
   const ids = new Map(stampedBundles().reverse());
   // The frame of a patch would be the origin of every failed request.

@@ -3,11 +3,10 @@ import { stateOf } from '../fault/state.ts';
 import { decidingLayers, kindOf } from '../inspect/decide.ts';
 import { selectNodes } from '../report/build.ts';
 import { type Cleaner, cleanContext, cleanText, createCleaner } from '../report/clean.ts';
-import { foreignFields } from '../report/foreign-fields.ts';
 import { draftLayer } from '../report/layer.ts';
 import type { JsonObject } from '../value/json.ts';
 import { isLazy } from '../value/lazy.ts';
-import { isObject, safely } from '../value/read.ts';
+import { isObject, readFields, safely } from '../value/read.ts';
 
 /** All that a client may learn of an error whose definition declares a public message. */
 export interface PublicFace {
@@ -19,19 +18,22 @@ export interface PublicFace {
 
 /** Makes cleaners that know the secrets in every layer of an error, since a public text may quote another layer's. */
 export function cleanersFor(error: unknown): () => Cleaner {
-  let known: Set<string> | undefined;
-  return () => ({ ...createCleaner(), hidden: new Set((known ??= secretsIn(error))) });
+  let known: Cleaner | undefined;
+  return () => {
+    known ??= secretsIn(error);
+    return { ...createCleaner(), hidden: new Map(known.hidden) };
+  };
 }
 
-function secretsIn(error: unknown): Set<string> {
+function secretsIn(error: unknown): Cleaner {
   const cleaner = createCleaner();
   for (const { error: layer } of selectNodes(error).nodes) {
-    if (!isObject(layer)) continue;
-    const fields = safely(() => Object.entries(stateOf(layer)?.context ?? foreignFields(layer))) ?? [];
+    const context = stateOf(layer)?.context;
     // Answering a client is no reason to compute what is meant for a report.
-    cleanContext(Object.fromEntries(fields.filter(([, value]) => !isLazy(value))), cleaner);
+    if (context) cleanContext(Object.fromEntries(readFields(context).filter(([, value]) => !isLazy(value))), cleaner);
+    else if (isObject(layer)) safely(() => draftLayer(layer, cleaner));
   }
-  return cleaner.hidden;
+  return cleaner;
 }
 
 function faceOf(layer: unknown, newCleaner: () => Cleaner): PublicFace | undefined {

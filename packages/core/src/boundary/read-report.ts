@@ -26,6 +26,7 @@ function reportShape(): Shape {
     ...{
       httpStatus: between(400, 599),
       grpcCode: between(1, 16),
+      via: TEXT,
       hint: TEXT,
       opaque: FLAG,
       collected: FLAG,

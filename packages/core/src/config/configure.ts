@@ -1,11 +1,12 @@
 import { isSensitiveKey } from '../redact/keys.ts';
 import { RULES } from '../redact/rules.ts';
 import { redactText } from '../redact/text.ts';
+import type { Describer } from '../settings/describer.ts';
 import { type Settings, settings } from '../settings/settings.ts';
-import { OBJECT, between, checkOptions, listOf, oneOf } from './options.ts';
+import { FLAG, FUNCTION, OBJECT, type OptionRule, TEXT, between, checkOptions, listOf, oneOf } from './options.ts';
 
 /**
- * Changes how stacks are taken and what is redacted, for the whole program.
+ * Changes how stacks are taken, what is redacted and how libraries' errors are described, for the whole program.
  * Options that are left out stay as they are; `undefined` restores a default.
  *
  * @example
@@ -18,7 +19,9 @@ export function configure(options: Settings): void {
     stacks: oneOf('all', 'first', 'none'),
     stackDepth: between(0, 10_000),
     redact: OBJECT,
+    describers: listOf(OBJECT),
   });
+  options.describers?.forEach(checkDescriber);
   const patterns = listOf([
     (value) => value instanceof RegExp || (typeof value === 'string' && value !== ''),
     'a RegExp or a non-empty string',
@@ -29,8 +32,23 @@ export function configure(options: Settings): void {
     values: patterns,
     disable: listOf(oneOf(...Object.keys(RULES))),
   });
+  const describers = options.describers && [...new Set([...options.describers, ...(settings.describers ?? [])])];
   // Caches notice a change of rules by the object's identity.
-  Object.assign(settings, options, options.redact && { redact: { ...options.redact } });
+  Object.assign(settings, options, options.redact && { redact: { ...options.redact } }, describers && { describers });
   settings.rules = settings.redact && [redactText];
   settings.judgeKey = settings.redact && isSensitiveKey;
+}
+
+function checkDescriber(describer: Describer, index: number): void {
+  const caller = `configure({ describers }), item ${index + 1}`;
+  const names: OptionRule = [(value) => listOf(TEXT)[0](value) || FUNCTION[0](value), 'a list of names, or a function'];
+  checkOptions(caller, describer, {
+    match: FUNCTION,
+    fields: names,
+    cause: TEXT,
+    data: names,
+    message: FUNCTION,
+    upstream: FLAG,
+  });
+  if (!describer.match) throw new TypeError(`${caller}: "match" is missing; it says which errors are described`);
 }

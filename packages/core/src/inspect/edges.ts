@@ -1,5 +1,7 @@
 import { stateOf } from '../fault/state.ts';
-import { isError, isObject, read, safely } from '../value/read.ts';
+import { findDescriber } from '../settings/describer.ts';
+import { settings } from '../settings/settings.ts';
+import { isError, isObject, read, readPath, safely } from '../value/read.ts';
 
 /** A bound on every walk, because a getter can make up a new cause each time that it is read. */
 export const MOST_NODES = 250_000;
@@ -25,10 +27,31 @@ export function causeOf(error: unknown): readonly unknown[] {
   if (!isObject(error)) return NONE;
   const state = stateOf(error);
   if (state?.traits.wrap) return [read(error, 'cause')];
-  const cause = state
-    ? read(error, 'cause')
-    : (readOrCall(error, 'cause') ?? (suppressedOf(error) === undefined ? undefined : read(error, 'error')));
+  let cause = state ? read(error, 'cause') : standardCause(error);
+  if (!state && cause == null) {
+    const name = innerErrorName(error);
+    cause = name && readPath(error, name);
+  }
   return cause === undefined || cause === null ? NONE : [cause];
+}
+
+function standardCause(error: unknown): unknown {
+  return readOrCall(error, 'cause') ?? (suppressedOf(error) === undefined ? undefined : read(error, 'error'));
+}
+
+/** The usual names of an inner error. They are often getters or hidden, so that no list of fields has them. */
+const INNER_NAMES = ['originalError', 'original', 'parent', 'driverError', 'error', 'inner', 'innerError', 'reason'];
+
+/** The name under which a library keeps the inner error, where that is not the standard `cause`. */
+export function innerErrorName(error: unknown): string | undefined {
+  if (stateOf(error) || standardCause(error) != null) return undefined;
+  const told = findDescriber(error, settings.describers)?.cause;
+  if (told) return told;
+  const own = safely(() => (isError(error) ? Object.keys(error) : [])) ?? [];
+  return [...INNER_NAMES, ...own].find((name) => {
+    const inner = read(error, name);
+    return isObject(inner) && inner !== error && name !== 'suppressed' && isError(inner);
+  });
 }
 
 /** The members of an `AggregateError`, or of anything else with `errors`. */

@@ -4,14 +4,35 @@ import { isSensitiveKey } from './keys.ts';
 /** The secret that starts `rest`, where that is not quoted and its first word or list is `value`. */
 export type Syntax = (value: string, rest: string, key: string) => string | undefined;
 
-/** The secret in a message. Prose such as "invalid token: expired" or "password: too short" has none. */
+/** The words of which the names and codes of errors are made, as in `AccessDeniedException` and `invalid_grant`. */
+const FAILURE =
+  /error|exception|denied|expired|invalid|found|fail|timeout|unauth|forbid|missing|unavail|exceed|refus|revok|malform|required|undefined|nosuch|^null$|^object$/i;
+
+/** Whether what follows "token:" is the reason for a failure, as in "invalid token: expired", and no token. */
+function isReason(rest: string, key: string): boolean {
+  const word = /^[([]?([\w.'-]+?)[)\].:,;]*(?!\S)/.exec(rest)?.[1] ?? '';
+  const isName = /^[a-z_.-]+$/i.test(word) && FAILURE.test(word);
+  const isCode = /^E[A-Z_]{4,15}$/.test(word) || /^\d\d? [A-Z_]{4,}/.test(rest);
+  const isStatus = /^[1-5]\d\d$/.test(word) && !/cv[vc]|pin|otp/i.test(key);
+  const isSentence =
+    /^([A-Z]?[a-z']{0,15}|[A-Z]{2,5})[.:]? [a-z\d]/.test(rest) || /^[A-Z]?[a-z]{1,15}[.:]? [A-Z]/.test(rest);
+  // A single word may be a password, but hardly a token.
+  const isWord = /^[A-Z]?[a-z]{1,15}$/.test(word) && !/pass|pw|secret/i.test(key);
+  return isName || isCode || isStatus || isSentence || isWord;
+}
+
+/** The secret in a message. Prose such as "password: too short" or "refresh token: 503" has none. */
 export const inProse: Syntax = (value, rest, key) => {
-  if (/(authorization|cookie)$/i.test(key)) return /^[^\r\n"'`]+/.exec(rest)?.[0];
-  // A parser's token, a system error's code, or a URL that has lost its credentials already.
-  const isKnown = /^\W$|^E[A-Z_]{4,15}:?$|^\w+:\/\/\[redacted]@/.test(value);
-  const isWord =
-    /^[A-Z]?[a-z]{1,15}[.:]?$/.test(value) && (/^[\w.:]+ [a-z]/i.test(rest) || !/pass|pw|secret/i.test(key));
-  return isKnown || isWord ? undefined : value;
+  if (/(authorization|cookie)$/i.test(key)) {
+    const line = /^[^\r\n"'`]+/.exec(rest)?.[0] ?? '';
+    // A scheme with its credentials is two words, and a cookie has an equals sign.
+    const isHeader = /=|^\S+ \S+\s*$/.test(line) && !FAILURE.test(line.replace(/\S*[\d=]\S*/g, ''));
+    return isHeader || /^(bearer|basic|token|digest|\w*key) /i.test(line) || !isReason(rest, 'secret')
+      ? line
+      : undefined;
+  }
+  // A parser's token, or a URL that has lost its credentials already.
+  return /^\W$|^\w+:\/\/\[redacted]@/.test(value) || isReason(rest, key) ? undefined : value;
 };
 
 /** The secret in source code, where what is not a literal is a name or an expression. */
@@ -20,16 +41,28 @@ export const inCode: Syntax = (value) => (/^\[?["'\d]/.test(value) ? value : und
 // Every word, and what may bind it to a value: a comma between quotes, an operator or a space. A type or a default may
 // stand before the operator, and `typeof token === 'string'` holds no secret. Safari before 16.4 has no lookbehind.
 const KEY =
-  /typeof [\w.%[\]-]+|([\w.%[\]-]+)(["'], ?(?=["'`])|\\?["']?(?:: ?string(?= ?=))?[ \t]*(?:[=:]+>?|!==?|\?\?|\|\|)[ \t]*| (?!-))?/gi;
+  /typeof [\w.%[\]-]+|([\w.%[\]-]+)(\\?["'],\s{0,40}(?:\\?["']?value\\?["']?: ?)?(?=\\?["'`])|\\?["']?(?:: ?string(?= ?=))?[ \t]*(?:[=:]+>?|!==?|\?\?|\|\|)[ \t]*| (?!-))?/gi;
 
-// Quoted text, a list or a word. Each also ends with the line, because the text may have been cut inside a secret.
-const VALUE = /^(?:(\\?["'`])(?:\\.|.)*?(?:\1|(?!.))|\[[^\]\n]*]?|[^\s&"'`]*[^\s&"'`,;)}\]])/;
+// Quoted text, which Node's printer continues with a plus, a list or a word. A quote that is not closed takes the rest
+// of the text, which may have been cut inside a secret.
+const VALUE =
+  /^(?:(\\?["'`])(?:\\[^]|\1 \+\s+["'`]|[^])*?(?:\1(?! \+\s+["'`])|$)|\[[^\]\n]*]?[^\s&"'`,;)}\]]*|[^\s&"'`]*[^\s&"'`,;)}\]])/;
 
-/** Whether a secret follows a key. `before` is the two characters in front of it. */
-function bindsSecret(before: string, key: string, binder: string): boolean {
-  if (binder === ' ') return /^--[\w-]+$/.test(key) && /(^|[\s"'`])$/.test(before) && isSensitiveKey(key);
-  // A comma binds in `set('x-api-key', '…')`, and not in a list of names.
-  if (binder[1] === ',') return before[0] === '(' && isSensitiveKey(key);
+/** Whether the second of two neighbours in a list is a secret that the first names, rather than one more name. */
+export function isSecretPair(name: string, value: string): boolean {
+  if (!/^[\w-]{1,100}$/.test(name) || !isSensitiveKey(name)) return false;
+  const isHeaderOrFlag = /authorization|cookie|-/i.test(name);
+  const isName = isHeaderOrFlag ? /^(-|content-|accept|x-|origin$|host$)/i.test(value) : /^[a-z_]*$/i.test(value);
+  return !isName;
+}
+
+/** Whether a secret follows a key. `before` is the two characters in front of it, and `after` the text that follows. */
+function bindsSecret(before: string, key: string, binder: string, after: string): boolean {
+  if (binder === ' ') return /(^|[\s"'`])$/.test(before) && isSensitiveKey(key);
+  if (binder.includes(',')) {
+    const isCertain = before[0] === '(' || binder.includes('value');
+    return isCertain ? isSensitiveKey(key) : isSecretPair(key, after.split(/\\?["'`]/)[1]!);
+  }
   const isQuerySecret = binder === '=' && /[?&#]$/.test(before) && /^(key|sig|code|ticket)$/i.test(key);
   return isQuerySecret || isSensitiveKey(key);
 }
@@ -39,8 +72,10 @@ export function hideKeyedValues(text: string, syntax: Syntax): string {
   let shown = '';
   let done = 0;
   for (const { 0: all, 1: key = '', 2: binder, index } of text.matchAll(KEY)) {
-    if (!binder || index < done || !bindsSecret(text.substring(index - 2, index), key, binder)) continue;
     const at = index + all.length;
+    // A space binds only after a command's flag.
+    if (!binder || index < done || (binder === ' ' && !key.startsWith('--'))) continue;
+    if (!bindsSecret(text.substring(index - 2, index), key, binder, text.slice(at, at + 100))) continue;
     const rest = text.slice(at);
     const [value, quote = ''] = VALUE.exec(rest) ?? [];
     const secret = value && (quote || binder === '=' ? value : syntax(value, rest, key));

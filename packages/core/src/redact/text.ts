@@ -4,7 +4,7 @@ import { type Syntax, inCode, inProse } from './keyed.ts';
 import { RULES } from './rules.ts';
 
 // No built-in rule can match a text without one of these, and most texts have none.
-const SUSPECT = /[=:?|_-]|\d{4}|eyJ|bearer|basic|AKIA|AIza|["'], ?["'`]/i;
+const SUSPECT = /[=:?|_-]|\d{4}|eyJ|bearer|basic|AKIA|AIza|["'],\s*\\?["'`]/i;
 
 /** Hides every secret that a rule recognises in a text. */
 export function redactText(text: string): string {
@@ -16,6 +16,17 @@ export function redactSource(line: string): string {
   // Source lines come one by one, so a line from inside a private key has only its own look to go by.
   const hidesKeys = !settings.redact?.disable?.includes('private-key');
   return applyRules(hidesKeys ? line.replace(/[A-Za-z\d+/]{60,}=*/g, REDACTED) : line, inCode);
+}
+
+/** Hides the secrets in neighbouring lines of source code, where a template literal may go on for several. */
+export function redactSourceLines(lines: readonly string[]): string[] {
+  let isInSecret = false;
+  return lines.map((line) => {
+    const togglesTemplate = line.split('`').length % 2 === 0;
+    const clean = redactSource(isInSecret ? line.replace(/^[^`]+/, REDACTED) : line);
+    if (togglesTemplate) isInSecret = !isInSecret && clean.endsWith(`\`${REDACTED}\``);
+    return clean;
+  });
 }
 
 /** Hides the app's own `values`, then runs the built-in rules that it has not disabled. */

@@ -1,8 +1,10 @@
 import { isCarrier } from '../inspect/decide.ts';
+import { innerErrorName } from '../inspect/edges.ts';
+import { revivedLayer } from '../inspect/foreign.ts';
 import { type TreeNode, continuesChain, visitTree } from '../inspect/tree.ts';
 import { MOST_LAYERS } from '../value/limits.ts';
 import { safely } from '../value/read.ts';
-import { type Cleaner, cleanText, createCleaner } from './clean.ts';
+import { type Cleaner, cleanText, createCleaner, hiddenCount } from './clean.ts';
 import { type Identity, draftLayer } from './layer.ts';
 import type { Layer, Report } from './report.ts';
 import { summarizeReport } from './summary.ts';
@@ -22,12 +24,16 @@ export function buildReport(
   // By name: V8 puts a function that is written into a property in the old generation, with all that it can reach.
   if (!('describe' in cleaner)) cleaner.describe = describe;
   const { nodes, total } = selectNodes(thrown);
-  const draft = ({ error }: TreeNode): Layer =>
-    safely(() => draftLayer(error, cleaner, identity)) ?? { role: 'value', type: 'Object', message: '[unreadable]' };
-  const known = cleaner.hidden.size;
+  const draft = (node: TreeNode): Layer =>
+    safely(() => draftLayer(node.error, cleaner, identity, node)) ?? {
+      role: 'value',
+      type: 'Object',
+      message: '[unreadable]',
+    };
+  const known = hiddenCount(cleaner);
   let drafts = nodes.map(draft);
   // A value that was cleaned early may quote a secret that was found late.
-  if (cleaner.hidden.size > known) drafts = nodes.map(draft);
+  if (hiddenCount(cleaner) > known) drafts = nodes.map(draft);
   const layers = nodes.map((node, index): Layer => {
     // Spreading into a new object instead makes a whole report a tenth slower.
     const layer: Layer = Object.assign(
@@ -51,10 +57,15 @@ export function buildReport(
 function position(node: TreeNode, kept: readonly TreeNode[]): Partial<Layer> {
   if (!node.parent) return {};
   const parent = kept.lastIndexOf(node.parent);
-  if (parent >= 0) return { parent, relation: node.relation };
+  if (parent >= 0) return { parent, relation: node.relation, via: viaOf(node) };
   // Only the line to the root cause has gaps, and a depth-first order lists that line first.
   const index = kept.indexOf(node) - 1;
   return { parent: index, relation: 'cause', layersOmitted: node.depth - kept[index]!.depth - 1 };
+}
+
+function viaOf({ error, parent, relation }: TreeNode): string | undefined {
+  if (relation !== 'cause') return undefined;
+  return innerErrorName(parent!.error) ?? revivedLayer<Layer>(error)?.via;
 }
 
 /** The places of a tree that go into a report, depth first, and how many there are in all. */

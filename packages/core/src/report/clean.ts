@@ -1,4 +1,5 @@
-import { isSensitiveField } from '../redact/keys.ts';
+import { isSecretPair } from '../redact/keyed.ts';
+import { isSensitiveField, isSensitiveKey } from '../redact/keys.ts';
 import { redactText } from '../redact/text.ts';
 import type { Json, JsonObject } from '../value/json.ts';
 import { isLazy } from '../value/lazy.ts';
@@ -14,8 +15,12 @@ export interface Cleaner {
   cleanUrl?: (url: string) => string;
   /** Whether lazy values of level `'debug'` are computed. */
   debug?: boolean;
-  /** The values that were hidden by key, so that messages which quote them lose them too. */
-  hidden: Set<string>;
+  /** Texts to replace wherever they are quoted: the values that were hidden by key, and messages that held data. */
+  hidden: Map<string, string>;
+  /** The user's data that libraries' errors hold. */
+  data: Set<string>;
+  /** The keys whose values are such data. */
+  dataKeys?: RegExp;
   /** How many more characters the current context may take. */
   room: number;
   /** The text for an error that is met as a value. */
@@ -24,7 +29,12 @@ export interface Cleaner {
 
 /** A cleaner that has seen nothing yet. */
 export function createCleaner(redact = true, debug?: boolean): Cleaner {
-  return { redact: redact ? redactText : undefined, debug, hidden: new Set(), room: 0 };
+  return { redact: redact ? redactText : undefined, debug, hidden: new Map(), data: new Set(), room: 0 };
+}
+
+/** How many things a cleaner has learnt to hide. */
+export function hiddenCount({ hidden, data }: Cleaner): number {
+  return hidden.size + data.size;
 }
 
 /** How far past the limit a long text is read, so that a secret which straddles the cut is still recognised. */
@@ -32,23 +42,64 @@ const OVERLAP = 2048;
 
 /** A text, redacted and cut to `bytes`. */
 export function cleanText(text: string, cleaner: Cleaner, bytes: number = MOST_STRING_BYTES): string {
+  // Longest first, since one secret may hold another.
+  const hidden = [...cleaner.hidden.keys(), ...cleaner.data].sort((a, b) => b.length - a.length);
+  const replace = (value: string): void => {
+    const replacement = cleaner.hidden.get(value);
+    text = replacement === undefined ? withoutDatum(text, value) : text.replaceAll(value, () => replacement);
+  };
+  // One that is longer than the overlap would not be found once the text is cut.
+  for (const value of hidden) if (value.length > OVERLAP) replace(value);
   const partial = text.length > MOST_STRING_BYTES + OVERLAP;
   text = text.slice(0, MOST_STRING_BYTES + OVERLAP);
-  // Longest first, since one secret may hold another.
-  for (const value of [...cleaner.hidden].sort((a, b) => b.length - a.length)) text = text.replaceAll(value, REDACTED);
+  for (const value of hidden) if (text.includes(value)) replace(value);
   text = cleaner.redact?.(text) ?? text;
   // Redaction shortens a text, which could bring the window's ragged end, and half a secret, into view.
   if (partial && !/\[redacted]\W{0,2}$/.test(text)) bytes = Math.min(bytes, text.length - OVERLAP);
   return cut(text, bytes, partial);
 }
 
+/** Shorter values, as in `auth: 'none'`, would blank out ordinary words wherever they appear. */
+const TELLING_LENGTH = 6;
+
+/** A short datum goes only where it stands in quotes or brackets. */
+function withoutDatum(text: string, value: string): string {
+  if (value.length >= TELLING_LENGTH) return text.replaceAll(value, REDACTED);
+  for (const [open, close] of ['""', "''", '``', '()']) {
+    text = text.replaceAll(open + value + close, open + REDACTED + close);
+  }
+  return text;
+}
+
 /** Notes that a value is secret, and returns what stands in its place. */
 function hide(value: unknown, cleaner: Cleaner): string {
-  // Short values, as in `auth: 'none'`, would blank out ordinary words wherever they appear.
-  const isTelling = typeof value === 'string' && value.length > 5 && !REDACTED.includes(value);
-  if (isTelling && cleaner.hidden.size < MOST_KEYS) cleaner.hidden.add(value);
+  const isTelling = typeof value === 'string' && value.length >= TELLING_LENGTH && !REDACTED.includes(value);
+  if (isTelling && cleaner.hidden.size < MOST_KEYS) cleaner.hidden.set(value, REDACTED);
   return REDACTED;
 }
+
+const MOST_DATA = 256;
+
+/** Notes every text and number in a value as the user's data, and returns what stands in its place. */
+export function hideData(value: unknown, { data }: Cleaner): string {
+  const pending = [value];
+  // Breadth first and bounded: a value may be huge, or hold itself.
+  for (let index = 0; index < pending.length && data.size < MOST_DATA; index++) {
+    const item = pending[index];
+    const isText = typeof item === 'string' || typeof item === 'number' || typeof item === 'bigint';
+    if (isText && !REDACTED.includes(String(item))) data.add(String(item));
+    if (isObject(item) && !ArrayBuffer.isView(item) && pending.length < 4 * MOST_DATA) {
+      pending.push(
+        ...readFields(item)
+          .slice(0, MOST_DATA)
+          .map(([, inner]) => inner),
+      );
+    }
+  }
+  return REDACTED;
+}
+
+const CUT_MARK = /^(?:… )?(\d+) more (?:items|keys)$/;
 
 type Field = readonly [key: unknown, value: unknown];
 
@@ -60,20 +111,34 @@ export function cleanContext(context: unknown, cleaner: Cleaner): JsonObject {
 
 function cleanFields(given: readonly Field[], cleaner: Cleaner, path: unknown[]): JsonObject {
   const fields: [string, Json][] = [];
-  let left = given.length;
+  let done = 0;
+  // A header is often `{ name, value }`.
+  const label = given.find(([key]) => key === 'name' || key === 'key')?.[1];
   for (const [name, value] of given) {
     if (fields.length === MOST_KEYS || cleaner.room <= 0) break;
     const key = show(name);
-    const isHidden = cleaner.redact && !isSecret(value) && isSensitiveField(key, value);
-    const url = key === 'url' && typeof value === 'string' ? cleaner.cleanUrl?.(value) : undefined;
-    const clean = isHidden ? hide(value, cleaner) : cleanValue(url ?? value, cleaner, path);
+    const clean = cleanField(key === 'value' && isSensitiveName(label) ? label : key, value, cleaner, path);
     if (clean !== undefined) fields.push([/^[a-z]{0,30}$/i.test(key) ? key : cleanText(key, cleaner, 256), clean]);
     cleaner.room -= key.length + 4;
-    left--;
+    done++;
   }
-  if (left) fields.push(['…', `${left} more keys`]);
+  const left = given.slice(done).map(([, value]) => value);
+  if (left.length > 0) fields.push(['…', `${countLeftOut(left, 0)} more keys`]);
   // Unlike assignment, this keeps a key named `__proto__` as data.
   return Object.fromEntries(fields);
+}
+
+function isSensitiveName(label: unknown): label is string {
+  return typeof label === 'string' && isSensitiveKey(label);
+}
+
+function cleanField(key: string, value: unknown, cleaner: Cleaner, path: unknown[]): Json | undefined {
+  if (cleaner.redact && !isSecret(value) && isSensitiveField(key, value)) return hide(value, cleaner);
+  if (value != null && cleaner.dataKeys?.test(key)) return hideData(value, cleaner);
+  if (typeof value === 'string' && key === 'url') value = cleaner.cleanUrl?.(value) ?? value;
+  // An id that the app gives as context is meant to be sent, although the query that failed had it too.
+  const isChosenId = cleaner.data.size > 0 && !isObject(value) && /(^|[._-])id$|[a-z]I[dD]$/.test(key);
+  return cleanValue(value, isChosenId ? { ...cleaner, data: new Set() } : cleaner, path);
 }
 
 function cleanValue(value: unknown, cleaner: Cleaner, path: unknown[]): Json | undefined {
@@ -114,8 +179,18 @@ function cleanObject(value: object, cleaner: Cleaner, path: unknown[]): Json | u
 function cleanList(list: readonly unknown[], cleaner: Cleaner, path: unknown[]): Json[] {
   const items: Json[] = [];
   while (items.length < Math.min(list.length, MOST_ITEMS) && cleaner.room > 0) {
-    items.push(cleanValue(read(list, items.length), cleaner, path) ?? null);
+    const [before, item] = [read(list, items.length - 1), read(list, items.length)];
+    const isPaired = typeof before === 'string' && typeof item === 'string' && isSecretPair(before, item);
+    items.push((cleaner.redact && isPaired ? hide(item, cleaner) : cleanValue(item, cleaner, path)) ?? null);
   }
-  if (items.length < list.length) items.push(`… ${list.length - items.length} more items`);
+  if (items.length < list.length) items.push(`… ${countLeftOut(list, items.length)} more items`);
   return items;
+}
+
+/** How many values there are from `start` on. Where a context is cleaned again, the first cut's mark is among them. */
+function countLeftOut(values: readonly unknown[], start: number): number {
+  const marks = values
+    .slice(start, start + MOST_KEYS)
+    .map((value) => typeof value === 'string' && CUT_MARK.exec(value));
+  return marks.reduce((count, mark) => count + (mark ? Number(mark[1]) - 1 : 0), values.length - start);
 }

@@ -35,6 +35,8 @@ function partsFrom(report: Report, start: number, origins: Frame[]): { parts: st
   const layers: Layer[] = [];
   let members: ReturnType<typeof partsFrom>[] = [];
   for (const index of chainFrom(report, start)) {
+    // Version 1 knows only the standard `cause`.
+    if (report.layers[index]!.via) break;
     layers.unshift(report.layers[index]!);
     members = childrenOf(report, index, 'member').map((member) => partsFrom(report, member, origins));
     if (members[0]) break;

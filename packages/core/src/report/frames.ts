@@ -1,10 +1,10 @@
 import { stateOf } from '../fault/state.ts';
 import { revivedLayer } from '../inspect/foreign.ts';
-import { redactSource } from '../redact/text.ts';
+import { redactSourceLines } from '../redact/text.ts';
 import { settings } from '../settings/settings.ts';
 import { type Frame, fold, isInApp } from '../stack/frame.ts';
 import { parseStack } from '../stack/parse.ts';
-import { MOST_FRAMES, MOST_STRING_BYTES, forgetOldest } from '../value/limits.ts';
+import { MOST_FRAMES, MOST_STRING_BYTES, cut, forgetOldest } from '../value/limits.ts';
 import { readText, safely } from '../value/read.ts';
 import type { FrameReader } from './build.ts';
 import { cleanText, createCleaner } from './clean.ts';
@@ -18,17 +18,27 @@ type Frames = Pick<Layer, 'frames' | 'framesOmitted'>;
 
 const CACHED_STACKS = 500;
 
-/**
- * Reads, maps and redacts frames, once for each distinct stack: that halves the cost of a report.
- * Reports share the cached frames, so copy a report before handing it to code that may change it.
- */
+/** Reads, maps and redacts frames, with their source lines. */
 export function createFrameReader(map: FrameMapper = (frames) => [...frames]): FrameReader {
+  return readFramesWith(map, cleanFrame);
+}
+
+/** The same for a page, where frames get their source lines only later, if at all. */
+export function createSourcelessFrameReader(map: FrameMapper): FrameReader {
+  return readFramesWith(map, (frame, redact) => cleanPlace({ ...frame, source: undefined }, redact));
+}
+
+/**
+ * Does the work once for each distinct stack, which halves the cost of a report. Reports share the cached frames, so
+ * copy a report before handing it to code that may change it.
+ */
+function readFramesWith(map: FrameMapper, clean: (frame: Frame, redact: boolean) => Frame): FrameReader {
   const cache = new Map<string, Frames>();
   let rules = settings.redact;
 
   const finish = (all: Frame[], redact: boolean, omitted?: number): Frames => {
     const kept = keepFrames<Frames>({ frames: all, framesOmitted: omitted }, MOST_FRAMES);
-    kept.frames &&= (safely(() => map(kept.frames!)) ?? kept.frames).map((frame) => cleanFrame(frame, redact));
+    kept.frames &&= (safely(() => map(kept.frames!)) ?? kept.frames).map((frame) => clean(frame, redact));
     return kept;
   };
 
@@ -63,19 +73,26 @@ function framesIn(text: string): Frame[] {
   return fold(parseStack(text)).map((frame) => ({ ...frame, inApp: frame.line !== undefined && isInApp(frame.file) }));
 }
 
-/** A copy of a frame whose texts are redacted and bounded. */
-export function cleanFrame(frame: Frame, redact = true): Frame {
+/** A copy of a frame whose texts, but for its source lines, are redacted and bounded. */
+function cleanPlace(frame: Frame, redact: boolean): Frame {
   const cleaner = createCleaner(redact);
   const text = (value: string): string => cleanText(value, cleaner, 1024);
-  const code = (line: string): string => cleanText(line, { ...cleaner, redact: cleaner.redact && redactSource }, 1024);
-  const { source } = frame;
   return {
     ...frame,
     file: text(frame.file),
     ...(frame.function && { function: text(frame.function) }),
     ...(frame.unmapped && { unmapped: text(frame.unmapped) }),
-    ...(source && {
-      source: { before: source.before.map(code), line: code(source.line), after: source.after.map(code) },
-    }),
   };
+}
+
+/** A copy of a frame whose texts are redacted and bounded. */
+export function cleanFrame(frame: Frame, redact = true): Frame {
+  const clean = cleanPlace(frame, redact);
+  return frame.source ? { ...clean, source: cleanSource(frame.source, redact) } : clean;
+}
+
+function cleanSource({ before, line, after }: Required<Frame>['source'], redact: boolean): Frame['source'] {
+  const given = [...before, line, ...after].map((each) => each.slice(0, MOST_STRING_BYTES));
+  const lines = (redact ? redactSourceLines(given) : given).map((each) => cut(each, 1024));
+  return { before: lines.slice(0, before.length), line: lines[before.length]!, after: lines.slice(before.length + 1) };
 }

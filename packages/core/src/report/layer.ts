@@ -1,10 +1,12 @@
 import { stateOf } from '../fault/state.ts';
 import { foreignTraits, revivedLayer } from '../inspect/foreign.ts';
+import type { TreeNode } from '../inspect/tree.ts';
+import { describerOf, isUpstreamError } from '../libraries/table.ts';
 import type { JsonObject } from '../value/json.ts';
 import { className, isError, isObject, read, readCode, readText, show } from '../value/read.ts';
 import { type Cleaner, cleanContext } from './clean.ts';
+import { DATA_KEYS, describeError } from './describe.ts';
 import { draftFault } from './fault-layer.ts';
-import { foreignFields, issuesOf } from './foreign-fields.ts';
 import type { Layer } from './report.ts';
 
 /** Reads the two things of another library's error that its group rests on, beside its code and its origin. */
@@ -15,9 +17,14 @@ export interface Identity {
 }
 
 /** One thrown value as a layer. Its context is clean; its texts are not yet, because other layers may know secrets. */
-export function draftLayer(error: unknown, cleaner: Cleaner, identity: Identity = FULL_IDENTITY): Layer {
+export function draftLayer(
+  error: unknown,
+  cleaner: Cleaner,
+  identity: Identity = FULL_IDENTITY,
+  node?: TreeNode,
+): Layer {
   if (stateOf(error)) return draftFault(error, (context) => cleanContext(context, cleaner));
-  return isError(error) ? draftForeign(error, cleaner, identity) : draftValue(error, cleaner, identity);
+  return isError(error) ? draftForeign(error, cleaner, identity) : draftValue(error, cleaner, identity, node);
 }
 
 const FULL_IDENTITY: Identity = { type: typeOf, status: statusOf };
@@ -39,29 +46,37 @@ function draftForeign(error: Error, cleaner: Cleaner, identity: Identity): Layer
   // Code that copies a response's body into `message` leaves an object there.
   const given = read(error, 'message') ?? '';
   const message = typeof given === 'string' ? given : draftValue(given, cleaner, identity).message;
-  // zod's message is its issues as indented JSON.
-  const issues = message.startsWith('[') ? issuesOf(error) : undefined;
+  const { context, ...described } = revived
+    ? { message, context: cleanContext(revived.context, cleaner) }
+    : describeError(error, message, identity.status(error), cleaner, describerOf(error));
   return {
     role: revived?.role ?? 'foreign',
     type: identity.type(error),
-    message: issues?.map((issue) => (issue.path ? `${issue.path}: ` : '') + issue.message).join('; ') ?? message,
+    ...described,
     code: readCode(error),
     ...foreignTraits(error),
-    context: cleanContext(revived?.context ?? { ...identity.status(error), ...foreignFields(error) }, cleaner),
+    context,
   };
 }
 
-function draftValue(value: unknown, cleaner: Cleaner, identity: Identity): Layer {
+function draftValue(value: unknown, cleaner: Cleaner, identity: Identity, node?: TreeNode): Layer {
   const layer: Layer = { role: 'value', type: className(value), message: '', code: readCode(value) };
   if (!isObject(value) || typeof value === 'function') return { ...layer, message: show(value) };
-  let data = cleanContext({ value }, cleaner).value;
+  const message = readText(value, 'message');
+  // What hangs from an HTTP client's error, and is no error, comes from the response's body.
+  const describer = describerOf(value) ?? (isUpstreamError(node?.parent?.error) ? { fields: [] } : undefined);
+  if (describer)
+    return { ...layer, ...describeError(value, message ?? '', identity.status(value), cleaner, describer) };
+
+  // What the app throws is its own to send. A list of problems under a library's error holds the input that was refused.
+  const isMember = node?.relation === 'member';
+  let data = cleanContext({ thrown: value }, isMember ? { ...cleaner, dataKeys: DATA_KEYS } : cleaner).thrown;
   // A thrown `Response` has no fields of its own.
-  if (JSON.stringify(data) === '{}')
-    data = cleanContext({ ...identity.status(value), ...foreignFields(value) }, cleaner);
+  if (JSON.stringify(data) === '{}') data = cleanContext(identity.status(value), cleaner);
   const isRecord = typeof data === 'object' && !Array.isArray(data);
   return {
     ...layer,
-    message: readText(value, 'message') ?? (typeof data === 'string' ? data : JSON.stringify(data)),
+    message: message ?? (typeof data === 'string' ? data : JSON.stringify(data)),
     context: isRecord ? (data as JsonObject) : undefined,
   };
 }

@@ -8,6 +8,8 @@ export interface Layer {
   /** The index of the layer above, always a smaller one. Absent on the first layer. */
   parent?: number;
   relation?: Relation;
+  /** The name under which its parent keeps it, where that is not the standard `cause`. */
+  via?: string;
   /** A plain wrap, an error that is not a `Fault`, or a thrown value that is no error. Absent on other faults. */
   role?: 'wrap' | 'foreign' | 'value';
   /** The error's name. */

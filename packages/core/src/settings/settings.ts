@@ -1,3 +1,4 @@
+import type { Describer } from './describer.ts';
 import { type Versioned, shared } from './shared.ts';
 
 /** The names of the built-in rules that recognise a secret by its value. */
@@ -23,6 +24,8 @@ export interface Settings {
   stackDepth?: number;
   /** Replaces the changes of an earlier call; `{}` restores the built-in rules. */
   redact?: RedactOptions;
+  /** How more libraries' errors are reported. They are added to those of earlier calls, and are asked first. */
+  describers?: readonly Describer[];
 }
 
 /** Version 1 of the settings that all copies share. Fields are only ever added. */

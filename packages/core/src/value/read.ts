@@ -18,6 +18,11 @@ export function read(value: unknown, key: PropertyKey): unknown {
   }
 }
 
+/** What a path such as `'meta.requestId'` leads to. */
+export function readPath(value: unknown, path: string): unknown {
+  return path.split('.').reduce(read, value);
+}
+
 /** A property, if it is a string. */
 export function readText(value: unknown, key: PropertyKey): string | undefined {
   const text = read(value, key);

@@ -1,5 +1,5 @@
 import { MOST_LAYERS, causeOf, isObject, safely, stateOf } from '@tracefault/core/internal';
-import { currentTurn } from '../runtime/timers.ts';
+import { currentTurn, later } from '../runtime/timers.ts';
 import { scopes } from './active.ts';
 import type { Occurrence, Sighting } from './occurrence.ts';
 import { type Memory, type Origin, type Scope, isWithin, memoryOf } from './scope.ts';
@@ -9,15 +9,21 @@ import { type Memory, type Origin, type Scope, isWithin, memoryOf } from './scop
 /** The key of every primitive in a memory, so only the latest of them is remembered. */
 const PRIMITIVE = {};
 
+/**
+ * The latest occurrences outside every scope that were only counted, for a second at most. Entries in a `WeakMap`
+ * outlive minor collections, so there a storm of them would swell the heap.
+ */
+const counted: Occurrence[] = [];
+const MOST_COUNTED = 64;
+
 /** The occurrence that a sighting continues, or a new one with this `id`. `around` holds the sighting's scopes. */
 export function locate(error: unknown, sighting: Sighting, around: Scope[], id: string): Occurrence {
   const { scope, span } = sighting;
   const chain = causeChain(error);
   const memory = memoryOf(scope ?? scopes.global);
   for (const layer of chain) {
-    const known = memory.occurrences.get(keyOf(layer));
-    const isBelow = known && (chain.includes(known.error) || (known.tally && isObject(layer)));
-    if (!isBelow) continue;
+    const known = memory.occurrences.get(keyOf(layer)) ?? counted.findLast((each) => each.error === layer);
+    if (!known || !chain.includes(known.error)) continue;
     if (!isRepeat(known, layer, Object.is(layer, error), sighting) && isOnItsWayUp(known, layer, sighting, around))
       return known;
     break;
@@ -30,15 +36,14 @@ export function locate(error: unknown, sighting: Sighting, around: Scope[], id: 
 /** Keeps an occurrence where `locate` will find it at the error's next sighting. */
 export function remember(occurrence: Occurrence, { scope, how }: Sighting): void {
   const { error } = occurrence;
-  const kept = occurrence.tally && !scope && isObject(error) ? withoutError(occurrence) : occurrence;
-  memoryOf(scope ?? scopes.global).occurrences.set(keyOf(error), kept);
+  if (occurrence.tally && !scope && isObject(error)) {
+    if (counted.length === 0) later(() => counted.splice(0), 1000);
+    if (counted.push(occurrence) > MOST_COUNTED) counted.shift();
+    return;
+  }
+  memoryOf(scope ?? scopes.global).occurrences.set(keyOf(error), occurrence);
   // It may be caught, or crash the process, outside every scope.
-  if (scope && how === 'escaped' && isObject(error)) memoryOf(scopes.global).occurrences.set(error, kept);
-}
-
-/** An entry whose value holds its key outlives minor collections, so a storm of them would swell the heap. */
-function withoutError({ id, time, severity, span, home, how, turn, around, tally, events }: Occurrence): Occurrence {
-  return { id, time, severity, span, home, how, turn, around, tally, events, prepared: tally!.sample.prepared };
+  if (scope && how === 'escaped' && isObject(error)) memoryOf(scopes.global).occurrences.set(error, occurrence);
 }
 
 /** Whether an error is met in the same manner again, where that cannot be one failure. */

@@ -1,9 +1,8 @@
 import { type Report, summarize } from '@tracefault/core';
-import { type Cleaner, cleanText, isThenable, summarizeReport } from '@tracefault/core/internal';
+import { type Cleaner, cleanContext, cleanText, isThenable, summarizeReport } from '@tracefault/core/internal';
 import type { DeliveryStats } from '../export/stats.ts';
-import { cleanAgain, cleanNotesAgain } from './clean-again.ts';
 import type { EditedReport, ReportingOptions } from './options.ts';
-import { chooseGroup, groupOf } from './prepare.ts';
+import { chooseGroup, cleanNotesAgain, groupOf } from './prepare.ts';
 
 /** Runs one of the app's hooks. One that throws, or that is reached from inside a hook, gives `undefined`. */
 export type HookRunner = <T>(name: string, hook: () => T) => T | undefined;
@@ -49,7 +48,7 @@ export function applyBeforeSend(
   if (result === null || result === false) return null;
 
   const { fingerprint, ...edited } = copyReport(result ?? draft);
-  for (const layer of edited.layers) layer.context &&= cleanAgain(layer.context, cleaner);
+  for (const layer of edited.layers) layer.context &&= cleanContext(layer.context, cleaner);
   cleanNotesAgain(edited, cleaner);
   for (const layer of edited.layers) {
     layer.message = cleanText(layer.message, cleaner);

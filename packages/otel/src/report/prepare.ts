@@ -9,6 +9,7 @@ import {
   createCleaner,
   decidingIndex,
   groupReport,
+  hiddenCount,
   read,
   readText,
   summarizeReport,
@@ -16,7 +17,6 @@ import {
 import { scopes } from '../occurrence/active.ts';
 import type { Occurrence, Prepared } from '../occurrence/occurrence.ts';
 import { scopesFrom } from '../occurrence/scope.ts';
-import { cleanNotesAgain } from './clean-again.ts';
 
 /** What differs between runtimes in the making of a report. */
 export interface ReportRules {
@@ -47,11 +47,20 @@ export function prepareReport(occurrence: Occurrence, rules: ReportRules, cleane
   if (Object.keys(context).length > 0) report.context = context;
   if (breadcrumbs.length > 0) report.breadcrumbs = [...breadcrumbs];
   // A breadcrumb was cleaned when it was left, by core's rules alone, and before the error had named its secrets.
-  if (rules.createCleaner || cleaner.hidden.size > 0) cleanNotesAgain(report, cleaner);
+  if (rules.createCleaner || hiddenCount(cleaner) > 0) cleanNotesAgain(report, cleaner);
 
   if (occurrence.fingerprint) return Object.assign(report, chooseGroup(report, occurrence.fingerprint, cleaner));
   // More layers do not make another bug.
   return Object.assign(report, occurrence.prepared ? groupOf(occurrence.prepared.report) : groupReport(report));
+}
+
+/** Cleans a report's own context and its breadcrumbs once more, with all that `cleaner` knows by now. */
+export function cleanNotesAgain(report: Pick<Report, 'context' | 'breadcrumbs'>, cleaner: Cleaner): void {
+  report.context &&= cleanContext(report.context, cleaner);
+  report.breadcrumbs &&= report.breadcrumbs.map((crumb) => {
+    const data = crumb.data && cleanContext(crumb.data, cleaner);
+    return { ...crumb, data, message: cleanText(crumb.message, cleaner) };
+  });
 }
 
 /** The group that the app has chosen. */

@@ -89,7 +89,7 @@ describe('PostgreSQL', () => {
     const drizzle = require('drizzle-orm/node-postgres').drizzle({
       client: closing(new (require('pg').Pool)({ connectionString: url }), 'end'),
     });
-    const sql = closing(require('postgres')(url, { debug: true, max: 1, prepare: false }), 'end');
+    const sql = closing(require('postgres').default(url, { debug: true, max: 1, prepare: false }), 'end');
     const { Kysely, PostgresDialect } = require('kysely');
     const kysely = new Kysely({ dialect: new PostgresDialect({ pool }) });
     const { MikroORM } = require('@mikro-orm/postgresql');
@@ -163,6 +163,24 @@ describe('PostgreSQL', () => {
     ]) {
       await reportOf(() => pool.query(sql));
     }
+  });
+
+  test('other constraints, a partition, broken JSON and a huge value', async () => {
+    await pool.query(`create table orders (mail varchar(100) references users (email), note text check (length(note) < 2));
+      create table stays (days int8range, exclude using gist (days with &&));
+      create table parts (mail text) partition by list (mail);
+      insert into stays values ('[1,48151623)')`);
+    const detailOf = async (sql, ...values) => (await reportOf(() => pool.query(sql, values))).context.detail;
+    expect(await detailOf('insert into orders values ($1)', `${LONG}!`)).toBe(
+      'Key (mail)=([redacted]) is not present in table "users".',
+    );
+    expect(await detailOf('insert into orders values (null, $1)', AWKWARD)).toBe('Failing row contains ([redacted]).');
+    expect(await detailOf('insert into stays values ($1)', '[2,48151623)')).toContain(
+      'conflicts with existing key (days)',
+    );
+    expect(await detailOf('insert into parts values ($1)', SHORT)).toContain('(mail) = ([redacted])');
+    await detailOf('select $1::json', `{"a" "${SHORT}"}`);
+    await detailOf('select $1::integer', `${LONG} `.repeat(5000));
   });
 
   test('a row that TypeORM does not find, and one that Sequelize refuses', async () => {
@@ -272,7 +290,7 @@ test('SQLite, through knex', async () => {
     );
   }
   const { summary } = await reportOf(() => builder.raw(`select '${SHORT}`));
-  expect(summary).toContain('unrecognized token');
+  expect(summary).toBe('select ?');
 });
 
 describe('Redis', () => {

@@ -135,6 +135,18 @@ test('a storm is counted exactly in few records, and a rare error still gets thr
   expect(await page.evaluate('diagnostics()')).toMatchObject({ sent: 2300, dropped: 0, pending: 0 });
 });
 
+test('in a storm, an error that is captured and thrown again still counts once', async (t) => {
+  const { open, collector } = await setUp(t);
+  const page = await open();
+  await page.evaluate(
+    `for (let i = 0; i < 200; i++) Promise.reject(new Error('again')).catch((error) => { capture(error); throw error; }); 0`,
+  );
+  const counts = (await delivered(page, collector)).map(({ attributes }) =>
+    Number(attributes['tracefault.count'] ?? 1),
+  );
+  expect(counts.reduce((sum, count) => sum + count)).toBe(200);
+});
+
 test('an error has the same attributes and report as in Node', async (t) => {
   const { open, collector, defaults } = await setUp(t);
   const options = { ...defaults, environment: 'test' };

@@ -35,6 +35,8 @@ export function createPageClient(options: ReportingOptions, stats: DeliveryStats
   const host: Host = {
     ...PAGE_RULES,
     exporter: own ?? createProviderExporter(options.signal !== 'span', stats),
+    // A page hears of a task's unhandled rejections only after all of them have been captured and rethrown.
+    mostCounted: 1000,
     fallbackSpan: spanOfFailedRequest,
     startSpan: (name, spanOptions) => startOwnSpan(name, spanOptions, (span) => own?.exportSpan(span)),
     onRecorded() {

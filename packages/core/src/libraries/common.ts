@@ -6,7 +6,7 @@ import { hideMatches, listAt, plainFields } from './fields.ts';
 
 /** Whether an error holds an HTTP response. A NestJS exception's `response` is the body that it means to send. */
 export function hasResponse(error: unknown): boolean {
-  return isObject(readPath(error, 'response.headers')) && !read(error, 'getResponse');
+  return isObject(read(read(error, 'response'), 'headers')) && !read(error, 'getResponse');
 }
 
 /** The method and the URL of a request, from where axios, got, ky and their like keep it. */
@@ -62,7 +62,7 @@ export const COMMON: readonly Describer[] = [
   },
   // HTTP clients. graphql-request's message ends with the whole request and response.
   {
-    match: (error) => read(error, 'isAxiosError') || hasResponse(error) || readPath(error, 'options.url'),
+    match: (error) => read(error, 'isAxiosError') || hasResponse(error) || read(read(error, 'options'), 'url'),
     fields: requestOf,
     data: ['request.variables'],
     message: (message) => message.split(': {"response":')[0]!,

@@ -112,6 +112,7 @@ test.each([
   ],
   ["select $$a'b$$, $x$a$$b$x$, 1::int -- it's ann\nfrom t", 'select ?, ?, ?::int \nfrom t'],
   ["update t set a = 'x\\', b = 'ann'", 'update t set a = ? …[cut]'],
+  ["select E'a\\'b', c", 'select ?, c'],
   ["select 'cut sho", 'select ?'],
 ])('the shape of %s', (sql, shape) => expect(readStatement(sql).shape).toBe(shape));
 
@@ -127,4 +128,26 @@ test('no literal reaches the shape, in either way of escaping', () => {
     }),
     { seed: 13, numRuns: 500 },
   );
+});
+
+test.each([
+  [
+    "update t set n = n - 1, m = a - b where c = 'x - y z' - deadlock detected",
+    'update t set n = n - ?, m = a - b where c = ? - deadlock detected',
+  ],
+  [
+    "delete from t where a < now() - interval '9 days' - SQLITE_BUSY: locked",
+    'delete from t where a < now() - interval ? - SQLITE_BUSY: locked',
+  ],
+  [
+    'insert or update on table "a" violates foreign key constraint "b_1"',
+    'insert or update on table "a" violates foreign key constraint "b_1"',
+  ],
+])('the message %s', (message, shown) => {
+  expect(summarize(errorWith(message, { severity: 'ERROR', code: '40P01' }))).toBe(shown);
+});
+
+test("an app's message that merely begins with a verb is no statement", () => {
+  const message = "Update 7 of 'teapot' failed - try again in 30 s";
+  expect(summarize(new Error(message))).toBe(message);
 });

@@ -1,5 +1,6 @@
 import { causeOf } from '../inspect/edges.ts';
 import type { Hide } from '../settings/describer.ts';
+import { MOST_STRING_BYTES } from '../value/limits.ts';
 import { isError, isObject, read, readFields, readPath, safely } from '../value/read.ts';
 
 // What a layer shows elsewhere, and what belongs to the transport rather than to the failure.
@@ -39,5 +40,11 @@ export function listAt(holder: unknown, key: string): unknown[] {
 /** A text without what follows the first group of each pattern, up to the end of its match. */
 export function hideMatches(text: string, patterns: readonly RegExp[], hide: Hide): string {
   const replace = (all: string, lead: string): string => lead + hide(all.slice(lead.length));
-  return patterns.reduce((rest, pattern) => rest.replace(pattern, replace), text);
+  return patterns.reduce((rest, pattern) => rest.replace(pattern, replace), windowOf(text));
+}
+
+/** As much of a text as could be sent, and its end, where the quote closes that a huge value has opened. */
+export function windowOf(text: string): string {
+  const most = 2 * MOST_STRING_BYTES;
+  return text.length > most ? text.slice(0, most - 1000) + text.slice(-1000) : text;
 }

@@ -1,6 +1,5 @@
-import { pick, plainFields } from '../libraries/fields.ts';
+import { pick, plainFields, windowOf } from '../libraries/fields.ts';
 import type { Describer, Hide, Thrown } from '../settings/describer.ts';
-import { MOST_STRING_BYTES } from '../value/limits.ts';
 import { readPath, safely, show } from '../value/read.ts';
 import { REDACTED } from '../value/secret.ts';
 import { type Cleaner, cleanContext, createCleaner, hideData } from './clean.ts';
@@ -8,9 +7,6 @@ import type { Layer } from './report.ts';
 
 /** The names under which libraries keep what they were given. */
 export const DATA_KEYS = /^(param(eter)?s|bindings|values?|args|variables|input|rows?|received)$/;
-
-/** Describers see this much of a message. More would not be sent. */
-const MESSAGE_WINDOW = 2 * MOST_STRING_BYTES;
 
 /**
  * The message and the clean context of another library's error, as its describer says. Without one, it gets its own
@@ -34,7 +30,7 @@ export function describeError(
   );
   // A describer that fails may have been about to take data out, so nothing is sent unseen.
   if (!knowsData) return { message: REDACTED, context: cleanContext(status, cleaner) };
-  const shown = message ? (safely(() => message(given.slice(0, MESSAGE_WINDOW), hide, error)) ?? REDACTED) : given;
+  const shown = message ? (safely(() => message(windowOf(given), hide, error)) ?? REDACTED) : given;
   const chosen = safely(() => (typeof fields === 'function' ? fields(error, hide) : fields && pick(error, fields)));
   const dataKeys = fields ? undefined : DATA_KEYS;
   const context = cleanContext({ ...status, ...(fields ? chosen : plainFields(error)) }, { ...cleaner, dataKeys });

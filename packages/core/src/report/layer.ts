@@ -30,8 +30,13 @@ export function draftLayer(
 const FULL_IDENTITY: Identity = { type: typeOf, status: statusOf };
 
 function statusOf(error: unknown): object {
-  const holders = [error, read(error, 'response') ?? read(error, 'output')];
-  const candidates = holders.flatMap((holder) => [read(holder, 'status'), read(holder, 'statusCode')]);
+  const response = read(error, 'response') ?? read(error, 'output');
+  const candidates = [
+    read(error, 'status'),
+    read(error, 'statusCode'),
+    read(response, 'status'),
+    read(response, 'statusCode'),
+  ];
   return { status: candidates.find((status) => typeof status === 'number') };
 }
 

@@ -14,7 +14,6 @@ const PRIMITIVE = {};
  * outlive minor collections, so there a storm of them would swell the heap.
  */
 const counted: Occurrence[] = [];
-const MOST_COUNTED = 64;
 
 /** The occurrence that a sighting continues, or a new one with this `id`. `around` holds the sighting's scopes. */
 export function locate(error: unknown, sighting: Sighting, around: Scope[], id: string): Occurrence {
@@ -34,11 +33,11 @@ export function locate(error: unknown, sighting: Sighting, around: Scope[], id: 
 }
 
 /** Keeps an occurrence where `locate` will find it at the error's next sighting. */
-export function remember(occurrence: Occurrence, { scope, how }: Sighting): void {
+export function remember(occurrence: Occurrence, { scope, how }: Sighting, mostCounted = 2): void {
   const { error } = occurrence;
   if (occurrence.tally && !scope && isObject(error)) {
     if (counted.length === 0) later(() => counted.splice(0), 1000);
-    if (counted.push(occurrence) > MOST_COUNTED) counted.shift();
+    if (counted.push(occurrence) > mostCounted) counted.shift();
     return;
   }
   memoryOf(scope ?? scopes.global).occurrences.set(keyOf(error), occurrence);

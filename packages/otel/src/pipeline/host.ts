@@ -7,6 +7,8 @@ export interface Host extends ReportRules {
   exporter: RecordExporter;
   /** Whether a record goes out the moment that nothing around its error is open, rather than on the next tick. */
   isEager?(): boolean;
+  /** How many counted errors outside every scope are known again when they are wrapped or rethrown. Default: 2. */
+  mostCounted?: number;
   /** The span for an error outside every span. */
   fallbackSpan?(): Span | undefined;
   /** Starts the span of a `withSpan` where no tracer provider is registered. */

@@ -61,7 +61,7 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
       occurrence.prepared = prepare(occurrence);
       if (occurrence.prepared) admit(occurrence, isFirst);
     }
-    remember(occurrence, sighting);
+    remember(occurrence, sighting, host.mostCounted);
 
     const span = sighting.span ?? occurrence.span;
     if (span?.isRecording()) mark(span, occurrence, gained, sighting.failSpan);

@@ -1,5 +1,5 @@
 import type { Describer } from '../../settings/describer.ts';
-import { isError, read, readPath, readText, show } from '../../value/read.ts';
+import { isError, read, readText, show } from '../../value/read.ts';
 import { requestOf } from '../common.ts';
 import { listAt, pick, plainFields } from '../fields.ts';
 
@@ -22,7 +22,7 @@ function isServiceError(error: object): boolean {
     has('__isAuthError') || // Supabase
     has('__isStorageError') ||
     has('statusCode', 'requestId', 'date') || // Microsoft Graph
-    !!readPath(error, 'meta.meta.connection') || // Elasticsearch and OpenSearch
+    has('meta', 'body', 'statusCode') || // Elasticsearch and OpenSearch
     read(error, 'name') === 'RestError' || // Azure
     !!readText(error, 'code')?.startsWith('UND_ERR_') // undici
   );

@@ -3,7 +3,7 @@ import type { Describer, Hide } from '../../settings/describer.ts';
 import { MOST_STRING_BYTES } from '../../value/limits.ts';
 import { isError, read, readFields, readPath, readText } from '../../value/read.ts';
 import { REDACTED } from '../../value/secret.ts';
-import { hideMatches, pick } from '../fields.ts';
+import { hideMatches, pick, windowOf } from '../fields.ts';
 import { type Statement, endOfStatement, isStatement, readStatement } from './statement.ts';
 
 // SQL drivers and ORMs. An ORM passes on its driver's fields and words, so one row reads them all.
@@ -13,8 +13,9 @@ const QUOTED_DATA: readonly RegExp[] = [
   // PostgreSQL
   /(Failing row contains \()[^]*(?=\)\.)/g,
   /(Key \(.*?\)=\()[^]*(?=\) (?:already|is|conflicts))/g,
+  /((?:existing key|failing row contains) \(.*?\) ?= ?\()[^]*(?=\))/g,
   /((?:invalid input (?:syntax|value) for|malformed|out of range|invalid value)[^:\n]{0,200}: ")[^]*(?=")/g,
-  /((?:\bvalue|Token|time zone|at or near) ")[^]*(?=")/g,
+  /((?:\bvalue|Token|but found|time zone|at or near) ")[^]*(?=")/g,
   // MySQL
   /(Duplicate entry ')[^]*(?=' for key)/g,
   /((?:ncorrect|Illegal|Truncated) [\w ]{0,40}value:? ')[^]*?(?=' for (?:column|function)|'\.?$)/g,
@@ -65,9 +66,13 @@ function splitMessage(error: unknown): { statement?: Statement; reason: string }
   const at = known && message.endsWith(` - ${known}`) ? message.length - known.length - 3 : endOfStatement(message);
   if (at >= 0) return { statement: readStatement(message.slice(0, at), isMysql(error)), reason: message.slice(at + 3) };
   // The database's own words may begin with a verb too, as in "insert or update on table".
-  const isWhole = /\b(values|set|where)\b/i.test(message) && !/ violates /.test(message);
-  return isWhole ? { statement: readStatement(message, isMysql(error)), reason: '' } : { reason: message };
+  if (!/\b(values|set|where)\b| - /i.test(message) || / violates /.test(message)) return { reason: message };
+  // A literal that is not closed runs into the reason.
+  return { statement: readStatement(message.replace(/'[^]*/, "''"), isMysql(error)), reason: '' };
 }
+
+/** A statement as knex writes it, in front of any error's message. */
+const STATEMENT_AND_REASON = /^(?=(?:select .*? from|insert into|update \S+ set|delete from) ["`[])[^]* - /;
 
 function isSqlError(error: unknown): boolean {
   const [name, code] = [readText(error, 'name') ?? '', readText(error, 'code') ?? ''];
@@ -76,7 +81,7 @@ function isSqlError(error: unknown): boolean {
     /^(ER_|SQLITE_|ERR_SQLITE_|EREQUEST$)/.test(code) ||
     /^(Sequelize\w+|QueryFailed|EntityNotFound)Error$/.test(name) ||
     ['sql', 'query'].some((key) => isStatement(read(error, key))) ||
-    (isStatement(read(error, 'message')) && readText(error, 'message')!.includes(' - '))
+    STATEMENT_AND_REASON.test(readText(error, 'message')?.slice(0, MOST_STRING_BYTES) ?? '')
   );
 }
 
@@ -107,7 +112,7 @@ export const SQL: readonly Describer[] = [
       if (message.startsWith('Failed query: ')) return `Failed query: ${statementOf(error)?.shape}`;
       if (read(error, 'criteria')) return message.replace(/( matching: )[^]*/, `$1${REDACTED}`);
       const { statement, reason } = splitMessage(error);
-      return [statement?.shape, withoutQuotedData(reason.slice(0, message.length), hide)].filter(Boolean).join(' - ');
+      return [statement?.shape, withoutQuotedData(reason, hide)].filter(Boolean).join(' - ');
     },
   },
   // One of the problems under Sequelize's validation error, which holds the whole row.
@@ -129,7 +134,11 @@ export const SQL: readonly Describer[] = [
     message(_, hide, error) {
       const whole = readText(error, 'message')!.trim();
       const call = /^Invalid `.*?` invocation/.exec(whole)?.[0];
-      const reason = (call ? whole.slice(whole.lastIndexOf('\n\n')) : whole).slice(0, MOST_STRING_BYTES).trim();
+      const last = call ? whole.slice(whole.lastIndexOf('\n\n')) : whole;
+      // Without the numbered lines of the app's source.
+      const reason = windowOf(last)
+        .replace(/^[→ ] +\d+ .*/gm, '')
+        .trim();
       // The engine quotes the database's message as a Rust string.
       const safe = withoutQuotedData(reason.replaceAll('\\"', '"'), hide);
       const quoting = [/(Got invalid value |Invalid argument type: |Unable to fit integer value )\S.*/g];

@@ -31,7 +31,7 @@ export const STORES: readonly Describer[] = [
   // ioredis adds the command, and node-redis every reply of a transaction. The server and Upstash quote arguments.
   {
     match: (error) =>
-      Array.isArray(readPath(error, 'command.args')) ||
+      Array.isArray(read(error.command, 'args')) ||
       /^(Reply|Simple|Blob|Upstash)Error|ErrorReply$/.test(className(error)),
     fields: (error) => ({ command: readPath(error, 'command.name'), ...pick(error, ['errorIndexes']) }),
     data: ['command.args'],

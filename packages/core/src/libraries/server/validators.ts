@@ -44,7 +44,8 @@ export const VALIDATORS: readonly Describer[] = [
   },
   // class-validator throws a list of plain objects, which hold all that was validated.
   {
-    match: (error) => [error].flat().some((node) => read(node, 'property') && Array.isArray(read(node, 'children'))),
+    match: (error) =>
+      Array.isArray(read(Array.isArray(error) ? error[0] : error, 'children')) && 'property' in [error].flat()[0]!,
     fields: [],
     message: (_, hide, error) => issuesText(constraintsOf([error].flat(), [], hide), hide),
   },

@@ -1,8 +1,10 @@
-import type { FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastify';
-import { answerFor } from './request/answer.ts';
-import { fail } from './request/exchange.ts';
-import { onRequest, sendReply } from './request/fastify-reply.ts';
-import { watchFailed } from './request/node-http.ts';
+import type { FastifyInstance, FastifyPluginCallback } from 'fastify';
+import { fastifyServed, requestHook, sendReply } from './request/fastify-reply.ts';
+import { observe, report } from './request/node-http.ts';
+import { type AdapterOptions, shouldRespond } from './request/options.ts';
+import { FASTIFY } from './request/status.ts';
+
+export type { AdapterOptions };
 
 /**
  * The plugin that reports errors on the request's span, and answers with problem details. Register it before routes.
@@ -12,18 +14,16 @@ import { watchFailed } from './request/node-http.ts';
  * await app.register(tracefault);
  * ```
  */
-export const tracefault: FastifyPluginCallback = Object.assign<FastifyPluginCallback, object>(
-  (app, _options, done) => {
-    app.addHook('onRequest', onRequest);
-    // The hook also sees the errors that one of the app's own handlers answers.
-    app.addHook('onError', (request, reply, error, next) => {
-      report(withStatus(error, reply), request, reply);
-      next();
-    });
-    app.setErrorHandler((thrown, request, reply) => {
-      const error = withStatus(thrown, reply);
-      sendReply(reply, answerFor(error, report(error, request, reply)));
-    });
+export const tracefault: FastifyPluginCallback<AdapterOptions> = Object.assign<
+  FastifyPluginCallback<AdapterOptions>,
+  object
+>(
+  (app, options, done) => {
+    try {
+      install(app, options);
+    } catch (error) {
+      return done(error as Error);
+    }
     done();
   },
   // What `fastify-plugin` would set, so that the hooks apply to the whole app.
@@ -32,24 +32,19 @@ export const tracefault: FastifyPluginCallback = Object.assign<FastifyPluginCall
 
 export default tracefault;
 
-function report(error: unknown, request: FastifyRequest, reply: FastifyReply): string | undefined {
-  return fail(
-    watchFailed(request.raw, reply.raw, () => request.routeOptions.url),
-    error,
-  );
-}
+/** What Fastify reads itself from the options of any plugin. */
+const REGISTER_OPTIONS = ['prefix', 'logLevel', 'logSerializers'];
 
-const refusals = new WeakMap<FastifyReply, Error>();
-
-/** Fastify's plugins refuse a request with a plain `Error` and a 4xx on it or on the reply, which must stay a 4xx. */
-function withStatus(error: unknown, reply: FastifyReply): unknown {
-  if (!(error instanceof Error) || error.constructor !== Error || 'expose' in error || 'isBoom' in error) return error;
-  const { statusCode = reply.statusCode, headers } = error as { statusCode?: number; headers?: unknown };
-  if (!(statusCode >= 400 && statusCode < 500)) return error;
-  // The hook and the handler must get the same object, or one failure would count twice.
-  const known = refusals.get(reply);
-  if (known?.cause === error) return known;
-  const refusal = Object.assign(new Error(error.message, { cause: error }), { expose: true, statusCode, headers });
-  refusals.set(reply, refusal);
-  return refusal;
+function install(app: FastifyInstance, options: AdapterOptions): void {
+  const own = Object.entries(options).filter(([name]) => !REGISTER_OPTIONS.includes(name));
+  const respond = shouldRespond('tracefault', typeof options === 'object' ? Object.fromEntries(own) : options);
+  app.addHook('onRequest', requestHook(FASTIFY));
+  // The hook also sees the errors that one of the app's own handlers answers.
+  app.addHook('onError', (request, reply, error, next) => {
+    const see = respond ? report : observe;
+    see(fastifyServed(request, reply), error);
+    next();
+  });
+  if (!respond) return;
+  app.setErrorHandler((error, request, reply) => sendReply(reply, report(fastifyServed(request, reply), error)()));
 }

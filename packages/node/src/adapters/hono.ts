@@ -1,12 +1,17 @@
-import { IncomingMessage } from 'node:http';
-import { read } from '@tracefault/core/internal';
+import { IncomingMessage, type ServerResponse } from 'node:http';
+import { decidingLayer, read, safely } from '@tracefault/core/internal';
 import type { Scope } from '@tracefault/otel/internal';
 import type { Context, Env, Hono, Next, Schema } from 'hono';
 import { matchedRoutes } from 'hono/route';
 import type { RouterRoute } from 'hono/types';
-import { BODY_HEADERS, answerFor } from './request/answer.ts';
-import { fail, requestScope, runIn } from './request/exchange.ts';
+import { answerFor, staleHeaders } from './request/answer.ts';
+import { type ClientState, clientState } from './request/disconnect.ts';
+import { fail, hold, judgeBy, requestScope, runIn } from './request/exchange.ts';
 import { type HttpExchange, closeHttp, lateScope, openHttp } from './request/http.ts';
+import { type AdapterOptions, shouldRespond } from './request/options.ts';
+import { HONO, type Verdict, honoResponse, verdictOn } from './request/status.ts';
+
+export type { AdapterOptions };
 
 const EXCHANGE = Symbol.for('tracefault.exchange');
 
@@ -20,14 +25,18 @@ type Watched = Context & { [EXCHANGE]?: HttpExchange };
  * const app = instrument(new Hono());
  * ```
  */
-export function instrument<E extends Env, S extends Schema, P extends string>(app: Hono<E, S, P>): Hono<E, S, P> {
+export function instrument<E extends Env, S extends Schema, P extends string>(
+  app: Hono<E, S, P>,
+  options?: AdapterOptions,
+): Hono<E, S, P> {
   if (typeof app?.onError !== 'function') throw new TypeError('instrument: expected a Hono app; write instrument(app)');
-  app.use(middleware);
-  return app.onError((error, c) => answer(error, c as Context));
+  const respond = shouldRespond('instrument', options);
+  app.use((c, next) => middleware(c as Context, next, respond));
+  return respond ? app.onError((error, c) => answer(error, c as Context)) : app;
 }
 
 /** Gives a request its scope and span. */
-async function middleware(c: Watched, next: Next): Promise<void> {
+async function middleware(c: Watched, next: Next, respond: boolean): Promise<void> {
   // An instrumented app can be mounted in another.
   if (c[EXCHANGE]) return next();
   const viaNodeHttp = read(c.env, 'incoming') instanceof IncomingMessage;
@@ -35,17 +44,26 @@ async function middleware(c: Watched, next: Next): Promise<void> {
   c[EXCHANGE] = exchange;
   try {
     await runIn(exchange, next);
+    // Hono takes no response from a route's only handler for "not found", and this middleware must not count as another.
+    if (!c.finalized && matchedRoutes(c).length === 2) c.res = await c.notFound();
   } catch (thrown) {
     // Hono passes on what is no `Error`, and whatever an `onError` throws.
+    if (!respond) {
+      hold(exchange, thrown, verdictIn(c, thrown).status);
+      closeHttp(exchange, routeOf(c), 500);
+      throw thrown;
+    }
     c.error = undefined;
     c.res = answer(thrown, c);
   }
   // Also where the app's own `onError` has answered.
-  if (c.error && !isRedirect(c.error)) fail(exchange, c.error);
+  const see = respond ? fail : hold;
+  if (c.error) see(exchange, c.error, verdictIn(c, c.error).status);
   closeHttp(exchange, routeOf(c), c.res.status);
 }
 
 function open(c: Context, scope: Scope): HttpExchange {
+  judgeBy(scope, (error) => verdictIn(c, error).status);
   return openHttp(scope, c.req.method, () => {
     const { url } = c.req;
     const colon = url.indexOf(':');
@@ -53,23 +71,40 @@ function open(c: Context, scope: Scope): HttpExchange {
   });
 }
 
+function verdictIn(c: Context, error: unknown): Verdict {
+  // What `c.status()` has set shows only in a response that is made from the context.
+  const status = c.finalized ? undefined : safely(() => c.newResponse(null).status);
+  return verdictOn(error, { framework: HONO, client: clientOf(c), status });
+}
+
+function clientOf(c: Context): ClientState {
+  const { incoming, outgoing } = (c.env ?? {}) as { incoming?: IncomingMessage; outgoing?: ServerResponse };
+  if (incoming && outgoing) return clientState(incoming, outgoing);
+  return c.req.raw.signal.aborted ? 'left' : 'waiting';
+}
+
 /** Reports the error, and makes the response to it. */
 function answer(error: unknown, c: Watched): Response {
-  if (isRedirect(error)) {
-    const response = error.getResponse();
-    return c.newResponse(response.body, response);
-  }
   const exchange = c[EXCHANGE] ?? open(c, lateScope());
-  const { status, headers, body } = answerFor(error, fail(exchange, error));
-  if (!c[EXCHANGE]) closeHttp(exchange, routeOf(c), status);
-  for (const name of BODY_HEADERS) c.header(name, undefined);
+  const verdict = verdictIn(c, error);
+  const traceId = fail(exchange, error, verdict.status);
+  if (!c[EXCHANGE]) closeHttp(exchange, routeOf(c), verdict.status);
+  const chosen = chosenResponse(decidingLayer(error));
+  if (chosen) return c.newResponse(chosen.body, chosen);
+
+  const { status, headers, body } = answerFor(error, verdict, HONO, traceId);
+  for (const name of staleHeaders(status)) c.header(name, undefined);
   for (const [name, values] of headers) for (const value of [values].flat()) c.header(name, value, { append: true });
   return c.body(body, status as 500);
 }
 
-/** An `HTTPException` can carry any response, and one below 400 is no failure. */
-function isRedirect(error: unknown): error is { getResponse(): Response } {
-  return error instanceof Error && 'getResponse' in error && 'status' in error && Number(error.status) < 400;
+/** The response that an error carries, unless that is just an `HTTPException`'s message as text. */
+function chosenResponse(error: unknown): Response | undefined {
+  const response = honoResponse(error);
+  if (!response) return undefined;
+  const isBare = [...response.headers.values()].every((value) => value.startsWith('text/plain'));
+  const isStock = isBare && !read(error, 'res') && read(error, 'status') === response.status && response.status >= 400;
+  return isStock ? undefined : response;
 }
 
 /** The route of the handler that answered or would have. */

@@ -1,54 +1,73 @@
 import type { ServerResponse } from 'node:http';
-import type { ArgumentsHost, ExceptionFilter, INestApplication } from '@nestjs/common';
-import { client } from '@tracefault/otel/internal';
-import { requestHandler } from './express.ts';
-import { answerFor } from './request/answer.ts';
-import { fail } from './request/exchange.ts';
-import { expressRoute } from './request/express-route.ts';
-import { type Reply, type Request, onRequest, sendReply } from './request/fastify-reply.ts';
-import { type NodeRequest, send, watchFailed } from './request/node-http.ts';
+import type { ArgumentsHost, ExceptionFilter, INestApplication, INestMicroservice } from '@nestjs/common';
+import { runIn } from './request/exchange.ts';
+import { expressServed } from './request/express-route.ts';
+import { type Reply, type Request, fastifyServed, requestHook, sendReply } from './request/fastify-reply.ts';
+import { addLastFilter, stockFilter, tapExceptions } from './request/nest-internals.ts';
+import { reportMessageError } from './request/nest-messages.ts';
+import { type NodeRequest, type Served, observe, report, send, watch } from './request/node-http.ts';
+import { type AdapterOptions, shouldRespond } from './request/options.ts';
+import { NEST } from './request/status.ts';
+
+export type { AdapterOptions };
 
 /**
  * Makes an app, on Express or Fastify, report errors on the request's span and answer with problem details.
- * The app's own exception filters go first. Call it before `listen`.
+ * The app's own exception filters go first. A microservice only reports. Call it before `listen`.
  *
  * @example
  * ```ts
  * const app = instrument(await NestFactory.create(AppModule));
  * ```
  */
-export function instrument<App extends INestApplication>(app: App): App {
-  if (typeof app?.getHttpAdapter !== 'function') {
+export function instrument<App extends INestApplication | INestMicroservice>(app: App, options?: AdapterOptions): App {
+  if (typeof app?.useGlobalFilters !== 'function') {
     throw new TypeError('instrument: expected the app from NestFactory.create; is an await missing?');
   }
-  const platform = app.getHttpAdapter();
-  if (platform.getType() !== 'fastify') app.use(requestHandler());
-  else (platform.getInstance() as { addHook(name: string, hook: unknown): void }).addHook('onRequest', onRequest);
+  const respond = shouldRespond('instrument', options);
+  if (!('getHttpAdapter' in app)) {
+    addLastFilter(app, { catch: reportMessageError });
+    return app;
+  }
 
-  app.useGlobalFilters(FILTER);
-  // The last filter is asked first, so this one, which takes everything, would hide those from `APP_FILTER`.
-  const filters = (app as { config?: { getGlobalFilters?(): unknown[] } }).config?.getGlobalFilters?.();
-  filters?.unshift(filters.pop());
+  watchRequests(app);
+  if (!respond) tapExceptions(app, (error, host) => observe(servedBy(host), error));
+  const stock = stockFilter(app);
+  const filter: ExceptionFilter = {
+    catch(error: unknown, host: ArgumentsHost): void {
+      // Where a filter returns nothing, GraphQL and microservices go on to answer and log in their own way.
+      if (host.getType() !== 'http') return reportMessageError(error);
+      const isRedirect = (NEST.statusOn(error) ?? 500) < 400;
+      if (stock && (!respond || isRedirect)) stock.catch(error, host);
+      else answer(error, host);
+    },
+  };
+  // Without its stock filter, NestJS can only answer for itself where no other takes the error.
+  if (respond || stock) addLastFilter(app, filter);
   return app;
 }
 
-const FILTER: ExceptionFilter = {
-  catch(error: unknown, host: ArgumentsHost): void {
-    if (host.getType() !== 'http') {
-      // GraphQL and microservices answer in their own formats.
-      client().reporter.record(error, { how: 'escaped', failSpan: true });
-      throw error;
-    }
-    // On Fastify, an error in middleware comes with Node's own request and response.
-    const [request, response] = host.getArgs<[Request | NodeRequest, Reply | ServerResponse]>();
-    const raw = 'routeOptions' in request ? request.raw : request;
-    const routeOf = (): string | undefined =>
-      'routeOptions' in request ? request.routeOptions.url : expressRoute(raw);
-    const answer = answerFor(
-      error,
-      fail(watchFailed(raw, 'raw' in response ? response.raw : response, routeOf), error),
-    );
-    if ('raw' in response) sendReply(response, answer);
-    else send(response, answer);
-  },
-};
+function watchRequests(app: INestApplication): void {
+  const platform = app.getHttpAdapter();
+  if (platform.getType() === 'fastify') {
+    (platform.getInstance() as { addHook(name: string, hook: unknown): void }).addHook('onRequest', requestHook(NEST));
+    return;
+  }
+  app.use((request: NodeRequest, response: ServerResponse, next: () => void) =>
+    runIn(watch(expressServed(request, response, NEST)), next),
+  );
+}
+
+function servedBy(host: ArgumentsHost): Served {
+  // On Fastify, an error in middleware comes with Node's own request and response.
+  const [request, response] = host.getArgs<[Request | NodeRequest, Reply | ServerResponse]>();
+  if ('routeOptions' in request) return fastifyServed(request, response as Reply, NEST);
+  return expressServed(request, 'raw' in response ? response.raw : response, NEST);
+}
+
+function answer(error: unknown, host: ArgumentsHost): void {
+  const response = host.getArgByIndex<Reply | ServerResponse>(1);
+  const made = report(servedBy(host), error)();
+  if ('raw' in response) sendReply(response, made);
+  else send(response, made);
+}

@@ -1,6 +1,6 @@
 // Next.js also builds this module for the edge runtime, so nothing that it imports may need Node.
 import { trace } from '@opentelemetry/api';
-import { read } from '@tracefault/core/internal';
+import { read, readText } from '@tracefault/core/internal';
 import { client } from '@tracefault/otel/internal';
 import { keepFailure } from './request/keep-failure.ts';
 
@@ -19,6 +19,7 @@ export function onRequestError(
   request: { path: string; method: string },
   { routePath, routeType }: { routePath: string; routeType: string },
 ): void {
+  if (hasClientLeft(error)) return;
   const span = trace.getActiveSpan();
   // The digest is all that a production page shows of the error, and so what a user can quote.
   const digest = read(error, 'digest');
@@ -30,4 +31,10 @@ export function onRequestError(
   };
   client().reporter.record(error, { how: 'escaped', failSpan: true, span, context });
   if (span?.isRecording()) keepFailure(span.setAttribute('http.route', routePath));
+}
+
+/** The hook is given no connection, so only the errors that Next.js and Node raise for a closed one can tell. */
+function hasClientLeft(error: unknown): boolean {
+  const isAbortedUpload = /abortIncoming \(node:_http_server/.test(readText(error, 'stack') ?? '');
+  return isAbortedUpload || readText(error, 'name') === 'ResponseAborted';
 }

@@ -93,7 +93,8 @@ test.concurrent.for(CASES)('$name, $mode HTTP instrumentation', async ({ name, m
   expect([text!.status, text!.logs().length]).toEqual([500, 1]);
   expect([upstream!.status, upstream!.headers['x-theirs']]).toEqual([500, undefined]);
   expect(refused).toMatchObject({ status: 401, headers: { 'www-authenticate': 'Basic' } });
-  expect(JSON.parse(refused.text).detail).toBe('Sign in first');
+  if (name === 'Hono') expect(refused.text).toBe('no');
+  else expect(JSON.parse(refused.text).detail).toBe('Sign in first');
   expect([unknown.status, unknown.span()?.name]).toEqual([404, 'POST']);
   if (malformed) expect(JSON.parse(malformed.text)).toMatchObject({ status: 400, traceId: malformed.traceId });
   if (started) expect([started.text, started.span()?.status.message]).toEqual(['cut off', 'too late']);

@@ -77,11 +77,28 @@ test("the Hono adapter is ordinary middleware, and leaves the app's router and m
   expect(await (await app.request('/')).text()).toBe('fine');
 });
 
+test('a lone Hono handler that returns nothing is "not found", as without the adapter', async () => {
+  const apps = [new Hono(), instrument(new Hono(), { respond: false })].map((app) =>
+    app.get('/', () => undefined as never),
+  );
+  expect(await Promise.all(apps.map(async (app) => (await app.request('/')).status))).toEqual([404, 404]);
+});
+
+test("with respond: false, Fastify's inject is reported too", async () => {
+  const recording = recordReports();
+  onTestFinished(() => recording.stop());
+  const app = Fastify();
+  await app.register(tracefault, { respond: false });
+  await app.get('/', () => Promise.reject(new Error('broken'))).inject('/');
+  expect(recording.reports).toHaveLength(1);
+});
+
 test.each<[(wrong: never) => unknown, unknown, string]>([
-  [errorHandler, {}, 'app.use(errorHandler())'],
+  [(wrong) => Reflect.apply(errorHandler, null, [wrong, {}, () => {}]), {}, 'app.use(errorHandler())'],
   [requestHandler, {}, 'app.use(requestHandler())'],
   [instrument, undefined, 'expected a Hono app'],
   [instrumentNest, Promise.resolve(), 'is an await missing?'],
+  [(wrong) => instrumentGrpc({}, wrong), { respond: 0 }, '"respond" must be true or false'],
   [instrumentGrpc, () => {}, 'the object that holds the handlers'],
 ])('a wrong set-up names the remedy (%#)', (setUp, wrong, remedy) => {
   expect(() => setUp(wrong as never)).toThrow(remedy);

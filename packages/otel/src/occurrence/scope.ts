@@ -14,6 +14,10 @@ export interface Scope {
   open?: boolean;
   /** Whether it is a request that an adapter answers. */
   request?: boolean;
+  /** The HTTP status that such a request has for an error. Below 500, the error is the client's. */
+  statusOf?: (error: unknown) => number;
+  /** The error that has left such a request's handler, and its status. */
+  failure?: { error: unknown; status: number };
   /** Kept on the outermost scope, so that concurrent requests never meet in it. */
   memory?: Memory;
 }

@@ -70,9 +70,10 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
 
   /** Whether an error that leaves a span is the client's fault, and so no failure of ours. */
   function isClientError(error: unknown, around: readonly Scope[]): boolean {
-    if (!around.some((scope) => scope.request)) return false;
+    const request = around.find((scope) => scope.request);
+    if (!request) return false;
     const chosen = shouldReport && runHook('shouldReport', () => !!shouldReport(error));
-    return chosen === undefined ? httpStatus(error) < 500 : !chosen;
+    return chosen === undefined ? (request.statusOf ?? httpStatus)(error) < 500 : !chosen;
   }
 
   function prepare(occurrence: Occurrence): Prepared | undefined {

@@ -3,6 +3,7 @@ import { isObject } from '@tracefault/core/internal';
 import { type Scope, client, memoryOf } from '@tracefault/otel/internal';
 import { newRequestScope, storage } from '../../context/scopes.ts';
 import { keepFailure } from './keep-failure.ts';
+import { statusAfterAnswer } from './status.ts';
 
 /** One request that an adapter answers. */
 export interface Exchange {
@@ -12,6 +13,8 @@ export interface Exchange {
   ownContext?: Context;
   /** The last error that was recorded, so that two hooks of one framework count it once. */
   failure?: { error: unknown; traceId?: string };
+  /** An error that the app is answering, with the status that it would have had from the adapter. */
+  held?: Scope['failure'];
 }
 
 /** The scope of a request that is starting. One that came through `node:http` has been given one already. */
@@ -31,10 +34,41 @@ export function runIn<T>({ scope, ownContext }: Exchange, fn: () => T): T {
   return scopes.getStore() === scope ? traced() : scopes.run(scope, traced);
 }
 
+/** Sets the rule by which an error in the request, also one that only leaves a `withSpan`, is the client's or not. */
+export function judgeBy(scope: Scope, statusOf: (error: unknown) => number): void {
+  scope.statusOf = (error) => {
+    const { failure } = scope;
+    return failure && Object.is(failure.error, error) ? failure.status : statusOf(error);
+  };
+}
+
+/** Keeps an error that the app answers itself until `settle` knows that answer, which decides whose fault it is. */
+export function hold(exchange: Exchange, error: unknown, expected: number): void {
+  if (exchange.scope.open) exchange.held = { error, status: expected };
+  else fail(exchange, error, expected);
+}
+
+/** Judges the request's error by the status that was answered, if any. */
+export function settle(exchange: Exchange, answered: number | undefined): void {
+  const { held, scope } = exchange;
+  const known = held ?? scope.failure;
+  if (!known) return;
+  const status = statusAfterAnswer(known.error, known.status, answered);
+  // The app's own handler may have answered a client's error with a 5xx.
+  const hasBecomeOurs = known.status < 500 && status >= 500;
+  if (!held && !hasBecomeOurs) return;
+  exchange.held = undefined;
+  exchange.failure = undefined;
+  fail(exchange, known.error, status);
+}
+
 /** Records an error that has left the request's handler, and returns the id of the trace in which to look it up. */
-export function fail(exchange: Exchange, error: unknown): string | undefined {
+export function fail(exchange: Exchange, error: unknown, status: number): string | undefined {
   if (exchange.failure && Object.is(exchange.failure.error, error)) return exchange.failure.traceId;
+  // A redirect can be thrown too.
+  if (status < 400) return undefined;
   const { scope, span } = exchange;
+  scope.failure = { error, status };
   client().reporter.record(error, { how: 'escaped', failSpan: true, scope, span });
   keepFailure(span);
 

@@ -1,5 +1,7 @@
+import type { ServerResponse } from 'node:http';
 import { safely } from '@tracefault/core/internal';
-import type { NodeRequest } from './node-http.ts';
+import type { NodeRequest, Served } from './node-http.ts';
+import { EXPRESS, type Framework } from './status.ts';
 
 interface Route {
   path: unknown;
@@ -20,6 +22,11 @@ interface App {
   router: { stack: Layer[] };
 }
 
+/** A request that Express serves, on its own or for another framework. */
+export function expressServed(request: NodeRequest, response: ServerResponse, framework: Framework = EXPRESS): Served {
+  return { request, response, framework, routeOf: () => expressRoute(request) };
+}
+
 /** The patterns of routes that are mounted in nothing, and so are the same for every request. */
 const topLevel = new WeakMap<Route, string>();
 
@@ -27,7 +34,7 @@ const topLevel = new WeakMap<Route, string>();
  * The pattern of the route that matched, with those of the routers that it is mounted in. `baseUrl` cannot tell:
  * it holds values instead of names, and Express has reset it by the time an error reaches the app's handler.
  */
-export function expressRoute(request: NodeRequest & { route?: Route; app?: unknown }): string | undefined {
+function expressRoute(request: NodeRequest & { route?: Route; app?: unknown }): string | undefined {
   // Express swaps each request's prototype, after which V8 looks up every property of it the slow way.
   const { route } = request;
   return route && (topLevel.get(route) ?? patternOf(route, request));

@@ -1,6 +1,6 @@
 import { subscribe } from 'node:diagnostics_channel';
 import type { Server, ServerResponse } from 'node:http';
-import { expressRoute } from './express-route.ts';
+import { expressServed } from './express-route.ts';
 import { type NodeRequest, reserveScope, watch } from './node-http.ts';
 import { findInstrumented } from './server-span.ts';
 
@@ -24,6 +24,7 @@ export function markExpressRequests(): void {
 }
 
 function mark(request: NodeRequest, response: ServerResponse): void {
-  if (findInstrumented()) watch(request, response, () => expressRoute(request));
-  else reserveScope(request);
+  const served = expressServed(request, response);
+  if (findInstrumented()) watch(served);
+  else reserveScope(served);
 }

@@ -1,5 +1,6 @@
-import { grpcCode, publicMessage } from '@tracefault/core';
-import { KINDS, read, readText } from '@tracefault/core/internal';
+import { grpcCode, httpStatus, publicMessage } from '@tracefault/core';
+import { KINDS, isUpstreamError, read, readText, stateOf } from '@tracefault/core/internal';
+import { isOwnAbort } from './status.ts';
 
 /** The names of gRPC's status codes, by number. */
 export const STATUS_NAMES = `OK CANCELLED UNKNOWN INVALID_ARGUMENT DEADLINE_EXCEEDED NOT_FOUND ALREADY_EXISTS
@@ -12,19 +13,45 @@ const HTTP_STATUS = new Map<number, number>([
   [STATUS_NAMES.indexOf('OUT_OF_RANGE'), 400],
 ]);
 
-/** The status for the client, and the error to record. A status that the handler chose itself is kept. */
-export function grpcFailure(thrown: unknown): { code: number; details: string; metadata?: unknown; error: unknown } {
+/** How a call fails. */
+export interface GrpcFailure {
+  /** What the client is told. */
+  answer: { code: number; details: string; metadata?: unknown };
+  /** The error to record. */
+  error: unknown;
+  /** The nearest HTTP status, which says whose fault it is. */
+  status: number;
+}
+
+/** The HTTP status that is nearest to a gRPC code. */
+export function httpStatusOf(code: unknown): number {
+  return HTTP_STATUS.get(code as number) ?? 500;
+}
+
+/** The status that a handler has chosen by giving its error a `code`, as grpc-js reads it. */
+export function chosenCode(thrown: unknown): number | undefined {
   const code = read(thrown, 'code');
-  const message = readText(thrown, 'message');
-  // Drivers have numeric codes too, and a gRPC client's error holds the upstream's status, never ours.
-  const isPlain =
-    [Object, Error].includes(read(thrown, 'constructor') as never) && !/^\d+ [A-Z_]+: /.test(message ?? '');
-  if (!isPlain || typeof code !== 'number' || !STATUS_NAMES[code] || code === 0) {
-    return { code: grpcCode(thrown), details: publicMessage(thrown), error: thrown };
+  if (typeof code !== 'number' || code === 0 || !STATUS_NAMES[code] || stateOf(thrown)) return undefined;
+  // A gRPC client's error holds the upstream's status, never ours.
+  const isUpstream = /^(\d+|\/\S+) [A-Z_]+: /.test(readText(thrown, 'message') ?? '') || isUpstreamError(thrown);
+  // These have small numbers that mean something else, as has a child process that failed.
+  const isOtherCode = /^(Mongo|DOMException)/.test(readText(read(thrown, 'constructor'), 'name') ?? '');
+  return isUpstream || isOtherCode || read(thrown, 'cmd') ? undefined : code;
+}
+
+/** The failure of a call whose client is waiting. A status that the handler chose itself is kept. */
+export function grpcFailure(thrown: unknown): GrpcFailure {
+  const code = chosenCode(thrown);
+  if (code === undefined) {
+    const { grpc, title, http } = KINDS.internal;
+    if (isOwnAbort(thrown)) return { answer: { code: grpc, details: title }, error: thrown, status: http };
+    const answer = { code: grpcCode(thrown), details: publicMessage(thrown) };
+    return { answer, error: thrown, status: httpStatus(thrown) };
   }
-  const details = readText(thrown, 'details') ?? message ?? STATUS_NAMES[code];
-  // In the shape of http-errors, from which the kind, and so whose fault it is, can be read.
-  const traits = { code: STATUS_NAMES[code], expose: true, status: HTTP_STATUS.get(code) ?? 500 };
+  const details = readText(thrown, 'details') ?? readText(thrown, 'message') ?? STATUS_NAMES[code]!;
+  const status = httpStatusOf(code);
+  // In the shape of http-errors, from which a report reads the kind.
+  const traits = { code: STATUS_NAMES[code], expose: true, status };
   const error = Object.assign(new Error(details, thrown instanceof Error ? { cause: thrown } : {}), traits);
-  return { code, details, metadata: read(thrown, 'metadata'), error };
+  return { answer: { code, details, metadata: read(thrown, 'metadata') }, error, status };
 }

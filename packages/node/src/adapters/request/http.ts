@@ -2,8 +2,9 @@ import { type Attributes, SpanStatusCode } from '@opentelemetry/api';
 import { redactText } from '@tracefault/core/internal';
 import { type Scope, scopesFrom } from '@tracefault/otel/internal';
 import { storage } from '../../context/scopes.ts';
-import { type Exchange, close } from './exchange.ts';
+import { type Exchange, close, settle } from './exchange.ts';
 import { type Instrumented, findInstrumented, startExchange } from './server-span.ts';
+import { CLIENT_LEFT } from './status.ts';
 
 /** An HTTP request that an adapter answers. */
 export interface HttpExchange extends Exchange {
@@ -59,8 +60,11 @@ function shareRoute({ instrumented }: HttpExchange, route: string | undefined): 
 }
 
 /** Gives the request's span its route and status, and closes the request. */
-export function closeHttp(exchange: HttpExchange, route: string | undefined, status: number | undefined): void {
-  const { span, method, instrumented, failure } = exchange;
+export function closeHttp(exchange: HttpExchange, route: string | undefined, answered: number | undefined): void {
+  settle(exchange, answered);
+  const { scope, span, method, instrumented, failure } = exchange;
+  // A 500 that the framework has written to a closed connection is no answer.
+  const status = answered && scope.failure?.status === CLIENT_LEFT && answered >= 500 ? CLIENT_LEFT : answered;
   if (!shareRoute(exchange, route) && route && span.isRecording())
     span.setAttribute('http.route', route).updateName(`${method} ${route}`);
 

@@ -1,9 +1,11 @@
 import { IncomingMessage, type ServerResponse } from 'node:http';
-import { safely } from '@tracefault/core/internal';
+import { read, safely } from '@tracefault/core/internal';
 import type { Scope } from '@tracefault/otel/internal';
-import { type Answer, BODY_HEADERS } from './answer.ts';
-import { requestScope } from './exchange.ts';
+import { type Answer, answerFor, staleHeaders } from './answer.ts';
+import { clientState } from './disconnect.ts';
+import { fail, hold, judgeBy, requestScope } from './exchange.ts';
 import { type HttpExchange, closeHttp, lateScope, openHttp } from './http.ts';
+import { type Framework, type Verdict, verdictOn } from './status.ts';
 
 const EXCHANGE = Symbol.for('tracefault.exchange');
 const SCOPE = Symbol.for('tracefault.scope');
@@ -11,22 +13,41 @@ const SCOPE = Symbol.for('tracefault.scope');
 /** A request of `node:http`, as frameworks pass it on. */
 export type NodeRequest = IncomingMessage & { originalUrl?: string; [EXCHANGE]?: HttpExchange; [SCOPE]?: Scope };
 
-/** Finds the route that matched. It is asked when the response ends. */
-export type RouteOf = () => string | undefined;
+/** A request, with what its framework knows of it. */
+export interface Served {
+  request: NodeRequest;
+  response: ServerResponse;
+  framework: Framework;
+  /** Finds the route that matched. It is asked when the response ends. */
+  routeOf(): string | undefined;
+  /** Whether the status on the response is the framework's doing, and not the app's. */
+  isStatusImplied?(error: unknown): boolean;
+}
+
+function verdictIn(served: Served, error: unknown): Verdict {
+  const { request, response, framework } = served;
+  const isSet = !response.headersSent && !served.isStatusImplied?.(error);
+  const status = isSet ? response.statusCode : undefined;
+  return verdictOn(error, { framework, client: clientState(request, response), status });
+}
 
 /** Marks the request's scope as an adapter's, without starting a span. */
-export function reserveScope(request: NodeRequest): void {
+export function reserveScope(served: Served): void {
   // Nothing will close it, unless an exchange begins.
-  request[SCOPE] = Object.assign(requestScope(true), { open: false });
+  const scope = Object.assign(requestScope(true), { open: false });
+  judgeBy(scope, (error) => verdictIn(served, error).status);
+  served.request[SCOPE] = scope;
 }
 
 /** The request's exchange, which begins now unless it has begun. It closes with the response. */
-export function watch(request: NodeRequest, response: ServerResponse, routeOf: RouteOf): HttpExchange {
+export function watch(served: Served): HttpExchange {
+  const { request } = served;
   const known = request[EXCHANGE];
+  const exchange = known ?? begin(request);
+  judgeBy(exchange.scope, (error) => verdictIn(served, error).status);
   if (known) return known;
-  const exchange = begin(request);
   request[EXCHANGE] = exchange;
-  closeWith(response, exchange, routeOf);
+  closeWith(served, exchange);
   return exchange;
 }
 
@@ -40,18 +61,38 @@ function begin(request: NodeRequest): HttpExchange {
   }));
 }
 
-function closeWith(response: ServerResponse, exchange: HttpExchange, routeOf: RouteOf): void {
+function closeWith(served: Served, exchange: HttpExchange): void {
+  const { response } = served;
+  // What is written after the client has left is no answer.
+  const hasLeft = response.closed;
   const end = (): void =>
-    closeHttp(exchange, routeOf(), !exchange.instrumented && response.headersSent ? response.statusCode : undefined);
+    closeHttp(exchange, served.routeOf(), response.headersSent && !hasLeft ? response.statusCode : undefined);
   // Before the instrumentation's listener, which ends its span. A client that has left brings no further event.
-  if (response.closed) queueMicrotask(end);
+  if (hasLeft) queueMicrotask(end);
   else response.prependListener('close', end);
 }
 
 /** The exchange of a request that has failed, also where the adapter has not met it before. */
-export function watchFailed(request: NodeRequest, response: ServerResponse, routeOf: RouteOf): HttpExchange {
-  if (!request[EXCHANGE]) request[SCOPE] ??= lateScope();
-  return watch(request, response, routeOf);
+function watchFailed(served: Served): HttpExchange {
+  if (!served.request[EXCHANGE]) served.request[SCOPE] ??= lateScope();
+  return watch(served);
+}
+
+/** Reports an error that has left the request's handler, and returns the function that makes the answer to it. */
+export function report(served: Served, error: unknown): () => Answer {
+  const verdict = verdictIn(served, error);
+  const traceId = fail(watchFailed(served), error, verdict.status);
+  return () => answerFor(error, verdict, served.framework, traceId);
+}
+
+/** Reports an error that the app answers itself, once it has. */
+export function observe(served: Served, error: unknown): void {
+  const exchange = watchFailed(served);
+  // Fastify fails once more when it tries to answer after a response has started.
+  if (exchange.failure && read(error, 'code') === 'ERR_HTTP_HEADERS_SENT') return;
+  const { status } = verdictIn(served, error);
+  if (served.response.headersSent) fail(exchange, error, status);
+  else hold(exchange, error, status);
 }
 
 /** Whether it is too late to answer. A half-sent response is cut off, so that no client takes it for a whole one. */
@@ -63,7 +104,7 @@ export function cutIfStarted(response: ServerResponse): boolean {
 /** Sends the answer, unless the response has started. */
 export function send(response: ServerResponse, { status, headers, body }: Answer): void {
   if (cutIfStarted(response)) return;
-  for (const name of BODY_HEADERS) response.removeHeader(name);
+  for (const name of staleHeaders(status)) response.removeHeader(name);
   // A header that Node refuses must not cost the client its answer.
   for (const [name, value] of headers) safely(() => response.setHeader(name, value));
   response.statusCode = status;

@@ -1,7 +1,9 @@
 import { summarize } from '@tracefault/core';
-import { isError, read } from '@tracefault/core/internal';
-import type { Severity } from '@tracefault/otel';
-import { type LoggerOptions, createLogReporter, toLogged } from './logged.ts';
+import { isError, isObject, read, readText, safely } from '@tracefault/core/internal';
+import { findErrors, isLiveError, redactErrors } from './fields.ts';
+import { isLogged, redactedCopy, toLogged } from './logged.ts';
+import { type Logger, keysOf, severityOf, withErrorSerializers } from './pino-logger.ts';
+import { type LoggerOptions, createLogReporter } from './report.ts';
 
 export type { LoggerOptions };
 
@@ -10,13 +12,6 @@ export interface PinoOptions {
   serializers: Record<'err' | 'error', (value: unknown) => unknown>;
   hooks: { logMethod(this: unknown, args: unknown[], method: (...args: never[]) => void, level: number): void };
 }
-
-const LEVELS: readonly (readonly [number, Severity])[] = [
-  [60, 'fatal'],
-  [50, 'error'],
-  [40, 'warn'],
-  [30, 'info'],
-];
 
 /**
  * Options for pino: an error is logged with its whole redacted tree, reported, and linked to its report by `errorId`.
@@ -28,22 +23,70 @@ const LEVELS: readonly (readonly [number, Severity])[] = [
  */
 export function pinoOptions(options: LoggerOptions = {}): PinoOptions {
   const report = createLogReporter('pinoOptions', options);
-  const serialize = (value: unknown): unknown => (isError(value) ? toLogged(value) : value);
   return {
     serializers: { err: serialize, error: serialize },
     hooks: {
+      // The work is done here, since wrappers such as pino-http replace the serializers and keep the hooks.
       logMethod(args, method, level) {
-        const [first, message, ...rest] = args;
-        const fields = isError(first) ? { err: first } : first;
-        const error = [read(fields, 'err'), read(fields, 'error')].find(isError);
-        if (error) {
-          const errorId = report(error, LEVELS.find(([least]) => level >= least)?.[1], message);
-          // Without a message, pino would take the error's live one, which is not redacted.
-          const text = message ?? (read(fields, 'msg') === undefined ? summarize(error) : undefined);
-          args = [{ ...(fields as object), errorId }, text, ...rest];
-        }
-        method.apply(this, args as never[]);
+        const logger = this as Logger;
+        const call = safely(() => readCall(logger, args));
+        if (!call) return method.apply(logger, args as never[]);
+
+        const { errors, fields } = call;
+        const redact = (value: unknown): unknown =>
+          errors.includes(value as object) ? redactedCopy(value as object) : redactErrors(value, errors);
+        const line = Object.fromEntries(Object.entries(fields).map(([key, value]) => [key, redact(value)]));
+        const [message, ...rest] = call.text.map(redact);
+
+        const [error] = errors;
+        const errorId = isStatusNotice(error) ? undefined : report(error, severityOf(logger, level), message);
+        const isTaken = errorId && ('errorId' in line || safely(() => 'errorId' in logger.bindings()));
+        if (errorId && !isTaken) line.errorId = errorId;
+
+        const hasMessage = (message ?? line[keysOf(logger).message]) !== undefined;
+        const text = hasMessage ? message : summarize(error);
+        method.apply(withErrorSerializers(logger, line), [line, text, ...rest] as never[]);
       },
     },
   };
+}
+
+function serialize(value: unknown): unknown {
+  // pino-http passes a serializer what pino's own has made, which keeps the error as `raw`.
+  const error = [isLiveError(value) ? value : read(value, 'raw'), value].find(isError);
+  return error ? toLogged(error) : value;
+}
+
+/** A log call that holds errors. */
+interface Call {
+  /** The one to report comes first. */
+  errors: object[];
+  fields: object;
+  /** The message, and the values for its placeholders. */
+  text: unknown[];
+}
+
+function readCall(logger: Logger, args: unknown[]): Call | undefined {
+  const [first, ...rest] = args;
+  const hasFields = typeof first === 'object' || first === undefined;
+  const given = hasFields && isObject(first) ? first : {};
+  // pino knows a request or a response that is passed as the fields, and would not know a copy.
+  if ('socket' in given && ('headers' in given || 'setHeader' in given) && !isLiveError(given)) return undefined;
+
+  const errorKey = keysOf(logger).error;
+  const named = [errorKey, 'err', 'error'].map((key) => read(given, key)).filter(isUnredacted);
+  const isBare = isLiveError(given) || (named.length === 0 && isUnredacted(given));
+  const fields = isBare ? { [errorKey]: given } : given;
+  const text = hasFields ? rest : args;
+  const errors = [...(isBare ? [given] : named), ...findErrors(Object.values(fields)), ...findErrors(text)];
+  return errors.length > 0 ? { errors: [...new Set(errors)], fields, text } : undefined;
+}
+
+function isUnredacted(value: unknown): value is Error {
+  return isObject(value) && isError(value) && !isLogged(value);
+}
+
+/** pino-http makes up an error for each 5xx. It says nothing of the failure, which is reported where it is thrown. */
+function isStatusNotice(error: unknown): boolean {
+  return /^failed with status code \d{3}$/.test(readText(error, 'message') ?? '');
 }

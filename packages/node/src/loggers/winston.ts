@@ -1,7 +1,8 @@
 import { summarize } from '@tracefault/core';
-import { isError, read } from '@tracefault/core/internal';
-import type { Severity } from '@tracefault/otel';
-import { type LoggerOptions, createLogReporter, toLogged } from './logged.ts';
+import { isError, isObject, read, readText } from '@tracefault/core/internal';
+import { findErrors, isLiveError, redactErrors } from './fields.ts';
+import { isLogged, redactQuotes, redactedCopy, toLogged } from './logged.ts';
+import { type LoggerOptions, SEVERITIES, createLogReporter } from './report.ts';
 
 export type { LoggerOptions };
 
@@ -13,12 +14,6 @@ export interface LogEntry {
 }
 
 const [LEVEL, SPLAT] = [Symbol.for('level'), Symbol.for('splat')];
-
-/** The levels of winston's npm and syslog sets. */
-const LEVELS: Readonly<Record<string, Severity>> = {
-  ...{ emerg: 'fatal', alert: 'fatal', crit: 'fatal', fatal: 'fatal', error: 'error' },
-  ...{ warn: 'warn', warning: 'warn', notice: 'info', info: 'info' },
-};
 
 /**
  * A winston format: an error is logged with its whole redacted tree, reported, and linked to its report by `errorId`.
@@ -33,28 +28,79 @@ export function winstonFormat(options: LoggerOptions = {}): { transform(entry: L
   const report = createLogReporter('winstonFormat', options);
   return {
     transform(entry) {
-      const { level, message } = entry;
-      const extra = [entry[SPLAT]].flat();
-      const error = [...extra, entry.error, entry.err, message, entry].find(isError);
-      const isEntry = Object.is(error, entry);
+      const errors = errorsIn(entry);
+      const [error] = errors;
       if (!error) return entry;
 
-      // winston copies an error's fields into the entry, and appends its live message. Neither is redacted.
-      const copied = isEntry || error === extra[0] ? [...Object.keys(error), 'stack', 'cause'] : [];
-      const kept = Object.entries(entry).filter(([key, value]) => value !== error && !copied.includes(key));
-      const text = !isEntry && typeof message === 'string' ? message : '';
-      const isAppended = copied.length > 0 && text.endsWith(` ${error.message}`);
-      const own = isAppended ? text.slice(0, -error.message.length - 1) : text;
-      const errorId = report(error, LEVELS[String(read(entry, LEVEL))], own);
-      const symbols = { [LEVEL]: entry[LEVEL], [SPLAT]: entry[SPLAT] };
+      const own = redactQuotes(ownText(entry, error), errors);
+      const level = String(entry[LEVEL]).toLowerCase();
+      const errorId = oncePerCall(error, `${level} ${own}`, () => report(error, SEVERITIES.get(level), own));
+      const isData = isObject(entry.message) && entry.message !== error;
+      const redact = (value: unknown): unknown =>
+        errors.includes(value as object) ? redactedCopy(value as object) : redactErrors(value, errors);
       return {
-        ...Object.fromEntries(kept),
-        ...symbols,
-        level,
-        message: own || summarize(error),
-        error: toLogged(error),
         errorId,
+        ...fieldsOf(entry, error, errors),
+        level: entry.level,
+        message: isData ? redactErrors(entry.message, errors) : own || summarize(error),
+        [LEVEL]: entry[LEVEL],
+        // `format.splat()` prints these, and merges them into the entry again.
+        [SPLAT]: entry[SPLAT] && splatOf(entry).map(redact),
       };
     },
   };
+}
+
+function splatOf(entry: LogEntry): unknown[] {
+  const splat = entry[SPLAT];
+  return Array.isArray(splat) ? splat : [];
+}
+
+/** The errors in an entry. The one to report comes first. */
+function errorsIn(entry: LogEntry): object[] {
+  if (isLiveError(entry)) return [entry];
+  const named = [...splatOf(entry), entry.error, entry.err, entry.message];
+  const live = findErrors([...named.filter(isLiveError), ...Object.values(entry), ...splatOf(entry)]);
+  if (live.length > 0) return [...new Set(live)];
+  // What only looks like an error counts where there is no real one. A child logger makes such a copy.
+  const lookalike = [...named, entry].find(isError);
+  return lookalike && !isLogged(lookalike) && !isLogged(entry.error) ? [lookalike] : [];
+}
+
+/** What the app said, without the error's message, which winston appends to it. */
+function ownText(entry: LogEntry, error: object): string {
+  const text = entry === error ? '' : (readText(entry, 'message') ?? '');
+  const appended = ` ${readText(error, 'message')}`;
+  const isAppended = splatOf(entry)[0] === error && text.endsWith(appended);
+  return isAppended ? text.slice(0, -appended.length) : text;
+}
+
+/** The entry's fields, with the error's tree as `error` unless the app has given it a place of its own. */
+function fieldsOf(entry: LogEntry, error: object, errors: object[]): Record<string, unknown> {
+  const copy = redactedCopy(error);
+  const isMerged = entry === error || splatOf(entry)[0] === error;
+  const fields: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(entry)) {
+    const isInTree = value === error || (isMerged && (key === 'stack' || key === 'cause'));
+    // winston and its wrappers copy an error's fields into the entry.
+    const isCopied = Object.hasOwn(error, key) && Object.is(read(error, key), value);
+    if (!isInTree) fields[key] = isCopied ? read(copy, key) : redactErrors(value, errors);
+  }
+  const isNested =
+    ![entry, ...splatOf(entry), ...Object.values(entry)].includes(error) && findErrors([{ ...entry }]).length > 0;
+  if (!isNested) fields[fields.error === undefined ? 'error' : 'err'] = toLogged(error);
+  return fields;
+}
+
+/** The last report, until the log call that made it has returned. */
+let latest: { error: object; line: string; id: string } | undefined;
+
+/** Each transport runs its own format on a copy of the entry, which is still one failure. */
+function oncePerCall(error: object, line: string, report: () => string | undefined): string | undefined {
+  if (latest?.error === error && latest.line === line) return latest.id;
+  const id = report();
+  if (!id) return undefined;
+  latest = { error, line, id };
+  void Promise.resolve().then(() => (latest = undefined));
+  return id;
 }

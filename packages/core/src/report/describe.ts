@@ -32,8 +32,9 @@ export function describeError(
   if (!knowsData) return { message: REDACTED, context: cleanContext(status, cleaner) };
   const shown = message ? (safely(() => message(windowOf(given), hide, error)) ?? REDACTED) : given;
   const chosen = safely(() => (typeof fields === 'function' ? fields(error, hide) : fields && pick(error, fields)));
-  const dataKeys = fields ? undefined : DATA_KEYS;
-  const context = cleanContext({ ...status, ...(fields ? chosen : plainFields(error)) }, { ...cleaner, dataKeys });
+  // Not spreads with more fields: for each of those, V8 leaves a hidden class in the old generation.
+  const explaining = Object.assign({}, status, fields ? chosen : plainFields(error));
+  const context = cleanContext(explaining, fields ? cleaner : Object.assign({}, cleaner, { dataKeys: DATA_KEYS }));
 
   const safe = withoutWords(show(shown), own.data);
   // Other layers may quote the message, with data that is too short to be known by its value.

@@ -51,16 +51,16 @@ function draftForeign(error: Error, cleaner: Cleaner, identity: Identity): Layer
   // Code that copies a response's body into `message` leaves an object there.
   const given = read(error, 'message') ?? '';
   const message = typeof given === 'string' ? given : draftValue(given, cleaner, identity).message;
-  const { context, ...described } = revived
+  const described = revived
     ? { message, context: cleanContext(revived.context, cleaner) }
     : describeError(error, message, identity.status(error), cleaner, describerOf(error));
   return {
     role: revived?.role ?? 'foreign',
     type: identity.type(error),
-    ...described,
+    message: described.message,
     code: readCode(error),
     ...foreignTraits(error),
-    context,
+    context: described.context,
   };
 }
 

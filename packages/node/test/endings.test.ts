@@ -69,6 +69,16 @@ const ENDINGS: Record<string, Ending> = {
     ends: 0,
     message: /^boom$/,
   },
+  'a rejected object': { body: `Promise.reject({ message: 'boom' });`, ends: 1, severity: FATAL },
+  'a rejected object that a crash handler captures': {
+    body: `${on('uncaughtException', 'capture(error)')} Promise.reject({ message: 'boom' });`,
+    ends: 0,
+  },
+  "a throw in one of the process's listeners": {
+    body: `${on('custom', THROW)} process.emit('custom');`,
+    ends: 1,
+    severity: FATAL,
+  },
   'a rejection that a handler captures': { body: on('unhandledRejection', 'capture(error)') + REJECT, ends: 0 },
   'a rejection whose handler exits': { body: on('unhandledRejection', 'process.exit(3)') + REJECT, ends: 3 },
   'a rejection whose handler rethrows': {

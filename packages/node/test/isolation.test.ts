@@ -1,6 +1,13 @@
 import { expect, test } from 'vitest';
 import { startCollector } from '../../../e2e/support/collector.ts';
 import { scratchApp } from './app.ts';
+import { WAYS_IN, expectCrashInScope, expectIsolation } from './ways-in.ts';
+
+test.concurrent.for(WAYS_IN)('%s have a scope each', ([, way], context) => expectIsolation(context, way));
+
+test.concurrent('a crash in a listener has its scope, and shutdown removes the patches', (context) =>
+  expectCrashInScope(context),
+);
 
 test("1,000 concurrent requests, and as many jobs, never see each other's context or breadcrumbs", async () => {
   const collector = await startCollector();

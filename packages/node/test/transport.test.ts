@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { type AddressInfo, connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -7,8 +6,8 @@ import { pipeline } from 'node:stream';
 import { createServer } from 'node:tls';
 import { build } from 'esbuild';
 import { expect, test, vi } from 'vitest';
-import { run as runCommand } from '../../../e2e/support/processes.ts';
 import { scratchApp } from './app.ts';
+import { makeCertificate } from './certificate.ts';
 import { reportingApp } from './reporting-app.ts';
 
 // Several processes a test, and several tests at once, on machines with few cores.
@@ -38,10 +37,7 @@ test.concurrent(
 
 test.concurrent('https names the variable for an unknown certificate, and works with it', async (context) => {
   const { collector, run, program, dir } = await reportingApp(context);
-  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem';
-  await runCommand('openssl', `${request} -subj /CN=test -addext subjectAltName=IP:127.0.0.1`.split(' '), { cwd: dir });
-  const [key, cert] = ['key.pem', 'cert.pem'].map((name) => readFileSync(join(dir, name)));
-  const server = createServer({ key, cert }, (socket) =>
+  const server = createServer(await makeCertificate(dir), (socket) =>
     pipeline(socket, connect(Number(new URL(collector.url).port), '127.0.0.1'), socket, () => {}),
   );
   await once(server.listen(0, '127.0.0.1'), 'listening');

@@ -13,15 +13,16 @@ export { type Scope, isWithin, memoryOf, scopesFrom } from './occurrence/scope.t
 export type { Host } from './pipeline/host.ts';
 export type { Reporter } from './pipeline/reporter.ts';
 export { reportingRules } from './report/options.ts';
-export type { ReportRules } from './report/prepare.ts';
+export { type ReportRules, rejectionReasons } from './report/prepare.ts';
 export { randomHex } from './runtime/ids.ts';
 export {
   LOGS_GLOBAL,
   SCOPE_NAME,
+  SDK_VERSION,
   apiGlobal,
   findLoggerProvider,
   findTracerProvider,
   nonRecordingSpan,
 } from './runtime/opentelemetry.ts';
 export { settle } from './runtime/settle.ts';
-export { LONGEST_TIMER_MS, type Timer, later, within } from './runtime/timers.ts';
+export { type Clock, LONGEST_TIMER_MS, type Timer, later, now, useClock, within } from './runtime/timers.ts';

@@ -1,6 +1,12 @@
 import { FUNCTION, LIST, OBJECT, TEXT, checkOptions, read } from '@tracefault/core/internal';
 import type { ReportingOptions } from '@tracefault/otel';
-import { type DeliveryStats, type ErrorRecord, reportingRules } from '@tracefault/otel/internal';
+import {
+  type DeliveryStats,
+  type ErrorRecord,
+  SCOPE_NAME,
+  SDK_VERSION,
+  reportingRules,
+} from '@tracefault/otel/internal';
 import type { Destination } from '../export/exporter.ts';
 import { resolveEndpoint } from '../export/request.ts';
 
@@ -48,6 +54,8 @@ export function resolveDestination(options: InitOptions, stats: DeliveryStats): 
     'deployment.environment.name': options.environment,
     'user_agent.original': navigator.userAgent,
     'telemetry.sdk.language': 'webjs',
+    'telemetry.sdk.name': SCOPE_NAME,
+    'telemetry.sdk.version': SDK_VERSION,
   };
   const mapRecord = async (record: ErrorRecord): Promise<ErrorRecord> => {
     try {

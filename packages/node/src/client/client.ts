@@ -6,18 +6,22 @@ import {
   type Host,
   createClient,
   findTracerProvider,
+  now,
   registry,
+  useClock,
   within,
 } from '@tracefault/otel/internal';
 import { createFrameMapper } from '@tracefault/sourcemaps/internal/node';
 import type { Config } from '../config/config.ts';
-import { isolateRequests } from '../context/scopes.ts';
+import { isolateRequests } from '../context/servers.ts';
 import { watchCrashes } from '../endings/crashes.ts';
 import { ExitFlusher } from '../endings/exit-flusher.ts';
 import { watchSignals } from '../endings/signals.ts';
+import { logProblem } from '../export/log.ts';
 import { ExportRouter } from '../export/router.ts';
 import { apiConflict } from '../sdk/api-conflict.ts';
 import { enableInstrumentations, startOwnSdk } from '../sdk/own-sdk.ts';
+import { realClock } from './real-clock.ts';
 
 /** The running SDK. Other releases call it too, so members are only ever added. */
 export interface NodeClient extends Client {
@@ -32,6 +36,7 @@ export interface NodeClient extends Client {
 /** Puts Node's host together as `config` says, and starts it. */
 export function startClient(config: Config): NodeClient {
   const { options, signal, deadlineMs } = config;
+  useClock(realClock);
   const stats = new DeliveryStats();
   const early = registry.fallback?.diagnostics().dropReasons['no provider'];
   if (early) stats.warn(`errors captured before init were not sent (${early}); call init first`);
@@ -46,6 +51,11 @@ export function startClient(config: Config): NodeClient {
   // Before the SDK is loaded, because a module that it loads first is never patched.
   enableInstrumentations(config.instrumentations);
   const sdk = joins ? undefined : startOwnSdk(config, router, stats, onPending);
+  // After the SDK, which may have set up the diagnostic log.
+  for (const warning of config.warnings) {
+    stats.warn(warning);
+    logProblem(warning);
+  }
 
   const mapFrames = createFrameMapper(options);
   const host: Host = {
@@ -95,10 +105,10 @@ export function startClient(config: Config): NodeClient {
       );
   };
   const shutdown = async (timeoutMs: number): Promise<boolean> => {
-    const deadline = Date.now() + timeoutMs;
+    const deadline = now() + timeoutMs;
     const delivered = await flush(timeoutMs);
     reporter.release();
-    await close(Math.max(0, deadline - Date.now()));
+    await close(Math.max(0, deadline - now()));
     return delivered;
   };
   let stopping: Promise<boolean> | undefined;

@@ -17,7 +17,8 @@ export interface Sdk {
 
 /**
  * Starts reporting. It joins the tracer provider that the app has registered, or starts OpenTelemetry's Node SDK.
- * A second call replaces the first. A wrong option or variable throws a `TypeError` that names it.
+ * A second call replaces the first. A wrong option throws a `TypeError` that names it, and a wrong variable is ignored
+ * with a warning.
  *
  * @example
  * ```ts

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { resolveConfig } from './config.ts';
+import { isExempt } from './proxy.ts';
 
 const otlp = (variables: Record<string, string>) =>
   Object.fromEntries(Object.entries(variables).map(([name, value]) => [`OTEL_EXPORTER_OTLP_${name}`, value]));
@@ -99,25 +101,97 @@ const NOT_URLS = [
   'me:planted@otel:99999',
 ];
 
-test.each<[object, object, RegExp]>([
-  ...NOT_URLS.map((endpoint): [object, object, RegExp] => [{ endpoint }, {}, /endpoint ".*" is not a URL/]),
-  [{}, { ENDPOINT: 'otel:4317?team=planted' }, /OTEL_EXPORTER_OTLP_ENDPOINT .* is the gRPC port/],
-  [{ endpoint: 'ftp://planted@otel' }, {}, /must start with http/],
-  [{}, { HEADERS: 'a=1,Bearer planted' }, /entry 2 of OTEL_EXPORTER_OTLP_HEADERS is not key=value/],
-  [{}, { HEADERS: 'planted==' }, /key without a name/],
-  [{}, { LOGS_HEADERS: 'planted/x=' }, /entry 1 of OTEL_EXPORTER_OTLP_LOGS_HEADERS has a name/],
-  [{ headers: { 'x-team planted': '' } }, {}, /entry 1 of headers has a name/],
-  [{ headers: { a: 'planted\nb' } }, {}, /line break/],
-  [{ headers: { a: Promise.resolve('planted') } }, {}, /not text/],
-  [{}, { PROTOCOL: 'http' }, /PROTOCOL "http" must be one of http\/protobuf/],
-  [{}, { TIMEOUT: '10s' }, /TIMEOUT "10s" must be a whole number/],
-  [{}, { CERTIFICATE: 'no-such.pem' }, /CERTIFICATE "no-such.pem" cannot be read: ENOENT/],
-  [{}, { CERTIFICATE: 'package.json' }, /is not a PEM file/],
-  [{}, { CLIENT_KEY: '-----BEGIN KEY planted' }, /CLIENT_KEY must be a file's path/],
-  [{ endpont: 'planted' }, {}, /endpont/],
-  [{ headers: ['a=planted'] }, {}, /headers/],
-  [{ spool: { maxBytes: 0 } }, {}, /maxBytes/],
-])('%j with %j is refused with its cause and no secret', (options, variables, cause) => {
-  expect(() => resolve(options, variables)).toThrow(cause);
-  expect(() => resolve(options, variables)).not.toThrow('planted');
+test.each<[object, RegExp]>([
+  ...NOT_URLS.map((endpoint): [object, RegExp] => [{ endpoint }, /endpoint ".*" is not a URL/]),
+  [{ endpoint: 'otel:4317' }, /is the gRPC port/],
+  [{ proxy: 'socks5://me:planted@a:1' }, /"proxy" must be/],
+  [{ proxy: 'http://me:1/planted@a' }, /"proxy" must be/],
+  [{ proxy: { auth: 'planted' } }, /"proxy" must be/],
+  [{ endpoint: 'ftp://planted@otel' }, /must start with http/],
+  [{ headers: { 'x-team planted': '' } }, /entry 1 of headers has a name/],
+  [{ headers: { a: 'planted\nb' } }, /line break/],
+  [{ headers: { a: Promise.resolve('planted') } }, /not text/],
+  [{ endpont: 'planted' }, /endpont/],
+  [{ headers: ['a=planted'] }, /headers/],
+  [{ spool: { maxBytes: 0 } }, /maxBytes/],
+])('%j is refused with its cause and no secret', (options, cause) => {
+  expect(() => resolve(options)).toThrow(cause);
+  expect(() => resolve(options)).not.toThrow('planted');
+});
+
+test.each<[Record<string, string>, RegExp]>([
+  [otlp({ ENDPOINT: 'otel:4317?team=planted' }), /OTEL_EXPORTER_OTLP_ENDPOINT .* is the gRPC port/],
+  [otlp({ HEADERS: 'a=1,Bearer planted' }), /entry 2 of OTEL_EXPORTER_OTLP_HEADERS is not key=value/],
+  [otlp({ HEADERS: 'planted==' }), /key without a name/],
+  [otlp({ LOGS_HEADERS: 'planted/x=' }), /entry 1 of OTEL_EXPORTER_OTLP_LOGS_HEADERS has a name/],
+  [otlp({ PROTOCOL: 'http' }), /PROTOCOL "http" must be one of http\/protobuf/],
+  [otlp({ TIMEOUT: '10s' }), /TIMEOUT "10s" must be a whole number/],
+  [otlp({ CERTIFICATE: 'no-such.pem' }), /CERTIFICATE "no-such.pem" cannot be read: ENOENT/],
+  [otlp({ CERTIFICATE: 'package.json' }), /is not a PEM file/],
+  [otlp({ CLIENT_KEY: '-----BEGIN KEY planted' }), /CLIENT_KEY must be a file's path/],
+  [otlp({ CLIENT_KEY: 'planted'.repeat(10) }), /CLIENT_KEY must be a file's path/],
+  [{ OTEL_BSP_MAX_QUEUE_SIZE: '0' }, /from 1 up/],
+  [{ OTEL_BLRP_SCHEDULE_DELAY: '-1' }, /from 0 up/],
+  [{ OTEL_LOGS_EXPORTER: 'otpl' }, /must be one of otlp/],
+  [{ OTEL_SDK_DISABLED: 'yes' }, /must be one of true, false/],
+  [{ OTEL_LOG_LEVEL: 'loud' }, /must be one of none/],
+  [{ OTEL_TRACES_SAMPLER: 'traceidratio', OTEL_TRACES_SAMPLER_ARG: '50%' }, /from 0 to 1/],
+  [{ OTEL_RESOURCE_ATTRIBUTES: 'a=1,planted' }, /entry 2 of OTEL_RESOURCE_ATTRIBUTES/],
+])('%j is a warning with its cause and no secret', (env, cause) => {
+  const { warnings, to } = resolveConfig({}, env)!;
+  expect(warnings).toEqual([expect.stringMatching(cause)]);
+  expect(warnings[0]).not.toContain('planted');
+  expect(to.logs).toBeDefined();
+});
+
+test('a wrong variable counts as unset, and a wrong header costs no other', () => {
+  const variables = { LOGS_TIMEOUT: '1s', TIMEOUT: '2147483647', PROTOCOL: 'http', HEADERS: 'a=1,b,c=3' };
+  expect(resolve({}, variables).logs).toMatchObject({
+    timeoutMs: 2 ** 31 - 1,
+    json: false,
+    headers: { a: '1', c: '3' },
+  });
+  expect(resolveConfig({}, { OTEL_RESOURCE_ATTRIBUTES: 'team=a,b' })!.resource).not.toHaveProperty('team');
+});
+
+test('the default that stands in for a wrong endpoint gets no credentials', () => {
+  const { logs } = resolve({ headers: { a: 'planted' } }, { ENDPOINT: 'https://${HOST}', HEADERS: 'b=planted' });
+  expect(logs!.url).toBe('http://localhost:4318/v1/logs');
+  expect(JSON.stringify(logs)).not.toContain('planted');
+});
+
+test('the variables for the resource, batches and certificates are read', () => {
+  const pem = fileURLToPath(import.meta.url); // It has a "-----BEGIN" line.
+  const { resource, batching, to, warnings } = resolveConfig(
+    {},
+    {
+      OTEL_SERVICE_NAME: 'shop',
+      OTEL_RESOURCE_ATTRIBUTES: 'service.name=other,aws:stack=a=b, team name = a%2Cb',
+      OTEL_BSP_SCHEDULE_DELAY: '1',
+      OTEL_BSP_EXPORT_TIMEOUT: '2',
+      OTEL_BSP_MAX_EXPORT_BATCH_SIZE: '3',
+      OTEL_BSP_MAX_QUEUE_SIZE: '4',
+      OTEL_BLRP_MAX_QUEUE_SIZE: '5',
+      ...otlp({ CERTIFICATE: pem, CLIENT_KEY: pem, TRACES_CLIENT_CERTIFICATE: pem }),
+    },
+  )!;
+  const text = readFileSync(pem, 'utf8');
+  expect(resource).toMatchObject({ 'service.name': 'shop', 'aws:stack': 'a=b', 'team name': 'a,b' });
+  expect(batching).toMatchObject({
+    traces: { delayMs: 1, timeoutMs: 2, batchSize: 3, queueSize: 4 },
+    logs: { batchSize: 5 },
+  });
+  expect([to.traces!.tls, to.logs!.tls.cert, warnings]).toEqual([{ ca: text, key: text, cert: text }, undefined, []]);
+});
+
+test.each([
+  [
+    'https://otel.example.com',
+    ['*', 'EXAMPLE.com', 'a, .example.com', '*.example.com:443'],
+    ['', 'ample.com', 'example.com:80'],
+  ],
+  ['http://10.0.0.5:4318', ['10.0.0.5:4318', '10.*', '10.0.0.1-10.0.0.9'], ['10.0.0.50', '10.0.0.6-10.0.0.9']],
+  ['http://[::1]:4318', ['::1', '[::1]', '[::1]:4318'], ['[::1]:1', '(']],
+])('NO_PROXY exempts %s by %j, and not by %j', (url, exempting, others) => {
+  expect([...exempting, ...others].filter((list) => isExempt(new URL(url), list))).toEqual(exempting);
 });

@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
-import { LONGEST_TIMER_MS } from '@tracefault/otel/internal';
-import { resolveHeaders } from './headers.ts';
+import { existsSync, readFileSync } from 'node:fs';
+import { USER_AGENT, resolveHeaders } from './headers.ts';
 import type { InitOptions } from './options.ts';
-import { type Environment, type Setting, choice, refuse, setting, variable, wholeNumber } from './setting.ts';
+import { type Setting, WrongSetting, entriesOf, refuse, setting } from './setting.ts';
+import type { Variables } from './variables.ts';
 
 /** An OTLP signal that this SDK sends. */
 export type Signal = 'logs' | 'traces';
@@ -21,41 +21,80 @@ export interface Destination {
   named: boolean;
 }
 
+const DEFAULT_ENDPOINT: Setting = { name: 'endpoint', value: 'localhost:4318' };
+const GRPC_PORT = 'is the gRPC port; OTLP/HTTP listens on 4318';
+
+/** The exporters that OpenTelemetry's SDK has for each signal. */
+const EXPORTERS = { logs: ['otlp', 'console', 'none'], traces: ['otlp', 'console', 'zipkin', 'none'] };
+
 /** A signal's destination, or `undefined` where the variables ask for gRPC or for another exporter than OTLP. */
-export function resolveDestination(signal: Signal, options: InitOptions, env: Environment): Destination | undefined {
+export function resolveDestination(
+  signal: Signal,
+  options: InitOptions,
+  variables: Variables,
+): Destination | undefined {
   const upper = signal.toUpperCase();
-  const otlp = (name: string): Setting | undefined =>
-    variable(env, `OTEL_EXPORTER_OTLP_${upper}_${name}`, `OTEL_EXPORTER_OTLP_${name}`);
+  const otlp = (name: string): string[] => [`OTEL_EXPORTER_OTLP_${upper}_${name}`, `OTEL_EXPORTER_OTLP_${name}`];
   const option = setting('endpoint', options.endpoint?.toString());
-  const exporter = variable(env, `OTEL_${upper}_EXPORTER`)?.value.toLowerCase() ?? 'otlp';
-  const protocol = options.protocol ?? choice(otlp('PROTOCOL'), ['http/protobuf', 'http/json', 'grpc']);
+  const exporter = variables.parse([`OTEL_${upper}_EXPORTER`], (given) => knownExporters(given, signal)) ?? 'otlp';
+  const protocol = options.protocol ?? variables.choice(otlp('PROTOCOL'), ['http/protobuf', 'http/json', 'grpc']);
   if (exporter === 'none' || (!option && (exporter !== 'otlp' || protocol === 'grpc'))) return undefined;
 
-  const endpoint = option ?? otlp('ENDPOINT');
-  const [url, meant] = resolveUrls(endpoint ?? { name: 'endpoint', value: 'localhost:4318' }, signal);
-  const headers = resolveHeaders(url, options, env, upper);
+  const endpoint = option ?? variables.text(...otlp('ENDPOINT'));
+  const urls = option ? urlsOfOption(option, signal) : endpoint && urlsOfVariable(endpoint, signal, variables);
+  const [url, meant] = urls ?? resolveUrls(DEFAULT_ENDPOINT, signal);
+  const headers = resolveHeaders(url, options, variables, upper);
+  // Credentials are for the endpoint that was meant, and not for the one that stands in for it.
+  const isStandIn = endpoint && !urls;
   for (const each of [url, meant]) if (each) Object.assign(each, { username: '', password: '' });
-  const timeoutMs = wholeNumber(otlp('TIMEOUT')) ?? 10_000;
   const json = protocol === 'http/json';
   return {
     url: url.href,
     fallbackUrl: meant?.href,
-    headers: { ...headers, 'content-type': json ? 'application/json' : 'application/x-protobuf' },
-    json,
-    gzip: (options.compression ?? choice(otlp('COMPRESSION'), ['gzip', 'none'])) === 'gzip',
-    // Zero means no limit.
-    timeoutMs: timeoutMs || LONGEST_TIMER_MS,
-    tls: {
-      ca: readPem(otlp('CERTIFICATE')),
-      key: readPem(otlp('CLIENT_KEY')),
-      cert: readPem(otlp('CLIENT_CERTIFICATE')),
+    headers: {
+      'user-agent': USER_AGENT,
+      ...(isStandIn ? {} : headers),
+      'content-type': json ? 'application/json' : 'application/x-protobuf',
     },
-    named: endpoint !== undefined,
+    json,
+    gzip: (options.compression ?? variables.choice(otlp('COMPRESSION'), ['gzip', 'none'])) === 'gzip',
+    timeoutMs: variables.timeout(otlp('TIMEOUT')) ?? 10_000,
+    tls: {
+      ca: variables.parse(otlp('CERTIFICATE'), readPem),
+      key: variables.parse(otlp('CLIENT_KEY'), readPem),
+      cert: variables.parse(otlp('CLIENT_CERTIFICATE'), readPem),
+    },
+    named: urls !== undefined,
   };
 }
 
+/** The exporters in a list that exist, as a list. */
+function knownExporters(given: Setting, signal: Signal): string {
+  const names = entriesOf(given).map((name) => name.trim().toLowerCase());
+  const known = EXPORTERS[signal].filter((name) => names.includes(name));
+  return known.join() || refuse(given, `must be one of ${EXPORTERS[signal].join(', ')}`);
+}
+
+type Urls = [url: URL, meant?: URL];
+
+function urlsOfOption(endpoint: Setting, signal: Signal): Urls {
+  const urls = resolveUrls(endpoint, signal);
+  refuseGrpcPort(endpoint, urls);
+  return urls;
+}
+
+function urlsOfVariable(endpoint: Setting, signal: Signal, variables: Variables): Urls | undefined {
+  const urls = variables.tolerate(() => resolveUrls(endpoint, signal), 'the default is used, without any headers');
+  if (urls) variables.tolerate(() => refuseGrpcPort(endpoint, urls), 'it is tried all the same');
+  return urls;
+}
+
+function refuseGrpcPort(endpoint: Setting, [url]: Urls): void {
+  if (url.port === '4317') refuse(endpoint, GRPC_PORT);
+}
+
 /** The URL for a signal, and what the user may have meant by it, if that differs. */
-function resolveUrls(endpoint: Setting, signal: Signal): [url: URL, meant?: URL] {
+function resolveUrls(endpoint: Setting, signal: Signal): Urls {
   const typed = parseEndpoint(endpoint.value);
   if (typeof typed === 'string') refuse(endpoint, typed);
   const completed = signalUrl(typed, signal);
@@ -66,9 +105,10 @@ function resolveUrls(endpoint: Setting, signal: Signal): [url: URL, meant?: URL]
   return mayBeSlip ? [typed, completed] : [typed];
 }
 
-function readPem(path: Setting | undefined): string | undefined {
-  if (!path) return undefined;
-  if (path.value.includes('-----BEGIN')) throw new TypeError(`init: ${path.name} must be a file's path, not its text`);
+function readPem(path: Setting): string {
+  // Also in base64, which a message must not quote either.
+  if (/-----BEGIN|^[\w+/=\s]{60,}$/.test(path.value) && !existsSync(path.value))
+    throw new WrongSetting(`${path.name} must be a file's path, not its text`);
   let text: string;
   try {
     text = readFileSync(path.value, 'utf8');
@@ -94,7 +134,7 @@ function parseEndpoint(text: string): URL | string {
   } catch {
     return 'is not a URL; write it like http://localhost:4318';
   }
-  if (url.port === '4317' || url.protocol.startsWith('grpc')) return 'is the gRPC port; OTLP/HTTP listens on 4318';
+  if (url.protocol.startsWith('grpc')) return GRPC_PORT;
   return /^https?:$/.test(url.protocol) ? url : 'must start with http:// or https://';
 }
 

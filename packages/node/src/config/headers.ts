@@ -1,33 +1,43 @@
+import { SDK_VERSION } from '@tracefault/otel/internal';
 import type { InitOptions } from './options.ts';
-import { type Environment, pairs, percentDecode, setting, variable } from './setting.ts';
+import { WrongSetting, entriesOf, percentDecode, setting, splitEntry } from './setting.ts';
+import type { Variables } from './variables.ts';
 
-/** OTLP asks for the exporter, its language and its version. A test holds the version to the manifest's. */
-const USER_AGENT = `tracefault-node/0.2.0 Node.js/${process.versions.node}`;
+/** OTLP asks for the exporter, its language and its version. */
+export const USER_AGENT = `tracefault-node/${SDK_VERSION} Node.js/${process.versions.node}`;
+
+/** People also write a header as HTTP does. */
+const HEADER = /^([^=:\s]+)\s*[=:](.*)$/s;
 
 /** The headers for one signal. Later wins: the URL's login, the shared variable, the signal's own, the option. */
 export function resolveHeaders(
   url: URL,
   { headers }: InitOptions,
-  env: Environment,
+  variables: Variables,
   signal: string,
 ): Record<string, string> {
   const login = `${percentDecode(url.username)}:${percentDecode(url.password)}`;
-  const all: Record<string, string> = { 'user-agent': USER_AGENT };
+  const all: Record<string, string> = {};
   if (login !== ':') all.authorization = `Basic ${Buffer.from(login).toString('base64')}`;
-  const add = (source: string, entries: Iterable<readonly [string, string | null | undefined]>): void => {
-    for (const [index, [name, value]] of [...entries].entries()) {
-      if (value === undefined || value === null) continue;
-      const problem = findProblem(name.trim(), value);
-      // By its place, because a mistyped name may hold the key.
-      if (problem) throw new TypeError(`init: entry ${index + 1} of ${source} ${problem}`);
-      all[name.trim().toLowerCase()] = String(value).trim();
-    }
+  const add = (entry: string | readonly [string, unknown], index: number, source: string): void => {
+    // By its place, because a mistyped name may hold the key.
+    const place = `entry ${index + 1} of ${source}`;
+    const [name, value] = typeof entry === 'string' ? splitEntry(entry, HEADER, place) : entry;
+    if (value === undefined || value === null) return;
+    const problem = findProblem(name.trim(), value);
+    if (problem) throw new WrongSetting(`${place} ${problem}`);
+    all[name.trim().toLowerCase()] = `${value as string}`.trim();
   };
-  for (const name of ['OTEL_EXPORTER_OTLP_HEADERS', `OTEL_EXPORTER_OTLP_${signal}_HEADERS`])
-    add(name, pairs(variable(env, name)));
-  if (typeof headers === 'string') add('headers', pairs(setting('headers', headers)));
-  else add('headers', headers instanceof Headers || headers instanceof Map ? headers : Object.entries(headers ?? {}));
+  for (const name of ['OTEL_EXPORTER_OTLP_HEADERS', `OTEL_EXPORTER_OTLP_${signal}_HEADERS`]) {
+    entriesOf(variables.text(name)).forEach((entry, index) => variables.tolerate(() => add(entry, index, name)));
+  }
+  entriesOfOption(headers).forEach((entry, index) => add(entry, index, 'headers'));
   return all;
+}
+
+function entriesOfOption(headers: InitOptions['headers']): (string | [string, unknown])[] {
+  if (typeof headers === 'string') return entriesOf(setting('headers', headers));
+  return headers instanceof Headers || headers instanceof Map ? [...headers] : Object.entries(headers ?? {});
 }
 
 function findProblem(name: string, value: unknown): string | undefined {

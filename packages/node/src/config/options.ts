@@ -19,6 +19,8 @@ export interface InitOptions extends ReportingOptions {
   protocol?: 'http/protobuf' | 'http/json';
   /** Default: `OTEL_EXPORTER_OTLP_COMPRESSION`, or `'none'`. */
   compression?: 'gzip' | 'none';
+  /** The URL of an HTTP proxy, with its login if it needs one, or `false` for none. Default: the one that the app uses. */
+  proxy?: string | URL | false;
   /** OpenTelemetry instrumentations, passed to the SDK that `init` starts. */
   instrumentations?: readonly object[];
   /** Where errors wait on disk until they are acknowledged, or `false` for memory only. */
@@ -50,6 +52,8 @@ export function checkInitOptions(options: InitOptions): void {
     headers: [(value) => TEXT[0](value) || OBJECT[0](value), HEADERS],
     protocol: oneOf('http/protobuf', 'http/json'),
     compression: oneOf('gzip', 'none'),
+    // The usual message would quote its login, so `resolveProxy` checks it.
+    proxy: [() => true, ''],
     instrumentations: LIST,
     spool: [(value) => FLAG[0](value) || OBJECT[0](value), 'false or { dir }'],
     deadlineMs: between(0, 600_000),

@@ -2,15 +2,16 @@ import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { read, readText, safely } from '@tracefault/core/internal';
-import { type Attributes, findTracerProvider } from '@tracefault/otel/internal';
+import { type Attributes, SCOPE_NAME, SDK_VERSION, findTracerProvider } from '@tracefault/otel/internal';
 import type { InitOptions } from './options.ts';
-import { type Environment, pairs, variable } from './setting.ts';
+import { type Setting, entriesOf, splitEntry } from './setting.ts';
+import type { Variables } from './variables.ts';
 
 /**
  * What describes this process. Later wins: what is detected, the variables, the app's provider, the options.
  * OpenTelemetry's own process detector is not used, because it exports the command line and any secret on it.
  */
-export function resolveResource(options: InitOptions, env: Environment): Attributes {
+export function resolveResource(options: InitOptions, variables: Variables): Attributes {
   const joined = providerResource();
   const entries = [
     ['service.name', appName(options.root)],
@@ -19,8 +20,10 @@ export function resolveResource(options: InitOptions, env: Environment): Attribu
     ['process.runtime.name', 'nodejs'],
     ['process.runtime.version', process.versions.node],
     ['telemetry.sdk.language', 'nodejs'],
-    ...pairs(variable(env, 'OTEL_RESOURCE_ATTRIBUTES')),
-    ['service.name', variable(env, 'OTEL_SERVICE_NAME')?.value],
+    ['telemetry.sdk.name', SCOPE_NAME],
+    ['telemetry.sdk.version', SDK_VERSION],
+    ...(variables.parse(['OTEL_RESOURCE_ATTRIBUTES'], parseAttributes) ?? []),
+    ['service.name', variables.text('OTEL_SERVICE_NAME')?.value],
     ...Object.entries(joined).filter(
       ([key, value]) =>
         typeof value !== 'object' &&
@@ -31,6 +34,14 @@ export function resolveResource(options: InitOptions, env: Environment): Attribu
     ['deployment.environment.name', options.environment?.trim()],
   ];
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined && value !== '')) as Attributes;
+}
+
+/** One wrong entry discards them all, as the specification says. A colon is part of a key, unless there is no `=`. */
+function parseAttributes(given: Setting): [string, string][] {
+  return entriesOf(given).map((entry, index) => {
+    const shape = entry.includes('=') ? /^([^=]+)=(.*)$/s : /^([^:\s]+)\s*:(.*)$/s;
+    return splitEntry(entry, shape, `entry ${index + 1} of ${given.name}`);
+  });
 }
 
 /** The resource of the app's provider, so that our records and its spans name the same service. No API offers it. */

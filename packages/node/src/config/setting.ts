@@ -26,9 +26,19 @@ export function variable(env: Environment, ...names: string[]): Setting | undefi
   return names.map((name) => setting(name, env[name])).find(Boolean);
 }
 
+/** A setting that cannot work. From an option it ends `init`, and from a variable it becomes a warning. */
+export class WrongSetting extends TypeError {
+  readonly problem: string;
+
+  constructor(problem: string) {
+    super(`init: ${problem}`);
+    this.problem = problem;
+  }
+}
+
 /** Throws the error for a wrong setting. */
 export function refuse({ name, value }: Setting, problem: string): never {
-  throw new TypeError(`init: ${name} ${JSON.stringify(withoutSecrets(value))} ${problem}`);
+  throw new WrongSetting(`${name} ${JSON.stringify(withoutSecrets(value))} ${problem}`);
 }
 
 /** A URL for a message. The redaction rules alone would miss the login of a malformed one, and a vendor's parameter. */
@@ -36,32 +46,16 @@ export function withoutSecrets(url: string): string {
   return redactText(url.replace(/^(\w+:\/\/)?.*@/s, '$1[redacted]@').replace(/\?.*/s, '?[redacted]'));
 }
 
-/** A setting that must be one of a few words, in any case. */
-export function choice<T extends string>(given: Setting | undefined, choices: readonly T[]): T | undefined {
-  if (!given) return undefined;
-  return (
-    choices.find((each) => each === given.value.toLowerCase()) ?? refuse(given, `must be one of ${choices.join(', ')}`)
-  );
+/** The entries of a list, as in `key=value,key=value`. */
+export function entriesOf(given: Setting | undefined): string[] {
+  return given?.value.split(/[,\n]/).filter((entry) => entry.trim()) ?? [];
 }
 
-/** A setting that must be a whole number. */
-export function wholeNumber(given: Setting | undefined): number | undefined {
-  if (!given) return undefined;
-  return /^\d{1,9}$/.test(given.value) ? Number(given.value) : refuse(given, 'must be a whole number, without a unit');
-}
-
-/** The pairs of `key=value,key=value`, percent-decoded. Messages give a pair's place, as its text may be a secret. */
-export function pairs(given: Setting | undefined): [string, string][] {
-  const entries = given?.value.split(/[,\n]/).filter((entry) => entry.trim()) ?? [];
-  return entries.map((entry, index) => {
-    // People also write a header as HTTP does.
-    const [, key, value] = /^\s*([^=:\s]+)\s*[=:](.*)$/s.exec(unquote(entry)) ?? [];
-    if (!key)
-      throw new TypeError(
-        `init: entry ${index + 1} of ${given!.name} is not key=value; write a comma in a value as %2C`,
-      );
-    return [percentDecode(unquote(key)), percentDecode(unquote(value!))];
-  });
+/** An entry's key and value, percent-decoded. A message gives only its `place`, as its text may be a secret. */
+export function splitEntry(entry: string, shape: RegExp, place: string): [key: string, value: string] {
+  const [, key, value] = shape.exec(unquote(entry)) ?? [];
+  if (!key) throw new WrongSetting(`${place} is not key=value; write a comma in a value as %2C`);
+  return [percentDecode(unquote(key)), percentDecode(unquote(value!))];
 }
 
 /** Decodes a text, or leaves it alone if a percent sign in it is meant literally. */

@@ -1,6 +1,7 @@
 import { trace } from '@opentelemetry/api';
-import { safely } from '@tracefault/core/internal';
-import type { Reporter, Sighting } from '@tracefault/otel/internal';
+import { isObject, read, safely } from '@tracefault/core/internal';
+import { type Reporter, type Sighting, rejectionReasons } from '@tracefault/otel/internal';
+import { enterScopeOfThrow } from '../context/emitters.ts';
 import { storage } from '../context/scopes.ts';
 import type { ExitFlusher } from './exit-flusher.ts';
 import { watchRejections } from './rejections.ts';
@@ -22,6 +23,8 @@ export function watchCrashes(reporter: Reporter, exitFlusher: ExitFlusher): () =
   let fromWorker: { error: unknown } | undefined;
   /** The rejection that the app's handler is looking at, and may throw. */
   let rejection: { error: unknown; place: Place } | undefined;
+  /** The reason of the rejection that Node is about to raise. */
+  let raised: unknown;
 
   const workers = watchWorkers((error, { reported, handled, span }) => {
     if (!handled) fromWorker = { error };
@@ -29,23 +32,29 @@ export function watchCrashes(reporter: Reporter, exitFlusher: ExitFlusher): () =
     if (!reported) reporter.record(error, { how: 'uncaught', severity, span });
   });
 
-  const stopRejections = watchRejections((error) => {
+  const onRejection = (error: unknown): void => {
     rejection = { error, place: here() };
     reporter.record(error, { how: 'uncaught' });
     process.nextTick(() => (rejection = undefined));
-  });
+  };
+  const stopRejections = watchRejections(onRejection, (reason) => (raised = reason));
 
   const onUncaught = (error: unknown): void => {
     // A monitor that throws would change the exit code.
     safely(() => {
+      enterScopeOfThrow();
+      const reason = read(error, 'code') === 'ERR_UNHANDLED_REJECTION' && isObject(raised) ? raised : undefined;
+      if (reason) rejectionReasons.set(error as object, reason);
       const isFatal = !appCatchesCrashes();
       const severity = isFatal ? 'fatal' : 'error';
       if (rejection && Object.is(rejection.error, error)) {
         // A second `uncaught` would be a second occurrence.
         reporter.record(error, { how: 'captured', handled: false, severity, ...rejection.place });
       } else if (!fromWorker || !Object.is(fromWorker.error, error)) {
-        reporter.record(error, { how: 'uncaught', severity });
+        // The app's handler gets Node's error and may capture it. Without one, only the reason can have been seen.
+        reporter.record(isFatal && reason ? reason : error, { how: 'uncaught', severity });
       }
+      raised = undefined;
       fromWorker = undefined;
       rejection = undefined;
       // Also under the app's handler: if that one throws or aborts, there is no `exit` event.

@@ -1,6 +1,6 @@
 import type { Span } from '@opentelemetry/api';
 import { forgetOldest, safely } from '@tracefault/core/internal';
-import type { Reporter } from '@tracefault/otel/internal';
+import { type Reporter, now } from '@tracefault/otel/internal';
 import type { ExportRouter } from '../export/router.ts';
 import { ExitDeadline } from './deadline.ts';
 
@@ -41,7 +41,7 @@ export class ExitFlusher {
     safely(() => {
       if (final) for (const span of this.#spans) if (span.isRecording()) span.end();
       this.#reporter.release();
-      const [start, allowedMs] = [Date.now(), this.#deadline.left(final)];
+      const [start, allowedMs] = [now(), this.#deadline.left(final)];
       this.#router.flushSync(allowedMs);
       this.#deadline.spend(start, allowedMs);
       if (final) this.#router.leave();
@@ -50,7 +50,7 @@ export class ExitFlusher {
 
   /** Waits without blocking, out of the same deadline. */
   async flush(): Promise<void> {
-    const [start, allowedMs] = [Date.now(), this.#deadline.left(false)];
+    const [start, allowedMs] = [now(), this.#deadline.left(false)];
     this.#reporter.release();
     this.#providersHoldSomething = false;
     await this.#router.flush(allowedMs, false);

@@ -1,4 +1,5 @@
 import { appListeners, listenWhile } from './listeners.ts';
+import { peekAtRejections } from './rejection-reason.ts';
 
 /** Node's `--unhandled-rejections` mode. The command line wins over `NODE_OPTIONS`. */
 function rejectionMode(): string {
@@ -8,16 +9,20 @@ function rejectionMode(): string {
 
 /**
  * Hears of the unhandled rejections that Node does not raise as uncaught exceptions, without counting as their handler.
- * Returns the function that undoes this.
+ * `beforeRaise` hears of one that Node is about to raise. Returns the function that undoes this.
  */
-export function watchRejections(report: (reason: unknown) => void): () => void {
+export function watchRejections(report: (reason: unknown) => void, beforeRaise: (reason: unknown) => void): () => void {
   const mode = rejectionMode();
   if (mode === 'strict') return () => {};
   if (mode === 'warn-with-error-code') return watchEmit(report);
   // Only in the default mode does a listener change what Node does.
   const wanted = (): boolean => mode !== 'throw' || appListeners('unhandledRejection') > 0;
   const watcher = listenWhile('unhandledRejection', (reason: unknown) => report(reason), wanted);
-  return () => watcher.stop();
+  const stopPeeking = mode === 'throw' ? peekAtRejections(beforeRaise) : undefined;
+  return () => {
+    watcher.stop();
+    stopPeeking?.();
+  };
 }
 
 /** In this mode any listener would silence the warning and the exit code, so the event is observed as it is emitted. */

@@ -1,4 +1,4 @@
-import { type DeliveryStats, later } from '@tracefault/otel/internal';
+import { type DeliveryStats, type Timer, later } from '@tracefault/otel/internal';
 import type { Batching } from '../config/config.ts';
 import type { Destination, Signal } from '../config/destination.ts';
 import { encode } from '../otlp/encode.ts';
@@ -17,7 +17,7 @@ export class BatchProcessor implements ExportQueue {
   /** Items that are due to go, and those that wait for their batch to fill. */
   readonly #due: object[] = [];
   #fresh: object[] = [];
-  #timer: NodeJS.Timeout | undefined;
+  #timer: Timer | undefined;
   #most: number;
   /** How many items were given up. */
   lost = 0;
@@ -44,7 +44,7 @@ export class BatchProcessor implements ExportQueue {
 
   /** Makes everything due. */
   seal(): void {
-    clearTimeout(this.#timer);
+    this.#timer?.cancel();
     this.#timer = undefined;
     if (this.#fresh.length === 0) return;
     const kept = this.#fresh.slice(0, Math.max(0, this.#batching.queueSize - this.#due.length));
@@ -57,7 +57,11 @@ export class BatchProcessor implements ExportQueue {
   next(): ExportBatch {
     const items = this.#due.slice(0, this.#most);
     return {
-      encode: () => ({ to: this.#to, body: encode(this.#signal, items, this.#to) }),
+      encode: () => ({
+        to: this.#to,
+        body: encode(this.#signal, items, this.#to),
+        timeoutMs: this.#batching.timeoutMs,
+      }),
       settle: (verdict) => {
         if (verdict.outcome === 'retry') return false;
         if (verdict.outcome === 'refused' && verdict.status === 413 && items.length > 1) {

@@ -22,7 +22,7 @@ export class ErrorProcessor implements ExportQueue {
   readonly #spool: Spool;
   readonly #stats: DeliveryStats;
   readonly #to: Destinations;
-  readonly #heartbeat: Timer;
+  #heartbeat: Timer;
   #sealTimer: Timer | undefined;
   #persistTimer: Timer | undefined;
   #isClosed = false;
@@ -39,10 +39,7 @@ export class ErrorProcessor implements ExportQueue {
     this.sender = new RetryingSender(this, setup);
     spool.adopt();
     later(() => this.sender.run(), 0);
-    this.#heartbeat = setInterval(() => {
-      spool.adopt();
-      this.sender.run();
-    }, HEARTBEAT_MS).unref();
+    this.#heartbeat = later(() => this.#beat(), HEARTBEAT_MS);
   }
 
   get size(): number {
@@ -67,7 +64,7 @@ export class ErrorProcessor implements ExportQueue {
 
   /** Starts to send what was added. */
   seal(): void {
-    clearTimeout(this.#sealTimer);
+    this.#sealTimer?.cancel();
     this.#sealTimer = undefined;
     this.#spool.seal();
     this.sender.pollAndRun();
@@ -76,7 +73,7 @@ export class ErrorProcessor implements ExportQueue {
 
   /** Puts all that waits on disk. */
   persist(): void {
-    clearTimeout(this.#persistTimer);
+    this.#persistTimer?.cancel();
     this.#persistTimer = undefined;
     if (this.#isClosed) return;
     this.#spool.seal();
@@ -101,7 +98,7 @@ export class ErrorProcessor implements ExportQueue {
 
   close(): void {
     this.#isClosed = true;
-    clearInterval(this.#heartbeat);
+    this.#heartbeat.cancel();
     this.leave();
   }
 
@@ -119,6 +116,12 @@ export class ErrorProcessor implements ExportQueue {
           : { to: traces!, body: encode('traces', needed.map(asSpan), traces!) },
       settle: (verdict) => this.#settle(needed, [...onSpans], verdict),
     };
+  }
+
+  #beat(): void {
+    this.#heartbeat = later(() => this.#beat(), HEARTBEAT_MS);
+    this.#spool.adopt();
+    this.sender.run();
   }
 
   #settle(needed: readonly Entry[], onSpans: readonly Entry[], verdict: Verdict): boolean {
@@ -139,7 +142,7 @@ export class ErrorProcessor implements ExportQueue {
     this.#judgeDetour(verdict);
     if (this.size === 0) {
       // So that the next batch gets its whole time.
-      clearTimeout(this.#persistTimer);
+      this.#persistTimer?.cancel();
       this.#persistTimer = undefined;
     }
     return false;

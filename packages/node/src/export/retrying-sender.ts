@@ -1,10 +1,10 @@
-import { diag } from '@opentelemetry/api';
-import { safely } from '@tracefault/core/internal';
-import { type DeliveryStats, backoffMs, later } from '@tracefault/otel/internal';
+import { type DeliveryStats, type Timer, backoffMs, later, now } from '@tracefault/otel/internal';
 import type { Destination } from '../config/destination.ts';
+import type { Proxy } from '../config/proxy.ts';
 import { NO_SUCH_PATH, type Verdict, judge, notSent } from '../otlp/verdict.ts';
 import type { ExportRequest } from '../transport/post.ts';
 import type { HttpTransport } from '../transport/transport.ts';
+import { logProblem } from './log.ts';
 
 /** One request's worth of a queue. */
 export interface ExportBatch {
@@ -23,6 +23,8 @@ export interface ExportQueue {
 export interface SenderSetup {
   transport: HttpTransport;
   stats: DeliveryStats;
+  /** Asked for each request, since an app may set up its proxy after `init`. */
+  proxyFor: (url: string) => Proxy | undefined;
   /** Called whenever a request has ended. */
   onSettled: () => void;
 }
@@ -32,11 +34,12 @@ export class RetryingSender {
   readonly #queue: ExportQueue;
   readonly #transport: HttpTransport;
   readonly #stats: DeliveryStats;
+  readonly #proxyFor: SenderSetup['proxyFor'];
   readonly #onSettled: () => void;
   #inFlight = false;
   #stopped = false;
   #failures = 0;
-  #timer: NodeJS.Timeout | undefined;
+  #timer: Timer | undefined;
   /** Before this time the server has asked not to be called. */
   #notBefore = 0;
   /** Before this time our own back-off keeps us from calling. */
@@ -44,10 +47,11 @@ export class RetryingSender {
   #unreachable = false;
   #lastProblem: string | undefined;
 
-  constructor(queue: ExportQueue, { transport, stats, onSettled }: SenderSetup) {
+  constructor(queue: ExportQueue, { transport, stats, proxyFor, onSettled }: SenderSetup) {
     this.#queue = queue;
     this.#transport = transport;
     this.#stats = stats;
+    this.#proxyFor = proxyFor;
     this.#onSettled = onSettled;
   }
 
@@ -82,8 +86,8 @@ export class RetryingSender {
   /** Sends the next batch, now or when the pause is over. */
   run(): void {
     if (this.#inFlight || this.#stopped || this.idle) return;
-    clearTimeout(this.#timer);
-    const pause = Math.max(this.#notBefore, this.#restUntil) - Date.now();
+    this.#timer?.cancel();
+    const pause = Math.max(this.#notBefore, this.#restUntil) - now();
     if (pause > 0) {
       this.#timer = later(() => this.run(), pause);
       return;
@@ -95,7 +99,10 @@ export class RetryingSender {
       const request = batch.encode();
       const { to } = request;
       const asked = to.url;
-      this.#transport.send(request, (reply) => this.#settle(batch, orFallBack(judge(reply, to), to, asked)));
+      const proxy = this.#proxyFor(asked);
+      this.#transport.send({ ...request, proxy }, (reply) =>
+        this.#settle(batch, orFallBack(judge(reply, to, proxy), to, asked)),
+      );
       this.#inFlight = true;
     } catch (error) {
       this.#settle(batch, notSent(error));
@@ -105,14 +112,14 @@ export class RetryingSender {
   /** Sends nothing more. */
   stop(): void {
     this.#stopped = true;
-    clearTimeout(this.#timer);
+    this.#timer?.cancel();
   }
 
   #settle(batch: ExportBatch, verdict: Verdict): void {
     this.#inFlight = false;
     if (verdict.outcome === 'retry') {
-      this.#notBefore = Date.now() + verdict.afterMs;
-      this.#restUntil = Date.now() + backoffMs(++this.#failures);
+      this.#notBefore = now() + verdict.afterMs;
+      this.#restUntil = now() + backoffMs(++this.#failures);
       this.#unreachable = verdict.unreachable;
     } else this.#failures = 0;
     if (verdict.outcome === 'accepted' && verdict.advice) this.#stats.warn(verdict.advice);
@@ -122,9 +129,8 @@ export class RetryingSender {
     this.#onSettled();
   }
 
-  /** OpenTelemetry's diagnostic log is silent unless the app asks for it, so stderr stays the app's own. */
   #note(problem: string): void {
-    if (problem !== this.#lastProblem) safely(() => diag.warn(`tracefault: ${problem}`));
+    if (problem !== this.#lastProblem) logProblem(problem);
     this.#stats.lastError = problem;
     this.#lastProblem = problem;
   }

@@ -5,13 +5,17 @@ import {
   type ErrorRecord,
   type RecordExporter,
   createProviderExporter,
+  now,
   within,
 } from '@tracefault/otel/internal';
+import { findAppProxy } from '../config/app-proxy.ts';
 import type { Config } from '../config/config.ts';
 import type { Destination, Signal } from '../config/destination.ts';
+import type { Proxy } from '../config/proxy.ts';
 import { SpoolFolder } from '../spool/folder.ts';
 import { SPOOL_BYTES, Spool } from '../spool/spool.ts';
 import { HttpTransport } from '../transport/transport.ts';
+import { applyLimits } from './attribute-limits.ts';
 import { BatchProcessor } from './batch-processor.ts';
 import { ErrorProcessor } from './error-processor.ts';
 import type { RetryingSender, SenderSetup } from './retrying-sender.ts';
@@ -38,9 +42,12 @@ export class ExportRouter implements RecordExporter {
   /** An SDK that `joins` the app's provider sends errors itself only to an endpoint that the user has named. */
   constructor(config: Config, stats: DeliveryStats, joins: boolean) {
     const { options, signal, resource } = config;
-    const transport = new HttpTransport((warning) => stats.warn(warning));
+    const warn = (warning: string): void => stats.warn(warning);
+    const transport = new HttpTransport(warn);
+    const proxyFor = (url: string): Proxy | undefined =>
+      (config.proxy ?? findAppProxy(new URL(url), warn)) || undefined;
     this.#config = config;
-    this.#setup = { transport, stats, onSettled: () => this.#waiters.forEach((check) => check()) };
+    this.#setup = { transport, stats, proxyFor, onSettled: () => this.#waiters.forEach((check) => check()) };
     this.#providers = createProviderExporter(signal !== 'span', stats);
 
     const to = { logs: signal === 'span' ? undefined : config.to.logs, traces: config.to.traces };
@@ -74,7 +81,9 @@ export class ExportRouter implements RecordExporter {
     return { ...counts, endpoint: this.sendsErrors ? this.#endpoint : undefined };
   }
 
-  export(record: ErrorRecord): void {
+  export(whole: ErrorRecord): void {
+    const limits = this.#config.limits[this.route() === 'spans' ? 'traces' : 'logs'];
+    const record = applyLimits(whole, limits, this.#setup.stats);
     if (this.sendsErrors) this.#errors!.add(record);
     else this.#providers.export(record);
   }
@@ -118,7 +127,7 @@ export class ExportRouter implements RecordExporter {
    */
   async flushOwn(timeoutMs: number, patient = true): Promise<boolean> {
     const lostBefore = this.#lostAtLastFlush;
-    const deadline = Date.now() + timeoutMs;
+    const deadline = now() + timeoutMs;
     this.#sendAll();
     let check!: () => void;
     const emptied = new Promise<boolean>((resolve) => {
@@ -140,14 +149,14 @@ export class ExportRouter implements RecordExporter {
   /** Puts every error on disk, then blocks this thread until nothing more can be delivered, for at most `timeoutMs`. */
   flushSync(timeoutMs: number): void {
     const { transport } = this.#setup;
-    const deadline = Date.now() + timeoutMs;
+    const deadline = now() + timeoutMs;
     this.#errors?.persist();
     this.#sendAll();
-    while (transport.canBlock && Date.now() < deadline) {
+    while (transport.canBlock && now() < deadline) {
       const busy = this.#senders().filter((sender) => sender.worthWaiting(deadline));
       if (busy.length === 0) return;
       // In short steps, because no timer will tell a sender that its pause is over.
-      transport.block(Math.min(20, deadline - Date.now()));
+      transport.block(Math.min(20, deadline - now()));
       for (const sender of busy) sender.run();
     }
   }

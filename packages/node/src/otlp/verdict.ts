@@ -2,6 +2,7 @@ import { summarize } from '@tracefault/core';
 import { cut, printable, read, redactText, safely } from '@tracefault/core/internal';
 import { retryAfterMs } from '@tracefault/otel/internal';
 import type { Destination } from '../config/destination.ts';
+import { type Proxy, secretsOf } from '../config/proxy.ts';
 import { withoutSecrets } from '../config/setting.ts';
 import type { Reply } from '../transport/post.ts';
 import { EncoderUnavailable, readPartialSuccess } from './encode.ts';
@@ -27,6 +28,7 @@ const REMEDIES: Readonly<Record<string, string>> = {
   404: 'check the path of the endpoint',
   413: 'raise the size that the receiver accepts',
   415: 'try the other `protocol`',
+  PROXY_407: "check the login in the proxy's URL",
   ECONNREFUSED: 'is a collector listening there?',
   ENOTFOUND: 'check the host name of the endpoint',
   EPROTO: 'the port may speak plain HTTP; try http://',
@@ -37,12 +39,10 @@ const REMEDIES: Readonly<Record<string, string>> = {
 };
 
 /** Reads a reply. */
-export function judge(reply: Reply, to: Destination): Verdict {
+export function judge(reply: Reply, to: Destination, proxy?: Proxy): Verdict {
+  const where = withoutSecrets(to.url) + (proxy ? ` through the proxy ${proxy.origin}` : '');
   const explain = (what: string, key: string | number | undefined): string =>
-    cut(
-      printable(redactText(`${withoutSecrets(to.url)}: ${what}${REMEDIES[key ?? ''] ? `; ${REMEDIES[key!]}` : ''}`)),
-      1024,
-    );
+    cut(printable(redactText(`${where}: ${what}${REMEDIES[key ?? ''] ? `; ${REMEDIES[key!]}` : ''}`)), 1024);
   if ('failure' in reply) {
     return {
       outcome: 'retry',
@@ -66,12 +66,15 @@ export function judge(reply: Reply, to: Destination): Verdict {
     return {
       outcome: 'accepted',
       rejected,
-      problem: rejected > 0 ? explain(`rejected ${rejected} records${quote(message, to)}`, undefined) : undefined,
+      problem:
+        rejected > 0 ? explain(`rejected ${rejected} records${quote(message, to, proxy)}`, undefined) : undefined,
       advice:
-        rejected === 0 && message ? explain(`accepted all, with a warning${quote(message, to)}`, undefined) : undefined,
+        rejected === 0 && message
+          ? explain(`accepted all, with a warning${quote(message, to, proxy)}`, undefined)
+          : undefined,
     };
   }
-  const reason = status < 400 ? ' (a redirect); use the final URL as the endpoint' : quote(reasonIn(body), to);
+  const reason = status < 400 ? ' (a redirect); use the final URL as the endpoint' : quote(reasonIn(body), to, proxy);
   const problem = explain(`answered ${status}${reason}`, status);
   return RETRYABLE.includes(status)
     ? { outcome: 'retry', afterMs: retryAfterMs(reply.retryAfter), unreachable: false, problem }
@@ -92,12 +95,13 @@ function reasonIn(body: Uint8Array): unknown {
 }
 
 /** A receiver's words in brackets, without our credentials, which some repeat when they refuse them. */
-function quote(message: unknown, { headers, url }: Destination): string {
+function quote(message: unknown, { headers, url }: Destination, proxy: Proxy | undefined): string {
   if (typeof message !== 'string') return '';
   const secrets = [...Object.entries(headers), ...new URL(url).searchParams]
     .filter(([name]) => name !== 'content-type' && name !== 'user-agent')
     .map(([, value]) => value.replace(/^\w+ +/, ''))
     .filter((value) => value.length >= 6);
+  if (proxy) secrets.push(...secretsOf(proxy));
   const hidden = secrets.reduce((text, secret) => text.replaceAll(secret, '[redacted]'), message);
   const words = redactText(hidden).trim().split(/\s+/).join(' ').slice(0, 200);
   return words && ` (${words})`;

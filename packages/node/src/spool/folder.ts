@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { safely } from '@tracefault/core/internal';
-import { randomHex } from '@tracefault/otel/internal';
+import { now, randomHex } from '@tracefault/otel/internal';
 import { SPOOL_VERSION } from './format.ts';
 import { LEFT, isAbandoned, ownerName } from './owners.ts';
 
@@ -35,7 +35,7 @@ export class SpoolFolder {
 
   /** Writes one file. If that fails, nothing of it stays. */
   write(text: string, count: number): SpoolFile {
-    const time = Date.now();
+    const time = now();
     const name = `${time}-${(this.#written++).toString(36).padStart(6, '0')}${randomHex(3)}-${count}.v${SPOOL_VERSION}.ndjson`;
     const data = Buffer.from(text);
     try {
@@ -75,7 +75,7 @@ export class SpoolFolder {
     const found = { adopted: [] as SpoolFile[], othersBytes: 0, newer: 0 };
     // A process that has outlived its ending takes its folder back.
     if (this.#owner.startsWith(LEFT)) this.#moveTo(ownerName());
-    safely(() => fs.utimesSync(join(this.path, this.#owner), new Date(), new Date()));
+    safely(() => fs.utimesSync(join(this.path, this.#owner), now() / 1000, now() / 1000));
     const owners = safely(() => {
       this.#checkBase();
       return fs.readdirSync(this.path);

@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { randomHex } from '@tracefault/otel/internal';
+import { now, randomHex } from '@tracefault/otel/internal';
 
 // Each running SDK writes to a folder of its own, named `host.pid.random`, so no file is ever shared or locked.
 
@@ -24,11 +24,11 @@ export function ownerName(): string {
 
 /** Whether a folder's owner is gone, so that its files are anybody's to send. */
 export function isAbandoned(name: string, modifiedMs: number): boolean {
-  if (name.startsWith(LEFT) || Date.now() - modifiedMs > SILENT_MS) return true;
+  if (name.startsWith(LEFT) || now() - modifiedMs > SILENT_MS) return true;
   const [ownerHost, pid] = name.split('.');
   if (ownerHost !== host()) return false;
   // A restarted container has its predecessor's process id.
-  if (Number(pid) === process.pid) return modifiedMs < Date.now() - process.uptime() * 1000;
+  if (Number(pid) === process.pid) return modifiedMs < now() - process.uptime() * 1000;
   try {
     process.kill(Number(pid), 0);
     return false;

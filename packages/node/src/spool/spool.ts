@@ -1,4 +1,4 @@
-import type { Attributes, DeliveryStats, ErrorRecord } from '@tracefault/otel/internal';
+import { type Attributes, type DeliveryStats, type ErrorRecord, now } from '@tracefault/otel/internal';
 import type { Entry } from '../otlp/encode.ts';
 import { type Batch, loadBatch, shortenBatch, sizeOf, total, writeBatch } from './batch.ts';
 import type { SpoolFile, SpoolFolder } from './folder.ts';
@@ -53,7 +53,7 @@ export class Spool {
     const records = this.#fresh;
     if (records.length === 0) return;
     const entries = records.map((record) => ({ record, resource: this.#resource }));
-    const batch: Batch = { time: Date.now(), count: total(records), bytes: this.#freshBytes, entries };
+    const batch: Batch = { time: now(), count: total(records), bytes: this.#freshBytes, entries };
     this.#fresh = [];
     this.#freshBytes = 0;
     this.#push(batch);
@@ -161,7 +161,7 @@ export class Spool {
       const isFull = { spool: disk + others > this.#maxBytes, memory: memory > MEMORY_BYTES };
       const place = batch.file ? 'spool' : 'memory';
       const isNewest = index === this.#batches.length - 1;
-      const isTooOld = Date.now() - batch.time > LONGEST_MS;
+      const isTooOld = now() - batch.time > LONGEST_MS;
       if (isTooOld || (isFull[place] && !isNewest)) {
         this.#stats.drop(isTooOld ? 'older than 7 days' : `${place} full`, batch.count);
         this.#discard(index);

@@ -1,12 +1,15 @@
-import http from 'node:http';
-import https from 'node:https';
 import { gzipSync } from 'node:zlib';
 import type { Destination } from '../config/destination.ts';
+import type { Proxy } from '../config/proxy.ts';
+import { openRequest, refusedByProxy } from './agents.ts';
 
 /** One request. */
 export interface ExportRequest {
   to: Destination;
   body: Uint8Array;
+  proxy?: Proxy;
+  /** A limit beside the destination's own. */
+  timeoutMs?: number;
 }
 
 /** How a request ended: with a status, or with the failure that kept it from having one. */
@@ -16,11 +19,14 @@ export type Reply =
 const REPLY_BYTES = 65_536;
 
 /** Sends one request. It never rejects. */
-export function post({ to, body }: ExportRequest): Promise<Reply> {
+export function post({ to, body, proxy, timeoutMs = Infinity }: ExportRequest): Promise<Reply> {
+  const limitMs = Math.min(to.timeoutMs, timeoutMs);
   return new Promise<Reply>((resolve, reject) => {
     const headers = to.gzip ? { ...to.headers, 'content-encoding': 'gzip' } : to.headers;
     const options = { method: 'POST', headers, ...to.tls };
-    const request = (to.url.startsWith('https:') ? https : http).request(to.url, options, (response) => {
+    const request = openRequest(new URL(to.url), options, proxy, limitMs);
+    request.on('response', (response) => {
+      if (response.statusCode === 407) reject(refusedByProxy(407));
       const chunks: Buffer[] = [];
       let size = 0;
       response.on('data', (chunk: Buffer) => {
@@ -35,10 +41,7 @@ export function post({ to, body }: ExportRequest): Promise<Reply> {
         resolve({ status: response.statusCode!, retryAfter, contentType, body: new Uint8Array(Buffer.concat(chunks)) });
       });
     });
-    const timer = setTimeout(
-      () => request.destroy(new Error(`no answer within ${to.timeoutMs} ms`)),
-      to.timeoutMs,
-    ).unref();
+    const timer = setTimeout(() => request.destroy(new Error(`no answer within ${limitMs} ms`)), limitMs).unref();
     request.on('socket', (socket) => socket.unref());
     request.on('close', () => clearTimeout(timer));
     request.on('error', reject);

@@ -1,5 +1,5 @@
 import type { Occurrence } from '../occurrence/occurrence.ts';
-import { type Timer, later } from '../runtime/timers.ts';
+import { type Timer, later, now } from '../runtime/timers.ts';
 
 /** Keeps reports back while their errors may still gain layers. */
 export interface PendingReports {
@@ -22,7 +22,7 @@ export function createPendingReports(send: (occurrence: Occurrence) => void): Pe
   let lastLook = 0;
 
   const release = (isDue: (occurrence: Occurrence, since: number) => boolean): void => {
-    lastLook = Date.now();
+    lastLook = now();
     for (const [occurrence, since] of pending) {
       if (!isDue(occurrence, since)) continue;
       pending.delete(occurrence);
@@ -30,7 +30,7 @@ export function createPendingReports(send: (occurrence: Occurrence) => void): Pe
     }
   };
   const isSettled = (occurrence: Occurrence, since: number): boolean =>
-    Date.now() - since > LONGEST_MS || !occurrence.around?.some((scope) => scope.open);
+    now() - since > LONGEST_MS || !occurrence.around?.some((scope) => scope.open);
   const tick = (): void => {
     release(isSettled);
     timer = pending.size > 0 ? later(tick, TICK_MS) : undefined;
@@ -40,9 +40,9 @@ export function createPendingReports(send: (occurrence: Occurrence) => void): Pe
     add(occurrence) {
       if (pending.has(occurrence)) return;
       // No timer runs in a tight loop.
-      if (pending.size % 128 === 127 || Date.now() - lastLook > TICK_MS) release(isSettled);
+      if (pending.size % 128 === 127 || now() - lastLook > TICK_MS) release(isSettled);
       if (pending.size >= MOST_PENDING) release(() => pending.size > MOST_PENDING / 2);
-      pending.set(occurrence, Date.now());
+      pending.set(occurrence, now());
       timer ??= later(tick, TICK_MS);
     },
     settle: () => release(isSettled),

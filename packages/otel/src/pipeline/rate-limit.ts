@@ -1,7 +1,7 @@
 import { forgetOldest } from '@tracefault/core/internal';
 import type { Occurrence, Tally } from '../occurrence/occurrence.ts';
 import { randomHex } from '../runtime/ids.ts';
-import { later } from '../runtime/timers.ts';
+import { later, now } from '../runtime/timers.ts';
 
 /** Gives each fingerprint a budget of full reports, and counts the rest. */
 export interface RateLimiter {
@@ -43,9 +43,9 @@ export function createRateLimiter(perSecond: number, send: (tally: Tally) => voi
     flush,
     size: () => [...tallies.values()].reduce((sum, tally) => sum + tally.count, 0),
     count(occurrence) {
-      const { prepared, time, severity, handled } = occurrence;
+      const { prepared, severity, handled } = occurrence;
       const fingerprint = prepared!.report.fingerprint!;
-      if (spend(fingerprint, time)) return undefined;
+      if (spend(fingerprint, now())) return undefined;
 
       if (tallies.size > MOST_FINGERPRINTS) flush();
       if (tallies.size === 0) later(flush, 1000);

@@ -88,11 +88,15 @@ export function errorTypeOf(error: unknown, rules: ReportRules): string {
   return describe(error, buildReport(error, createCleaner(), undefined, rules.identity)).errorType;
 }
 
+/** The objects that promises were rejected with, by the error that Node has made of each, where its host saw them. */
+export const rejectionReasons = /* @__PURE__ */ new WeakMap<object, object>();
+
 /**
  * The reason inside the error that Node makes of a rejection with no `Error`, so that each reason gets its own message
- * and group. Only its text is left: to see the value would take a listener, and that would stop the crash.
+ * and group. The error itself holds only its text.
  */
 function unwrapRejection(error: unknown): unknown {
   if (read(error, 'code') !== 'ERR_UNHANDLED_REJECTION') return error;
-  return /rejected with the reason "(.+)"\.$/s.exec(readText(error, 'message') ?? '')?.[1] ?? error;
+  const text = /rejected with the reason "(.+)"\.$/s.exec(readText(error, 'message') ?? '')?.[1];
+  return rejectionReasons.get(error as object) ?? text ?? error;
 }

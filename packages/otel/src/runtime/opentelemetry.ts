@@ -15,6 +15,9 @@ import { read, safely } from '@tracefault/core/internal';
 /** The instrumentation scope of everything that this SDK emits. */
 export const SCOPE_NAME = 'tracefault';
 
+/** This SDK's version. A test holds it to the manifest's. */
+export const SDK_VERSION = '0.2.0';
+
 /** Where `@opentelemetry/api-logs` keeps its provider. */
 export const LOGS_GLOBAL = /* @__PURE__ */ Symbol.for('io.opentelemetry.js.api.logs');
 const API_GLOBAL = /* @__PURE__ */ Symbol.for('opentelemetry.js.api.1');

@@ -1,0 +1,76 @@
+import http from 'node:http';
+import https from 'node:https';
+import { type Socket, isIP } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { connect } from 'node:tls';
+import type { Proxy } from '../config/proxy.ts';
+
+// Agents of our own: a global one may use a proxy, and whether to use one has been decided by now.
+const OPTIONS = { keepAlive: true, timeout: 5000, proxyEnv: null };
+
+const agents = new Map<string, http.Agent>();
+
+function agentFor(key: string, create: () => http.Agent): http.Agent {
+  if (!agents.has(key)) agents.set(key, create());
+  return agents.get(key)!;
+}
+
+function clientFor(url: URL): typeof http | typeof https {
+  return url.protocol === 'https:' ? https : http;
+}
+
+function requestDirectly(url: URL, options: https.RequestOptions): http.ClientRequest {
+  const client = clientFor(url);
+  return client.request(url, { ...options, agent: agentFor(url.protocol, () => new client.Agent(OPTIONS)) });
+}
+
+/** A request that the proxy itself reads. Only such a one holds its login. */
+function askProxy({ origin, authorization }: Proxy, options: http.RequestOptions): http.ClientRequest {
+  const url = new URL(origin);
+  const headers = { ...options.headers, ...(authorization && { 'proxy-authorization': authorization }) };
+  // Node would otherwise expect the certificate of the `host` header.
+  return requestDirectly(url, { ...options, headers, servername: isAddress(url.hostname) ? '' : url.hostname });
+}
+
+function isAddress(hostname: string): boolean {
+  return isIP(hostname.replace(/^\[|]$/g, '')) !== 0;
+}
+
+/** The failure for a proxy's refusal. The records are not at fault, and so they wait. */
+export function refusedByProxy(status: number | undefined): Error {
+  return Object.assign(new Error(`the proxy answered ${status}`), { code: `PROXY_${status}` });
+}
+
+/** An agent whose connections are TLS inside a CONNECT tunnel, so that the proxy sees neither headers nor errors. */
+function tunnellingAgent(url: URL, proxy: Proxy, timeoutMs: number): http.Agent {
+  const host = `${url.hostname}:${url.port || 443}`;
+  const createConnection = (options: object, done: (error: Error | null, socket?: Duplex) => void): void => {
+    const request = askProxy(proxy, { method: 'CONNECT', path: host, headers: { host }, timeout: timeoutMs });
+    request.on('socket', (socket) => socket.unref());
+    request.on('timeout', () => request.destroy(new Error(`no answer within ${timeoutMs} ms`)));
+    request.on('error', done);
+    request.on('connect', ({ statusCode }, socket: Socket) => {
+      if (statusCode === 200) return done(null, connect({ ...options, socket: socket.setTimeout(0) }));
+      socket.destroy();
+      done(refusedByProxy(statusCode));
+    });
+    request.end();
+  };
+  return Object.assign(new https.Agent(OPTIONS), { createConnection });
+}
+
+/** Starts a request to `url`, through `proxy` if there is one. */
+export function openRequest(
+  url: URL,
+  options: https.RequestOptions,
+  proxy: Proxy | undefined,
+  timeoutMs: number,
+): http.ClientRequest {
+  if (!proxy) return requestDirectly(url, options);
+  if (url.protocol === 'http:') {
+    const path = `${url.origin}${url.pathname}${url.search}`;
+    return askProxy(proxy, { method: options.method, path, headers: { host: url.host, ...options.headers } });
+  }
+  const key = `${url.host} ${proxy.origin} ${proxy.authorization} ${timeoutMs}`;
+  return https.request(url, { ...options, agent: agentFor(key, () => tunnellingAgent(url, proxy, timeoutMs)) });
+}

@@ -91,7 +91,11 @@ function resolveLimits(ofLength: string, ofCount: string, variables: Variables):
 /** OpenTelemetry's SDK reads these, and tells only its diagnostic log of a wrong one. */
 function checkSdkVariables(variables: Variables): void {
   variables.choice(['OTEL_LOG_LEVEL'], LOG_LEVELS);
-  if (!variables.choice(['OTEL_TRACES_SAMPLER'], SAMPLERS)?.endsWith('ratio')) return;
+  // It knows a sampler only in lower case.
+  const sampler = variables.parse(['OTEL_TRACES_SAMPLER'], (given) =>
+    SAMPLERS.includes(given.value) ? given.value : refuse(given, `must be one of ${SAMPLERS.join(', ')}`),
+  );
+  if (!sampler?.endsWith('ratio')) return;
   variables.parse(['OTEL_TRACES_SAMPLER_ARG'], (given) => {
     const ratio = Number(given.value);
     return ratio >= 0 && ratio <= 1 ? ratio : refuse(given, 'must be a number from 0 to 1');

@@ -1,6 +1,6 @@
 // Node runs a listener in the context of whatever caused its event. These patches run it in the scope it belongs to.
 import type { EventEmitter } from 'node:events';
-import { type Scope, isWithin } from '@tracefault/otel/internal';
+import type { Scope } from '@tracefault/otel/internal';
 import { storage } from './scopes.ts';
 
 type Listener = (this: EventEmitter, ...args: unknown[]) => unknown;
@@ -54,8 +54,9 @@ export function scopeEvents(target: EventEmitter, choose: ChooseScope): object {
 
 /** Whether the running code is in `scope`, or in one below it. */
 export function isInside(scope: Scope): boolean {
-  const current = storage().getStore();
-  return current === scope || isWithin(current, scope);
+  let current = storage().getStore();
+  while (current && current !== scope) current = current.parent;
+  return current === scope;
 }
 
 /** Each way to add a listener, the method that does the adding, and whether the listener is for one event only. */

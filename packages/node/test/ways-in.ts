@@ -115,6 +115,21 @@ const streams = (serve: string): WayIn => ({
   labels: ['in.data', 'in.end', 'out.close', 'session.close'],
 });
 
+/** The adapter must take the scope that the stream has, or its listeners would miss what the handler sets. */
+const FASTIFY_STREAMS: WayIn = {
+  program: `import fastify from 'fastify';
+    import { tracefault } from '@tracefault/node/fastify';
+    const app = await fastify({ http2: true }).register(tracefault);
+    app.get('/:user', async ({ params: { user } }, reply) => {
+      enter(user);
+      watch(user, 'out', reply.raw, 'close');
+      return 'ok';
+    });
+    const session = http2.connect(await app.listen({ port: 0, host }));
+    for (const user of USERS) session.request({ ':path': '/' + user }).resume();`,
+  labels: ['out.close'],
+};
+
 const connection = (module: string): WayIn => ({
   program: `const waiting = [...USERS];
     const port = await listen(${module}.createServer(secure, (socket) => {
@@ -145,6 +160,7 @@ export const WAYS_IN = Object.entries({
   ),
   "a server's HTTP/2 streams": streams(`server.on('stream', onStream)`),
   "a session's HTTP/2 streams": streams(`server.on('session', (session) => session.on('stream', onStream))`),
+  "Fastify's HTTP/2 requests": FASTIFY_STREAMS,
   'net connections': connection('net'),
   'tls connections': connection('tls'),
 });

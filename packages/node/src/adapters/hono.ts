@@ -1,4 +1,4 @@
-import { IncomingMessage, type ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { decidingLayer, read, safely } from '@tracefault/core/internal';
 import type { Scope } from '@tracefault/otel/internal';
 import type { Context, Env, Hono, Next, Schema } from 'hono';
@@ -6,7 +6,7 @@ import { matchedRoutes } from 'hono/route';
 import type { RouterRoute } from 'hono/types';
 import { answerFor, staleHeaders } from './request/answer.ts';
 import { type ClientState, clientState } from './request/disconnect.ts';
-import { fail, hold, judgeBy, requestScope, runIn } from './request/exchange.ts';
+import { fail, hold, isNodeRequest, judgeBy, requestScope, runIn } from './request/exchange.ts';
 import { type HttpExchange, closeHttp, lateScope, openHttp } from './request/http.ts';
 import { type AdapterOptions, shouldRespond } from './request/options.ts';
 import { HONO, type Verdict, honoResponse, verdictOn } from './request/status.ts';
@@ -39,7 +39,7 @@ export function instrument<E extends Env, S extends Schema, P extends string>(
 async function middleware(c: Watched, next: Next, respond: boolean): Promise<void> {
   // An instrumented app can be mounted in another.
   if (c[EXCHANGE]) return next();
-  const viaNodeHttp = read(c.env, 'incoming') instanceof IncomingMessage;
+  const viaNodeHttp = isNodeRequest(read(c.env, 'incoming'));
   const exchange = open(c, requestScope(viaNodeHttp));
   c[EXCHANGE] = exchange;
   try {

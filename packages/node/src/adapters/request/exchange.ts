@@ -1,5 +1,6 @@
+import { IncomingMessage } from 'node:http';
 import { type Context, type Span, context, isSpanContextValid } from '@opentelemetry/api';
-import { isObject } from '@tracefault/core/internal';
+import { isObject, read } from '@tracefault/core/internal';
 import { type Scope, client, memoryOf } from '@tracefault/otel/internal';
 import { newRequestScope, storage } from '../../context/scopes.ts';
 import { keepFailure } from './keep-failure.ts';
@@ -17,7 +18,12 @@ export interface Exchange {
   held?: Scope['failure'];
 }
 
-/** The scope of a request that is starting. One that came through `node:http` has been given one already. */
+/** Whether a request came through one of Node's servers, and not from a test's `inject` or another runtime. */
+export function isNodeRequest(request: unknown): boolean {
+  return request instanceof IncomingMessage || read(request, 'httpVersionMajor') === 2;
+}
+
+/** The scope of a request that is starting. One that came through Node's servers has been given one already. */
 export function requestScope(viaNodeHttp: boolean): Scope {
   const around = storage().getStore();
   const isOurs = viaNodeHttp && around && !around.parent && !around.request && 'shutdown' in client();

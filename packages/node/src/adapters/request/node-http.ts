@@ -1,9 +1,9 @@
-import { IncomingMessage, type ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { read, safely } from '@tracefault/core/internal';
 import type { Scope } from '@tracefault/otel/internal';
 import { type Answer, answerFor, staleHeaders } from './answer.ts';
 import { clientState } from './disconnect.ts';
-import { fail, hold, judgeBy, requestScope } from './exchange.ts';
+import { fail, hold, isNodeRequest, judgeBy, requestScope } from './exchange.ts';
 import { type HttpExchange, closeHttp, lateScope, openHttp } from './http.ts';
 import { type Framework, type Verdict, verdictOn } from './status.ts';
 
@@ -52,7 +52,7 @@ export function watch(served: Served): HttpExchange {
 }
 
 function begin(request: NodeRequest): HttpExchange {
-  const scope = request[SCOPE] ?? requestScope(request instanceof IncomingMessage);
+  const scope = request[SCOPE] ?? requestScope(isNodeRequest(request));
   scope.open = true;
   return openHttp(scope, request.method ?? 'GET', () => ({
     url: request.originalUrl ?? request.url ?? '/',

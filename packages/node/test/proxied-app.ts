@@ -39,7 +39,8 @@ export async function proxiedApp(context: TestContext) {
         pipeline(request, onward, () => {});
       })
       .on('connect', (request, socket) => {
-        if (!admits(request)) return socket.end('HTTP/1.1 407 No\r\n\r\n');
+        // A client that is refused hangs up, which can arrive as a reset.
+        if (!admits(request)) return socket.on('error', () => {}).end('HTTP/1.1 407 No\r\n\r\n');
         socket.write('HTTP/1.1 200 OK\r\n\r\n');
         join(socket, request.url!.endsWith(`:${port}`) ? port : securePort);
       });

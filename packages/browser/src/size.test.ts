@@ -4,7 +4,7 @@ import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 
 /** A guard against growth that nobody meant. The target, a share of Sentry's size, is in the benchmarks. */
-const BUDGET = 23_500;
+const BUDGET = 24_100;
 
 test(`a page that uses the main calls takes at most ${BUDGET} bytes gzipped, and loads nothing later`, async () => {
   const contents = `

@@ -13,7 +13,8 @@ export { type Scope, isWithin, memoryOf, scopesFrom } from './occurrence/scope.t
 export type { Host } from './pipeline/host.ts';
 export type { Reporter } from './pipeline/reporter.ts';
 export { reportingRules } from './report/options.ts';
-export { type ReportRules, rejectionReasons } from './report/prepare.ts';
+export type { ReportRules } from './report/prepare.ts';
+export { rejectionReasons, unwrapRejection } from './report/rejection.ts';
 export { randomHex } from './runtime/ids.ts';
 export {
   LOGS_GLOBAL,

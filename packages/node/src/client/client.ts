@@ -8,6 +8,7 @@ import {
   findTracerProvider,
   now,
   registry,
+  unwrapRejection,
   useClock,
   within,
 } from '@tracefault/otel/internal';
@@ -62,6 +63,7 @@ export function startClient(config: Config): NodeClient {
     exporter: router,
     readFrames: createFrameReader(mapFrames),
     maxBytes: MOST_REPORT_BYTES,
+    unwrap: unwrapRejection,
     isEager: () => !router.sendsErrors,
     onEvent(span, id) {
       if (!router.sendsSpans) return;

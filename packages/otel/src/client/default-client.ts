@@ -3,6 +3,7 @@ import { createProviderExporter } from '../export/providers.ts';
 import { DeliveryStats } from '../export/stats.ts';
 import type { Host } from '../pipeline/host.ts';
 import type { ReportingOptions } from '../report/options.ts';
+import { unwrapRejection } from '../report/rejection.ts';
 import { type Client, createClient, registry } from './client.ts';
 
 /** The client that `init` started or, without one, a client that uses whatever providers are registered. */
@@ -16,6 +17,7 @@ function createDefaultClient(): Client {
     exporter: createProviderExporter(true, stats),
     readFrames: createFrameReader(),
     maxBytes: MOST_REPORT_BYTES,
+    unwrap: unwrapRejection,
     // The app shuts its providers down without asking us, so nothing may wait here longer than it must.
     isEager: () => true,
   };

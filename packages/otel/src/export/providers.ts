@@ -1,6 +1,6 @@
-import { TraceFlags } from '@opentelemetry/api';
 import { summarize } from '@tracefault/core';
 import {
+  SAMPLED,
   SCOPE_NAME,
   contextUnder,
   findLoggerProvider,
@@ -51,7 +51,7 @@ function emitLog(record: ErrorRecord): boolean {
 function emitSpan({ time, severity, attributes, span: parent }: ErrorRecord): boolean {
   const startTime = new Date(time);
   // The parent is passed as sampled, or a parent-based sampler would drop the error with it.
-  const under = contextUnder(parent && { ...parent, traceFlags: TraceFlags.SAMPLED });
+  const under = contextUnder(parent && { ...parent, traceFlags: SAMPLED });
   const span = findTracer()?.startSpan('exception', { startTime }, under);
   if (!span?.isRecording()) return false;
   span.addEvent('exception', attributes, startTime);

@@ -1,4 +1,5 @@
-import { type Span, type SpanContext, SpanStatusCode } from '@opentelemetry/api';
+import type { Span, SpanContext } from '@opentelemetry/api';
+import { STATUS_ERROR } from '../runtime/opentelemetry.ts';
 import type { Diagnostics } from './stats.ts';
 
 /** How bad an error is. */
@@ -44,7 +45,7 @@ export function isFailure(severity: Severity): boolean {
 
 /** Marks a span as failed. */
 export function failSpan(span: Span, errorType: string, message: string | undefined): void {
-  span.setStatus({ code: SpanStatusCode.ERROR, message });
+  span.setStatus({ code: STATUS_ERROR, message });
   span.setAttribute('error.type', errorType);
 }
 

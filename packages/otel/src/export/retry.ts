@@ -1,8 +1,10 @@
+import { now } from '../runtime/timers.ts';
+
 const LONGEST_MS = 3_600_000;
 
 /** How long a `Retry-After` header asks to wait, in milliseconds. It holds either seconds or a date. */
 export function retryAfterMs(header: string | null | undefined): number {
-  const delay = Number(header) * 1000 || Date.parse(header ?? '') - Date.now();
+  const delay = Number(header) * 1000 || Date.parse(header ?? '') - now();
   return delay > 0 ? Math.min(delay, LONGEST_MS) : 0;
 }
 

@@ -1,8 +1,9 @@
-import { type Span, TraceFlags } from '@opentelemetry/api';
+import type { Span } from '@opentelemetry/api';
 import type { JsonObject, Report } from '@tracefault/core';
 import { chainFrom, fitReport, stackText } from '@tracefault/core/internal';
 import type { Attributes, ErrorRecord } from '../export/record.ts';
 import type { Occurrence } from '../occurrence/occurrence.ts';
+import { SAMPLED } from '../runtime/opentelemetry.ts';
 
 const CONTEXT_KEYS = 64;
 
@@ -13,7 +14,7 @@ export function toRecord(occurrence: Occurrence, maxBytes: number, count: number
   const isTraced = ids && /[^0]/.test(ids.traceId);
   // A span can record without being sampled. One that is still open when nothing catches its error may never end.
   const willBeExported = (each: Span): boolean =>
-    !!(each.spanContext().traceFlags & TraceFlags.SAMPLED) && (how !== 'uncaught' || !each.isRecording());
+    !!(each.spanContext().traceFlags & SAMPLED) && (how !== 'uncaught' || !each.isRecording());
   return {
     time,
     severity,

@@ -10,8 +10,6 @@ import {
   decidingIndex,
   groupReport,
   hiddenCount,
-  read,
-  readText,
   summarizeReport,
 } from '@tracefault/core/internal';
 import { scopes } from '../occurrence/active.ts';
@@ -27,6 +25,8 @@ export interface ReportRules {
   identity?: Identity;
   /** Makes a cleaner that takes out more than core's rules do. */
   createCleaner?: () => Cleaner;
+  /** Finds the value to report inside an error that the runtime has only put around it. */
+  unwrap?: (error: unknown) => unknown;
   /** The context that every report starts with. */
   context?: () => object;
 }
@@ -42,7 +42,8 @@ export function prepareReport(occurrence: Occurrence, rules: ReportRules, cleane
   );
   // First, so that a secret which the context names also leaves the messages.
   const context = cleanContext(merged, cleaner);
-  const report = buildReport(unwrapRejection(occurrence.error), cleaner, rules.readFrames, rules.identity);
+  const { error } = occurrence;
+  const report = buildReport(rules.unwrap ? rules.unwrap(error) : error, cleaner, rules.readFrames, rules.identity);
   const { breadcrumbs } = occurrence.home ?? scopes.global;
   if (Object.keys(context).length > 0) report.context = context;
   if (breadcrumbs.length > 0) report.breadcrumbs = [...breadcrumbs];
@@ -86,17 +87,4 @@ export function describe(error: unknown, report: Report): Prepared {
 /** The `error.type` of an error that gets no report. */
 export function errorTypeOf(error: unknown, rules: ReportRules): string {
   return describe(error, buildReport(error, createCleaner(), undefined, rules.identity)).errorType;
-}
-
-/** The objects that promises were rejected with, by the error that Node has made of each, where its host saw them. */
-export const rejectionReasons = /* @__PURE__ */ new WeakMap<object, object>();
-
-/**
- * The reason inside the error that Node makes of a rejection with no `Error`, so that each reason gets its own message
- * and group. The error itself holds only its text.
- */
-function unwrapRejection(error: unknown): unknown {
-  if (read(error, 'code') !== 'ERR_UNHANDLED_REJECTION') return error;
-  const text = /rejected with the reason "(.+)"\.$/s.exec(readText(error, 'message') ?? '')?.[1];
-  return rejectionReasons.get(error as object) ?? text ?? error;
 }

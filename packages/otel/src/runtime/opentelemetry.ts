@@ -3,10 +3,11 @@
 import {
   type Context,
   type ContextManager,
-  INVALID_SPAN_CONTEXT,
   ROOT_CONTEXT,
   type Span,
   type SpanContext,
+  type SpanStatusCode,
+  type TraceFlags,
   type Tracer,
   type TracerProvider,
 } from '@opentelemetry/api';
@@ -17,6 +18,18 @@ export const SCOPE_NAME = 'tracefault';
 
 /** This SDK's version. A test holds it to the manifest's. */
 export const SDK_VERSION = '0.2.0';
+
+/** `TraceFlags.SAMPLED`. A bundler cannot drop the rest of an enum, and the type holds the number to the API's. */
+export const SAMPLED: TraceFlags.SAMPLED = 1;
+
+/** `SpanStatusCode.ERROR`. */
+export const STATUS_ERROR: SpanStatusCode.ERROR = 2;
+
+const NO_IDS: SpanContext = {
+  traceId: '00000000000000000000000000000000',
+  spanId: '0000000000000000',
+  traceFlags: 0,
+};
 
 /** Where `@opentelemetry/api-logs` keeps its provider. */
 export const LOGS_GLOBAL = /* @__PURE__ */ Symbol.for('io.opentelemetry.js.api.logs');
@@ -62,7 +75,7 @@ export function contextUnder(ids: SpanContext | undefined): Context {
 }
 
 /** A span that only has ids. */
-export function nonRecordingSpan(ids: SpanContext = INVALID_SPAN_CONTEXT): Span {
+export function nonRecordingSpan(ids: SpanContext = NO_IDS): Span {
   const ignore = (): Span => span;
   const span: Span = {
     spanContext: () => ids,

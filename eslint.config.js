@@ -18,7 +18,8 @@ const MAY_IMPORT = {
 
 /** The folders of each package, lowest first. None imports one that comes after it. */
 const FLOORS = {
-  'core/src': 'value settings redact config stack fault inspect libraries report print define wrap flow many match boundary',
+  'core/src':
+    'value settings redact config stack fault inspect libraries report print define wrap flow many match boundary',
   'otel/src': 'runtime export occurrence report pipeline client calls',
   'node/src': 'lazy context config transport otlp spool export sdk endings client program loggers adapters testing',
   'browser/src': 'page export host watch setup react sourcemaps',

@@ -61,7 +61,10 @@ export async function startEngine(): Promise<{ createDatabase(): Promise<Databas
   const answer = async (): Promise<string> => (await Promise.race([once(child, 'message'), failed]))[0] as string;
   await answer();
   return {
-    createDatabase: () => (child.send('database'), answer().then(toDatabase)),
+    createDatabase() {
+      child.send('database');
+      return answer().then(toDatabase);
+    },
     stop: () => child.disconnect(),
   };
 }

@@ -16,7 +16,10 @@ async function mapper(): Promise<(error: Error) => () => Promise<string>> {
   const { capture, init } = await import('@tracefault/node');
   let text = '';
   const sdk = init({ endpoint, onReport: (report) => (text = JSON.stringify(report)) });
-  return (error) => (capture(error), () => sdk.flush().then(() => text));
+  return (error) => {
+    capture(error);
+    return () => sdk.flush().then(() => text);
+  };
 }
 
 const map = await mapper();

@@ -3,7 +3,6 @@ import {
   type DeliveryStats,
   type ErrorRecord,
   type RecordExporter,
-  type Timer,
   backoffMs,
   retryAfterMs,
   within,
@@ -54,7 +53,7 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
   let notBefore = 0;
   let isBusy = false;
   let isStopped = false;
-  let timer: Timer | undefined;
+  let timer: ReturnType<typeof setTimeout> | undefined;
 
   function add(entry: Entry): void {
     queue.add(entry);

@@ -9,6 +9,7 @@ import {
   createClient,
   registry,
   reportingRules,
+  unwrapRejection,
 } from '@tracefault/otel/internal';
 import { createFrameMapper } from '@tracefault/sourcemaps/internal/node';
 import { storage } from '../context/scopes.ts';
@@ -46,7 +47,13 @@ export function recordReports(options: ReportingOptions = {}): Recording {
     },
   };
   const readFrames = createFrameReader(createFrameMapper({}));
-  const host: Host = { exporter, readFrames, maxBytes: MOST_REPORT_BYTES, isEager: () => true };
+  const host: Host = {
+    exporter,
+    readFrames,
+    maxBytes: MOST_REPORT_BYTES,
+    unwrap: unwrapRejection,
+    isEager: () => true,
+  };
   const base = createClient(host, { ...options, rateLimit: options.rateLimit ?? false }, stats);
   const client: Client = { ...base, diagnostics: () => ({ ...base.diagnostics(), route: 'none' }) };
   const former = registry.client;

@@ -45,7 +45,7 @@ export const SERVICES: readonly Describer[] = [
   // verror
   {
     match: (error) => read(error, 'jse_info'),
-    fields(error: object) {
+    fields(error: object): object {
       const own = Object.entries(plainFields(error)).filter(([key]) => !/^(jse_|ase_errors)/.test(key));
       return { ...(read(error, 'jse_info') as object), ...Object.fromEntries(own) };
     },

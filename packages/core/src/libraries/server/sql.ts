@@ -1,5 +1,5 @@
 import { causeOf } from '../../inspect/edges.ts';
-import type { Describer, Hide } from '../../settings/describer.ts';
+import type { Describer, Hide, Thrown } from '../../settings/describer.ts';
 import { MOST_STRING_BYTES } from '../../value/limits.ts';
 import { isError, read, readFields, readPath, readText } from '../../value/read.ts';
 import { REDACTED } from '../../value/secret.ts';
@@ -89,13 +89,13 @@ function isSqlError(error: unknown): boolean {
 export const SQL: readonly Describer[] = [
   {
     match: (error) => isError(error) && isSqlError(error),
-    fields(error, hide) {
+    fields(error: Thrown, hide: Hide): object {
       const detail = readText(error, 'detail');
       const sql = statementOf(error)?.shape;
       const hint = readText(error, 'hint');
       return { ...pick(error, EXPLAINING), detail: detail && withoutQuotedData(detail, hide), hint, sql };
     },
-    data(error) {
+    data(error: Thrown): unknown[] {
       const statements = [statementOf(error), splitMessage(error).statement];
       const values = [
         ...PARAMETERS.flatMap((path) => readPath(error, path)),
@@ -107,7 +107,7 @@ export const SQL: readonly Describer[] = [
       const names = `${statements.map((statement) => statement?.shape).join()} ${JSON.stringify(pick(error, EXPLAINING))}`;
       return values.filter((value) => typeof value !== 'string' || /^\d+$/.test(value) || !names.includes(value));
     },
-    message(message, hide, error) {
+    message(message: string, hide: Hide, error: Thrown): string {
       // Drizzle's message is its statement and all parameters, and TypeORM's ends with what it looked for.
       if (message.startsWith('Failed query: ')) return `Failed query: ${statementOf(error)?.shape}`;
       if (read(error, 'criteria')) return message.replace(/( matching: )[^]*/, `$1${REDACTED}`);
@@ -131,7 +131,7 @@ export const SQL: readonly Describer[] = [
       ...['originalCode', 'kind', 'constraint'].map((key) => `meta.driverAdapterError.cause.${key}`),
       'errorCode',
     ],
-    message(_, hide, error) {
+    message(_: string, hide: Hide, error: Thrown): string {
       const whole = readText(error, 'message')!.trim();
       const call = /^Invalid `.*?` invocation/.exec(whole)?.[0];
       const last = call ? whole.slice(whole.lastIndexOf('\n\n')) : whole;

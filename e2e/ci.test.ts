@@ -39,7 +39,12 @@ test.each([
   onTestFinished(() => rmSync(bin, { recursive: true }));
   writeFileSync(join(bin, 'npm'), NPM, { mode: 0o755 });
 
-  const env = { PATH: bin + delimiter + process.env.PATH, OUTCOMES: JSON.stringify({ ...GREEN, ...outcomes }) };
+  // With a browser named, the script installs none.
+  const env = {
+    CHROME_BIN: 'chromium',
+    PATH: bin + delimiter + process.env.PATH,
+    OUTCOMES: JSON.stringify({ ...GREEN, ...outcomes }),
+  };
   const { status, stdout } = await start(join(ROOT, '.ci/run'), [], { env }).ended;
   expect(stdout.trimEnd().split('\n').at(-1)).toBe(lastLine);
   expect(status).toBe(lastLine.endsWith(' 0 failed') ? 0 : 1);

@@ -1,18 +1,9 @@
-import {
-  accessSync,
-  constants,
-  existsSync,
-  mkdtempSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { existsSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { brotliDecompressSync } from 'node:zlib';
 import { installOnDemand } from './on-demand.ts';
 import { run } from './processes.ts';
+import { findProgram } from './system.ts';
 
 /** A browser's program, and the variables that it needs. */
 export interface Binary {
@@ -24,21 +15,6 @@ const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-s
 const ON_MACOS = '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome';
 export const CHROMIUM_REMEDY =
   'Install Chromium or Chrome (on Debian: apt-get install chromium), or set CHROME_BIN to its program.';
-
-/** The first of these programs that can be run. A name without a folder is looked for on PATH. */
-export function findProgram(names: string[], env = process.env): string | undefined {
-  const folders = (env.PATH ?? '').split(delimiter).filter(Boolean);
-  return names
-    .flatMap((name) => (/[\\/]/.test(name) ? [name] : folders.map((folder) => join(folder, name))))
-    .find((path) => {
-      try {
-        accessSync(path, constants.X_OK);
-        return statSync(path).isFile();
-      } catch {
-        return false;
-      }
-    });
-}
 
 /** Chromium from `CHROME_BIN`, from PATH, or else from the npm registry. */
 export async function findChromium(env = process.env): Promise<Binary> {

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { ROOT, run } from './processes.ts';
+import { findProgram } from './system.ts';
 
 const TOOLS = join(ROOT, '.tmp', 'tools');
 
@@ -45,12 +46,32 @@ export async function installOnDemand(dependencies: Record<string, string>): Pro
   return folder;
 }
 
-const NODE_VERSIONS = { 22: '22.22.0', 24: '24.23.0' };
+const NODE_VERSIONS = { 22: { conda: '22.22.3', npm: '22.22.0' }, 24: { conda: '24.16.0', npm: '24.23.0' } };
 
-/** Installs a newer Node, and resolves to its binary. */
+/** Installs a newer Node, and resolves to its binary: conda-forge's build where micromamba is at hand, else a copy from npm. */
 export async function nodeBinary(major: keyof typeof NODE_VERSIONS): Promise<string> {
+  const { conda, npm } = NODE_VERSIONS[major];
+  if (findProgram(['micromamba'])) return join(await installFromCondaForge(`nodejs=${conda}`), 'bin/node');
   // The `node` package only fetches this one, in an install script.
   const system = process.platform === 'darwin' && process.arch === 'arm64' ? 'bin-darwin' : process.platform;
   const name = `node-${system}-${process.arch}`;
-  return join(await installOnDemand({ [name]: NODE_VERSIONS[major] }), 'node_modules', name, 'bin/node');
+  return join(await installOnDemand({ [name]: npm }), 'node_modules', name, 'bin/node');
+}
+
+/** Installs a program from conda-forge, once, and resolves to its prefix. */
+async function installFromCondaForge(spec: string): Promise<string> {
+  const link = join(TOOLS, spec.replace('=', '-'));
+  if (existsSync(link)) return link;
+  // A prefix cannot be moved, so a link marks the one that is finished.
+  mkdirSync(TOOLS, { recursive: true });
+  const draft = mkdtempSync(`${link}-`);
+  try {
+    const flags = ['--yes', '--quiet', '--override-channels', '--channel', 'conda-forge'];
+    await run('micromamba', ['create', ...flags, '--prefix', join(draft, 'prefix'), spec]);
+    symlinkSync(join(basename(draft), 'prefix'), link);
+  } catch (error) {
+    rmSync(draft, { recursive: true, force: true });
+    if (!existsSync(link)) throw error;
+  }
+  return link;
 }

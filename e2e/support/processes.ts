@@ -14,7 +14,7 @@ export interface Where {
 
 // What npm, Vitest or the developer's shell has set must not steer a child. npm's own settings, such as a mirror, may.
 const INHERITED =
-  /^(OTEL_|TRACEFAULT_|VITEST|NODE_(ENV|OPTIONS|PATH)$|FORCE_COLOR$|npm_(?!config_)|npm_config_local_prefix)/;
+  /^(OTEL_|TRACEFAULT_|GITHUB_SHA$|CI_COMMIT_SHA$|VITEST|NODE_(ENV|OPTIONS|PATH)$|FORCE_COLOR$|npm_(?!config_)|npm_config_local_prefix)/;
 
 /** Starts a command, and collects its output. */
 export function start(command: string, args: string[], { cwd = ROOT, env }: Where = {}) {

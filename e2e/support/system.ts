@@ -1,7 +1,23 @@
 import { once } from 'node:events';
+import { accessSync, constants, statSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
-import { findProgram } from './browser-binary.ts';
+import { delimiter, join } from 'node:path';
 import { run } from './processes.ts';
+
+/** The first of these programs that can be run. A name without a folder is looked for on PATH. */
+export function findProgram(names: string[], env = process.env): string | undefined {
+  const folders = (env.PATH ?? '').split(delimiter).filter(Boolean);
+  return names
+    .flatMap((name) => (/[\\/]/.test(name) ? [name] : folders.map((folder) => join(folder, name))))
+    .find((path) => {
+      try {
+        accessSync(path, constants.X_OK);
+        return statSync(path).isFile();
+      } catch {
+        return false;
+      }
+    });
+}
 
 /** A program from PATH. Where it is missing and this is root on Debian, as in CI, its packages are installed. */
 export async function systemProgram(names: string[], packages: string[]): Promise<string> {

@@ -16,7 +16,7 @@ export default defineConfig({
   ...base,
   entry: [
     'src/index.ts',
-    'src/adapters/{express,fastify,grpc,hono,nest,next}.ts',
+    'src/adapters/{express,fastify,grpc,hono,koa,nest,next}.ts',
     'src/register.ts',
     'src/testing.ts',
     'src/loggers/{pino,winston}.ts',

@@ -17,3 +17,5 @@ export { mustEnv } from './program/must-env.ts';
 export { runMain } from './program/tasks.ts';
 export { type Sdk, init, shutdown } from './client/init.ts';
 export type { InitOptions } from './config/options.ts';
+export { ErrorTraceProcessor } from './traces/processor.ts';
+export { ErrorTraceSampler } from './traces/sampler.ts';

@@ -16,7 +16,7 @@ test("1,000 concurrent requests, and as many jobs, never see each other's contex
       import { once } from 'node:events';
       import { setTimeout as sleep } from 'node:timers/promises';
       import { breadcrumb, capture, define, init, setContext, withContext, withSpan } from '@tracefault/node';
-      const sdk = init({ endpoint: '${collector.url}', rateLimit: false });
+      const sdk = init({ endpoint: '${collector.url}', rateLimit: false, auto: { outgoing: false } }); // the clients are in here too
       setContext({ region: 'eu' });
       const SHARED = [Object.freeze(new (define('busy', { stack: false }))()), new Error('shared')];
 
@@ -68,9 +68,10 @@ test("1,000 concurrent requests, and as many jobs, never see each other's contex
     context,
     breadcrumbs: breadcrumbs?.map((crumb) => crumb.message),
   }));
+  const request = { 'http.request.method': 'POST', 'http.route': '/:id' };
   expect(seen.sort((a, b) => Number(a.context.id ?? 1e9) - Number(b.context.id ?? 1e9))).toEqual([
     ...Array.from({ length: 2100 }, (_, id) => ({
-      context: { region: 'eu', user: id, order: id, id },
+      context: { region: 'eu', user: id, order: id, id, ...(id < 1100 && request) },
       breadcrumbs: [`start ${id}`, `pay ${id}`],
     })),
     { context: { region: 'eu' } },

@@ -143,7 +143,11 @@ export function testJoining({ parent, node, logsApi }: Line): void {
 
     test('the sampler and exception signal variables are honoured', async (context) => {
       const body = `init(); fail(); await flush(30_000);`;
-      const unsampled = await run(context, body, { OTEL_TRACES_SAMPLER: 'traceidratio', OTEL_TRACES_SAMPLER_ARG: '0' });
+      const unsampled = await run(context, body, {
+        OTEL_TRACES_SAMPLER: 'traceidratio',
+        OTEL_TRACES_SAMPLER_ARG: '0',
+        TRACEFAULT_TRACES: 'sampled',
+      });
       expect(unsampled.collector).toMatchObject({ spans: [], logs: [{ traceId: unsampled.seen.traceId }] });
       const logsOnly = await run(context, body, { OTEL_SEMCONV_EXCEPTION_SIGNAL_OPT_IN: 'logs' });
       expect(logsOnly.collector).toMatchObject({ spans: [{ events: [] }], logs: [{ body: 'boom' }] });

@@ -179,7 +179,7 @@ test('the SDK that init starts is the same whether or not a variable makes it lo
     expect(logs).toMatchObject([{ body: 'hello', spanId: spans[0].spanId }]);
     return { ...printed, resource: { ...spans[0].resource, 'process.pid': 0 } };
   };
-  const [lean, whole] = await Promise.all([observe({}), observe({ OTEL_TRACES_SAMPLER: 'parentbased_always_on' })]);
+  const [lean, whole] = await Promise.all([observe({}), observe({ OTEL_PROPAGATORS: 'tracecontext,baggage' })]);
   expect([lean.whole, whole.whole]).toEqual([false, true]);
   expect(lean).toEqual({ ...whole, whole: false });
 });

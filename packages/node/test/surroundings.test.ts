@@ -69,6 +69,7 @@ describe.concurrent('variables', () => {
       OTEL_ATTRIBUTE_VALUE_LENGTH_LIMIT: '2000',
       OTEL_TRACES_SAMPLER: 'traceidratio',
       OTEL_TRACES_SAMPLER_ARG: '0',
+      TRACEFAULT_TRACES: 'sampled',
     };
     expect((await run(main, { env })).warnings).toEqual([expect.stringContaining('errors were cut')]);
     expect(collector.spans).toEqual([]);

@@ -34,7 +34,8 @@ export async function expectIsolation(context: TestContext, way: WayIn, node?: s
   const { labels, users = ['ann', 'bob'] } = way;
   await makeCertificate(dir);
   const end = `${labels.map((label) => `await all('${label}', ${users.length});`).join('')} fail('outside'); await tell(); process.exit();`;
-  await run(program(`${PRELUDE} ${way.program} ${end}`), { node });
+  // The clients are in the same program, and their calls would be its breadcrumbs.
+  await run(program(`${PRELUDE} ${way.program} ${end}`, { auto: { outgoing: false } }), { node });
 
   const notes = collector.logs.map(({ body, report }) => [
     body,

@@ -1,15 +1,16 @@
 import {
   type Cleaner,
   type FrameReader,
+  cleanUrl,
   createCleaner,
   createSourcelessFrameReader,
   read,
   readText,
   redactText,
+  withoutQueries,
 } from '@tracefault/core/internal';
 import type { ReportRules } from '@tracefault/otel/internal';
 import { REPORT_BYTES, page, stampedBundles } from '../page/page.ts';
-import { cleanUrl, withoutQueries } from '../page/url.ts';
 
 // All that a page does differently from a server when it makes a report.
 

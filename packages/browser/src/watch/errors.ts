@@ -1,9 +1,8 @@
-import { safely } from '@tracefault/core/internal';
+import { cleanUrl, safely } from '@tracefault/core/internal';
 import type { Client, DeliveryStats } from '@tracefault/otel/internal';
 import { readFrames } from '../host/report-rules.ts';
 import { page } from '../page/page.ts';
 import { listen } from '../page/patch.ts';
-import { cleanUrl } from '../page/url.ts';
 
 /** How long an event without an error waits for a worker to claim it. */
 const WORKER_MS = 200;

@@ -1,9 +1,8 @@
-import { safely } from '@tracefault/core/internal';
+import { cleanUrl, safely } from '@tracefault/core/internal';
 import { activeSpan, randomHex } from '@tracefault/otel/internal';
 import { breadcrumb } from '../host/calls.ts';
 import { page } from '../page/page.ts';
 import { patch } from '../page/patch.ts';
-import { cleanUrl } from '../page/url.ts';
 
 const HEADER = 'traceparent';
 

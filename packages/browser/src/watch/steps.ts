@@ -1,8 +1,7 @@
-import { readText } from '@tracefault/core/internal';
+import { cleanUrl, readText } from '@tracefault/core/internal';
 import { breadcrumb } from '../host/calls.ts';
 import { page } from '../page/page.ts';
 import { listen, patch } from '../page/patch.ts';
-import { cleanUrl } from '../page/url.ts';
 
 /** Leaves breadcrumbs for clicks, navigation and the console. */
 export function watchSteps(): void {

@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { runIn } from './request/exchange.ts';
-import { expressServed } from './request/express-route.ts';
-import { markExpressRequests } from './request/express-servers.ts';
-import { observe, report, send, watch } from './request/node-http.ts';
-import { type AdapterOptions, shouldRespond } from './request/options.ts';
+import { runIn } from '../request/exchange.ts';
+import { expressServed } from '../request/express-route.ts';
+import { markExpressRequests } from '../request/express-servers.ts';
+import { observe, report, send, watch } from '../request/node-http.ts';
+import { type AdapterOptions, shouldRespond } from '../request/options.ts';
 
 export type { AdapterOptions };
 

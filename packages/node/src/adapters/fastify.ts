@@ -1,8 +1,8 @@
 import type { FastifyInstance, FastifyPluginCallback } from 'fastify';
-import { fastifyServed, requestHook, sendReply } from './request/fastify-reply.ts';
-import { observe, report } from './request/node-http.ts';
-import { type AdapterOptions, shouldRespond } from './request/options.ts';
-import { FASTIFY } from './request/status.ts';
+import { fastifyServed, requestHook, sendReply } from '../request/fastify-reply.ts';
+import { observe, report } from '../request/node-http.ts';
+import { type AdapterOptions, shouldRespond } from '../request/options.ts';
+import { FASTIFY } from '../request/status.ts';
 
 export type { AdapterOptions };
 

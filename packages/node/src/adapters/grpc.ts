@@ -1,11 +1,11 @@
 import type { Metadata, ServerDuplexStream } from '@grpc/grpc-js';
 import { read } from '@tracefault/core/internal';
-import { followsFromLeaving } from './request/disconnect.ts';
-import { type Exchange, close, fail, judgeBy, requestScope, runIn } from './request/exchange.ts';
-import { STATUS_NAMES, chosenCode, grpcFailure, httpStatusOf } from './request/grpc-status.ts';
-import { type AdapterOptions, shouldRespond } from './request/options.ts';
-import { findInstrumented, startExchange } from './request/server-span.ts';
-import { CLIENT_LEFT } from './request/status.ts';
+import { followsFromLeaving } from '../request/disconnect.ts';
+import { type Exchange, close, fail, judgeBy, requestScope, runIn } from '../request/exchange.ts';
+import { STATUS_NAMES, chosenCode, grpcFailure, httpStatusOf } from '../request/grpc-status.ts';
+import { type AdapterOptions, shouldRespond } from '../request/options.ts';
+import { findInstrumented, startExchange } from '../request/server-span.ts';
+import { CLIENT_LEFT } from '../request/status.ts';
 
 export type { AdapterOptions };
 

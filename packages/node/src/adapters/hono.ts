@@ -1,15 +1,13 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import { decidingLayer, read, safely } from '@tracefault/core/internal';
+import { decidingLayer, read } from '@tracefault/core/internal';
 import type { Scope } from '@tracefault/otel/internal';
 import type { Context, Env, Hono, Next, Schema } from 'hono';
 import { matchedRoutes } from 'hono/route';
-import type { RouterRoute } from 'hono/types';
-import { answerFor, staleHeaders } from './request/answer.ts';
-import { type ClientState, clientState } from './request/disconnect.ts';
-import { fail, hold, isNodeRequest, judgeBy, requestScope, runIn } from './request/exchange.ts';
-import { type HttpExchange, closeHttp, lateScope, openHttp } from './request/http.ts';
-import { type AdapterOptions, shouldRespond } from './request/options.ts';
-import { HONO, type Verdict, honoResponse, verdictOn } from './request/status.ts';
+import { answerFor, staleHeaders } from '../request/answer.ts';
+import { fail, hold, isNodeRequest, requestScope, runIn } from '../request/exchange.ts';
+import { claimForHono, exchangeBehind, honoVerdict } from '../request/hono-context.ts';
+import { type HttpExchange, closeHttp, ensureSpan, lateScope, openHttp } from '../request/http.ts';
+import { type AdapterOptions, shouldRespond } from '../request/options.ts';
+import { HONO, honoResponse } from '../request/status.ts';
 
 export type { AdapterOptions };
 
@@ -39,8 +37,7 @@ export function instrument<E extends Env, S extends Schema, P extends string>(
 async function middleware(c: Watched, next: Next, respond: boolean): Promise<void> {
   // An instrumented app can be mounted in another.
   if (c[EXCHANGE]) return next();
-  const viaNodeHttp = isNodeRequest(read(c.env, 'incoming'));
-  const exchange = open(c, requestScope(viaNodeHttp));
+  const exchange = begin(c, () => requestScope(isNodeRequest(read(c.env, 'incoming'))));
   c[EXCHANGE] = exchange;
   try {
     await runIn(exchange, next);
@@ -49,8 +46,8 @@ async function middleware(c: Watched, next: Next, respond: boolean): Promise<voi
   } catch (thrown) {
     // Hono passes on what is no `Error`, and whatever an `onError` throws.
     if (!respond) {
-      hold(exchange, thrown, verdictIn(c, thrown).status);
-      closeHttp(exchange, routeOf(c), 500);
+      hold(exchange, thrown, honoVerdict(c, thrown).status);
+      end(exchange, 500);
       throw thrown;
     }
     c.error = undefined;
@@ -58,37 +55,41 @@ async function middleware(c: Watched, next: Next, respond: boolean): Promise<voi
   }
   // Also where the app's own `onError` has answered.
   const see = respond ? fail : hold;
-  if (c.error) see(exchange, c.error, verdictIn(c, c.error).status);
-  closeHttp(exchange, routeOf(c), c.res.status);
+  if (c.error) see(exchange, c.error, honoVerdict(c, c.error).status);
+  end(exchange, c.res.status);
 }
 
 function open(c: Context, scope: Scope): HttpExchange {
-  judgeBy(scope, (error) => verdictIn(c, error).status);
-  return openHttp(scope, c.req.method, () => {
-    const { url } = c.req;
-    const colon = url.indexOf(':');
-    return { url: url.slice(url.indexOf('/', colon + 3)), scheme: url.slice(0, colon), headers: c.req.header() };
-  });
+  const { url, method } = c.req;
+  const colon = url.indexOf(':');
+  const target = {
+    method,
+    url: url.slice(url.indexOf('/', colon + 3)),
+    scheme: url.slice(0, colon),
+    headers: c.req.header(),
+  };
+  return openHttp(scope, target);
 }
 
-function verdictIn(c: Context, error: unknown): Verdict {
-  // What `c.status()` has set shows only in a response that is made from the context.
-  const status = c.finalized ? undefined : safely(() => c.newResponse(null).status);
-  return verdictOn(error, { framework: HONO, client: clientOf(c), status });
+/** The exchange of the Node request behind a context, or else a new one in this scope. Either has a span. */
+function begin(c: Context, scope: () => Scope): HttpExchange {
+  const exchange = exchangeBehind(c) ?? open(c, scope());
+  claimForHono(exchange, c);
+  ensureSpan(exchange);
+  return exchange;
 }
 
-function clientOf(c: Context): ClientState {
-  const { incoming, outgoing } = (c.env ?? {}) as { incoming?: IncomingMessage; outgoing?: ServerResponse };
-  if (incoming && outgoing) return clientState(incoming, outgoing);
-  return c.req.raw.signal.aborted ? 'left' : 'waiting';
+/** Closes an exchange, unless Node's response will. */
+function end(exchange: HttpExchange, status: number): void {
+  if (!exchange.closesItself) closeHttp(exchange, status);
 }
 
 /** Reports the error, and makes the response to it. */
 function answer(error: unknown, c: Watched): Response {
-  const exchange = c[EXCHANGE] ?? open(c, lateScope());
-  const verdict = verdictIn(c, error);
+  const exchange = c[EXCHANGE] ?? begin(c, lateScope);
+  const verdict = honoVerdict(c, error);
   const traceId = fail(exchange, error, verdict.status);
-  if (!c[EXCHANGE]) closeHttp(exchange, routeOf(c), verdict.status);
+  if (!c[EXCHANGE]) end(exchange, verdict.status);
   const chosen = chosenResponse(decidingLayer(error));
   if (chosen) return c.newResponse(chosen.body, chosen);
 
@@ -105,14 +106,4 @@ function chosenResponse(error: unknown): Response | undefined {
   const isBare = [...response.headers.values()].every((value) => value.startsWith('text/plain'));
   const isStock = isBare && !read(error, 'res') && read(error, 'status') === response.status && response.status >= 400;
   return isStock ? undefined : response;
-}
-
-/** The route of the handler that answered or would have. */
-function routeOf(c: Context): string | undefined {
-  return matchedRoutes(c).find((route, index) => index >= c.req.routeIndex && isEndpoint(route))?.path;
-}
-
-/** Middleware has a second parameter, and its pattern is no route. */
-function isEndpoint({ handler, method }: RouterRoute): boolean {
-  return method !== 'ALL' || handler.length < 2;
 }

@@ -1,13 +1,13 @@
 import type { ServerResponse } from 'node:http';
 import type { ArgumentsHost, ExceptionFilter, INestApplication, INestMicroservice } from '@nestjs/common';
-import { runIn } from './request/exchange.ts';
-import { expressServed } from './request/express-route.ts';
-import { type Reply, type Request, fastifyServed, requestHook, sendReply } from './request/fastify-reply.ts';
-import { addLastFilter, stockFilter, tapExceptions } from './request/nest-internals.ts';
-import { reportMessageError } from './request/nest-messages.ts';
-import { type NodeRequest, type Served, observe, report, send, watch } from './request/node-http.ts';
-import { type AdapterOptions, shouldRespond } from './request/options.ts';
-import { NEST } from './request/status.ts';
+import { runIn } from '../request/exchange.ts';
+import { expressServed } from '../request/express-route.ts';
+import { type Reply, requestHook, sendReply } from '../request/fastify-reply.ts';
+import { addLastFilter, nestServed, stockFilter, tapExceptions } from '../request/nest-internals.ts';
+import { reportMessageError } from '../request/nest-messages.ts';
+import { type NodeRequest, observe, report, send, watch } from '../request/node-http.ts';
+import { type AdapterOptions, shouldRespond } from '../request/options.ts';
+import { NEST } from '../request/status.ts';
 
 export type { AdapterOptions };
 
@@ -31,7 +31,7 @@ export function instrument<App extends INestApplication | INestMicroservice>(app
   }
 
   watchRequests(app);
-  if (!respond) tapExceptions(app, (error, host) => observe(servedBy(host), error));
+  if (!respond) tapExceptions(app, (error, host) => observe(nestServed(host), error));
   const stock = stockFilter(app);
   const filter: ExceptionFilter = {
     catch(error: unknown, host: ArgumentsHost): void {
@@ -58,16 +58,9 @@ function watchRequests(app: INestApplication): void {
   );
 }
 
-function servedBy(host: ArgumentsHost): Served {
-  // On Fastify, an error in middleware comes with Node's own request and response.
-  const [request, response] = host.getArgs<[Request | NodeRequest, Reply | ServerResponse]>();
-  if ('routeOptions' in request) return fastifyServed(request, response as Reply, NEST);
-  return expressServed(request, 'raw' in response ? response.raw : response, NEST);
-}
-
 function answer(error: unknown, host: ArgumentsHost): void {
   const response = host.getArgByIndex<Reply | ServerResponse>(1);
-  const made = report(servedBy(host), error)();
+  const made = report(nestServed(host), error)();
   if ('raw' in response) sendReply(response, made);
   else send(response, made);
 }

@@ -2,7 +2,7 @@
 import { trace } from '@opentelemetry/api';
 import { read, readText } from '@tracefault/core/internal';
 import { client } from '@tracefault/otel/internal';
-import { keepFailure } from './request/keep-failure.ts';
+import { keepFailure } from '../request/keep-failure.ts';
 
 /**
  * Next.js's hook for errors in pages, route handlers, server actions and middleware. Next.js answers them all with a

@@ -1,11 +1,12 @@
-import { TraceFlags } from '@opentelemetry/api';
-import { type FrameMapper, MOST_REPORT_BYTES, createFrameReader } from '@tracefault/core/internal';
+import type { Span } from '@opentelemetry/api';
+import { type FrameMapper, MOST_REPORT_BYTES, createFrameReader, safely } from '@tracefault/core/internal';
 import {
   type Client,
   DeliveryStats,
   type Host,
   createClient,
   findTracerProvider,
+  isSampled,
   now,
   registry,
   unwrapRejection,
@@ -20,9 +21,15 @@ import { ExitFlusher } from '../endings/exit-flusher.ts';
 import { watchSignals } from '../endings/signals.ts';
 import { logProblem } from '../export/log.ts';
 import { ExportRouter } from '../export/router.ts';
+import { concludeAll } from '../request/exchange.ts';
 import { apiConflict } from '../sdk/api-conflict.ts';
 import { enableInstrumentations, startOwnSdk } from '../sdk/own-sdk.ts';
+import { countSpans, localTraceOf } from '../traces/local-trace.ts';
+import { isOfSameTrace } from '../watch/breadcrumbs.ts';
+import { patchSpans } from '../watch/record-exception.ts';
+import { startWatching } from '../watch/watch.ts';
 import { realClock } from './real-clock.ts';
+import { callerSpan, noteOccurrence, requestContext } from './requests.ts';
 
 /** The running SDK. Other releases call it too, so members are only ever added. */
 export interface NodeClient extends Client {
@@ -51,7 +58,10 @@ export function startClient(config: Config): NodeClient {
   const router = new ExportRouter(config, stats, joins);
   // Before the SDK is loaded, because a module that it loads first is never patched.
   enableInstrumentations(config.instrumentations);
-  const sdk = joins ? undefined : startOwnSdk(config, router, stats, onPending);
+  const onProvider = (): void => void (config.auto.has('recordException') && safely(patchSpans));
+  const sdk = joins ? undefined : startOwnSdk(config, router, stats, { onPending, onProvider });
+  if (!sdk) onProvider();
+  const watcher = startWatching(config, sdk, () => router.sendsErrors && onPending());
   // After the SDK, which may have set up the diagnostic log.
   for (const warning of config.warnings) {
     stats.warn(warning);
@@ -59,29 +69,35 @@ export function startClient(config: Config): NodeClient {
   }
 
   const mapFrames = createFrameMapper(options);
+  // A span with an error's event belongs to a trace that is kept.
+  const isExported = (span: Span): boolean => isSampled(span) || !!localTraceOf(span);
   const host: Host = {
     exporter: router,
     readFrames: createFrameReader(mapFrames),
     maxBytes: MOST_REPORT_BYTES,
     unwrap: unwrapRejection,
     isEager: () => !router.sendsErrors,
+    context: requestContext,
+    showsBreadcrumb: isOfSameTrace,
+    fallbackSpan: callerSpan,
+    isExported,
     onEvent(span, id) {
-      if (!router.sendsSpans) return;
-      exitFlusher.watch(span);
-      const { spanId, traceFlags } = span.spanContext();
-      if (traceFlags & TraceFlags.SAMPLED) router.trackSpan(spanId, id);
+      if (router.sendsSpans && isExported(span)) router.trackSpan(span.spanContext().spanId, id);
     },
-    onRecorded() {
+    onRecorded(occurrence, span) {
+      noteOccurrence(occurrence, span);
+      if (span && router.sendsSpans && occurrence.prepared && !occurrence.tally) exitFlusher.watch(span);
       if (router.sendsErrors) onPending();
       exitFlusher.recorded();
     },
   };
   const base = createClient(host, { ...options, signal }, stats);
   const { reporter } = base;
-  const exitFlusher = new ExitFlusher(reporter, router, deadlineMs);
+  const exitFlusher = new ExitFlusher(reporter, router, deadlineMs, concludeAll);
   const stops = [
     watchCrashes(reporter, exitFlusher),
-    isolateRequests(),
+    isolateRequests(watcher.onRequest),
+    () => watcher.stop(),
     () => exitFlusher.stop(),
     () => stopSignals?.(),
   ];
@@ -124,7 +140,7 @@ export function startClient(config: Config): NodeClient {
       // It can come about at any time.
       const conflict = apiConflict();
       if (conflict) stats.warn(conflict);
-      return base.diagnostics();
+      return { ...base.diagnostics(), ...watcher.diagnostics(), ...countSpans() };
     },
     shutdown: (timeoutMs = deadlineMs) => (stopping ??= shutdown(timeoutMs)),
     replace() {

@@ -134,7 +134,7 @@ test.each<[Record<string, string>, RegExp]>([
   [{ OTEL_BLRP_SCHEDULE_DELAY: '-1' }, /from 0 up/],
   [{ OTEL_LOGS_EXPORTER: 'otpl' }, /must be one of otlp/],
   [{ OTEL_SDK_DISABLED: 'yes' }, /must be one of true, false/],
-  [{ OTEL_TRACES_SAMPLER: 'ALWAYS_OFF' }, /must be one of always_on/],
+  [{ OTEL_TRACES_SAMPLER: 'never' }, /must be one of always_on/],
   [{ OTEL_LOG_LEVEL: 'loud' }, /must be one of none/],
   [{ OTEL_TRACES_SAMPLER: 'traceidratio', OTEL_TRACES_SAMPLER_ARG: '50%' }, /from 0 to 1/],
   [{ OTEL_RESOURCE_ATTRIBUTES: 'a=1,planted' }, /entry 2 of OTEL_RESOURCE_ATTRIBUTES/],

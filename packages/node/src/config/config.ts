@@ -1,7 +1,8 @@
 import type { ReportingOptions } from '@tracefault/otel';
 import { type Attributes, signalFromEnvironment } from '@tracefault/otel/internal';
+import { type Part, type Targets, resolveAuto, resolveTargets } from './auto.ts';
 import { type Destination, type Signal, resolveDestination } from './destination.ts';
-import { type InitOptions, checkInitOptions } from './options.ts';
+import { type InitOptions, TRACES, type Traces, checkInitOptions } from './options.ts';
 import { type Proxy, resolveProxy } from './proxy.ts';
 import { resolveResource } from './resource.ts';
 import { type Environment, refuse } from './setting.ts';
@@ -14,6 +15,10 @@ export interface Config {
   deadlineMs: number;
   resource: Attributes;
   to: Destinations;
+  auto: ReadonlySet<Part>;
+  propagateTo: Targets;
+  traces: Traces;
+  sampling: Sampling;
   instrumentations: readonly object[];
   batching: Record<Signal, Batching>;
   limits: Record<Signal, AttributeLimits>;
@@ -25,6 +30,13 @@ export interface Config {
 
 /** Where each signal goes, if we send it. */
 export type Destinations = Partial<Record<Signal, Destination>>;
+
+/** The sampler that the variables ask for. */
+export interface Sampling {
+  /** The share of new traces that it takes, or `'off'` for `always_off`. */
+  ratio: number | 'off';
+  followsParent: boolean;
+}
 
 /** How spans and the app's own log records are batched. */
 export interface Batching {
@@ -49,16 +61,22 @@ export function resolveConfig(options: InitOptions, env: Environment): Config | 
   checkInitOptions(options);
   const variables = new Variables(env);
   if (variables.choice(['OTEL_SDK_DISABLED'], ['true', 'false']) === 'true') return undefined;
-  checkSdkVariables(variables);
+  // OpenTelemetry's SDK reads it, and tells only its diagnostic log of a wrong one.
+  variables.choice(['OTEL_LOG_LEVEL'], LOG_LEVELS);
+  const auto = resolveAuto(options.auto, variables);
   const logs = resolveDestination('logs', options, variables);
   const traces = resolveDestination('traces', options, variables);
   return {
     options,
     signal: options.signal ?? signalFromEnvironment(),
     deadlineMs: options.deadlineMs ?? 2000,
-    resource: resolveResource(options, variables),
+    resource: resolveResource(options, variables, auto.has('release')),
     // Where only traces have an endpoint, errors follow them rather than wait for a collector on this machine.
     to: { logs: traces?.named && !logs?.named ? undefined : logs, traces },
+    auto,
+    propagateTo: resolveTargets(options.propagateTo, variables),
+    traces: options.traces ?? variables.choice(['TRACEFAULT_TRACES'], TRACES) ?? 'both',
+    sampling: resolveSampling(variables),
     instrumentations: options.instrumentations ?? [],
     batching: { traces: resolveBatching('BSP', variables), logs: resolveBatching('BLRP', variables) },
     limits: {
@@ -88,16 +106,13 @@ function resolveLimits(ofLength: string, ofCount: string, variables: Variables):
   return { length: limit(ofLength, 'VALUE_LENGTH') ?? Infinity, count: limit(ofCount, 'COUNT') ?? 128 };
 }
 
-/** OpenTelemetry's SDK reads these, and tells only its diagnostic log of a wrong one. */
-function checkSdkVariables(variables: Variables): void {
-  variables.choice(['OTEL_LOG_LEVEL'], LOG_LEVELS);
-  // It knows a sampler only in lower case.
-  const sampler = variables.parse(['OTEL_TRACES_SAMPLER'], (given) =>
-    SAMPLERS.includes(given.value) ? given.value : refuse(given, `must be one of ${SAMPLERS.join(', ')}`),
-  );
-  if (!sampler?.endsWith('ratio')) return;
-  variables.parse(['OTEL_TRACES_SAMPLER_ARG'], (given) => {
-    const ratio = Number(given.value);
-    return ratio >= 0 && ratio <= 1 ? ratio : refuse(given, 'must be a number from 0 to 1');
+function resolveSampling(variables: Variables): Sampling {
+  const name = variables.choice(['OTEL_TRACES_SAMPLER'], SAMPLERS) ?? 'parentbased_always_on';
+  const followsParent = name.startsWith('parentbased');
+  if (!name.endsWith('ratio')) return { ratio: name.endsWith('off') ? 'off' : 1, followsParent };
+  const ratio = variables.parse(['OTEL_TRACES_SAMPLER_ARG'], (given) => {
+    const number = Number(given.value);
+    return number >= 0 && number <= 1 ? number : refuse(given, 'must be a number from 0 to 1');
   });
+  return { ratio: ratio ?? 1, followsParent };
 }

@@ -27,6 +27,11 @@ const GRPC_PORT = 'is the gRPC port; OTLP/HTTP listens on 4318';
 /** The exporters that OpenTelemetry's SDK has for each signal. */
 const EXPORTERS = { logs: ['otlp', 'console', 'none'], traces: ['otlp', 'console', 'zipkin', 'none'] };
 
+/** Whether a request with this `user-agent` is an export of ours. Watching those would make more of them for ever. */
+export function isOwnExport(userAgent: unknown): boolean {
+  return typeof userAgent === 'string' && userAgent.startsWith('tracefault-node/');
+}
+
 /** A signal's destination, or `undefined` where the variables ask for gRPC or for another exporter than OTLP. */
 export function resolveDestination(
   signal: Signal,

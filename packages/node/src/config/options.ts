@@ -2,14 +2,21 @@ import type { Frame } from '@tracefault/core';
 import { FLAG, FUNCTION, LIST, OBJECT, TEXT, between, checkOptions, oneOf, read } from '@tracefault/core/internal';
 import type { ReportingOptions } from '@tracefault/otel';
 import { reportingRules } from '@tracefault/otel/internal';
+import { AUTO_RULES, type AutoOptions } from './auto.ts';
+
+/** Which traces are exported: the sampler's, those with an error, or both. */
+export type Traces = 'both' | 'errors' | 'sampled';
+
+/** Every choice of traces. */
+export const TRACES: readonly Traces[] = ['both', 'errors', 'sampled'];
 
 /** Options of `init`. Each has a default, and wins over the `OTEL_*` variable that says the same. */
 export interface InitOptions extends ReportingOptions {
   /** `service.name`. Default: `OTEL_SERVICE_NAME`, the app's provider's, or the name in the app's `package.json`. */
   service?: string;
-  /** `service.version`. */
+  /** `service.version`. Default: the commit that CI or the host names, or the version in `package.json`. */
   release?: string;
-  /** `deployment.environment.name`. */
+  /** `deployment.environment.name`. Default: the host's, or `NODE_ENV`. */
   environment?: string;
   /** The OTLP/HTTP base URL. Default: `OTEL_EXPORTER_OTLP_ENDPOINT`, or `http://localhost:4318`. */
   endpoint?: string | URL;
@@ -21,6 +28,12 @@ export interface InitOptions extends ReportingOptions {
   compression?: 'gzip' | 'none';
   /** The URL of an HTTP proxy, with its login if it needs one, or `false` for none. Default: the one that the app uses. */
   proxy?: string | URL | false;
+  /** `false` stops the SDK from watching the app by itself, and an object stops single parts. Default: `TRACEFAULT_AUTO`. */
+  auto?: AutoOptions | boolean;
+  /** The origins, hosts or patterns for whole URLs whose calls get `traceparent`. Default: `TRACEFAULT_PROPAGATE_TO`, or all. */
+  propagateTo?: readonly (string | RegExp)[] | false;
+  /** Which traces the SDK that `init` starts exports. Default: `TRACEFAULT_TRACES`, or `'both'`. */
+  traces?: Traces;
   /** OpenTelemetry instrumentations, passed to the SDK that `init` starts. */
   instrumentations?: readonly object[];
   /** Where errors wait on disk until they are acknowledged, or `false` for memory only. */
@@ -54,6 +67,8 @@ export function checkInitOptions(options: InitOptions): void {
     compression: oneOf('gzip', 'none'),
     // The usual message would quote its login, so `resolveProxy` checks it.
     proxy: [() => true, ''],
+    ...AUTO_RULES,
+    traces: oneOf(...TRACES),
     instrumentations: LIST,
     spool: [(value) => FLAG[0](value) || OBJECT[0](value), 'false or { dir }'],
     deadlineMs: between(0, 600_000),

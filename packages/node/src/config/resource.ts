@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { read, readText, safely } from '@tracefault/core/internal';
 import { type Attributes, SCOPE_NAME, SDK_VERSION, findTracerProvider } from '@tracefault/otel/internal';
+import { findDeployment } from './deployment.ts';
 import type { InitOptions } from './options.ts';
 import { type Setting, entriesOf, splitEntry } from './setting.ts';
 import type { Variables } from './variables.ts';
@@ -11,10 +12,11 @@ import type { Variables } from './variables.ts';
  * What describes this process. Later wins: what is detected, the variables, the app's provider, the options.
  * OpenTelemetry's own process detector is not used, because it exports the command line and any secret on it.
  */
-export function resolveResource(options: InitOptions, variables: Variables): Attributes {
+export function resolveResource(options: InitOptions, variables: Variables, findsRelease: boolean): Attributes {
   const joined = providerResource();
+  const app = findApp(options.root);
   const entries = [
-    ['service.name', appName(options.root)],
+    ['service.name', app.name],
     ['host.name', hostname()],
     ['process.pid', process.pid],
     ['process.runtime.name', 'nodejs'],
@@ -33,6 +35,15 @@ export function resolveResource(options: InitOptions, variables: Variables): Att
     ['service.version', options.release?.trim()],
     ['deployment.environment.name', options.environment?.trim()],
   ];
+  const resource = toAttributes(entries);
+  if (!findsRelease) return resource;
+  const found = toAttributes(findDeployment(variables, app.version));
+  // The attribute's former name, which a guess under the new one would hide.
+  if ('deployment.environment' in resource) delete found['deployment.environment.name'];
+  return { ...found, ...resource };
+}
+
+function toAttributes(entries: readonly unknown[][]): Attributes {
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined && value !== '')) as Attributes;
 }
 
@@ -55,11 +66,20 @@ function providerResource(): object {
     : (read(resource, 'attributes') ?? {});
 }
 
-function appName(root: string | undefined): string {
+/** The `package.json` in a folder, if it has a valid one. */
+export function readManifest(folder: string): unknown {
+  return safely((): unknown => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')));
+}
+
+/** The name and version in the app's own `package.json`. */
+function findApp(root: string | undefined): { name: string; version?: string } {
   const script = resolve(process.argv[1] ?? 'node');
+  let version: string | undefined;
   for (let folder = root ?? dirname(script); ; folder = dirname(folder)) {
-    const name = safely(() => readText(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')), 'name'));
-    if (name && !folder.includes('node_modules')) return name;
-    if (folder === dirname(folder)) return `unknown_service:${basename(script)}`;
+    const manifest = folder.includes('node_modules') ? undefined : readManifest(folder);
+    const name = readText(manifest, 'name');
+    version ??= readText(manifest, 'version');
+    if (name) return { name, version };
+    if (folder === dirname(folder)) return { name: `unknown_service:${basename(script)}`, version };
   }
 }

@@ -1,6 +1,7 @@
 // Node runs a listener in the context of whatever caused its event. These patches run it in the scope it belongs to.
 import type { EventEmitter } from 'node:events';
 import type { Scope } from '@tracefault/otel/internal';
+import { chosenMethod, setHidden } from './lookup.ts';
 import { storage } from './scopes.ts';
 
 type Listener = (this: EventEmitter, ...args: unknown[]) => unknown;
@@ -33,23 +34,80 @@ function callIn(scope: Scope, fn: Listener, emitter: EventEmitter, args: unknown
   }
 }
 
-/** Sets a property that no log or copy of the object shows. An object that refuses it stays as it is. */
-export function setHidden(target: object, key: PropertyKey, value: unknown): void {
-  Reflect.defineProperty(target, key, { value, writable: true, configurable: true });
+/** The `emit` that an emitter inherits. Express changes a request's prototype, and others patch theirs later. */
+function inheritedEmit(emitter: object): Listener {
+  return (Object.getPrototypeOf(emitter) as { emit: Listener }).emit;
 }
 
-/** Emits the events of an emitter, or of a prototype's, in the scope that `choose` gives. Returns the new `emit`. */
-export function scopeEvents(target: EventEmitter, choose: ChooseScope): object {
+function emitIn(scope: Scope | undefined, emit: Listener, emitter: EventEmitter, args: unknown[]): unknown {
+  return !scope || isInside(scope) ? emit.apply(emitter, args) : callIn(scope, emit, emitter, args);
+}
+
+/**
+ * Emits the events of an emitter, or of a prototype's, in the scope that `choose` gives, unless `isSettled` knows
+ * beforehand that the next one is in the right scope. Returns the `emit` that does this.
+ */
+export function scopeEvents(
+  target: EventEmitter,
+  choose: ChooseScope,
+  isSettled: (emitter: EventEmitter) => boolean = () => false,
+): object {
   const own = Object.hasOwn(target, 'emit') ? (Reflect.get(target, 'emit') as Listener) : undefined;
   function emit(this: EventEmitter, ...args: unknown[]): unknown {
-    // Looked up each time: Express changes a request's prototype, and others patch theirs later.
-    const original = own ?? (Object.getPrototypeOf(target) as { emit: Listener }).emit;
-    const scope = choose(this, args);
-    const isThere = !scope || isInside(scope);
-    return isThere ? original.apply(this, args) : callIn(scope, original, this, args);
+    return emitIn(choose(this, args), own ?? inheritedEmit(target), this, args);
   }
-  setHidden(target, 'emit', emit);
+  const lookUp = (emitter: EventEmitter): Listener => (isSettled(emitter) ? (own ?? inheritedEmit(target)) : emit);
+  Reflect.defineProperty(target, 'emit', chosenMethod('emit', lookUp));
   return emit;
+}
+
+/** The key under which a request, response, stream, socket or session has its scope. */
+export const OWNER = Symbol('tracefault.owner');
+
+/** An emitter that may belong to a scope. */
+export type Owned = EventEmitter & { [OWNER]?: Scope };
+
+const ownerOf: ChooseScope = (emitter: Owned, [event]) =>
+  emitter.listenerCount(event as string) > 0 ? emitter[OWNER] : undefined;
+
+function emitAsOwned(this: EventEmitter, ...args: unknown[]): unknown {
+  return emitIn(ownerOf(this, args), inheritedEmit(this), this, args);
+}
+
+/** One property for all: an accessor of its own would give each request a shape of its own in V8. */
+const OWNED_EMIT = chosenMethod('emit', (emitter: Owned) =>
+  isInside(emitter[OWNER]!) ? inheritedEmit(emitter) : emitAsOwned,
+);
+
+/** Runs the listeners of an emitter in `scope` from now on. */
+export function own(emitter: Owned, scope: Scope): void {
+  const former = emitter[OWNER];
+  if (former === scope) return;
+  setHidden(emitter, OWNER, scope);
+  if (former) return;
+  if (Object.hasOwn(emitter, 'emit')) scopeEvents(emitter, ownerOf);
+  else Reflect.defineProperty(emitter, 'emit', OWNED_EMIT);
+}
+
+/** The `push` that a stream inherits. */
+function inheritedPush(stream: object): Listener {
+  return (Object.getPrototypeOf(stream) as { push: Listener }).push;
+}
+
+function pushAsOwned(this: Owned, ...args: unknown[]): unknown {
+  return callIn(this[OWNER]!, inheritedPush(this), this, args);
+}
+
+const OWNED_PUSH = chosenMethod('push', (stream: Owned) =>
+  isInside(stream[OWNER]!) ? inheritedPush(stream) : pushAsOwned,
+);
+
+/**
+ * Has an owned request take its body in its scope. Node 24 would do that in the socket's, and the events that follow
+ * a tick later would each need a wrapper, which shows in the stack of a body parser's error.
+ */
+export function ownBody(request: Owned): void {
+  if (!Object.hasOwn(request, 'push')) Reflect.defineProperty(request, 'push', OWNED_PUSH);
 }
 
 /** Whether the running code is in `scope`, or in one below it. */

@@ -1,20 +1,35 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { EventEmitter } from 'node:events';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Server } from 'node:net';
 import { isObject, read } from '@tracefault/core/internal';
 import type { Scope } from '@tracefault/otel/internal';
-import { type ChooseScope, isInside, scopeEvents, scopeListeners, setHidden } from './emitters.ts';
+import {
+  type ChooseScope,
+  OWNER,
+  type Owned,
+  isInside,
+  own,
+  ownBody,
+  scopeEvents,
+  scopeListeners,
+} from './emitters.ts';
 import { engineIoScope } from './engine-io.ts';
+import { setHidden } from './lookup.ts';
 import { newRequestScope, storage } from './scopes.ts';
 
-const OWNER = Symbol('tracefault.owner');
 const SHARED = Symbol('tracefault.shared');
 
-/** A request, response, stream, socket or session. */
-type Owned = EventEmitter & { [OWNER]?: Scope; [SHARED]?: true };
+/** Hears of a request before its handler does. */
+export type RequestListener = (
+  request: IncomingMessage,
+  response: ServerResponse,
+  scope: Scope,
+  server: EventEmitter,
+) => void;
 
 /** An event's scope, from its first two arguments. */
-type Entrance = (first: unknown, second: unknown) => Scope | undefined;
+type Entrance = (first: unknown, second: unknown, server: EventEmitter) => Scope | undefined;
 
 /** The events by which a client's work comes into a server. */
 const ENTRANCES = new Map<unknown, Entrance>([
@@ -26,26 +41,20 @@ const ENTRANCES = new Map<unknown, Entrance>([
   ['clientError', (_error, socket) => openConnection(socket)],
   ['tlsClientError', (_error, socket) => openConnection(socket)],
   ['sessionError', (_error, session) => openConnection(session)],
-  ['request', openRequest],
-  ['checkContinue', openRequest],
-  ['checkExpectation', openRequest],
+  ['request', openExchange],
+  ['checkContinue', openExchange],
+  ['checkExpectation', openExchange],
   ['stream', (stream) => openRequest(stream, undefined)],
   ['upgrade', openUpgrade],
   ['connect', openUpgrade],
 ]);
 
-function isEmitter(value: unknown): value is Owned {
+function isEmitter(value: unknown): value is Owned & { [SHARED]?: true } {
   return isObject(value) && typeof (value as Partial<EventEmitter>).listenerCount === 'function';
 }
 
-const ownerOf: ChooseScope = (emitter: Owned, [event]) =>
-  emitter.listenerCount(event as string) > 0 ? emitter[OWNER] : undefined;
-
-/** Runs the listeners of an emitter in `scope` from now on. */
-function own(emitter: unknown, scope: Scope): void {
-  if (!isEmitter(emitter) || emitter[OWNER] === scope) return;
-  if (!emitter[OWNER]) scopeEvents(emitter, ownerOf);
-  setHidden(emitter, OWNER, scope);
+function ownIfEmitter(value: unknown, scope: Scope): void {
+  if (isEmitter(value)) own(value, scope);
 }
 
 /**
@@ -58,7 +67,17 @@ function openRequest(request: unknown, response: unknown): Scope | undefined {
   const { stream, url } = request as { stream?: Owned; url?: unknown };
   const scope = request[OWNER] ?? stream?.[OWNER] ?? engineIoScope(url) ?? newRequestScope(undefined);
   own(request, scope);
-  own(response, scope);
+  ownIfEmitter(response, scope);
+  return scope;
+}
+
+let onRequest: RequestListener | undefined;
+
+/** Opens a request that has a response, of HTTP/1 or of HTTP/2's compatibility API, and tells of it once. */
+function openExchange(request: unknown, response: unknown, server: EventEmitter): Scope | undefined {
+  const isNew = isEmitter(request) && isEmitter(response) && !response[OWNER] && 'httpVersion' in request;
+  const scope = openRequest(request, response);
+  if (isNew && scope) onRequest?.(request as IncomingMessage, response as ServerResponse, scope, server);
   return scope;
 }
 
@@ -78,7 +97,7 @@ function ownWebSocket(socket: EventEmitter, scope: Scope): void {
     const key = Object.getOwnPropertySymbols(socket).find(({ description }) => description === 'websocket');
     if (!key) return;
     socket.off('newListener', look);
-    own(read(socket, key), scope);
+    ownIfEmitter(read(socket, key), scope);
   });
 }
 
@@ -108,8 +127,17 @@ function share(connection: unknown): void {
 
 let isIsolating = false;
 
-const entranceOf: ChooseScope = (_server, [event, first, second]) =>
-  isIsolating ? ENTRANCES.get(event)?.(first, second) : undefined;
+const entranceOf: ChooseScope = (server, [event, first, second]) =>
+  isIsolating ? ENTRANCES.get(event)?.(first, second, server) : undefined;
+
+/** The server that is about to emit a request, whose scope has been entered. */
+let announced: { server: EventEmitter; scope: Scope } | undefined;
+
+function isAnnounced(server: EventEmitter): boolean {
+  const isIt = announced?.server === server && announced.scope === storage().getStore();
+  announced = undefined;
+  return isIt;
+}
 
 /** Our `emit` on every server's prototype, and those on single servers. */
 const patches = new WeakSet<object>();
@@ -118,14 +146,18 @@ const patches = new WeakSet<object>();
 function patchServer(server: unknown): void {
   if (!isEmitter(server) || patches.has(server) || patches.has(Reflect.get(server, 'emit'))) return;
   patches.add(server);
-  scopeEvents(server, entranceOf);
+  scopeEvents(server, entranceOf, isAnnounced);
 }
 
 const CHANNELS: Readonly<Record<string, (message: unknown) => void>> = {
   'http.server.request.start'(message) {
-    const { request, response, socket } = message as Record<string, unknown>;
+    const { request, response, socket, server } = message as Record<string, EventEmitter>;
     share(socket);
-    storage().enterWith(openRequest(request, response) ?? newRequestScope(undefined));
+    const scope = openExchange(request, response, server!) ?? newRequestScope(undefined);
+    const { headers } = request as IncomingMessage;
+    if (headers['content-length'] ?? headers['transfer-encoding']) ownBody(request!);
+    storage().enterWith(scope);
+    announced = { server: server!, scope };
   },
   'tracing:net.server.listen:asyncStart': (message) => patchServer(read(message, 'server')),
   'net.server.socket': (message) => patchServer(read(read(message, 'socket'), 'server')),
@@ -135,17 +167,19 @@ const CHANNELS: Readonly<Record<string, (message: unknown) => void>> = {
  * Gives every request and connection of every server a scope of its own, with or without an adapter, so that its
  * breadcrumbs and `setContext` stay with it. Returns the function that undoes this for those that are yet to come.
  */
-export function isolateRequests(): () => void {
+export function isolateRequests(listener: RequestListener | undefined): () => void {
   storage();
+  onRequest = listener;
   isIsolating = true;
   // No channel tells of an upgrade, or of a connection before its listeners have run.
   const before = Object.getOwnPropertyDescriptor(Server.prototype, 'emit');
-  const emit = scopeEvents(Server.prototype, entranceOf);
+  const emit = scopeEvents(Server.prototype, entranceOf, isAnnounced);
   patches.add(emit);
   for (const [name, listener] of Object.entries(CHANNELS)) subscribe(name, listener);
 
   return () => {
     isIsolating = false;
+    onRequest = undefined;
     for (const [name, listener] of Object.entries(CHANNELS)) unsubscribe(name, listener);
     if (Server.prototype.emit !== emit) return;
     if (before) Object.defineProperty(Server.prototype, 'emit', before);

@@ -2,6 +2,7 @@ import type { Span } from '@opentelemetry/api';
 import { forgetOldest, safely } from '@tracefault/core/internal';
 import { type Reporter, now } from '@tracefault/otel/internal';
 import type { ExportRouter } from '../export/router.ts';
+import { localTraceOf } from '../traces/local-trace.ts';
 import { ExitDeadline } from './deadline.ts';
 
 const OPEN_SPANS = 256;
@@ -11,13 +12,17 @@ export class ExitFlusher {
   readonly #reporter: Reporter;
   readonly #router: ExportRouter;
   readonly #deadline: ExitDeadline;
+  readonly #concludeRequests: () => void;
   /** Spans that hold an error and may not have ended. */
   readonly #spans = new Set<Span>();
   #exiting = false;
+  #isFlushing = false;
   /** Whether the app's providers, which cannot send while we block, may hold something of ours. */
   #providersHoldSomething = false;
 
-  constructor(reporter: Reporter, router: ExportRouter, deadlineMs: number) {
+  /** `concludeRequests` reports the errors that wait for their request's end, and names its span. */
+  constructor(reporter: Reporter, router: ExportRouter, deadlineMs: number, concludeRequests: () => void) {
+    this.#concludeRequests = concludeRequests;
     this.#reporter = reporter;
     this.#router = router;
     this.#deadline = new ExitDeadline(deadlineMs);
@@ -27,7 +32,7 @@ export class ExitFlusher {
   /** Notes that an error has been recorded. The app's own `exit` listeners may run after ours, and get no later chance. */
   recorded(): void {
     this.#providersHoldSomething = !this.#router.sendsSpans;
-    if (this.#exiting) this.flushSync(true);
+    if (this.#exiting && !this.#isFlushing) this.flushSync(true);
   }
 
   /** Notes a span of our own SDK that has gained an error. */
@@ -35,17 +40,19 @@ export class ExitFlusher {
     forgetOldest(this.#spans.add(span), OPEN_SPANS);
   }
 
-  /** Spools everything, then blocks while it is sent. If the end is `final`, spans with errors end now, or they never would. */
+  /** Spools everything, then blocks while it is sent. If the end is `final`, traces with errors end now, or they never would. */
   flushSync(final: boolean): void {
+    this.#isFlushing = true;
     // Throwing here would change how the process ends.
     safely(() => {
-      if (final) for (const span of this.#spans) if (span.isRecording()) span.end();
+      if (final) this.#endTraces();
       this.#reporter.release();
       const [start, allowedMs] = [now(), this.#deadline.left(final)];
       this.#router.flushSync(allowedMs);
       this.#deadline.spend(start, allowedMs);
       if (final) this.#router.leave();
     });
+    this.#isFlushing = false;
   }
 
   /** Waits without blocking, out of the same deadline. */
@@ -64,6 +71,11 @@ export class ExitFlusher {
 
   stop(): void {
     process.off('exit', this.#onExit).off('beforeExit', this.#onBeforeExit);
+  }
+
+  #endTraces(): void {
+    this.#concludeRequests();
+    for (const span of this.#spans) localTraceOf(span)?.end();
   }
 
   readonly #onExit = (): void => {

@@ -6,6 +6,9 @@ import type * as protobuf from 'protobufjs';
 export function loadSdk(): typeof sdk;
 /** Loads the OTLP encoders on first use. */
 export function loadTransformer(): typeof transformer;
+/** Loads the tracing SDK on first use. */
+export function loadTracing(): SdkParts['tracing'];
+
 /** Loads the protobuf writer on first use. */
 export function loadProtobuf(): Pick<typeof protobuf, 'Writer'>;
 

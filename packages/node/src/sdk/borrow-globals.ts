@@ -4,6 +4,16 @@ import { LOGS_GLOBAL, apiGlobal, findLoggerProvider, findTracerProvider } from '
 
 type Registrar = Record<string, (...args: unknown[]) => unknown>;
 
+/** Hears what happens to the tracer provider. */
+export interface ProviderListener {
+  /** One has been registered: ours, or later the app's. */
+  onProvider: () => void;
+  /** The app is about to register its own. */
+  onReplaced: () => void;
+  /** Somebody has asked ours for a tracer. */
+  onTracer: (name: string) => void;
+}
+
 /** The API's slots, each with the method that fills it. `logs` came with version 1.10. */
 const SETTERS = {
   context: 'setGlobalContextManager',
@@ -17,9 +27,10 @@ const SETTERS = {
  * keeps the first registration, and would ignore the app's without a word. Returns the function that gives back all.
  * From 1.10 on, `import` and `require` load separate copies of the API, so `appApi` names the other one.
  */
-export function borrowGlobals(register: () => void, onReplaced: () => void, appApi?: unknown): () => void {
+export function borrowGlobals(register: () => void, listener: ProviderListener, appApi?: unknown): () => void {
   const before: Record<string, unknown> = { ...(apiGlobal() as object), logs: findLoggerProvider() };
   register();
+  listener.onProvider();
   const held = new Map<string, () => void>();
   const giveBack = (slot: string): void => held.get(slot)?.();
 
@@ -38,23 +49,26 @@ export function borrowGlobals(register: () => void, onReplaced: () => void, appA
     for (const registrar of registrars) {
       registrar[setter] = (...args) => {
         giveBack(slot);
-        if (slot === 'trace') {
-          // `api-logs` cannot be watched, and an SDK registers its logger provider next.
-          giveBack('logs');
-          onReplaced();
-        }
-        return registrar[setter]!(...args);
+        if (slot !== 'trace') return registrar[setter]!(...args);
+        // `api-logs` cannot be watched, and an SDK registers its logger provider next.
+        giveBack('logs');
+        listener.onReplaced();
+        const isAccepted = registrar[setter]!(...args);
+        listener.onProvider();
+        return isAccepted;
       };
     }
   }
-  if (held.has('trace')) followSuccessor(findTracerProvider() as api.TracerProvider, () => !held.has('trace'));
+  if (held.has('trace'))
+    followSuccessor(findTracerProvider() as api.TracerProvider, () => !held.has('trace'), listener);
   return () => [...held.keys()].forEach(giveBack);
 }
 
 /** Modules and instrumentations keep their tracers, so those of a retired provider pass spans to the one after it. */
-function followSuccessor(provider: api.TracerProvider, isRetired: () => boolean): void {
+function followSuccessor(provider: api.TracerProvider, isRetired: () => boolean, { onTracer }: ProviderListener): void {
   const getTracer = provider.getTracer.bind(provider);
   provider.getTracer = (...scope) => {
+    onTracer(scope[0]);
     const own = getTracer(...scope);
     const current = (): api.Tracer => {
       const successor = isRetired() && (findTracerProvider() as api.TracerProvider | undefined);

@@ -8,6 +8,7 @@ import { withGlobalRequire } from '../lazy/global-require.ts';
 export interface SdkSetup {
   resource: Attributes;
   instrumentations: readonly object[];
+  sampler: object | undefined;
   spanProcessors: object[] | undefined;
   logRecordProcessors: object[] | undefined;
 }
@@ -19,14 +20,15 @@ export interface StartableSdk {
 }
 
 /** The variables that this package reads itself. Any other `OTEL_*` one is for `NodeSDK` to interpret. */
-const OURS = /^OTEL_(EXPORTER_OTLP_|BSP_|BLRP_|SEMCONV_|(SERVICE_NAME|RESOURCE_ATTRIBUTES|SDK_DISABLED)$)/;
+const OURS =
+  /^OTEL_(EXPORTER_OTLP_|BSP_|BLRP_|SEMCONV_|TRACES_SAMPLER|(SERVICE_NAME|RESOURCE_ATTRIBUTES|SDK_DISABLED)$)/;
 
 /**
  * What `NodeSDK` sets up when no variable asks for more, made of the same packages. Loading `NodeSDK` itself takes
  * five times as long, for gRPC, Prometheus and Zipkin exporters that would stay unused. `undefined`: use `NodeSDK`.
  */
 export function createDefaultSdk(setup: SdkSetup, env: Environment): StartableSdk | undefined {
-  const { spanProcessors, logRecordProcessors: processors, instrumentations } = setup;
+  const { sampler, spanProcessors, logRecordProcessors: processors, instrumentations } = setup;
   const asksForMore = Object.keys(env).some((name) => name.startsWith('OTEL_') && env[name] && !OURS.test(name));
   if (!spanProcessors || !processors || asksForMore) return undefined;
   // They fail to load where npm has mixed two major versions of the SDK, while `NodeSDK` has a set of its own.
@@ -35,7 +37,11 @@ export function createDefaultSdk(setup: SdkSetup, env: Environment): StartableSd
 
   const { api, core, resources } = parts;
   const resource = resources.defaultResource().merge(resources.resourceFromAttributes(setup.resource));
-  const tracing = new parts.tracing.TracerProvider({ resource, spanProcessors: spanProcessors as never[] });
+  const tracing = new parts.tracing.TracerProvider({
+    resource,
+    sampler: sampler as never,
+    spanProcessors: spanProcessors as never[],
+  });
   const logging = new parts.logging.LoggerProvider({ resource, processors: processors as never[] });
   return {
     start() {

@@ -1,21 +1,28 @@
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { loadSdk } from '#lazy/opentelemetry';
-import { type Span, TraceFlags } from '@opentelemetry/api';
+import type { Span } from '@opentelemetry/api';
 import type { NodeSDKConfiguration } from '@opentelemetry/sdk-node';
 import { summarize } from '@tracefault/core';
 import { safely } from '@tracefault/core/internal';
-import { type DeliveryStats, findTracerProvider } from '@tracefault/otel/internal';
+import { type DeliveryStats, findTracerProvider, isSampled } from '@tracefault/otel/internal';
 import type { Config } from '../config/config.ts';
 import type { Signal } from '../config/destination.ts';
 import { type Environment, variable } from '../config/setting.ts';
 import type { ExportRouter } from '../export/router.ts';
 import { withGlobalRequire } from '../lazy/global-require.ts';
-import { borrowGlobals } from './borrow-globals.ts';
+import { ErrorTraceProcessor, type SpanProcessor } from '../traces/processor.ts';
+import { carryRequestContexts } from '../traces/request-context.ts';
+import { type ProviderListener, borrowGlobals } from './borrow-globals.ts';
 import { type SdkSetup, type StartableSdk, createDefaultSdk } from './default-sdk.ts';
+import { createSampler } from './own-sampler.ts';
 
 /** The SDK that `init` has started. */
 export interface OwnSdk {
+  /** Who has asked it for a tracer. */
+  tracerNames: ReadonlySet<string>;
+  /** Whether the app has registered no provider of its own since. */
+  isCurrent(): boolean;
   shutdown(): Promise<void>;
   /** `NodeSDK.shutdown` leaves its providers registered, where they would swallow everything that follows. */
   unregister(): void;
@@ -23,6 +30,8 @@ export interface OwnSdk {
 
 const LATE_PROVIDER =
   'the app registered its tracer provider after init, so errors do not carry its resource; register it before init';
+const OTHER_EXPORTER =
+  'traces "errors" needs spans to go over OTLP/HTTP; with this exporter, the sampler alone decides';
 const ONE_API = 'run "npm ls @opentelemetry/api", and install the one version that @opentelemetry/sdk-node asks for';
 
 /**
@@ -33,9 +42,9 @@ export function startOwnSdk(
   config: Config,
   router: ExportRouter,
   stats: DeliveryStats,
-  onPending: () => void,
+  { onPending, onProvider }: { onPending: () => void } & Pick<ProviderListener, 'onProvider'>,
 ): OwnSdk | undefined {
-  const processorsFor = (signal: Signal): object[] | undefined => {
+  const processorFor = (signal: Signal): (SpanProcessor & { onEmit(record: object): void }) | undefined => {
     const to = config.to[signal];
     if (!to) return undefined;
     const processor = router.addProcessor(signal, to);
@@ -43,32 +52,48 @@ export function startOwnSdk(
       processor.add(item);
       onPending();
     };
-    return [
-      {
-        onStart(): void {},
-        onEnd(span: Span): void {
-          if (span.spanContext().traceFlags & TraceFlags.SAMPLED) add(span);
-        },
-        onEmit: add,
-        forceFlush: (): Promise<unknown> => router.flushOwn(to.timeoutMs),
-        shutdown: (): Promise<void> => Promise.resolve(),
+    return {
+      onStart(): void {},
+      onEnd(span: Span): void {
+        if (isSampled(span)) add(span);
       },
-    ];
+      onEmit: add,
+      forceFlush: async (): Promise<void> => void (await router.flushOwn(to.timeoutMs)),
+      shutdown: (): Promise<void> => Promise.resolve(),
+    };
   };
-  const onReplaced = (): void => {
-    router.useAppProvider();
-    stats.warn(LATE_PROVIDER);
+  const tracerNames = new Set<string>();
+  const listener: ProviderListener = {
+    onProvider,
+    onTracer: (name) => tracerNames.add(name),
+    onReplaced(): void {
+      router.useAppProvider();
+      stats.warn(LATE_PROVIDER);
+    },
   };
 
   try {
-    const { resource, instrumentations } = config;
-    const processors = { spanProcessors: processorsFor('traces'), logRecordProcessors: processorsFor('logs') };
-    const sdk = createSdk({ resource, instrumentations, ...processors }, process.env);
+    const { resource, instrumentations, traces } = config;
+    const [spans, logs] = [processorFor('traces'), processorFor('logs')];
+    const spanProcessors = spans && [new ErrorTraceProcessor(spans, { traces })];
+    const processors = { spanProcessors, logRecordProcessors: logs && [logs] };
+    const sdk = createSdk({ resource, instrumentations, sampler: createSampler(config), ...processors }, process.env);
     const appApi = safely((): unknown => createRequire(resolve(process.argv[1] ?? 'node'))('@opentelemetry/api'));
-    const unregister = borrowGlobals(() => sdk.start(), onReplaced, appApi);
-    if (config.to.traces && !findTracerProvider()) stats.warn(`OpenTelemetry refused our tracer provider; ${ONE_API}`);
+    const giveBack = borrowGlobals(() => sdk.start(), listener, appApi);
+    const stopCarrying = carryRequestContexts();
+    const provider = findTracerProvider();
+    if (spans && !provider) stats.warn(`OpenTelemetry refused our tracer provider; ${ONE_API}`);
+    if (!spans && provider && traces === 'errors') stats.warn(OTHER_EXPORTER);
     router.useOwnProvider();
-    return { shutdown: () => sdk.shutdown(), unregister };
+    return {
+      tracerNames,
+      isCurrent: () => findTracerProvider() === provider,
+      shutdown: () => sdk.shutdown(),
+      unregister() {
+        stopCarrying();
+        giveBack();
+      },
+    };
   } catch (error) {
     stats.warn(`OpenTelemetry's SDK did not start (${summarize(error)}); ${ONE_API}`);
     return undefined;

@@ -12,6 +12,7 @@ import {
   unwrapRejection,
 } from '@tracefault/otel/internal';
 import { createFrameMapper } from '@tracefault/sourcemaps/internal/node';
+import { requestContext } from '../client/requests.ts';
 import { storage } from '../context/scopes.ts';
 
 /** Reports that are kept in memory. */
@@ -52,6 +53,7 @@ export function recordReports(options: ReportingOptions = {}): Recording {
     readFrames,
     maxBytes: MOST_REPORT_BYTES,
     unwrap: unwrapRejection,
+    context: requestContext,
     isEager: () => true,
   };
   const base = createClient(host, { ...options, rateLimit: options.rateLimit ?? false }, stats);

@@ -105,6 +105,7 @@ const statusOf = (raw: string) => Number(raw.slice(9, 12));
 
 describe.each(Object.keys(APPS))('%s', (name) => {
   const family = /^[A-Za-z]+/.exec(name)![0];
+  const readsAnyStatus = ['Express', 'Fastify', 'Koa'].includes(family);
 
   test('the status that the error or the app gives stands, and decides whether it is reported', async () => {
     const reported = record();
@@ -112,7 +113,7 @@ describe.each(Object.keys(APPS))('%s', (name) => {
     const expected = {
       ...{ bug: 500, missing: 404, down: 503, httpErrors: 403, notAStatus: 500, upstream: 500, ownAbort: 500 },
       ...{ set: 404, set5xx: 503, setSuccess: 500 },
-      status: family === 'Express' || family === 'Fastify' ? 401 : 500,
+      status: readsAnyStatus ? 401 : 500,
       statusCode: family === 'Hono' ? 500 : 429,
       statusCode5xx: family === 'Hono' ? 500 : 502,
       ...(family === 'NestJS' && { nestRedirect: 302 }),
@@ -122,7 +123,7 @@ describe.each(Object.keys(APPS))('%s', (name) => {
     }
     expect(await raw('upstream')).not.toContain('x-theirs');
     expect(await raw('set')).toContain('"title":"Not Found","status":404');
-    expect((await raw('statusCode')).includes('retry-after: 5')).toBe(family === 'Express' || family === 'Fastify');
+    expect((await raw('statusCode')).includes('retry-after: 5')).toBe(readsAnyStatus);
     expect((await raw('statusCode')).includes('row 9 is locked')).toBe(family === 'Fastify' || family === 'NestJS');
   });
 
@@ -139,7 +140,7 @@ describe.each(Object.keys(APPS))('%s', (name) => {
   test('with respond: false, the answers and the log are those of the app alone', async () => {
     const reported = record();
     let lines: string[] = [];
-    const log = (message: unknown) => void lines.push(String(message).split('\n')[0]!);
+    const log = (message: unknown) => void lines.push(String(message).trim().split('\n')[0]!);
     hearConsole(log);
     // Hono takes the `getResponse` of NestJS's errors for its own, and answers with an empty 200.
     const failures = Object.keys(FAILURES).filter((path) => family !== 'Hono' || !path.startsWith('nest'));
@@ -238,7 +239,7 @@ test("the status that Fastify sets for a tracer is not taken for the app's", asy
   expect([await raw('missing'), await raw('upstream'), await raw('set')].map(statusOf)).toEqual([404, 500, 404]);
 });
 
-test.each(['Express 5', 'Fastify', 'Hono', 'NestJS on Express'])('%s refuses a wrong option', async (name) => {
+test.each(['Express 5', 'Fastify', 'Hono', 'Koa', 'NestJS on Express'])('%s refuses a wrong option', async (name) => {
   await expect(start(name, { options: { respond: 'no' as never } })).rejects.toThrow('"respond" must be true or false');
   await expect(start(name, { options: { answer: false } as never })).rejects.toThrow('unknown option "answer"');
 });

@@ -5,9 +5,11 @@ import { serve } from '@hono/node-server';
 import { errorHandler, requestHandler } from '@tracefault/node/express';
 import { tracefault } from '@tracefault/node/fastify';
 import { instrument as instrumentHono } from '@tracefault/node/hono';
+import { instrument as instrumentKoa } from '@tracefault/node/koa';
 import { instrument as instrumentNest } from '@tracefault/node/nest';
 import Fastify from 'fastify';
 import { Hono } from 'hono';
+import Koa from 'koa';
 
 export const require = createRequire(import.meta.url);
 require('reflect-metadata');
@@ -93,6 +95,18 @@ export const APPS: Record<string, (plan: Plan) => Promise<Server>> = {
     );
     await app.listen({ port: 0, host: '127.0.0.1' });
     return app.server;
+  },
+  Koa({ handle, options, ownStatus }) {
+    const app = new Koa();
+    if (options) instrumentKoa(app, options);
+    if (ownStatus) {
+      app.use((ctx, next) => next().catch((error) => Object.assign(ctx, { status: ownStatus(error), body: 'own' })));
+    }
+    app.use(async (ctx) => {
+      const setStatus = (status) => (ctx.status = status);
+      ctx.body = await handle(ctx.path.slice(1), { request: ctx.req, response: ctx.res, setStatus });
+    });
+    return listening(app.listen(0, '127.0.0.1'));
   },
   Hono({ handle, options, ownStatus }) {
     const app = new Hono<{ Bindings: { incoming: IncomingMessage; outgoing: ServerResponse } }>();

@@ -102,6 +102,29 @@ app.post('/filtered', { errorHandler: (error, request, reply) => reply.code(418)
 await app.listen({ port: 0, host: '127.0.0.1' });
 announce(app.server.address().port);
 `,
+  Koa: `
+import { json } from 'node:stream/consumers';
+import { actions, announce, require } from './shared.js';
+import { instrument } from '@tracefault/node/koa';
+const router = new (require('@koa/router').Router)();
+router.post('/shops/:shop/do/:what', async (ctx) => {
+  ctx.set({ 'content-disposition': 'attachment', 'x-kept': 'yes' });
+  const { id } = await json(ctx.req).catch(() => ctx.throw(400));
+  ctx.body = await actions[ctx.params.what](id);
+});
+router.post('/refuse', (ctx) => ctx.throw(401, 'Sign in first', { headers: { 'www-authenticate': 'Basic' } }));
+router.post('/started', async (ctx) => {
+  ctx.status = 200;
+  await new Promise((resolve) => ctx.res.write('half', resolve));
+  throw new Error('too late');
+});
+router.post('/filtered', () => { throw new RangeError(); });
+const filter = (ctx, next) => next().catch((error) => {
+  if (!(error instanceof RangeError)) throw error;
+  Object.assign(ctx, { status: 418, body: 'mine' });
+});
+const server = instrument(new (require('koa'))().use(filter).use(router.routes())).listen(0, '127.0.0.1', () => announce(server.address().port));
+`,
   Hono: `
 import { actions, announce } from './shared.js';
 import { serve } from '@hono/node-server';

@@ -1,6 +1,6 @@
 import { forgetOldest } from '@tracefault/core/internal';
 
-/** What `diagnostics` returns. Every figure counts occurrences, since `init`. */
+/** What `diagnostics` returns. A figure counts occurrences unless it says otherwise, since `init`. */
 export interface Diagnostics {
   /** The way that errors take: the SDK's own queue, the app's logger provider, spans only, or none. */
   route: 'queue' | 'logger-provider' | 'spans' | 'none';
@@ -19,6 +19,14 @@ export interface Diagnostics {
   warnings: string[];
   /** Where the queue sends, without credentials. */
   endpoint?: string;
+  /** In Node: what the SDK watches by itself, with each library's version. */
+  watching?: string[];
+  /** In Node: the libraries that it has found and does not watch, each with the reason and the remedy. */
+  notWatching?: string[];
+  /** In Node: how many spans wait to learn whether their trace has an error. */
+  heldSpans?: number;
+  /** In Node: how many spans the traces with an error have lost for lack of room. */
+  droppedSpans?: number;
 }
 
 const MOST_WARNINGS = 20;

@@ -22,8 +22,8 @@ export interface CaptureOptions {
 
 /** One meeting with an error. */
 export interface Sighting extends CaptureOptions {
-  /** The app reported it, it left a span or a request, or nothing caught it. */
-  how: 'captured' | 'escaped' | 'uncaught';
+  /** The app reported it, it was put on a span with `recordException`, it left a span or a request, or nothing caught it. */
+  how: 'captured' | 'recorded' | 'escaped' | 'uncaught';
   /** Default: the active scope. */
   scope?: Scope;
 }
@@ -79,7 +79,8 @@ export function update(occurrence: Occurrence, error: unknown, sighting: Sightin
   const wasFatal = occurrence.severity === 'fatal';
   const asked = Object.hasOwn(SEVERITY_NUMBERS, sighting.severity ?? '') ? sighting.severity! : 'error';
   const severity = wasFatal && how !== 'uncaught' ? 'fatal' : asked;
-  const isRecovery = how === 'captured' && occurrence.how !== 'uncaught' && severity !== 'fatal';
+  const isCaught = how === 'captured' || (how === 'recorded' && occurrence.handled !== false);
+  const isRecovery = isCaught && occurrence.how !== 'uncaught' && severity !== 'fatal';
   const turnsFatal = severity === 'fatal' && !wasFatal;
   const isNews = hasGained(occurrence, error) || turnsFatal || !!(context ?? fingerprint);
 

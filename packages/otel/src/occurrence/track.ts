@@ -48,6 +48,8 @@ export function remember(occurrence: Occurrence, { scope, how }: Sighting, mostC
 /** Whether an error is met in the same manner again, where that cannot be one failure. */
 function isRepeat(known: Occurrence, layer: unknown, isUnwrapped: boolean, { how, scope }: Sighting): boolean {
   if (how !== known.how || how === 'escaped') return false;
+  // Every span that an error passes may record it.
+  if (how === 'recorded') return isConstant(layer);
   return how === 'uncaught' || isConstant(layer) || (isUnwrapped && !scope);
 }
 
@@ -58,6 +60,7 @@ function isOnItsWayUp(known: Occurrence, layer: unknown, { how, scope, span }: S
   if (mayShareScope) return true;
   // Outside every scope, only time and trace can tell.
   const [trace, knownTrace] = [span, known.span].map((each) => each?.spanContext().traceId);
+  if (trace && trace === knownTrace && [how, known.how].includes('recorded')) return true;
   return known.turn === currentTurn() && (!trace || !knownTrace || trace === knownTrace);
 }
 
@@ -66,7 +69,7 @@ function keyOf(value: unknown): object {
 }
 
 /** An error and its causes, outermost first, as far as a failure could have gained layers. */
-function causeChain(error: unknown): unknown[] {
+export function causeChain(error: unknown): unknown[] {
   const chain = [error];
   while (chain.length < MOST_LAYERS) {
     const causes = causeOf(chain.at(-1));

@@ -1,5 +1,6 @@
 import type { Span, SpanOptions } from '@opentelemetry/api';
 import type { RecordExporter } from '../export/record.ts';
+import type { Occurrence } from '../occurrence/occurrence.ts';
 import type { ReportRules } from '../report/prepare.ts';
 
 /** What differs between runtimes, beside the carrier of scopes: how a report is made, and the way out. */
@@ -15,6 +16,8 @@ export interface Host extends ReportRules {
   startSpan?: (name: string, options: SpanOptions) => Span;
   /** Hears of each span that has gained an event, with the occurrence's id. */
   onEvent?(span: Span, id: string): void;
-  /** Hears of each sighting, once it has been recorded. */
-  onRecorded?(): void;
+  /** Whether a span that has an error's event will be exported. Default: if it is sampled. */
+  isExported?: (span: Span) => boolean;
+  /** Hears of each sighting that has an occurrence, and of its span, once it has been recorded. */
+  onRecorded?(occurrence: Occurrence, span: Span | undefined): void;
 }

@@ -65,6 +65,7 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
 
     const span = sighting.span ?? occurrence.span;
     if (span?.isRecording()) mark(span, occurrence, gained, sighting.failSpan);
+    host.onRecorded?.(occurrence, span);
     return occurrence.id;
   }
 
@@ -112,7 +113,7 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
     const { id, severity, prepared } = occurrence;
     if (!prepared) return;
     guarded(() => {
-      const record = toRecord(occurrence, host.maxBytes, count);
+      const record = toRecord(occurrence, host.maxBytes, count, host.isExported);
       host.exporter.export(record);
       const about = { id, severity, message: prepared.message, count, traceId: record.span?.traceId };
       if (onReport && !occurrence.sent) runHook('onReport', () => onReport(copyReport(prepared.report), about));
@@ -150,7 +151,6 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
         return follow(error, Object.assign({}, given, place), newId);
       });
       settlePending();
-      guarded(() => host.onRecorded?.());
       return id ?? newId;
     },
   };

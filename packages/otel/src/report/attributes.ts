@@ -7,14 +7,23 @@ import { SAMPLED } from '../runtime/opentelemetry.ts';
 
 const CONTEXT_KEYS = 64;
 
+/** Whether the sampler has chosen a span. One can record without that. */
+export function isSampled(span: Pick<Span, 'spanContext'>): boolean {
+  return !!(span.spanContext().traceFlags & SAMPLED);
+}
+
 /** The durable copy of a prepared occurrence, which stands for `count` of its kind. */
-export function toRecord(occurrence: Occurrence, maxBytes: number, count: number): ErrorRecord {
+export function toRecord(
+  occurrence: Occurrence,
+  maxBytes: number,
+  count: number,
+  isExported: (span: Span) => boolean = isSampled,
+): ErrorRecord {
   const { time, severity, span, events, how } = occurrence;
   const ids = span?.spanContext();
   const isTraced = ids && /[^0]/.test(ids.traceId);
-  // A span can record without being sampled. One that is still open when nothing catches its error may never end.
-  const willBeExported = (each: Span): boolean =>
-    !!(each.spanContext().traceFlags & SAMPLED) && (how !== 'uncaught' || !each.isRecording());
+  // A span that is still open when nothing catches its error may never end.
+  const willBeExported = (each: Span): boolean => isExported(each) && (how !== 'uncaught' || !each.isRecording());
   return {
     time,
     severity,

@@ -1,4 +1,4 @@
-import { type Report, kindOf } from '@tracefault/core';
+import { type Breadcrumb, type Report, kindOf } from '@tracefault/core';
 import {
   type Cleaner,
   type FrameReader,
@@ -28,7 +28,9 @@ export interface ReportRules {
   /** Finds the value to report inside an error that the runtime has only put around it. */
   unwrap?: (error: unknown) => unknown;
   /** The context that every report starts with. */
-  context?: () => object;
+  context?: (occurrence: Occurrence) => object | undefined;
+  /** Whether a breadcrumb of an occurrence's scope belongs in its report. Default: each does. */
+  showsBreadcrumb?: (crumb: Breadcrumb, occurrence: Occurrence) => boolean;
 }
 
 type Group = Pick<Report, 'fingerprint' | 'grouping'>;
@@ -38,15 +40,16 @@ export function prepareReport(occurrence: Occurrence, rules: ReportRules, cleane
   const outside = [scopes.global, ...scopesFrom(occurrence.home).reverse(), occurrence];
   const merged = outside.reduce(
     (all, { context }) => (context ? { ...all, ...context } : all),
-    rules.context?.() ?? {},
+    rules.context?.(occurrence) ?? {},
   );
   // First, so that a secret which the context names also leaves the messages.
   const context = cleanContext(merged, cleaner);
   const { error } = occurrence;
   const report = buildReport(rules.unwrap ? rules.unwrap(error) : error, cleaner, rules.readFrames, rules.identity);
-  const { breadcrumbs } = occurrence.home ?? scopes.global;
+  const left = (occurrence.home ?? scopes.global).breadcrumbs;
+  const breadcrumbs = left.filter((crumb) => rules.showsBreadcrumb?.(crumb, occurrence) ?? true);
   if (Object.keys(context).length > 0) report.context = context;
-  if (breadcrumbs.length > 0) report.breadcrumbs = [...breadcrumbs];
+  if (breadcrumbs.length > 0) report.breadcrumbs = breadcrumbs;
   // A breadcrumb was cleaned when it was left, by core's rules alone, and before the error had named its secrets.
   if (rules.createCleaner || hiddenCount(cleaner) > 0) cleanNotesAgain(report, cleaner);
 

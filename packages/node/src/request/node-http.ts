@@ -1,10 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { read, safely } from '@tracefault/core/internal';
 import type { Scope } from '@tracefault/otel/internal';
+import { setHidden } from '../context/lookup.ts';
 import { type Answer, answerFor, staleHeaders } from './answer.ts';
 import { clientState } from './disconnect.ts';
 import { fail, hold, isNodeRequest, judgeBy, requestScope } from './exchange.ts';
-import { type HttpExchange, closeHttp, lateScope, openHttp } from './http.ts';
+import { type HttpExchange, claim, closeHttp, ensureSpan, lateScope, openHttp } from './http.ts';
 import { type Framework, type Verdict, verdictOn } from './status.ts';
 
 const EXCHANGE = Symbol.for('tracefault.exchange');
@@ -18,8 +19,8 @@ export interface Served {
   request: NodeRequest;
   response: ServerResponse;
   framework: Framework;
-  /** Finds the route that matched. It is asked when the response ends. */
-  routeOf(): string | undefined;
+  /** Finds the route that matched. It is asked at an error, and when the response ends. */
+  routeOf: () => string | undefined;
   /** Whether the status on the response is the framework's doing, and not the app's. */
   isStatusImplied?(error: unknown): boolean;
 }
@@ -39,37 +40,58 @@ export function reserveScope(served: Served): void {
   served.request[SCOPE] = scope;
 }
 
-/** The request's exchange, which begins now unless it has begun. It closes with the response. */
-export function watch(served: Served): HttpExchange {
-  const { request } = served;
-  const known = request[EXCHANGE];
-  const exchange = known ?? begin(request);
-  judgeBy(exchange.scope, (error) => verdictIn(served, error).status);
-  if (known) return known;
-  request[EXCHANGE] = exchange;
-  closeWith(served, exchange);
-  return exchange;
+/** The exchange that has been opened for a request of `node:http`. */
+export function exchangeOf(request: unknown): HttpExchange | undefined {
+  return (request as NodeRequest | undefined)?.[EXCHANGE];
 }
 
-function begin(request: NodeRequest): HttpExchange {
-  const scope = request[SCOPE] ?? requestScope(isNodeRequest(request));
+/** Opens the exchange of a request. It closes with the response, after `beforeClose` has seen the status. */
+export function openNodeHttp(
+  request: NodeRequest,
+  response: ServerResponse,
+  scope: Scope,
+  beforeClose?: (exchange: HttpExchange, answered: number | undefined) => void,
+): HttpExchange {
   scope.open = true;
-  return openHttp(scope, request.method ?? 'GET', () => ({
+  const exchange = openHttp(scope, {
+    method: request.method ?? 'GET',
     url: request.originalUrl ?? request.url ?? '/',
     scheme: request.socket && 'encrypted' in request.socket ? 'https' : 'http',
     headers: request.headers,
-  }));
-}
+  });
+  setHidden(request, EXCHANGE, exchange);
 
-function closeWith(served: Served, exchange: HttpExchange): void {
-  const { response } = served;
   // What is written after the client has left is no answer.
   const hasLeft = response.closed;
-  const end = (): void =>
-    closeHttp(exchange, served.routeOf(), response.headersSent && !hasLeft ? response.statusCode : undefined);
+  const conclude = (): void => {
+    if (!exchange.conclude) return;
+    const answered = response.headersSent && !hasLeft ? response.statusCode : undefined;
+    beforeClose?.(exchange, answered);
+    exchange.conclude = undefined;
+    closeHttp(exchange, answered);
+  };
+  exchange.conclude = conclude;
+  exchange.closesItself = true;
   // Before the instrumentation's listener, which ends its span. A client that has left brings no further event.
-  if (hasLeft) queueMicrotask(end);
-  else response.prependListener('close', end);
+  if (hasLeft) queueMicrotask(conclude);
+  else response.prependListener('close', conclude);
+  return exchange;
+}
+
+/** Tells a request's exchange, if it has one, which framework serves it. */
+export function serve(served: Served): HttpExchange | undefined {
+  const exchange = exchangeOf(served.request);
+  if (exchange) claim(exchange, served.routeOf, (error) => verdictIn(served, error).status);
+  return exchange;
+}
+
+/** For an adapter: the request's exchange with a span, both of which begin now unless they have begun. */
+export function watch(served: Served): HttpExchange {
+  const { request, response } = served;
+  if (!exchangeOf(request)) openNodeHttp(request, response, request[SCOPE] ?? requestScope(isNodeRequest(request)));
+  const exchange = serve(served)!;
+  ensureSpan(exchange);
+  return exchange;
 }
 
 /** The exchange of a request that has failed, also where the adapter has not met it before. */
@@ -85,13 +107,20 @@ export function report(served: Served, error: unknown): () => Answer {
   return () => answerFor(error, verdict, served.framework, traceId);
 }
 
-/** Reports an error that the app answers itself, once it has. */
+/** For an adapter: reports an error that the app answers itself, once it has. */
 export function observe(served: Served, error: unknown): void {
-  const exchange = watchFailed(served);
+  watchFailed(served);
+  notice(served, error);
+}
+
+/** Reports an error of a request that has an exchange, once the app has answered it. */
+export function notice(served: Served, error: unknown): void {
+  const exchange = serve(served);
+  if (!exchange) return;
   // Fastify fails once more when it tries to answer after a response has started.
   if (exchange.failure && read(error, 'code') === 'ERR_HTTP_HEADERS_SENT') return;
   const { status } = verdictIn(served, error);
-  if (served.response.headersSent) fail(exchange, error, status);
+  if (served.response.headersSent && !exchange.held) fail(exchange, error, status);
   else hold(exchange, error, status);
 }
 

@@ -7,13 +7,13 @@ const REQUEST = 'GET /users/42 HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n';
 export const BURST = 128;
 
 /** Plain sockets: Node's HTTP client costs as much as the server, and would compete with it for the processor. */
-export function connectTo(port: number): Socket[] {
-  return Array.from({ length: CONNECTIONS }, () => connect(port, '127.0.0.1').setEncoding('latin1'));
+export function connectTo(port: number, connections = CONNECTIONS): Socket[] {
+  return Array.from({ length: connections }, () => connect(port, '127.0.0.1').setEncoding('latin1'));
 }
 
 /** Sends one burst, and rejects unless each gets a 200. */
-export async function load(sockets: readonly Socket[]): Promise<void> {
-  await Promise.all(sockets.map((socket) => askRepeatedly(socket, BURST / sockets.length)));
+export async function load(sockets: readonly Socket[], requests = BURST): Promise<void> {
+  await Promise.all(sockets.map((socket) => askRepeatedly(socket, requests / sockets.length)));
 }
 
 function askRepeatedly(socket: Socket, times: number): Promise<void> {

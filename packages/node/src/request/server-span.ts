@@ -1,5 +1,6 @@
 import {
   type Attributes,
+  type Context,
   type Span,
   SpanKind,
   context,
@@ -28,11 +29,15 @@ export function findInstrumented(): Instrumented | undefined {
   return span?.kind === SpanKind.SERVER && span.isRecording() ? { span } : undefined;
 }
 
+/** The context that a request's headers bring. A span that was active when the server began to listen is no part of it. */
+export function callerContext(headers: object): Context {
+  const active = context.active();
+  return propagation.extract(trace.getSpan(active) ? trace.deleteSpan(active) : active, headers);
+}
+
 /** Starts a server span that continues the caller's trace. */
 export function startExchange(scope: Scope, name: string, attributes: Attributes, headers: object): Exchange {
-  // A span that was active when the server began to listen is no parent of its requests.
-  const active = context.active();
-  const caller = propagation.extract(trace.getSpan(active) ? trace.deleteSpan(active) : active, headers);
+  const caller = callerContext(headers);
   const span = trace.getTracer(SCOPE_NAME).startSpan(name, { kind: SpanKind.SERVER, attributes }, caller);
   return { scope, span, ownContext: trace.setSpan(caller, span) };
 }

@@ -18,7 +18,7 @@ export interface Framework {
   sendsHeaders?: boolean;
 }
 
-/** Express prefers `status`, and in production tells no message. */
+/** Express prefers `status`, and in production tells no message. Koa does the same. */
 export const EXPRESS: Framework = {
   statusOn: (error) => firstStatus(error, 'status', 'statusCode'),
   tells: [],
@@ -40,6 +40,9 @@ export const NEST: Framework = {
 
 /** Hono answers with whatever an error's `getResponse` makes. */
 export const HONO: Framework = { statusOn: (error) => anyStatus(honoResponse(error)?.status), tells: ['error'] };
+
+/** hapi answers with the status in Boom's `output`, which it gives to every error. */
+export const HAPI: Framework = { statusOn: (error) => firstStatus(read(error, 'output'), 'statusCode'), tells: [] };
 
 /** What is known of a request at the moment that it fails. */
 export interface Situation {

@@ -1,21 +1,38 @@
 import { IncomingMessage } from 'node:http';
 import { type Context, type Span, context, isSpanContextValid } from '@opentelemetry/api';
-import { isObject, read } from '@tracefault/core/internal';
-import { type Scope, client, memoryOf } from '@tracefault/otel/internal';
-import { newRequestScope, storage } from '../../context/scopes.ts';
+import { isObject, read, shared } from '@tracefault/core/internal';
+import type { CaptureOptions } from '@tracefault/otel';
+import { type Scope, causeChain, client, memoryOf } from '@tracefault/otel/internal';
+import { newRequestScope, storage } from '../context/scopes.ts';
 import { keepFailure } from './keep-failure.ts';
 import { statusAfterAnswer } from './status.ts';
 
-/** One request that an adapter answers. */
+/** One request that is being answered. */
 export interface Exchange {
   scope: Scope;
+  /** It has no ids where the request has no span, or none has been found yet. */
   span: Span;
-  /** Present where the span is the adapter's own, and no instrumentation's. */
+  /** Present where the span is our own, and no instrumentation's. */
   ownContext?: Context;
   /** The last error that was recorded, so that two hooks of one framework count it once. */
   failure?: { error: unknown; traceId?: string };
   /** An error that the app is answering, with the status that it would have had from the adapter. */
   held?: Scope['failure'];
+  /** Closes the request with the answer that it has so far. */
+  conclude?: () => void;
+}
+
+/** The requests that know of an error, and will judge it when they close. */
+const { undecided } = shared('tracefault.undecided', { version: 1, undecided: new Set<Exchange>() });
+
+/** Has a request concluded if the process ends before it does. */
+export function concludeAtExit(exchange: Exchange): void {
+  if (exchange.scope.open && exchange.conclude) undecided.add(exchange);
+}
+
+/** Concludes those requests now. */
+export function concludeAll(): void {
+  for (const exchange of undecided) exchange.conclude?.();
 }
 
 /** Whether a request came through one of Node's servers, and not from a test's `inject` or another runtime. */
@@ -50,8 +67,16 @@ export function judgeBy(scope: Scope, statusOf: (error: unknown) => number): voi
 
 /** Keeps an error that the app answers itself until `settle` knows that answer, which decides whose fault it is. */
 export function hold(exchange: Exchange, error: unknown, expected: number): void {
-  if (exchange.scope.open) exchange.held = { error, status: expected };
-  else fail(exchange, error, expected);
+  const { scope, held, failure } = exchange;
+  if (failure && Object.is(failure.error, error)) return;
+  if (!scope.open) {
+    fail(exchange, error, expected);
+    return;
+  }
+  // An error handler often passes on a bare "Internal Server Error" in place of the one that explains it.
+  const isBetter = !held || held.status < 500 || causeChain(error).includes(held.error);
+  if (isBetter) exchange.held = { error, status: expected };
+  concludeAtExit(exchange);
 }
 
 /** Judges the request's error by the status that was answered, if any. */
@@ -69,13 +94,15 @@ export function settle(exchange: Exchange, answered: number | undefined): void {
 }
 
 /** Records an error that has left the request's handler, and returns the id of the trace in which to look it up. */
-export function fail(exchange: Exchange, error: unknown, status: number): string | undefined {
+export function fail(exchange: Exchange, error: unknown, status: number, more?: CaptureOptions): string | undefined {
   if (exchange.failure && Object.is(exchange.failure.error, error)) return exchange.failure.traceId;
   // A redirect can be thrown too.
   if (status < 400) return undefined;
-  const { scope, span } = exchange;
+  const { scope, span, held } = exchange;
+  if (held && causeChain(error).includes(held.error)) exchange.held = undefined;
   scope.failure = { error, status };
-  client().reporter.record(error, { how: 'escaped', failSpan: true, scope, span });
+  const hasIds = isSpanContextValid(span.spanContext());
+  client().reporter.record(error, { how: 'escaped', failSpan: true, scope, span: hasIds ? span : undefined, ...more });
   keepFailure(span);
 
   // Where the request's span began only with the failure, the report belongs to the span that first saw the error.
@@ -85,8 +112,10 @@ export function fail(exchange: Exchange, error: unknown, status: number): string
   return exchange.failure.traceId;
 }
 
-/** Ends the request's scope, and its span if that is the adapter's own. */
-export function close({ scope, span, ownContext }: Exchange): void {
+/** Ends the request's scope, and its span if that is our own. */
+export function close(exchange: Exchange): void {
+  const { scope, span, ownContext } = exchange;
+  undecided.delete(exchange);
   scope.open = false;
   if (ownContext) span.end();
   if (scope.memory ?? scope.parent) client().reporter.closed();

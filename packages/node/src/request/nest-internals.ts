@@ -1,5 +1,10 @@
+import type { ServerResponse } from 'node:http';
 import type { ArgumentsHost, ExceptionFilter, INestApplication, INestMicroservice } from '@nestjs/common';
 import { safely } from '@tracefault/core/internal';
+import { expressServed } from './express-route.ts';
+import { type Reply, type Request, fastifyServed } from './fastify-reply.ts';
+import type { NodeRequest, Served } from './node-http.ts';
+import { NEST } from './status.ts';
 
 // What NestJS has no public way to do. On a version that is built otherwise, each step is left out.
 
@@ -15,6 +20,14 @@ interface Internals {
   config?: { getGlobalFilters?(): unknown[] };
   applicationConfig?: Internals['config'];
   routesResolver: { routerExceptionsFilter: { create(instance: object, callback: () => void): Handler } };
+}
+
+/** The HTTP request behind the arguments of a filter. */
+export function nestServed(host: ArgumentsHost): Served {
+  // On Fastify, an error in middleware comes with Node's own request and response.
+  const [request, response] = host.getArgs<[Request | NodeRequest, Reply | ServerResponse]>();
+  if ('routeOptions' in request) return fastifyServed(request, response as Reply, NEST);
+  return expressServed(request, 'raw' in response ? response.raw : response, NEST);
 }
 
 /** Adds a global filter that is asked after all others. */
@@ -34,6 +47,15 @@ export function stockFilter(app: INestApplication): Handler | undefined {
   return typeof handler?.catch === 'function' && typeof handler.next === 'function' ? handler : undefined;
 }
 
+/** Has `listener` hear of each error before the filters of the handlers with this prototype. */
+export function tapHandlers(prototype: object, listener: (this: Handler, ...args: Parameters<Listener>) => void): void {
+  const { next } = prototype as Handler;
+  (prototype as Handler).next = function (this: Handler, ...args) {
+    safely(() => listener.apply(this, args));
+    return next.apply(this, args);
+  };
+}
+
 /** The listener of each app, by its HTTP adapter. */
 const listeners = new WeakMap<object, Listener>();
 const tapped = new WeakSet<object>();
@@ -49,9 +71,7 @@ export function tapExceptions(app: INestApplication, listener: Listener): void {
   const prototype = Object.getPrototypeOf(handler) as Handler;
   if (tapped.has(prototype)) return;
   tapped.add(prototype);
-  const { next } = prototype;
-  prototype.next = function (this: Handler, ...args) {
-    safely(() => listeners.get(this.applicationRef!)?.(...args));
-    return next.apply(this, args);
-  };
+  tapHandlers(prototype, function (...args) {
+    listeners.get(this.applicationRef!)?.(...args);
+  });
 }

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { safely } from '@tracefault/core/internal';
 import type { NodeRequest, Served } from './node-http.ts';
+import { withNames } from './paths.ts';
 import { EXPRESS, type Framework } from './status.ts';
 
 interface Route {
@@ -62,14 +63,6 @@ function mountOf(stack: Layer[], route: Route, path: string): string | undefined
     if (rest !== undefined) return withNames(matched.replace(/\/$/, ''), params) + rest;
   }
   return undefined;
-}
-
-function withNames(matched: string, params: Match['params']): string {
-  const left = Object.entries(params);
-  if (left.length === 0) return matched;
-  const name = (segment: string): string =>
-    decodeURIComponent(segment) === left[0]?.[1] ? `:${left.shift()![0]}` : segment;
-  return matched.split('/').map(name).join('/');
 }
 
 /** A mounted app hides its routes, so its prefix is what the route's own segments leave of the path. */

@@ -1,7 +1,7 @@
 import { subscribe } from 'node:diagnostics_channel';
 import type { Server, ServerResponse } from 'node:http';
 import { expressServed } from './express-route.ts';
-import { type NodeRequest, reserveScope, watch } from './node-http.ts';
+import { type NodeRequest, reserveScope, serve, watch } from './node-http.ts';
 import { findInstrumented } from './server-span.ts';
 
 const seen = new WeakSet<Server>();
@@ -25,6 +25,7 @@ export function markExpressRequests(): void {
 
 function mark(request: NodeRequest, response: ServerResponse): void {
   const served = expressServed(request, response);
+  if (serve(served)) return;
   if (findInstrumented()) watch(served);
   else reserveScope(served);
 }

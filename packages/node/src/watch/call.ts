@@ -1,0 +1,68 @@
+import {
+  type Attributes,
+  type Span,
+  SpanKind,
+  SpanStatusCode,
+  context,
+  createContextKey,
+  propagation,
+  trace,
+} from '@opentelemetry/api';
+import { cleanUrl, read, readText, redactText } from '@tracefault/core/internal';
+import { SCOPE_NAME } from '@tracefault/otel/internal';
+import { portOf } from '../config/auto.ts';
+import { isKnownMethod } from '../request/http.ts';
+import { type Place, here, leaveBreadcrumb } from './breadcrumbs.ts';
+
+/** A call to another server that has not been answered. */
+export interface Call {
+  /** The method and the cleaned URL. */
+  label: string;
+  place: Place;
+  span?: Span;
+}
+
+// Context keys are global symbols. OpenTelemetry's exporters set this one around their own requests.
+const SUPPRESSED = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
+
+/** Notes a call, with a span if it is `traced`. Its URL goes without the query, the login and the tokens in its path. */
+export function startCall(method: string, url: URL, isTraced: boolean): Call | undefined {
+  if (context.active().getValue(SUPPRESSED)) return undefined;
+  const clean = redactText(cleanUrl(url.origin + url.pathname));
+  const call: Call = { label: `${method} ${clean}`, place: here() };
+  if (!isTraced) return call;
+
+  const isKnown = isKnownMethod(method);
+  const attributes: Attributes = {
+    'http.request.method': isKnown ? method : '_OTHER',
+    'url.full': clean,
+    'server.address': url.hostname,
+    'server.port': portOf(url),
+  };
+  call.span = trace.getTracer(SCOPE_NAME).startSpan(isKnown ? method : 'HTTP', { kind: SpanKind.CLIENT, attributes });
+  return call;
+}
+
+/** The headers that carry a call's trace on. */
+export function traceHeaders({ span }: Call): [name: string, value: string][] {
+  const headers: Record<string, string> = {};
+  if (span) propagation.inject(trace.setSpan(context.active(), span), headers);
+  return Object.entries(headers);
+}
+
+/** Ends a call at the start of its answer. */
+export function answerCall({ label, place, span }: Call, status: number): void {
+  leaveBreadcrumb(place, label, { status });
+  span?.setAttribute('http.response.status_code', status);
+  if (status >= 400) span?.setStatus({ code: SpanStatusCode.ERROR }).setAttribute('error.type', String(status));
+  span?.end();
+}
+
+/** Ends a call that has no answer. The error is the app's to handle, and so is not reported. */
+export function failCall({ label, place, span }: Call, error: unknown): void {
+  const [code, name] = [read(error, 'code'), readText(error, 'name')];
+  const type = typeof code === 'string' ? code : (name ?? 'closed');
+  leaveBreadcrumb(place, label, { error: type });
+  if (name !== 'AbortError') span?.setStatus({ code: SpanStatusCode.ERROR }).setAttribute('error.type', type);
+  span?.end();
+}

@@ -1,0 +1,77 @@
+import { formatWithOptions, stripVTControlCharacters, types } from 'node:util';
+import { summarize } from '@tracefault/core';
+import { className, cleanContext, createCleaner, isError, isObject, isSecret, safely } from '@tracefault/core/internal';
+import { exchangeAround } from '../request/http.ts';
+import { here, leaveBreadcrumb } from './breadcrumbs.ts';
+import { isFirstPatch, isWatching } from './state.ts';
+import { addClue } from './unexplained.ts';
+
+const LEVELS = ['debug', 'info', 'log', 'warn', 'error'] as const;
+const MOST_DEPTH = 3;
+const MOST_FIELDS = 20;
+/** A breadcrumb keeps 1 KiB. The rest is there so that a secret which straddles the cut is still recognised. */
+const MOST_CHARACTERS = 3072;
+
+/** Whether a call is being noted. Another patch may log in turn. */
+let isBusy = false;
+
+/** Makes console output breadcrumbs, and a logged `Error` a clue to its request's failure. Node 20 has no channel for it. */
+export function patchConsole(): void {
+  if (!isFirstPatch(console)) return;
+  for (const level of LEVELS) {
+    const original = console[level];
+    const { [level]: patched } = {
+      [level](this: unknown, ...args: unknown[]): void {
+        if (isWatching('console') && !isBusy) {
+          isBusy = true;
+          safely(() => note(level, args));
+          isBusy = false;
+        }
+        return original.apply(this, args);
+      },
+    };
+    Reflect.set(console, level, patched);
+  }
+}
+
+function note(level: string, args: readonly unknown[]): void {
+  const errors: Error[] = [];
+  const values = args.map((value) => copyOf(value, MOST_DEPTH, errors));
+  // Objects are cleaned by their keys. The line as a whole is cleaned as every breadcrumb is.
+  const clean = values.some(isObject) ? (cleanContext({ values }, createCleaner()).values as unknown[]) : values;
+  const line = formatWithOptions({ breakLength: Infinity, depth: MOST_DEPTH }, ...clean);
+  leaveBreadcrumb(here(), stripVTControlCharacters(line.slice(0, MOST_CHARACTERS)), { console: level });
+
+  const exchange = exchangeAround();
+  if (exchange && errors[0]) addClue(exchange, { logged: errors[0] });
+}
+
+/** The plain data in a value, read without running any of the app's code. Its errors go into `errors`. */
+function copyOf(value: unknown, depth: number, errors: Error[]): unknown {
+  if (!isObject(value)) return value;
+  if (types.isProxy(value)) return '[Proxy]';
+  if (isSecret(value)) return value;
+  if (isError(value)) {
+    errors.push(value);
+    // Unlike the message and the stack, a summary is without the data that a library has put into its error.
+    return `${className(value)}: ${summarize(value)}`;
+  }
+  if (types.isDate(value)) return new Date(value).toJSON();
+  const prototype: unknown = Object.getPrototypeOf(value);
+  const isPlain = Array.isArray(value) || prototype === null || prototype === Object.prototype;
+  if (!isPlain || depth === 0) return `[${className(value)}]`;
+
+  const fieldOf = (key: string | number): unknown => {
+    const { value: field, get } = Object.getOwnPropertyDescriptor(value, key) as { value?: unknown; get?: unknown };
+    return get ? '[Getter]' : copyOf(field, depth - 1, errors);
+  };
+  if (Array.isArray(value)) {
+    const items = Array.from({ length: Math.min(value.length, MOST_FIELDS) }, (_, index) =>
+      index in value ? fieldOf(index) : undefined,
+    );
+    return value.length > MOST_FIELDS ? [...items, `… ${value.length - MOST_FIELDS} more items`] : items;
+  }
+  const keys = Object.keys(value);
+  const fields = Object.fromEntries(keys.slice(0, MOST_FIELDS).map((key) => [key, fieldOf(key)]));
+  return keys.length > MOST_FIELDS ? { ...fields, '…': `${keys.length - MOST_FIELDS} more keys` } : fields;
+}

@@ -1,0 +1,52 @@
+import type { EventEmitter } from 'node:events';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { context } from '@opentelemetry/api';
+import { read, safely } from '@tracefault/core/internal';
+import type { Scope } from '@tracefault/otel/internal';
+import { isOwnExport } from '../config/destination.ts';
+import { isEngineIo } from '../context/engine-io.ts';
+import type { RequestListener } from '../context/servers.ts';
+import { clientState, followsFromLeaving } from '../request/disconnect.ts';
+import { judgeBy } from '../request/exchange.ts';
+import { joinSpan, startSpan } from '../request/http.ts';
+import { exchangeOf, openNodeHttp } from '../request/node-http.ts';
+import { CLIENT_LEFT } from '../request/status.ts';
+import { activateIn } from '../traces/request-context.ts';
+import { explainAnswer } from './unexplained.ts';
+
+/** Whether OpenTelemetry's HTTP instrumentation, or another with its mark, has wrapped a function. */
+export function isInstrumented(fn: unknown): boolean {
+  return read(fn, '__wrapped') === true;
+}
+
+/** Makes the listener that opens every request. It has a span of ours while `isOwnProvider`, unless another gives it one. */
+export function watchIncoming(isOwnProvider: () => boolean): RequestListener {
+  const open = (request: IncomingMessage, response: ServerResponse, scope: Scope, server: EventEmitter): void => {
+    // The polling requests of one socket.io connection share a scope, and are no work of the app's.
+    if (isEngineIo(request.url) || isOwnExport(request.headers['user-agent'])) return;
+    const exchange = openNodeHttp(request, response, scope, explainAnswer);
+    // Until a framework is known, nothing says that an error will become a 4xx.
+    judgeBy(scope, (error) => (followsFromLeaving(error, clientState(request, response)) ? CLIENT_LEFT : 500));
+    exchange.isGuest = !isOwnProvider();
+    if (request.httpVersionMajor < 2 && hasInstrumentedEmit(server)) return joinSpansOf(server);
+    if (exchange.isGuest) return;
+    startSpan(exchange);
+    activateIn(scope, exchange.ownContext!, context.active());
+  };
+  return (...args) => safely(() => open(...args));
+}
+
+function hasInstrumentedEmit(server: EventEmitter): boolean {
+  // From the prototype, since we may have put an `emit` on the server itself.
+  return isInstrumented((Object.getPrototypeOf(server) as { emit: unknown }).emit);
+}
+
+/** The instrumentation starts its span after we hear of a request, and before the server's listeners do. */
+function joinSpansOf(server: EventEmitter): void {
+  if (!server.listeners('request').includes(join)) server.prependListener('request', join);
+}
+
+function join(request: IncomingMessage): void {
+  const exchange = exchangeOf(request);
+  if (exchange) joinSpan(exchange);
+}

@@ -1,0 +1,80 @@
+import type { Part } from '../../config/auto.ts';
+import { patchLayer, patchRouter } from './express.ts';
+import { FASTIFY_MAJORS } from './fastify.ts';
+import { patchGraphQL } from './graphql.ts';
+import { patchHapi } from './hapi.ts';
+import { patchHonoRouter } from './hono.ts';
+import { patchKoa } from './koa.ts';
+import { patchNest } from './nest.ts';
+
+/** Changes a module's exports. It throws where they are not as expected. */
+export type Patch = (exports: never) => void;
+
+/** A package that is watched. */
+export interface Library {
+  part: Part;
+  name: string;
+  /** The major versions that are known. Any other is left alone. */
+  majors: readonly number[];
+  /** The CommonJS files to patch once the app has loaded them. */
+  files: Readonly<Record<string, Patch>>;
+  /** The ES modules to patch from a major version on. Nothing tells whether the app has loaded them. */
+  modules?: {
+    from: number;
+    files: Readonly<Record<string, Patch>>;
+    /** Whether it is likely to be in use, given whether a package of the app names it. */
+    isLikely(isDeclared: boolean): boolean;
+  };
+}
+
+const nothing: Patch = () => {};
+
+function honoRouters(folder: string): Record<string, Patch> {
+  const names = ['smart', 'trie', 'linear', 'pattern'];
+  return Object.fromEntries(names.map((name) => [`${folder}/router/${name}-router/router.js`, patchHonoRouter]));
+}
+
+const NEST_FILES = { 'exceptions/exceptions-handler.js': patchNest };
+
+/** Every package that is watched. */
+export const LIBRARIES: readonly Library[] = [
+  {
+    part: 'express',
+    name: 'express',
+    majors: [4, 5],
+    files: { 'lib/router/index.js': patchRouter, 'lib/router/layer.js': patchLayer, 'lib/application.js': nothing },
+  },
+  // The router of Express 5.
+  { part: 'express', name: 'router', majors: [1, 2], files: { 'index.js': patchRouter, 'lib/layer.js': patchLayer } },
+  // It announces its apps on a diagnostics channel.
+  { part: 'fastify', name: 'fastify', majors: FASTIFY_MAJORS, files: { 'fastify.js': nothing } },
+  { part: 'koa', name: 'koa', majors: [2, 3], files: { 'lib/application.js': patchKoa } },
+  { part: 'hapi', name: '@hapi/hapi', majors: [20, 21], files: { 'lib/request.js': patchHapi } },
+  {
+    part: 'hono',
+    name: 'hono',
+    majors: [4],
+    files: honoRouters('dist/cjs'),
+    // The dashboard brings it into apps that never use it.
+    modules: { from: 4, files: honoRouters('dist'), isLikely: (isDeclared: boolean): boolean => isDeclared },
+  },
+  {
+    part: 'nest',
+    name: '@nestjs/core',
+    majors: [10, 11, 12],
+    files: NEST_FILES,
+    // It is slow to load, and cannot run without reflect-metadata.
+    modules: { from: 12, files: NEST_FILES, isLikely: (): boolean => 'getMetadata' in Reflect },
+  },
+  {
+    part: 'graphql',
+    name: 'graphql',
+    majors: [16, 17],
+    files: { 'error/GraphQLError.js': patchGraphQL },
+    modules: {
+      from: 17,
+      files: { 'error/GraphQLError.mjs': patchGraphQL, '__dev__/error/GraphQLError.mjs': patchGraphQL },
+      isLikely: (): boolean => true,
+    },
+  },
+];

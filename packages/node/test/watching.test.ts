@@ -1,0 +1,473 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { connect as connectHttp2 } from 'node:http2';
+import type { AddressInfo } from 'node:net';
+import { type TestContext, describe, expect, test } from 'vitest';
+import { type Collector, startCollector } from '../../../e2e/support/collector.ts';
+import { scratchApp } from './app.ts';
+import { CALLER_SPAN, REGISTER, startServer, traceOf } from './watched-server.ts';
+
+const PRELUDE = `import http from 'node:http';
+  import { context, propagation, trace, ROOT_CONTEXT, SpanStatusCode } from '@opentelemetry/api';
+  const tracer = trace.getTracer('app');
+  const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+  const listen = (server) => server.listen(0, '127.0.0.1', () => process.stdout.write('port ' + server.address().port + '\\n'));
+  const serve = (handler) => listen(http.createServer(handler));
+  const tell = (value) => process.stdout.write(JSON.stringify(value) + '\\n');`;
+
+/** An app under the one line, a collector, and a server for the app to call that keeps the headers it gets. */
+async function setUp({ onTestFinished }: TestContext, program: string, env: NodeJS.ProcessEnv = {}, flags = REGISTER) {
+  const collector = await startCollector(undefined, onTestFinished);
+  const received: Record<string, unknown>[] = [];
+  const upstream = createServer((request, response) => {
+    received.push(request.headers);
+    response.writeHead(Number(/\d{3}/.exec(request.url!)?.[0] ?? 200)).end();
+  });
+  await once(upstream.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void upstream.close().closeAllConnections());
+  const url = `http://127.0.0.1:${(upstream.address() as AddressInfo).port}`;
+  const app = scratchApp({ 'main.js': `${PRELUDE}\nconst UPSTREAM = '${url}';\n${program}` }, onTestFinished);
+  const launch = { flags, env: { OTEL_EXPORTER_OTLP_ENDPOINT: collector.url, ...env } };
+  return {
+    ...app,
+    collector,
+    received,
+    url,
+    run: () => app.run('main.js', launch),
+    start: () => startServer(app, 'main.js', launch),
+  };
+}
+
+/** Runs a server until it has answered these paths, in sampled traces of their own. */
+async function serveAll(
+  context: TestContext,
+  program: string,
+  paths: string[],
+  env?: NodeJS.ProcessEnv,
+  flags?: string[],
+) {
+  const app = await setUp(context, program, env, flags);
+  const server = await app.start();
+  const answers = [];
+  for (const path of paths) answers.push(await server.ask(path, { sampled: true }));
+  return { ...app, answers, ...(await server.stop()) };
+}
+
+const names = ({ spans }: Collector) => spans.map(({ name }) => name).sort();
+const crumbs = ({ logs }: Collector, index = 0) => logs[index].report.breadcrumbs?.map(({ message }) => message) ?? [];
+
+describe.concurrent('where no framework tells of an error', () => {
+  test('a logged error counts only if its request ends in a 5xx, and a bare 500 is reported by its route', async (context) => {
+    const { collector } = await serveAll(
+      context,
+      `import { capture, wrap } from '@tracefault/node';
+      serve((request, response) => {
+        const [, how, status] = request.url.split(/[/?]/);
+        const error = new Error(how + ' ' + status);
+        if (how === 'captured') capture(wrap(error, 'outer'));
+        if (how !== 'silent') console.warn('failed', { error });
+        response.writeHead(Number(status)).end();
+      });`,
+      [
+        '/logged/200',
+        '/logged/400',
+        '/logged/503',
+        '/captured/500',
+        '/silent/503',
+        '/silent/500?token=planted',
+        '/silent/500/42',
+        '/silent/500/43',
+      ],
+    );
+    const unexplained = (route: string) => `GET ${route} answered 500, and no error was seen`;
+    expect(collector.logs.map(({ body, traceId }) => [body, traceId])).toEqual([
+      ['logged 503', traceOf(2)],
+      ['outer: captured 500', traceOf(3)],
+      [unexplained('/silent/:id'), traceOf(5)],
+      [unexplained('/silent/:id/:id'), traceOf(6)],
+      [unexplained('/silent/:id/:id'), traceOf(7)],
+    ]);
+    expect(new Set(collector.logs.slice(2).map(({ report }) => report.fingerprint)).size).toBe(2);
+    expect(JSON.stringify([collector.logs, collector.spans])).not.toContain('planted');
+  });
+
+  test('a failure is not lost when the app exits right after its answer', async (context) => {
+    const app = await setUp(
+      context,
+      `serve((_, response) => { console.error(new Error('last')); response.writeHead(500).end(); process.exit(3); });`,
+    );
+    const server = await app.start();
+    await server.ask('/', { sampled: false }).catch(() => {});
+    expect((await server.ended).status).toBe(3);
+    expect(app.collector).toMatchObject({ logs: [{ body: 'last' }], spans: [{ traceId: traceOf(0) }] });
+  });
+
+  test("a request of HTTP/2's compatibility API is watched too", async (context) => {
+    const app = await setUp(
+      context,
+      `listen((await import('node:http2')).createServer((_, response) => { console.error(new Error('h2')); response.writeHead(500).end(); }));`,
+    );
+    const server = await app.start();
+    const session = connectHttp2(`http://127.0.0.1:${server.port}`);
+    await once(
+      session
+        .request({ ':path': '/a', traceparent: `00-${traceOf(0)}-${CALLER_SPAN}-00` })
+        .end()
+        .resume(),
+      'close',
+    );
+    session.close();
+    await expect.poll(() => app.collector.spans, { timeout: 30_000 }).toMatchObject([{ parentSpanId: CALLER_SPAN }]);
+    await server.stop();
+    expect(app.collector.logs).toMatchObject([{ body: 'h2', traceId: traceOf(0) }]);
+  });
+});
+
+describe.concurrent("a request's span", () => {
+  test('is the active one in its handler and its listeners, until the app leaves it', async (context) => {
+    const app = await setUp(
+      context,
+      `const active = () => trace.getActiveSpan()?.spanContext().traceId ?? null;
+      tracer.startActiveSpan('start-up', () => serve((request, response) => {
+        const seen = [active(), context.with(ROOT_CONTEXT, active), propagation.getActiveBaggage().getEntry('plan').value];
+        request.resume().on('end', () => response.end(JSON.stringify([...seen, active()])));
+      }));`,
+    );
+    const server = await app.start();
+    const { body } = await server.ask('/', {
+      sampled: true,
+      body: 'x'.repeat(200_000),
+      headers: { baggage: 'plan=pro' },
+    });
+    expect(JSON.parse(body)).toEqual([traceOf(0), null, 'pro', traceOf(0)]);
+  });
+
+  test('has no token of its path', async (context) => {
+    const id = '0b7e2f0e-5c1d-4a0e-9c59-0d1f6f3f7a11';
+    const { collector } = await serveAll(
+      context,
+      `import express from 'express'; serve(express().get('/reset/:token', (_, res) => res.end()).get('/orders/:id/:link', (_, res) => res.end()));`,
+      ['/reset/abc', `/orders/${id}/9f8e7d6c5b4a39281706f5e4`, '/unknown/9f8e7d6c5b4a39281706f5e4'],
+    );
+    expect(collector.spans.map(({ attributes }) => attributes['url.path'])).toEqual([
+      '/reset/[redacted]',
+      `/orders/${id}/[redacted]`,
+      '/unknown/[redacted]',
+    ]);
+  });
+
+  test.for([
+    ['Express', `import express from 'express'; serve(express().get('/users/:id', () => void crash()));`],
+    [
+      'Fastify',
+      `import Fastify from 'fastify'; const app = Fastify().get('/users/:id', () => void crash()); await app.ready(); listen(app.server);`,
+    ],
+  ])('arrives with its route when a handler of %s crashes the process', async ([, program], context) => {
+    const app = await setUp(context, `async function crash() { await sleep(1); throw new Error('crash'); } ${program}`);
+    const server = await app.start();
+    await server.ask('/users/ada', { sampled: false }).catch(() => {});
+    expect((await server.ended).status).toBe(1);
+    expect(app.collector.logs).toMatchObject([
+      { traceId: traceOf(0), severityNumber: 21, report: { context: { 'http.route': '/users/:id' } } },
+    ]);
+    expect(app.collector.spans).toMatchObject([{ name: 'GET /users/:id', status: { code: 2 } }]);
+  });
+});
+
+const CALLS = `const get = (url, options) => new Promise((resolve) => http.get(url, options ?? {}, (answer) => answer.resume().on('end', resolve)).on('error', resolve));`;
+
+describe.concurrent('outgoing calls', () => {
+  test('have client spans, carry the trace on and leave breadcrumbs without secrets', async (context) => {
+    const { collector, received, url } = await serveAll(
+      context,
+      `${CALLS} serve(async (_, response) => {
+        await fetch(UPSTREAM + '/fetched?key=planted');
+        await get(UPSTREAM.replace('//', '//ada:planted@') + '/got/502/9f8e7d6c5b4a39281706f5e4planted');
+        await get('http://127.0.0.1:1/refused');
+        await fetch(UPSTREAM + '/own', { headers: { traceparent: 'chosen' } });
+        response.writeHead(500).end();
+      });`,
+      ['/'],
+    );
+    const clients = collector.spans.filter(({ attributes }) => attributes['url.full']);
+    const server = collector.spans.find(({ parentSpanId }) => parentSpanId === CALLER_SPAN)!;
+    expect(
+      clients.map(({ attributes, status, parentSpanId }) => [
+        attributes['url.full'],
+        attributes['error.type'],
+        status.code,
+        parentSpanId,
+      ]),
+    ).toEqual([
+      [`${url}/fetched`, undefined, 0, server.spanId],
+      [`${url}/got/502/[redacted]`, '502', 2, server.spanId],
+      ['http://127.0.0.1:1/refused', 'ECONNREFUSED', 2, server.spanId],
+      [`${url}/own`, undefined, 0, server.spanId],
+    ]);
+    expect(received.map(({ traceparent }) => traceparent)).toEqual([
+      ...clients.slice(0, 2).map(({ spanId }) => `00-${traceOf(0)}-${spanId}-01`),
+      'chosen',
+    ]);
+    expect(crumbs(collector)).toEqual(clients.map(({ attributes }) => `GET ${attributes['url.full']}`));
+    expect(JSON.stringify([collector.logs, collector.spans])).not.toContain('planted');
+  });
+
+  test.for([
+    ['[UPSTREAM]', [true, true, true]],
+    ["['127.0.0.1']", [true, true, true]],
+    ["['127.0.0.1:1', 'https://127.0.0.1', 'example.test']", [false, false, false]],
+    ['[/listed/g]', [true, true, false]],
+    ['false', [false, false, false]],
+  ] as const)('with propagateTo: %s', async ([targets, expected], context) => {
+    const program = `${CALLS} (await import('@tracefault/node')).init({ propagateTo: ${targets} });
+      await fetch(UPSTREAM + '/listed'); await get(UPSTREAM + '/listed'); await fetch(UPSTREAM + '/other');`;
+    const app = await setUp(context, program);
+    await app.run();
+    expect(app.received.map((headers) => 'traceparent' in headers)).toEqual(expected);
+    expect(names(app.collector)).toEqual(['GET', 'GET', 'GET']);
+  });
+
+  test('an app that receives its own exports does not make more of them', async (context) => {
+    const program = `import { capture, flush, init } from '@tracefault/node';
+      let exports = 0;
+      const server = http.createServer((request, response) => request.resume().on('end', () => response.end(void exports++))).listen(0, '127.0.0.1');
+      await new Promise((resolve) => server.on('listening', resolve));
+      init({ endpoint: 'http://127.0.0.1:' + server.address().port });
+      capture(new Error('one'));
+      for (let round = 0; round < 3; round++) await flush(30_000);
+      tell(exports);
+      process.exit();`;
+    expect(await (await setUp(context, program, {}, [])).run()).toBe(1);
+  });
+});
+
+describe.concurrent('recordException', () => {
+  test('becomes one full report, however many spans record the error', async (context) => {
+    const app = await setUp(
+      context,
+      `import { capture } from '@tracefault/node';
+      const traced = (name, work) => tracer.startActiveSpan(name, async (span) => {
+        try { return await work(); } catch (error) { span.recordException(error); await sleep(2); throw error; } finally { span.end(); }
+      });
+      const job = () => traced('job', () => traced('query', () => { throw new Error('outer', { cause: new Error('password=planted') }); }));
+      await job().catch(() => {});
+      await tracer.startActiveSpan('both', (span) => job().catch((error) => capture(error)).finally(() => span.end()));`,
+    );
+    await app.run();
+    expect(app.collector.messages()).toEqual(['outer: password=[redacted]', 'outer: password=[redacted]']);
+    const events = app.collector.spans.flatMap(({ name, events }) =>
+      events.map(({ attributes }) => [name, attributes['tracefault.id']]),
+    );
+    expect(events).toEqual(app.collector.logs.map(({ attributes }) => ['query', attributes['tracefault.id']]));
+    // As without us, it does not fail the span.
+    expect(app.collector.spans.filter(({ name }) => name === 'query').map(({ status }) => status.code)).toEqual([0, 0]);
+  });
+
+  test('reports also on a span that is not recorded, and what is no Error', async (context) => {
+    const program = `for (const value of [new Error('error'), 'text', { name: 'Odd', message: 'object' }]) tracer.startSpan('job').recordException(value);`;
+    const app = await setUp(context, program, { OTEL_TRACES_SAMPLER: 'always_off' });
+    await app.run();
+    expect(app.collector).toMatchObject({ spans: [], logs: [{ body: 'error' }, { body: 'text' }, { body: 'object' }] });
+  });
+});
+
+describe.concurrent('console output', () => {
+  test('is printed as it was, and becomes breadcrumbs without secrets or side effects', async (context) => {
+    const program = `let calls = 0;
+      console.log('user %s has %d items', 'ada', 3);
+      console.info({ user: { name: 'ada', password: 'planted' }, get lazy() { return calls++; }, agent: new (class Client { key = 'planted' })() });
+      console.debug('\\x1b[31mtoken:\\x1b[0m', 'planted-1234');
+      console.log('long', ['x'.repeat(9000)]);
+      tracer.startSpan('job').recordException(new Error('boom'));
+      tell(calls);`;
+    const [watched, plain] = [await setUp(context, program), await setUp(context, program, {}, [])];
+    const printed = await Promise.all([
+      watched.launch('main.js', { flags: REGISTER, env: { OTEL_EXPORTER_OTLP_ENDPOINT: watched.collector.url } }).ended,
+      plain.launch().ended,
+    ]);
+    expect(printed[0]).toEqual(printed[1]);
+    expect(crumbs(watched.collector)).toEqual([
+      'user ada has 3 items',
+      "{ user: { name: 'ada', password: '[redacted]' }, lazy: '[Getter]', agent: '[Client]' }",
+      'token: [redacted]',
+      expect.stringMatching(/^long \[ 'x{900,}…\[cut]$/),
+    ]);
+  });
+
+  test('of one request or job never shows in the errors of another', async (context) => {
+    const { collector } = await serveAll(
+      context,
+      `const job = (user) => tracer.startActiveSpan('job', async (span) => { console.log('job of ' + user); await sleep(5); span.recordException(new Error(user)); span.end(); });
+      await Promise.all([job('ada'), job('bob')]);
+      serve((request, response) => { console.log('request ' + request.url); response.writeHead(500).end(); });`,
+      ['/cy', '/di'],
+    );
+    expect([0, 1, 2, 3].map((index) => crumbs(collector, index))).toEqual([
+      ['job of ada'],
+      ['job of bob'],
+      ['request /cy'],
+      ['request /di'],
+    ]);
+  });
+});
+
+const FAILING_EXPRESS = (before = '', after = '') => `
+  const app = (await import('express')).default();
+  ${before}
+  app.get('/users/:id', async () => { await fetch(UPSTREAM); await get(UPSTREAM); throw new Error('boom'); });
+  ${after}
+  serve(app.set('env', 'test'));`;
+
+const HTTP_INSTRUMENTATION = `const { HttpInstrumentation } = await import('@opentelemetry/instrumentation-http');
+  const instrumentations = [new HttpInstrumentation()];
+  (await import('node:module')).createRequire(import.meta.url)('node:http');`;
+
+const OWN_PROVIDER = `const { NodeSDK } = await import('@opentelemetry/sdk-node');
+  const sdk = new NodeSDK({ instrumentations, metricReaders: [], logRecordProcessors: [], resourceDetectors: [] });
+  sdk.start();
+  process.on('SIGTERM', () => sdk.shutdown().then(() => process.exit()));`;
+
+describe.concurrent('nothing is doubled', () => {
+  const ADAPTER = `const { errorHandler, requestHandler } = await import('@tracefault/node/express'); app.use(requestHandler());`;
+  const INIT = `(await import('@tracefault/node')).init`;
+  test.for([
+    ['an adapter', FAILING_EXPRESS(ADAPTER, 'app.use(errorHandler());')],
+    ['an adapter that only reports', FAILING_EXPRESS(ADAPTER, 'app.use(errorHandler({ respond: false }));')],
+    [
+      'a second init from the CommonJS build',
+      `(await import('node:module')).createRequire(import.meta.url)('@tracefault/node').init(); ${FAILING_EXPRESS()}`,
+    ],
+    ['the HTTP instrumentation', `${HTTP_INSTRUMENTATION} ${INIT}({ instrumentations }); ${FAILING_EXPRESS()}`],
+    [
+      'the HTTP instrumentation and an adapter',
+      `${HTTP_INSTRUMENTATION} ${INIT}({ instrumentations }); ${FAILING_EXPRESS(ADAPTER, 'app.use(errorHandler());')}`,
+    ],
+    [
+      "Hono's adapter",
+      `const app = (await import('@tracefault/node/hono')).instrument(new (await import('hono')).Hono());
+      app.get('/users/:id', async () => { await fetch(UPSTREAM); await get(UPSTREAM); throw new Error('boom'); });
+      listen((await import('@hono/node-server')).createAdaptorServer(app));`,
+    ],
+  ])('beside %s', async ([, program], context) => {
+    const { collector, received } = await serveAll(context, CALLS + program, ['/users/7']);
+    expect(collector.logs).toMatchObject([
+      { body: 'boom', traceId: traceOf(0), report: { context: { 'http.route': '/users/:id' } } },
+    ]);
+    expect(names(collector)).toEqual(['GET', 'GET', 'GET /users/:id']);
+    expect(collector.spans.flatMap(({ events }) => events)).toHaveLength(1);
+    expect(received.map(({ traceparent }) => traceparent)).toEqual(
+      Array(2).fill(expect.stringMatching(`^00-${traceOf(0)}-\\w{16}-01$`)),
+    );
+    expect(crumbs(collector)).toHaveLength(2);
+  });
+
+  test.for([
+    ['before init', (setUp: string) => `${setUp} ${INIT}();`, []],
+    ['after the one line', (setUp: string) => setUp, REGISTER],
+  ] as const)(
+    "with the app's own provider %s, there are errors but no spans or headers",
+    async ([, order, flags], context) => {
+      const serveWith = (instrumentations: string) =>
+        serveAll(
+          context,
+          `${CALLS} ${order(instrumentations + OWN_PROVIDER)} ${FAILING_EXPRESS("app.get('/recorded', (_, res) => res.end(void tracer.startSpan('own').recordException(new Error('recorded'))));")}`,
+          ['/users/7', '/recorded'],
+          {},
+          [...flags],
+        );
+      const bare = await serveWith('const instrumentations = [];');
+      expect(bare.collector).toMatchObject({
+        spans: [],
+        logs: [{ body: 'boom', traceId: traceOf(0), spanId: CALLER_SPAN }, { body: 'recorded' }],
+      });
+      expect(bare.received.filter((headers) => 'traceparent' in headers)).toEqual([]);
+
+      const { collector } = await serveWith(HTTP_INSTRUMENTATION);
+      expect(names(collector)).toEqual(['GET', 'GET', 'GET']);
+      const failed = collector.spans.filter(({ events }) => events.length > 0);
+      expect(collector.logs).toMatchObject([
+        { body: 'boom', spanId: failed[0].spanId },
+        { body: 'recorded', traceId: traceOf(1) },
+      ]);
+    },
+  );
+});
+
+describe.concurrent('auto', () => {
+  const program = `${CALLS} ${FAILING_EXPRESS(`const { diagnostics } = await import('@tracefault/node');
+    app.get('/', (_, res) => { console.log('step'); tracer.startSpan('own').recordException(new Error('recorded')); res.json(diagnostics()); });`)}`;
+  const watch = async (context: TestContext, TRACEFAULT_AUTO: string) => {
+    const { answers, collector, received } = await serveAll(context, program, ['/', '/users/7'], { TRACEFAULT_AUTO });
+    return {
+      ...JSON.parse(answers[0].body),
+      collector,
+      headers: received.filter((headers) => 'traceparent' in headers).length,
+    };
+  };
+
+  test('is switched off by its variable', async (context) => {
+    expect(await watch(context, 'false')).toMatchObject({
+      watching: [],
+      headers: 0,
+      collector: { logs: [], spans: [] },
+    });
+  });
+
+  test('has parts that are switched off alone', async (context) => {
+    const { watching, headers, collector } = await watch(context, 'express=false, Outgoing=0,console=off');
+    expect([watching, headers, names(collector)]).toEqual([['requests', 'recordException'], 0, ['GET', 'GET', 'own']]);
+    expect(collector.messages()).toEqual(['recorded', 'GET /users/:id answered 500, and no error was seen']);
+    expect(crumbs(collector)).toEqual([]);
+  });
+
+  test('stays on under a wrong value, which is named', async (context) => {
+    const { watching, warnings } = await watch(context, 'nope');
+    expect(watching).toEqual(expect.arrayContaining(['console', expect.stringMatching(/^express 5\./)]));
+    expect(warnings).toEqual([expect.stringContaining('TRACEFAULT_AUTO "nope" must be true, false')]);
+  });
+
+  test('names a Fastify app that was made before init, and still sees an Express app that was', async (context) => {
+    const late = `import express from 'express'; import Fastify from 'fastify'; import { diagnostics, init } from '@tracefault/node';
+      Fastify();
+      const app = express().set('env', 'test').get('/', () => { throw new Error(JSON.stringify(diagnostics().notWatching)); });
+      const server = http.createServer(app).listen(0, '127.0.0.1', () => { init(); process.stdout.write('port ' + server.address().port + '\\n'); });`;
+    const { collector } = await serveAll(context, late, ['/'], {}, []);
+    expect(collector.messages()).toEqual([expect.stringMatching(/^\["fastify 5\S+: init came too late.*--import/)]);
+  });
+
+  test('ends with shutdown', async (context) => {
+    const stopped = `await (await import('@tracefault/node')).shutdown(); ${CALLS} ${FAILING_EXPRESS()}`;
+    const { collector, received } = await serveAll(context, stopped, ['/users/7']);
+    expect([collector.requests, received.filter((headers) => 'traceparent' in headers)]).toEqual([[], []]);
+  });
+});
+
+test.concurrent.for([
+  [{}, '3.1.4', undefined],
+  [{ GITHUB_SHA: 'abc123', NODE_ENV: 'production' }, 'abc123', 'production'],
+  [
+    { GITHUB_SHA: 'abc123', VERCEL_GIT_COMMIT_SHA: 'def456', VERCEL_ENV: 'preview', NODE_ENV: 'production' },
+    'def456',
+    'preview',
+  ],
+  [
+    {
+      GITHUB_SHA: 'abc123',
+      NODE_ENV: 'production',
+      OTEL_RESOURCE_ATTRIBUTES: 'service.version=2,deployment.environment=qa',
+    },
+    '2',
+    undefined,
+  ],
+  [{ GITHUB_SHA: 'abc123', NODE_ENV: 'production', TRACEFAULT_AUTO: 'release=false' }, undefined, undefined],
+] as const)('with %j, the release is %s and the environment %s', async ([env, release, environment], context) => {
+  const app = await setUp(context, `(await import('@tracefault/node')).capture(new Error('boom'));`, env);
+  app.write({ 'package.json': '{ "name": "shop", "version": "3.1.4", "type": "module" }' });
+  await app.run();
+  const { resource } = app.collector.logs[0];
+  expect([
+    resource['service.version'],
+    resource['deployment.environment.name'],
+    resource['process.runtime.version'],
+  ]).toEqual([release, environment, process.versions.node]);
+});

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { type IncomingMessage, request } from 'node:http';
+import { type Agent, type IncomingMessage, request } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { pathToFileURL } from 'node:url';
@@ -15,6 +15,8 @@ export const traceOf = (index: number) => String(index + 1).padStart(32, 'a');
 export const CALLER_SPAN = 'b'.repeat(16);
 
 export interface Asked {
+  /** Default: a new connection. */
+  agent?: Agent;
   method?: string;
   body?: object | string;
   headers?: Record<string, string>;
@@ -23,7 +25,7 @@ export interface Asked {
 }
 
 /** Sends one request, and resolves to all of its answer that does not depend on the time. */
-export async function ask(port: number, path: string, index: number, { method, body, headers, sampled }: Asked = {}) {
+export async function ask(port: number, path: string, index: number, { agent, method, body, headers, sampled }: Asked = {}) {
   const all = {
     ...(sampled !== undefined && { traceparent: `00-${traceOf(index)}-${CALLER_SPAN}-0${Number(sampled)}` }),
     ...(body && { 'content-type': 'application/json' }),
@@ -35,7 +37,7 @@ export async function ask(port: number, path: string, index: number, { method, b
     path,
     method: method ?? (body ? 'POST' : 'GET'),
     headers: all,
-    agent: false,
+    agent: agent ?? false,
   });
   sent.end(typeof body === 'object' ? JSON.stringify(body) : body);
   const [response] = (await once(sent, 'response')) as [IncomingMessage];

@@ -1,11 +1,11 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { Agent, createServer } from 'node:http';
 import { connect as connectHttp2 } from 'node:http2';
 import type { AddressInfo } from 'node:net';
 import { type TestContext, describe, expect, test } from 'vitest';
 import { type Collector, startCollector } from '../../../e2e/support/collector.ts';
 import { scratchApp } from './app.ts';
-import { CALLER_SPAN, REGISTER, startServer, traceOf } from './watched-server.ts';
+import { CALLER_SPAN, REGISTER, ask, startServer, traceOf } from './watched-server.ts';
 
 const PRELUDE = `import http from 'node:http';
   import { context, propagation, trace, ROOT_CONTEXT, SpanStatusCode } from '@opentelemetry/api';
@@ -140,6 +140,19 @@ describe.concurrent("a request's span", () => {
       headers: { baggage: 'plan=pro' },
     });
     expect(JSON.parse(body)).toEqual([traceOf(0), null, 'pro', traceOf(0)]);
+  });
+
+  test('has nothing of the request before it on its connection', async (context) => {
+    const app = await setUp(
+      context,
+      `serve(({ socket }, response) => response.end(JSON.stringify([trace.getActiveSpan()?.spanContext().traceId, propagation.getActiveBaggage()?.getEntry('user')?.value, socket.remotePort])));`,
+    );
+    const { port } = await app.start();
+    const agent = new Agent({ keepAlive: true, maxSockets: 1 });
+    context.onTestFinished(() => agent.destroy());
+    const first = JSON.parse((await ask(port, '/', 0, { agent, sampled: true, headers: { baggage: 'user=ada' } })).body);
+    const second = JSON.parse((await ask(port, '/', 1, { agent, sampled: true })).body);
+    expect([first, second]).toEqual([[traceOf(0), 'ada', first[2]], [traceOf(1), null, first[2]]]);
   });
 
   test('has no token of its path', async (context) => {

@@ -31,8 +31,11 @@ export function instrument<App extends { middleware: unknown[] }>(app: App, opti
     if (!isServing) watchKoaErrors(app as unknown as KoaApp, (error, each) => observe(koaServed(each), error));
     isServing = true;
     const served = koaServed(ctx);
-    const done = runIn(watch(served), next);
-    return respond ? done.then(undefined, (error: unknown) => answer(ctx, report(served, error)())) : done;
+    return runIn(watch(served), next).then(undefined, (error: unknown) => {
+      if (respond) return answer(ctx, report(served, error)());
+      observe(served, error);
+      throw error;
+    });
   };
   app.middleware.unshift(tracefault);
   return app;

@@ -77,7 +77,8 @@ let onRequest: RequestListener | undefined;
 function openExchange(request: unknown, response: unknown, server: EventEmitter): Scope | undefined {
   const isNew = isEmitter(request) && isEmitter(response) && !response[OWNER] && 'httpVersion' in request;
   const scope = openRequest(request, response);
-  if (isNew && scope) onRequest?.(request as IncomingMessage, response as ServerResponse, scope, server);
+  // In its own scope: that of its connection's previous request may still be the current one.
+  if (isNew && scope && onRequest) storage().run(scope, onRequest, request as IncomingMessage, response as ServerResponse, scope, server);
   return scope;
 }
 

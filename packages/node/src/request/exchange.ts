@@ -12,8 +12,8 @@ export interface Exchange {
   scope: Scope;
   /** It has no ids where the request has no span, or none has been found yet. */
   span: Span;
-  /** Present where the span is our own, and no instrumentation's. */
-  ownContext?: Context;
+  /** The span's context. Present where the span is our own, and no instrumentation's. */
+  ownContext?: () => Context;
   /** The last error that was recorded, so that two hooks of one framework count it once. */
   failure?: { error: unknown; traceId?: string };
   /** An error that the app is answering, with the status that it would have had from the adapter. */
@@ -53,16 +53,18 @@ export function requestScope(viaNodeHttp: boolean): Scope {
 /** Runs `fn` in the request's scope and span. */
 export function runIn<T>({ scope, ownContext }: Exchange, fn: () => T): T {
   const scopes = storage();
-  const traced = ownContext ? () => context.with(ownContext, fn) : fn;
+  const traced = ownContext ? () => context.with(ownContext(), fn) : fn;
   return scopes.getStore() === scope ? traced() : scopes.run(scope, traced);
 }
 
 /** Sets the rule by which an error in the request, also one that only leaves a `withSpan`, is the client's or not. */
 export function judgeBy(scope: Scope, statusOf: (error: unknown) => number): void {
-  scope.statusOf = (error) => {
+  // Not assigned where it is written: V8 would make it in the old generation, from where it keeps the request alive.
+  function judge(error: unknown): number {
     const { failure } = scope;
     return failure && Object.is(failure.error, error) ? failure.status : statusOf(error);
-  };
+  }
+  scope.statusOf = judge;
 }
 
 /** Keeps an error that the app answers itself until `settle` knows that answer, which decides whose fault it is. */

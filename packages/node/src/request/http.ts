@@ -148,7 +148,8 @@ export function nameSpan(exchange: HttpExchange): void {
 export function closeHttp(exchange: HttpExchange, answered: number | undefined): void {
   const route = routeOf(exchange);
   // Once: work that outlives the request may ask again, when the framework has moved on.
-  exchange.routeOf &&= () => route;
+  const fixed = (): string | undefined => route;
+  exchange.routeOf &&= fixed;
   settle(exchange, answered);
   const { scope, span, instrumented, failure } = exchange;
   // A 500 that the framework has written to a closed connection is no answer.

@@ -1,7 +1,7 @@
 import { type EventEmitter, errorMonitor } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import type { NodeRequest, Served } from './node-http.ts';
-import { EXPRESS } from './status.ts';
+import { KOA } from './status.ts';
 
 /** The part of Koa's context that is read. Its routers leave the route on it. */
 export interface KoaContext {
@@ -23,7 +23,7 @@ export function koaServed(ctx: KoaContext): Served {
   return {
     request: ctx.req,
     response: ctx.res,
-    framework: EXPRESS,
+    framework: KOA,
     routeOf: () => ctx._matchedRoute?.toString(),
     // Every response of Koa's begins as a 404.
     isStatusImplied: () => !ctx.response._explicitStatus,

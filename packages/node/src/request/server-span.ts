@@ -39,5 +39,7 @@ export function callerContext(headers: object): Context {
 export function startExchange(scope: Scope, name: string, attributes: Attributes, headers: object): Exchange {
   const caller = callerContext(headers);
   const span = trace.getTracer(SCOPE_NAME).startSpan(name, { kind: SpanKind.SERVER, attributes }, caller);
-  return { scope, span, ownContext: trace.setSpan(caller, span) };
+  // On demand: V8 makes a context's methods in the old generation, from where they keep the whole request alive for long.
+  let own: Context | undefined;
+  return { scope, span, ownContext: () => (own ??= trace.setSpan(caller, span)) };
 }

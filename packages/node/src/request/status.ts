@@ -18,7 +18,7 @@ export interface Framework {
   sendsHeaders?: boolean;
 }
 
-/** Express prefers `status`, and in production tells no message. Koa does the same. */
+/** Express prefers `status`, and in production tells no message. */
 export const EXPRESS: Framework = {
   statusOn: (error) => firstStatus(error, 'status', 'statusCode'),
   tells: [],
@@ -40,6 +40,9 @@ export const NEST: Framework = {
 
 /** Hono answers with whatever an error's `getResponse` makes. */
 export const HONO: Framework = { statusOn: (error) => anyStatus(honoResponse(error)?.status), tells: ['error'] };
+
+/** Koa answers with any status that an error has, a redirect's too. */
+export const KOA: Framework = { ...EXPRESS, statusOn: (error) => anyStatus(read(error, 'status') ?? read(error, 'statusCode')) };
 
 /** hapi answers with the status in Boom's `output`, which it gives to every error. */
 export const HAPI: Framework = { statusOn: (error) => firstStatus(read(error, 'output'), 'statusCode'), tells: [] };

@@ -5,7 +5,7 @@ import { storage } from '../context/scopes.ts';
 // A diagnostics channel tells of a request, but cannot run its handler in a context. So the context travels in the
 // request's scope, which also brings it to the listeners on the request that Node would run in their socket's.
 
-type TracedScope = Scope & { traced?: { outer: Context; context: Context } };
+type TracedScope = Scope & { traced?: { outer: Context; context: () => Context } };
 
 const NO_KEY = createContextKey('tracefault.none');
 
@@ -15,8 +15,8 @@ function tracedRequest(): TracedScope['traced'] {
   return scope?.traced;
 }
 
-/** Makes `context` the active one throughout a request's scope, in place of the one that its server runs in. */
-export function activateIn(scope: TracedScope, context: Context, outer: Context): void {
+/** Makes what `context` returns active throughout a request's scope, in place of the one that its server runs in. */
+export function activateIn(scope: TracedScope, context: () => Context, outer: Context): void {
   scope.traced = { outer, context };
 }
 
@@ -27,7 +27,7 @@ export function carryRequestContexts(): () => void {
   const [active, enter] = [manager.active.bind(manager), manager.with.bind(manager)];
   manager.active = () => {
     const [entered, request] = [active(), tracedRequest()];
-    return entered === request?.outer ? request.context : entered;
+    return entered === request?.outer ? request.context() : entered;
   };
   manager.with = (context, ...rest) => {
     // An app that enters the outer context on purpose gets a copy, which `active` does not take for the server's.

@@ -106,7 +106,7 @@ test.concurrent.for(CASES)('$name, $mode HTTP instrumentation', async ({ name, m
       { report: { context: { id: `r${id}` }, breadcrumbs: [{ message: `r${id}` }] } },
     ]);
   }
-  const reported = [down, text, upstream, started, mounted, !name.startsWith('Nest') && filtered, ...many];
+  const reported = [down, text, upstream, started, mounted, !/^(Nest|Koa)/.test(name) && filtered, ...many];
   expect(collector.logs).toHaveLength(reported.filter(Boolean).length);
   expect(output.stderr).toBe('');
 });

@@ -25,7 +25,12 @@ export interface Asked {
 }
 
 /** Sends one request, and resolves to all of its answer that does not depend on the time. */
-export async function ask(port: number, path: string, index: number, { agent, method, body, headers, sampled }: Asked = {}) {
+export async function ask(
+  port: number,
+  path: string,
+  index: number,
+  { agent, method, body, headers, sampled }: Asked = {},
+) {
   const all = {
     ...(sampled !== undefined && { traceparent: `00-${traceOf(index)}-${CALLER_SPAN}-0${Number(sampled)}` }),
     ...(body && { 'content-type': 'application/json' }),

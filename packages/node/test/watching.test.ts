@@ -150,9 +150,14 @@ describe.concurrent("a request's span", () => {
     const { port } = await app.start();
     const agent = new Agent({ keepAlive: true, maxSockets: 1 });
     context.onTestFinished(() => agent.destroy());
-    const first = JSON.parse((await ask(port, '/', 0, { agent, sampled: true, headers: { baggage: 'user=ada' } })).body);
+    const first = JSON.parse(
+      (await ask(port, '/', 0, { agent, sampled: true, headers: { baggage: 'user=ada' } })).body,
+    );
     const second = JSON.parse((await ask(port, '/', 1, { agent, sampled: true })).body);
-    expect([first, second]).toEqual([[traceOf(0), 'ada', first[2]], [traceOf(1), null, first[2]]]);
+    expect([first, second]).toEqual([
+      [traceOf(0), 'ada', first[2]],
+      [traceOf(1), null, first[2]],
+    ]);
   });
 
   test('has no token of its path', async (context) => {

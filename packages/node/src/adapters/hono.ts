@@ -81,7 +81,7 @@ function begin(c: Context, scope: () => Scope): HttpExchange {
 
 /** Closes an exchange, unless Node's response will. */
 function end(exchange: HttpExchange, status: number): void {
-  if (!exchange.closesItself) closeHttp(exchange, status);
+  if (!exchange.request) closeHttp(exchange, status);
 }
 
 /** Reports the error, and makes the response to it. */

@@ -62,7 +62,7 @@ export function scopeEvents(
 }
 
 /** The key under which a request, response, stream, socket or session has its scope. */
-export const OWNER = Symbol('tracefault.owner');
+export const OWNER = Symbol.for('tracefault.owner');
 
 /** An emitter that may belong to a scope. */
 export type Owned = EventEmitter & { [OWNER]?: Scope };

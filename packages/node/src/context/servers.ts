@@ -78,7 +78,8 @@ function openExchange(request: unknown, response: unknown, server: EventEmitter)
   const isNew = isEmitter(request) && isEmitter(response) && !response[OWNER] && 'httpVersion' in request;
   const scope = openRequest(request, response);
   // In its own scope: that of its connection's previous request may still be the current one.
-  if (isNew && scope && onRequest) storage().run(scope, onRequest, request as IncomingMessage, response as ServerResponse, scope, server);
+  if (isNew && scope && onRequest)
+    storage().run(scope, onRequest, request as IncomingMessage, response as ServerResponse, scope, server);
   return scope;
 }
 

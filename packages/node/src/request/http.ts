@@ -22,8 +22,8 @@ export interface HttpExchange extends Exchange {
   instrumented?: Instrumented;
   /** Whether its span is the app's own business, so that it gains nothing but errors. */
   isGuest?: boolean;
-  /** Whether it closes with a response of `node:http`. */
-  closesItself?: boolean;
+  /** The request of `node:http`, if it is one, with whose response it closes. */
+  request?: object;
   /** Finds the route that matched. It is present once a framework is known to serve the request. */
   routeOf?: () => string | undefined;
   /** The errors that may explain a 5xx which no framework explains. */
@@ -40,7 +40,8 @@ export interface Clues {
   reported?: { error: unknown };
 }
 
-type RequestScope = Scope & { exchange?: HttpExchange };
+/** A scope that may be a request's. */
+export type RequestScope = Scope & { exchange?: HttpExchange };
 
 const METHODS = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'CONNECT', 'TRACE', 'QUERY']);
 const NO_SPAN = nonRecordingSpan();

@@ -1,18 +1,24 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { read, safely } from '@tracefault/core/internal';
 import type { Scope } from '@tracefault/otel/internal';
+import { OWNER } from '../context/emitters.ts';
 import { setHidden } from '../context/lookup.ts';
 import { type Answer, answerFor, staleHeaders } from './answer.ts';
 import { clientState } from './disconnect.ts';
 import { fail, hold, isNodeRequest, judgeBy, requestScope } from './exchange.ts';
-import { type HttpExchange, claim, closeHttp, ensureSpan, lateScope, openHttp } from './http.ts';
+import { type HttpExchange, type RequestScope, claim, closeHttp, ensureSpan, lateScope, openHttp } from './http.ts';
 import { type Framework, type Verdict, verdictOn } from './status.ts';
 
 const EXCHANGE = Symbol.for('tracefault.exchange');
 const SCOPE = Symbol.for('tracefault.scope');
 
 /** A request of `node:http`, as frameworks pass it on. */
-export type NodeRequest = IncomingMessage & { originalUrl?: string; [EXCHANGE]?: HttpExchange; [SCOPE]?: Scope };
+export type NodeRequest = IncomingMessage & {
+  originalUrl?: string;
+  [EXCHANGE]?: HttpExchange;
+  [SCOPE]?: Scope;
+  [OWNER]?: RequestScope;
+};
 
 /** A request, with what its framework knows of it. */
 export interface Served {
@@ -42,7 +48,9 @@ export function reserveScope(served: Served): void {
 
 /** The exchange that has been opened for a request of `node:http`. */
 export function exchangeOf(request: unknown): HttpExchange | undefined {
-  return (request as NodeRequest | undefined)?.[EXCHANGE];
+  const known = request as NodeRequest | undefined;
+  const own = known?.[OWNER]?.exchange;
+  return own?.request === known ? own : known?.[EXCHANGE];
 }
 
 /** Opens the exchange of a request. It closes with the response, after `beforeClose` has seen the status. */
@@ -59,7 +67,9 @@ export function openNodeHttp(
     scheme: request.socket && 'encrypted' in request.socket ? 'https' : 'http',
     headers: request.headers,
   });
-  setHidden(request, EXCHANGE, exchange);
+  exchange.request = request;
+  // Most requests can find it in their own scope, and a hidden property is slow to add.
+  if (request[OWNER] !== scope) setHidden(request, EXCHANGE, exchange);
 
   // What is written after the client has left is no answer.
   const hasLeft = response.closed;
@@ -71,7 +81,6 @@ export function openNodeHttp(
     closeHttp(exchange, answered);
   };
   exchange.conclude = conclude;
-  exchange.closesItself = true;
   // Before the instrumentation's listener, which ends its span. A client that has left brings no further event.
   if (hasLeft) queueMicrotask(conclude);
   else response.prependListener('close', conclude);
@@ -96,7 +105,7 @@ export function watch(served: Served): HttpExchange {
 
 /** The exchange of a request that has failed, also where the adapter has not met it before. */
 function watchFailed(served: Served): HttpExchange {
-  if (!served.request[EXCHANGE]) served.request[SCOPE] ??= lateScope();
+  if (!exchangeOf(served.request)) served.request[SCOPE] ??= lateScope();
   return watch(served);
 }
 

@@ -3,12 +3,13 @@ import {
   type Context,
   type Span,
   SpanKind,
+  type Tracer,
   context,
   createContextKey,
   propagation,
   trace,
 } from '@opentelemetry/api';
-import { SCOPE_NAME, type Scope } from '@tracefault/otel/internal';
+import { SCOPE_NAME, type Scope, findTracerProvider } from '@tracefault/otel/internal';
 import type { Exchange } from './exchange.ts';
 
 /** What OpenTelemetry's HTTP instrumentation shares with frameworks. It names its span and metrics after `route`. */
@@ -35,11 +36,20 @@ export function callerContext(headers: object): Context {
   return propagation.extract(trace.getSpan(active) ? trace.deleteSpan(active) : active, headers);
 }
 
+let cached: { provider: unknown; tracer: Tracer } | undefined;
+
+/** Our tracer, which is kept for as long as its provider is the registered one. */
+export function ownTracer(): Tracer {
+  const provider = findTracerProvider();
+  if (!cached || cached.provider !== provider) cached = { provider, tracer: trace.getTracer(SCOPE_NAME) };
+  return cached.tracer;
+}
+
 /** Starts a server span that continues the caller's trace. */
 export function startExchange(scope: Scope, name: string, attributes: Attributes, headers: object): Exchange {
   const caller = callerContext(headers);
-  const span = trace.getTracer(SCOPE_NAME).startSpan(name, { kind: SpanKind.SERVER, attributes }, caller);
-  // On demand: V8 makes a context's methods in the old generation, from where they keep the whole request alive for long.
+  const span = ownTracer().startSpan(name, { kind: SpanKind.SERVER, attributes }, caller);
+  // On demand, since most requests never ask for it.
   let own: Context | undefined;
   return { scope, span, ownContext: () => (own ??= trace.setSpan(caller, span)) };
 }

@@ -42,7 +42,10 @@ export const NEST: Framework = {
 export const HONO: Framework = { statusOn: (error) => anyStatus(honoResponse(error)?.status), tells: ['error'] };
 
 /** Koa answers with any status that an error has, a redirect's too. */
-export const KOA: Framework = { ...EXPRESS, statusOn: (error) => anyStatus(read(error, 'status') ?? read(error, 'statusCode')) };
+export const KOA: Framework = {
+  ...EXPRESS,
+  statusOn: (error) => anyStatus(read(error, 'status') ?? read(error, 'statusCode')),
+};
 
 /** hapi answers with the status in Boom's `output`, which it gives to every error. */
 export const HAPI: Framework = { statusOn: (error) => firstStatus(read(error, 'output'), 'statusCode'), tells: [] };

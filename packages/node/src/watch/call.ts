@@ -9,9 +9,9 @@ import {
   trace,
 } from '@opentelemetry/api';
 import { cleanUrl, read, readText, redactText } from '@tracefault/core/internal';
-import { SCOPE_NAME } from '@tracefault/otel/internal';
 import { portOf } from '../config/auto.ts';
 import { isKnownMethod } from '../request/http.ts';
+import { ownTracer } from '../request/server-span.ts';
 import { type Place, here, leaveBreadcrumb } from './breadcrumbs.ts';
 
 /** A call to another server that has not been answered. */
@@ -39,7 +39,7 @@ export function startCall(method: string, url: URL, isTraced: boolean): Call | u
     'server.address': url.hostname,
     'server.port': portOf(url),
   };
-  call.span = trace.getTracer(SCOPE_NAME).startSpan(isKnown ? method : 'HTTP', { kind: SpanKind.CLIENT, attributes });
+  call.span = ownTracer().startSpan(isKnown ? method : 'HTTP', { kind: SpanKind.CLIENT, attributes });
   return call;
 }
 

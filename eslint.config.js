@@ -21,7 +21,8 @@ const FLOORS = {
   'core/src':
     'value settings redact config stack fault inspect libraries report print define wrap flow many match boundary',
   'otel/src': 'runtime export occurrence report pipeline client calls',
-  'node/src': 'lazy context config transport otlp spool export traces sdk endings request watch client program loggers adapters testing',
+  'node/src':
+    'lazy context config transport otlp spool export traces sdk endings request watch client program loggers adapters testing',
   'browser/src': 'page export host watch setup react sourcemaps',
   'sourcemaps/src': 'lazy resolver source frames report node stamp upload plugin',
   'dashboard/src': 'otlp stacktrace events store maps ingest receiver access api webhook tail migrate serve cli',

@@ -16,6 +16,7 @@ test('--once shows three errors from two minified services, whole and without th
 
   const read = (file: string) => readFileSync(join(ROOT, 'examples/shop', file), 'utf8');
   expect(read('dist/shop/main.js')).not.toContain('placeOrder');
+  expect(read('dist/payments/main.js')).not.toContain('@tracefault');
   const line =
     read('src/shop/checkout/place-order.ts')
       .split('\n')

@@ -10,8 +10,6 @@ export interface Unmodified {
   refuses: string[];
   /** What `diagnostics` calls the framework. */
   label?: RegExp;
-  /** It is an ES module only. */
-  isModule?: boolean;
 }
 
 const express = (name: string, ownHandler: boolean): Unmodified => ({
@@ -62,8 +60,8 @@ const koa = (name: string, ownHandler: boolean): Unmodified => ({
   label: /^koa \d/,
 });
 
-const hapi = (ownHandler: boolean): Unmodified => ({
-  program: `use(Hapi, '@hapi/hapi'); use(Boom, '@hapi/boom');
+const hapi = (name: string, ownHandler: boolean): Unmodified => ({
+  program: `use(Hapi, '${name}'); use(Boom, '@hapi/boom');
     const server = Hapi.server({ port: 0, host: '127.0.0.1' });
     ${ownHandler ? `server.ext('onPreResponse', ({ response }, h) => response.isBoom ? h.response({ sorry: true }).code(response.output.statusCode) : h.continue);` : ''}
     const get = (path, handler) => server.route({ method: 'GET', path, handler });
@@ -146,8 +144,9 @@ export const APPS: Record<string, Unmodified> = {
   'Fastify 5 with its own handler': fastify('fastify', true),
   'Koa 2 with its own handler': koa('koa2', true),
   'Koa 3': koa('koa', false),
-  hapi: hapi(false),
-  'hapi with its own handler': hapi(true),
+  'hapi 20': hapi('hapi20', false),
+  'hapi 21': hapi('@hapi/hapi', false),
+  'hapi 21 with its own handler': hapi('@hapi/hapi', true),
   Hono: hono('hono', false),
   'Hono with its own handler': hono('hono', true),
   "Hono's tiny preset": hono('hono/tiny', true),
@@ -155,8 +154,8 @@ export const APPS: Record<string, Unmodified> = {
   'NestJS on Fastify with its own filter': nest('Fastify', true),
 };
 
-/** NestJS 12 is installed apart, since its packages need each other under their own names. */
-export const NEST_12: Unmodified = { ...nest('Express', true), isModule: true };
+/** For the other versions of NestJS, which are installed apart since their packages need each other by name. */
+export const OTHER_NEST = nest('Express', true);
 
 const SCHEMA = `const typeDefs = 'type User { name: String } type Query { fine: Int, user: User, later: Int, mine: Int }';
   const resolvers = {

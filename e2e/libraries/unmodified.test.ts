@@ -5,11 +5,11 @@ import { scratchApp } from '../../packages/node/test/app.ts';
 import { type Asked, CALLER_SPAN, REGISTER, startServer, traceOf } from '../../packages/node/test/watched-server.ts';
 import { type Collector, startCollector } from '../support/collector.ts';
 import { QUIET, installOnDemand, nodeBinary } from '../support/on-demand.ts';
-import { APPS, GRAPHQL_APPS, NEST_12, type Unmodified, asModule } from './unmodified-apps.ts';
+import { APPS, GRAPHQL_APPS, OTHER_NEST, type Unmodified, asModule } from './unmodified-apps.ts';
 
 const NEST = { 'reflect-metadata': '0.2.2', rxjs: '7.8.2' };
 // The second folder has the major versions that are ES modules.
-const [frameworks, nest12, node24] = await Promise.all([
+const [frameworks, nest12, nest10, node24] = await Promise.all([
   installOnDemand({
     ...NEST,
     '@apollo/server': '5.5.4',
@@ -28,6 +28,7 @@ const [frameworks, nest12, node24] = await Promise.all([
     fastify4: 'npm:fastify@4.29.1',
     graphql: '16.15.0',
     'graphql-yoga': '5.24.6',
+    hapi20: 'npm:@hapi/hapi@20.2.2',
     hono: '4.13.28',
     koa: '3.3.0',
     koa2: 'npm:koa@2.16.4',
@@ -39,6 +40,12 @@ const [frameworks, nest12, node24] = await Promise.all([
     '@nestjs/core': '12.6.0',
     '@nestjs/platform-express': '12.6.0',
     graphql: '17.1.0',
+  }),
+  installOnDemand({
+    ...NEST,
+    '@nestjs/common': '10.4.9',
+    '@nestjs/core': '10.4.9',
+    '@nestjs/platform-express': '10.4.9',
   }),
   nodeBinary(24),
 ]);
@@ -180,8 +187,10 @@ describe.each([
   });
 
   test.concurrent('NestJS 12, which is an ES module, is watched too', (context) =>
-    expectWatched(context, 'NestJS 12', NEST_12, 'mjs', node, nest12),
+    expectWatched(context, 'NestJS 12', OTHER_NEST, 'mjs', node, nest12),
   );
+
+  test.concurrent('so is NestJS 10', (context) => expectWatched(context, 'NestJS 10', OTHER_NEST, 'cjs', node, nest10));
 
   for (const [name, packages] of [
     ['Hono with its own handler', ['hono', '@hono/node-server']],

@@ -17,7 +17,7 @@ export interface Stage {
   dashboard: Program;
   shop: Program;
   payments: Program;
-  /** A secret that payments puts into an error's context. */
+  /** A secret that payments keeps in a field of its error. */
   paymentsKey: string;
 }
 
@@ -42,8 +42,8 @@ export async function setStage(): Promise<Stage> {
   await promisify(execFile)(process.execPath, upload, { env });
 
   // In this repository the SDK is linked. Keeping the links shows its frames as a library's, as in an installed app.
-  const startService = (name: string, own: NodeJS.ProcessEnv): Promise<Program> =>
-    startProgram(name, ['--preserve-symlinks', `dist/${name}/main.js`], {
+  const startService = (name: string, own: NodeJS.ProcessEnv, flags: string[] = []): Promise<Program> =>
+    startProgram(name, ['--preserve-symlinks', ...flags, `dist/${name}/main.js`], {
       ...env,
       PORT: '0',
       OTEL_EXPORTER_OTLP_ENDPOINT: dashboard.url,
@@ -51,7 +51,13 @@ export async function setStage(): Promise<Stage> {
     });
 
   const gatewayUrl = `http://127.0.0.1:${(gateway.address() as AddressInfo).port}`;
-  const payments = await startService('payments', { GATEWAY_URL: gatewayUrl, PAYMENTS_KEY: paymentsKey });
+  const settings = {
+    GATEWAY_URL: gatewayUrl,
+    PAYMENTS_KEY: paymentsKey,
+    OTEL_SERVICE_NAME: 'payments',
+    APP_ENV: 'demo',
+  };
+  const payments = await startService('payments', settings, ['--import', '@tracefault/node/register']);
   const shop = await startService('shop', { PAYMENTS_URL: payments.url });
   gateway.close();
   return { dashboard, shop, payments, paymentsKey };

@@ -1,5 +1,5 @@
 import { FLAG, OBJECT, type OptionRule, TEXT, checkOptions, listOf } from '@tracefault/core/internal';
-import { type Setting, entriesOf, refuse } from './setting.ts';
+import { type Setting, entriesOf, refuse, unquote } from './setting.ts';
 import type { Variables } from './variables.ts';
 
 /** What the SDK watches by itself. Each part is on unless it is set to `false`. */
@@ -39,8 +39,14 @@ const TARGET: OptionRule = [
 
 /** The checks for the options that this file reads. */
 export const AUTO_RULES: Record<'auto' | 'propagateTo', OptionRule> = {
-  auto: [(value) => FLAG[0](value) || OBJECT[0](value), 'false, or an object such as { console: false }'],
-  propagateTo: [(value) => value === false || listOf(TARGET)[0](value), `false or ${listOf(TARGET)[1]}`],
+  auto: [
+    (value: unknown): boolean => FLAG[0](value) || OBJECT[0](value),
+    'false, or an object such as { console: false }',
+  ],
+  propagateTo: [
+    (value: unknown): boolean => value === false || listOf(TARGET)[0](value),
+    `false or ${listOf(TARGET)[1]}`,
+  ],
 };
 
 /** The parts that are on. An object in the option goes on top of the variable. */
@@ -85,7 +91,7 @@ export function resolveTargets(
   // A wrong entry is left out alone: ignoring the whole list would send the trace to everyone.
   const parse = (value: string): string =>
     isTarget(value) ? value : refuse({ name: `an entry of ${given!.name},`, value }, 'is neither an origin nor a host');
-  return entriesOf(given).flatMap((entry) => variables.tolerate(() => parse(entry.trim())) ?? []);
+  return entriesOf(given).flatMap((entry) => variables.tolerate(() => parse(unquote(entry))) ?? []);
 }
 
 function isTarget(text: string): boolean {

@@ -19,7 +19,7 @@ let isBusy = false;
 export function patchConsole(): void {
   if (!isFirstPatch(console)) return;
   for (const level of LEVELS) {
-    const original = console[level];
+    const original = Reflect.get(console, level);
     const { [level]: patched } = {
       [level](this: unknown, ...args: unknown[]): void {
         if (isWatching('console') && !isBusy) {

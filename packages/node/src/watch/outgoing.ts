@@ -112,11 +112,13 @@ function beforeHeaders(listener: (request: ClientRequest) => void): () => void {
   const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
   if (!original || major > 23 || (major === 22 && minor >= 12)) return () => {};
   let isOn = true;
-  requests._implicitHeader = function (this: ClientRequest) {
+  const patched = function (this: ClientRequest): void {
     if (isOn) safely(() => listener(this));
     original.call(this);
   };
+  requests._implicitHeader = patched;
   return () => {
     isOn = false;
+    if (requests._implicitHeader === patched) requests._implicitHeader = original;
   };
 }

@@ -1,17 +1,24 @@
-import { shared } from '@tracefault/core/internal';
+import { type Versioned, shared } from '@tracefault/core/internal';
 import type { Part } from '../config/auto.ts';
+
+interface WatchState extends Versioned {
+  parts: ReadonlySet<Part>;
+  patched: WeakSet<object>;
+  /** Each copy of a library that has been found, by its folder. */
+  found: Map<string, { part: Part; label: string; problem?: string }>;
+  /** Whether Fastify has told of an app. */
+  hasFastifyApp: boolean;
+}
 
 /**
  * What is being watched. A patch of another library stays for good and asks here whether it is on, since somebody
  * may have patched over it. The ES module build and the CommonJS one share this, so that neither patches again.
  */
-export const watchState = shared('tracefault.watch', {
+export const watchState = shared<WatchState>('tracefault.watch', {
   version: 1,
-  parts: new Set<Part>() as ReadonlySet<Part>,
-  patched: new WeakSet<object>(),
-  /** Each copy of a library that has been found, by its folder. */
-  found: new Map<string, { part: Part; label: string; problem?: string }>(),
-  /** Whether Fastify has told of an app. */
+  parts: new Set(),
+  patched: new WeakSet(),
+  found: new Map(),
   hasFastifyApp: false,
 });
 

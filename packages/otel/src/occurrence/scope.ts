@@ -12,7 +12,7 @@ export interface Scope {
   breadcrumbs: Breadcrumb[];
   /** Whether it will record what is thrown out of it, so that an error seen inside may still gain layers. */
   open?: boolean;
-  /** Whether it is a request that an adapter answers. */
+  /** Whether it is a request that is watched, or that an adapter answers. */
   request?: boolean;
   /** The HTTP status that such a request has for an error. Below 500, the error is the client's. */
   statusOf?: (error: unknown) => number;

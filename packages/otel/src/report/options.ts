@@ -13,7 +13,7 @@ export interface ReportingOptions {
   rateLimit?: { perSecond: number } | false;
   /** Errors that are never reported, judged by their deciding layer. */
   ignore?: readonly Target[];
-  /** Whether an error in a request that an adapter handles is reported. Default: unless its status is 4xx. */
+  /** Whether an error in a request to a Node server is reported. Default: unless its status is 4xx. */
   shouldReport?: (error: unknown) => boolean;
   /** Changes a report, in place or by returning another, or drops it by returning `null`. Must be synchronous. */
   beforeSend?: (report: EditedReport) => EditedReport | null | false | undefined | void;

@@ -1,6 +1,5 @@
-import { context, propagation } from '@opentelemetry/api';
 import { Unavailable, findError, fromResponse, mustEnv } from '@tracefault/node';
-import { PaymentFailed } from '../../payments/errors.ts';
+import { PaymentFailed } from './payment-failed.ts';
 
 const payments = mustEnv('PAYMENTS_URL');
 
@@ -13,8 +12,6 @@ export class OrderUnpaid extends Unavailable.extend('order.unpaid', {
 /** Asks the payments service to take a payment. */
 export async function pay(cents: number): Promise<void> {
   const headers = { 'content-type': 'application/json' };
-  // This carries the trace across. OpenTelemetry's undici instrumentation would do it for every `fetch`.
-  propagation.inject(context.active(), headers);
   const response = await fetch(`${payments}/charges`, { method: 'POST', headers, body: JSON.stringify({ cents }) });
   if (response.ok) return;
 

@@ -45,7 +45,7 @@ export const LIBRARIES: readonly Library[] = [
     files: { 'lib/router/index.js': patchRouter, 'lib/router/layer.js': patchLayer, 'lib/application.js': nothing },
   },
   // The router of Express 5.
-  { part: 'express', name: 'router', majors: [1, 2], files: { 'index.js': patchRouter, 'lib/layer.js': patchLayer } },
+  { part: 'express', name: 'router', majors: [2], files: { 'index.js': patchRouter, 'lib/layer.js': patchLayer } },
   // It announces its apps on a diagnostics channel.
   { part: 'fastify', name: 'fastify', majors: FASTIFY_MAJORS, files: { 'fastify.js': nothing } },
   { part: 'koa', name: 'koa', majors: [2, 3], files: { 'lib/application.js': patchKoa } },

@@ -9,6 +9,7 @@ export { decidingLayer } from './inspect/decide.ts';
 export { causeOf } from './inspect/edges.ts';
 export { foreignTraits } from './inspect/foreign.ts';
 export { decidesAs } from './inspect/target.ts';
+export { readStatement } from './libraries/server/statement.ts';
 export { isUpstreamError } from './libraries/table.ts';
 export { formatReport } from './print/format.ts';
 export { toErrorJson } from './print/json.ts';

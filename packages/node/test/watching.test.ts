@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { Agent, createServer } from 'node:http';
+import { Agent, createServer, get } from 'node:http';
 import { connect as connectHttp2 } from 'node:http2';
 import type { AddressInfo } from 'node:net';
 import { type TestContext, describe, expect, test } from 'vitest';
@@ -120,6 +120,100 @@ describe.concurrent('where no framework tells of an error', () => {
     await expect.poll(() => app.collector.spans, { timeout: 30_000 }).toMatchObject([{ parentSpanId: CALLER_SPAN }]);
     await server.stop();
     expect(app.collector.logs).toMatchObject([{ body: 'h2', traceId: traceOf(0) }]);
+  });
+});
+
+describe.concurrent('a failure is seen', () => {
+  const BROKEN = `const { Readable, pipeline } = await import('node:stream');
+    const broken = () => Readable.from((async function* () { yield 'half'; await sleep(5); throw new Error('broken off'); })());`;
+
+  test.for([
+    ['node:http', `serve((_, response) => pipeline(broken(), response, () => {}));`],
+    [
+      'Fastify',
+      `const app = (await import('fastify')).default().get('/', broken); await app.ready(); listen(app.server);`,
+    ],
+    [
+      'Hono',
+      `const app = new (await import('hono')).Hono().get('/', (c) => c.body(Readable.toWeb(broken().map((text) => Buffer.from(text)))));
+      const server = (await import('@hono/node-server')).serve({ fetch: app.fetch, port: 0, hostname: '127.0.0.1' }, ({ port }) => process.stdout.write('port ' + port + '\\n'));`,
+    ],
+  ])('when %s breaks off an answer that has begun', async ([, program], context) => {
+    const app = await setUp(context, BROKEN + program);
+    const server = await app.start();
+    await server.ask('/', { sampled: false }).catch(() => {});
+    await expect.poll(() => app.collector.spans, { timeout: 30_000 }).toHaveLength(1);
+    await server.stop();
+    expect(app.collector.logs).toMatchObject([{ body: 'broken off', traceId: traceOf(0) }]);
+  });
+
+  test('after its client has left, unless it follows from that', async (context) => {
+    const app = await setUp(
+      context,
+      `serve((request, response) => {
+        response.on('close', () => setImmediate(() => {
+          console.error(request.url === '/slow' ? new Error('query timed out') : new DOMException('gone', 'AbortError'));
+          response.writeHead(500).end();
+        }));
+        response.writeEarlyHints({ link: '</a>; rel=preload' });
+      });`,
+    );
+    const server = await app.start();
+    for (const path of ['/aborted', '/slow']) {
+      const request = get({ host: '127.0.0.1', port: server.port, path }).on('error', () => {});
+      await once(request, 'information');
+      request.destroy();
+    }
+    await expect.poll(app.collector.messages, { timeout: 30_000 }).toEqual(['query timed out']);
+  });
+
+  test("in Express's handlers, but not in what they only pass along", async (context) => {
+    const { collector } = await serveAll(
+      context,
+      `import express from 'express';
+      const app = express().set('env', 'test');
+      app.use('/invite/:token', express().get('/accept/*rest', () => { throw new Error('mounted'); }));
+      app.use('/by-:name', express.Router().get('/posts', () => { throw new Error('routed'); }));
+      app.get('/body', (_req, _res, next) => next({ user: 'ada' }));
+      app.get('/warned', (_, res) => { console.error(new Error('cause')); console.warn(new Error('aside')); res.sendStatus(500); });
+      app.get('/:how', (req) => { throw new Error(req.params.how); });
+      app.use((error, req, res, next) => {
+        if (error.message === 'buggy') return req.missing.field;
+        if (error.message === 'masked') return next(new Error('Internal Server Error'));
+        return error instanceof Error ? next(error) : res.json(error);
+      });
+      serve(app);`,
+      ['/invite/planted/accept/a', '/by-ada@example.test/posts', '/body', '/warned', '/masked', '/buggy'],
+    );
+    expect(collector.logs.map(({ body, report }) => [body, report.context!['http.route']])).toEqual([
+      ['mounted', '/invite/:token/accept/*rest'],
+      ['routed', '/:id/posts'],
+      ['cause', '/warned'],
+      ['masked', '/:how'],
+      [expect.stringContaining("reading 'field'"), '/:how'],
+      ['buggy', '/:how'],
+    ]);
+    expect(JSON.stringify(collector.spans)).not.toContain('planted');
+  });
+
+  test("once, where an HTTP client's error hides the one that an instrumentation has recorded", async (context) => {
+    const { collector } = await serveAll(
+      context,
+      `${HTTP_INSTRUMENTATION} (await import('@tracefault/node')).init({ instrumentations });
+      serve((request, response) => {
+        const call = http.get('http://127.0.0.1:1', { signal: request.url === '/cancelled' ? AbortSignal.abort() : undefined });
+        call.on('error', (error) => {
+          if (request.url === '/failed') console.error(new Error('request failed: ' + error.code));
+          setImmediate(() => response.writeHead(request.url === '/failed' ? 502 : 200).end());
+        });
+      });`,
+      ['/failed', '/recovered', '/cancelled'],
+    );
+    expect(collector.logs.map(({ body, traceId }) => [body, traceId])).toEqual([
+      ['request failed: ECONNREFUSED', traceOf(0)],
+      [expect.stringContaining('connect ECONNREFUSED'), traceOf(1)],
+    ]);
+    expect(collector.spans).toHaveLength(6);
   });
 });
 
@@ -296,6 +390,9 @@ describe.concurrent('console output', () => {
       console.info({ user: { name: 'ada', password: 'planted' }, get lazy() { return calls++; }, agent: new (class Client { key = 'planted' })() });
       console.debug('\\x1b[31mtoken:\\x1b[0m', 'planted-1234');
       console.log('long', ['x'.repeat(9000)]);
+      console.log('Executing (default): INSERT INTO "users" ("email") VALUES (' + "'planted@example.test');");
+      console.log('GET /reset/9f8e7d6c5b4a39281706planted?to=planted 200, see https://a.test/x?k=planted');
+      console.log("Didn't select a plan, so 3 items wait");
       tracer.startSpan('job').recordException(new Error('boom'));
       tell(calls);`;
     const [watched, plain] = [await setUp(context, program), await setUp(context, program, {}, [])];
@@ -309,6 +406,9 @@ describe.concurrent('console output', () => {
       "{ user: { name: 'ada', password: '[redacted]' }, lazy: '[Getter]', agent: '[Client]' }",
       'token: [redacted]',
       expect.stringMatching(/^long \[ 'x{900,}…\[cut]$/),
+      'Executing (default): INSERT INTO "users" ("email") VALUES (?);',
+      'GET /reset/[redacted] 200, see https://a.test/x',
+      "Didn't select a plan, so 3 items wait",
     ]);
   });
 

@@ -2,7 +2,7 @@
 export function cleanUrl(url: string): string {
   return url
     .replace(/(\?|#(?!\/)|[;&])[^#]*|(^data:[^,]*)[^]*/g, '$2')
-    .replace(/\/(?=[\w-]*\d)(?=[\w-]*[^\W_]{12})[\w=%-]{20,}(?=[/#]|$)/g, '/[redacted]');
+    .replace(/\/(?=[\w-]*\d)(?=[\w-]*[^\W_]{12})[\w=%:-]{20,}(?=[/#]|$)/g, '/[redacted]');
 }
 
 /** A text without the queries, and the fragments that look like one, of the URLs in it. */

@@ -78,7 +78,13 @@ export function hold(exchange: Exchange, error: unknown, expected: number): void
   // An error handler often passes on a bare "Internal Server Error" in place of the one that explains it.
   const isBetter = !held || held.status < 500 || causeChain(error).includes(held.error);
   if (isBetter) exchange.held = { error, status: expected };
+  else if (isBug(error)) fail(exchange, error, expected);
   concludeAtExit(exchange);
+}
+
+/** Whether the engine has raised an error, so that nobody has chosen it as an answer. */
+function isBug(error: unknown): boolean {
+  return error instanceof TypeError || error instanceof ReferenceError;
 }
 
 /** Judges the request's error by the status that was answered, if any. */

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { safely } from '@tracefault/core/internal';
 import type { NodeRequest, Served } from './node-http.ts';
-import { withNames } from './paths.ts';
+import { guessRoute, withNames } from './paths.ts';
 import { EXPRESS, type Framework } from './status.ts';
 
 interface Route {
@@ -13,7 +13,7 @@ interface Match {
 }
 interface Layer extends Match {
   route?: Route;
-  handle: { stack?: Layer[] };
+  handle: { name: string; stack?: Layer[] };
   /** Newer routers return the match. Older ones keep it on the layer. */
   match(path: string): boolean | Match;
 }
@@ -48,7 +48,7 @@ function patternOf(route: Route, request: NodeRequest & { app?: unknown }): stri
   const stack = safely(() => (app._router ?? app.router).stack) ?? [];
   const found = safely(() => mountOf(stack, route, path));
   if (found === '' && stack.some((layer) => layer.route === route)) topLevel.set(route, own);
-  const mount = found ?? prefixOf(path, own);
+  const mount = found ?? prefixOf(stack, path, own);
   return mount && own === '/' ? mount : mount + own;
 }
 
@@ -56,20 +56,32 @@ function mountOf(stack: Layer[], route: Route, path: string): string | undefined
   for (const layer of stack) {
     if (layer.route === route) return '';
     const inner = layer.handle.stack;
-    const match = inner && layer.match(path);
+    const match = inner && matchOf(layer, path);
     if (!match) continue;
-    const { path: matched, params } = match === true ? layer : match;
-    const rest = mountOf(inner, route, path.slice(matched.length) || '/');
-    if (rest !== undefined) return withNames(matched.replace(/\/$/, ''), params) + rest;
+    const rest = mountOf(inner, route, path.slice(match.path.length) || '/');
+    if (rest !== undefined) return withNames(match.path, match.params) + rest;
   }
   return undefined;
 }
 
-/** A mounted app hides its routes, so its prefix is what the route's own segments leave of the path. */
-function prefixOf(path: string, own: string): string {
-  if (!/^\/[\w/:.-]*$/.test(own)) return '';
+/** The start of a path that a layer takes, without a slash at its end. */
+function matchOf(layer: Layer, path: string): Match | undefined {
+  const match = layer.match(path);
+  if (!match) return undefined;
+  const { path: matched, params } = match === true ? layer : match;
+  return { path: matched.replace(/\/$/, ''), params };
+}
+
+/**
+ * A mounted app hides its routes, and middleware may have rewritten the path. The prefix is then what the route's own
+ * segments leave of the path, with names where an app's mount tells them and guesses elsewhere.
+ */
+function prefixOf(stack: Layer[], path: string, own: string): string {
+  const mounts = stack.filter((layer) => layer.handle.name === 'mounted_app');
+  const mount = safely(() => mounts.map((layer) => matchOf(layer, path)).find(Boolean)) ?? { path: '', params: {} };
   const segments = (text: string): string[] => text.replace(/\/$/, '').split('/');
-  return segments(path)
-    .slice(0, segments(path).length - segments(own).length + 1)
-    .join('/');
+  const below = segments(path.slice(mount.path.length));
+  const isCountable = /^\/[\w/:.-]*$/.test(own);
+  const between = isCountable ? below.slice(0, Math.max(1, below.length - segments(own).length + 1)).join('/') : '';
+  return withNames(mount.path, mount.params) + (between && guessRoute(between));
 }

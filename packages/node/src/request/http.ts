@@ -1,3 +1,4 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type Attributes, type Span, SpanStatusCode } from '@opentelemetry/api';
 import { read, redactText, safely } from '@tracefault/core/internal';
 import { type Scope, nonRecordingSpan, scopesFrom } from '@tracefault/otel/internal';
@@ -20,10 +21,13 @@ export interface Target {
 export interface HttpExchange extends Exchange {
   target: Target;
   instrumented?: Instrumented;
+  /** Whether the SDK has opened it by itself, and so will look at its clues. */
+  isWatched?: boolean;
   /** Whether its span is the app's own business, so that it gains nothing but errors. */
   isGuest?: boolean;
-  /** The request of `node:http`, if it is one, with whose response it closes. */
-  request?: object;
+  /** The request of `node:http`, if it is one, and the response with which it closes. */
+  request?: IncomingMessage;
+  response?: ServerResponse;
   /** Finds the route that matched. It is present once a framework is known to serve the request. */
   routeOf?: () => string | undefined;
   /** The errors that may explain a 5xx which no framework explains. */
@@ -32,12 +36,19 @@ export interface HttpExchange extends Exchange {
 
 /** What was seen of errors during a request. */
 export interface Clues {
-  /** The last `Error` that went to the console. */
-  logged?: Error;
-  /** The last text that `recordException` was given in place of an error. */
-  recorded?: { value: unknown; span: Span };
+  /** The last `Error` that went to `console.error`, or else to another method. */
+  logged?: { error: Error; isSevere: boolean };
+  /** What instrumentations have recorded that may be the request's own error under another guise. */
+  recorded?: readonly Recorded[];
   /** The last error that was reported as a failure. */
   reported?: { error: unknown };
+}
+
+/** A value that was given to `recordException`, and its span, which stays open until `end`. */
+export interface Recorded {
+  value: unknown;
+  span: Span;
+  end: () => void;
 }
 
 /** A scope that may be a request's. */

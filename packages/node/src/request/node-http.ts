@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { read, safely } from '@tracefault/core/internal';
+import { isError, read, safely } from '@tracefault/core/internal';
 import type { Scope } from '@tracefault/otel/internal';
 import { OWNER } from '../context/emitters.ts';
 import { setHidden } from '../context/lookup.ts';
@@ -68,6 +68,7 @@ export function openNodeHttp(
     headers: request.headers,
   });
   exchange.request = request;
+  exchange.response = response;
   // Most requests can find it in their own scope, and a hidden property is slow to add.
   if (request[OWNER] !== scope) setHidden(request, EXCHANGE, exchange);
 
@@ -129,7 +130,7 @@ export function notice(served: Served, error: unknown): void {
   // Fastify fails once more when it tries to answer after a response has started.
   if (exchange.failure && read(error, 'code') === 'ERR_HTTP_HEADERS_SENT') return;
   const { status } = verdictIn(served, error);
-  if (served.response.headersSent && !exchange.held) fail(exchange, error, status);
+  if (served.response.headersSent && !exchange.held && isError(error)) fail(exchange, error, status);
   else hold(exchange, error, status);
 }
 

@@ -34,11 +34,14 @@ export function pathOf(url: string): string {
   return url.split('?', 1)[0]!.replace(/^\w+:\/\/[^/]*/, '') || '/';
 }
 
-/** A path with the names of its parameters in place of their values. */
+/** A path with the names of its parameters in place of their values. It throws if the path is badly encoded. */
 export function withNames(path: string, params: object): string {
   const left = Object.entries(params) as [string, unknown][];
   if (left.length === 0) return path;
   const name = (segment: string): string =>
     decodeURIComponent(segment) === left[0]?.[1] ? `:${left.shift()![0]}` : segment;
-  return path.split('/').map(name).join('/');
+  const segments = path.split('/').map(name);
+  // What is left is part of a segment, or several, and no value may stay.
+  const hide = (segment: string): string => (segment.startsWith(':') ? segment : guessRoute(`/${segment}`).slice(1));
+  return (left.length > 0 ? segments.map(hide) : segments).join('/');
 }

@@ -1,5 +1,13 @@
 import { httpStatus, kindOf } from '@tracefault/core';
-import { decidingLayer, foreignTraits, isUpstreamError, read, safely, stateOf } from '@tracefault/core/internal';
+import {
+  decidingLayer,
+  foreignTraits,
+  isError,
+  isUpstreamError,
+  read,
+  safely,
+  stateOf,
+} from '@tracefault/core/internal';
 import { type ClientState, followsFromLeaving } from './disconnect.ts';
 
 /** The status of a request whose client went away. Nobody receives it. */
@@ -76,6 +84,8 @@ export function verdictOn(error: unknown, { framework, client, status }: Situati
 
 /** The status that decides whose fault an error is, once the app has answered it in its own way. */
 export function statusAfterAnswer(error: unknown, expected: number, answered: number | undefined): number {
+  // Some apps pass every body to `next`, for their last error handler to send.
+  if (answered && answered < 400 && !isError(error)) return answered;
   if (expected === CLIENT_LEFT || !isErrorStatus(answered)) return expected;
   // A framework passes an upstream's 404 on unasked, which does not make it our client's fault.
   const isPassedOn = isUpstreamError(error) && [read(error, 'status'), read(error, 'statusCode')].includes(answered);

@@ -1,10 +1,19 @@
 import { formatWithOptions, stripVTControlCharacters, types } from 'node:util';
 import { summarize } from '@tracefault/core';
-import { className, cleanContext, createCleaner, isError, isObject, isSecret, safely } from '@tracefault/core/internal';
+import {
+  className,
+  cleanContext,
+  cleanUrl,
+  createCleaner,
+  isError,
+  isObject,
+  isSecret,
+  safely,
+} from '@tracefault/core/internal';
 import { exchangeAround } from '../request/http.ts';
 import { here, leaveBreadcrumb } from './breadcrumbs.ts';
 import { isFirstPatch, isWatching } from './state.ts';
-import { addClue } from './unexplained.ts';
+import { noteLogged } from './unexplained.ts';
 
 const LEVELS = ['debug', 'info', 'log', 'warn', 'error'] as const;
 const MOST_DEPTH = 3;
@@ -40,14 +49,28 @@ function note(level: string, args: readonly unknown[]): void {
   // Objects are cleaned by their keys. The line as a whole is cleaned as every breadcrumb is.
   const clean = values.some(isObject) ? (cleanContext({ values }, createCleaner()).values as unknown[]) : values;
   const line = formatWithOptions({ breakLength: Infinity, depth: MOST_DEPTH }, ...clean);
-  leaveBreadcrumb(here(), stripVTControlCharacters(line.slice(0, MOST_CHARACTERS)), { console: level });
+  leaveBreadcrumb(here(), withoutData(stripVTControlCharacters(line.slice(0, MOST_CHARACTERS))), { console: level });
 
   const exchange = exchangeAround();
-  if (exchange && errors[0]) addClue(exchange, { logged: errors[0] });
+  if (exchange && errors[0]) noteLogged(exchange, errors[0], level === 'error');
+}
+
+/** URLs, and the paths that request loggers print. */
+const ADDRESS = /(?:https?:\/\/|(?<![^\s"'=(])\/)[^\s"'<>)]*/g;
+/** The start of a statement, in the shapes that a sentence does not have. */
+const STATEMENT =
+  /\b(?:select\s[^]*?\sfrom\s|(?:insert|replace)\s+(?:\w+\s+){0,2}into\s|update\s+\S+\s+set\s|delete\s+from\s)|\b(?:create|alter)\s+(?:user|role)\s+\S+\s+(?:with|identified|password)\s/i;
+
+/** A line without the tokens in its URLs, and without the values of the SQL that ORMs log by default. */
+function withoutData(line: string): string {
+  const start = line.search(STATEMENT);
+  const shaped = start < 0 ? line : line.slice(0, start) + readStatement(line.slice(start)).shape;
+  return shaped.replace(ADDRESS, (address) => cleanUrl(address));
 }
 
 /** The plain data in a value, read without running any of the app's code. Its errors go into `errors`. */
 function copyOf(value: unknown, depth: number, errors: Error[]): unknown {
+  if (typeof value === 'string') return value.slice(0, MOST_CHARACTERS);
   if (!isObject(value)) return value;
   if (types.isProxy(value)) return '[Proxy]';
   if (isSecret(value)) return value;

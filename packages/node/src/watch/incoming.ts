@@ -27,6 +27,7 @@ export function watchIncoming(isOwnProvider: () => boolean): RequestListener {
     const exchange = openNodeHttp(request, response, scope, explainAnswer);
     // Until a framework is known, nothing says that an error will become a 4xx.
     judgeBy(scope, (error) => (followsFromLeaving(error, clientState(request, response)) ? CLIENT_LEFT : 500));
+    exchange.isWatched = true;
     exchange.isGuest = !isOwnProvider();
     if (request.httpVersionMajor < 2 && hasInstrumentedEmit(server)) return joinSpansOf(server);
     if (exchange.isGuest) return;

@@ -1,15 +1,12 @@
 import { INVALID_SPAN_CONTEXT, type Span, type Tracer, type TracerProvider, trace } from '@opentelemetry/api';
+import { kindOf } from '@tracefault/core';
 import { isError, read, readText, safely } from '@tracefault/core/internal';
 import { SCOPE_NAME, client, findTracerProvider } from '@tracefault/otel/internal';
 import { hold } from '../request/exchange.ts';
-import { exchangeAround, joinSpan } from '../request/http.ts';
+import { type HttpExchange, exchangeAround, joinSpan } from '../request/http.ts';
 import { reportResolverError } from './libraries/graphql.ts';
-import { isFirstPatch, isWatching } from './state.ts';
-import { addClue } from './unexplained.ts';
-
-/** The instrumentations that record whatever leaves a request's handler, the client's own mistakes too. */
-const OF_FRAMEWORKS =
-  /instrumentation-(express|koa|hapi|fastify|nestjs-core|router|connect|restify)$|^@(fastify|hono)\/otel$|^next\.js$/;
+import { isFirstPatch, isPatched, isWatching } from './state.ts';
+import { deferRecorded, noteLogged } from './unexplained.ts';
 
 /**
  * Makes `recordException` report, on the spans of the provider that is registered now. No SDK has a hook for that,
@@ -45,19 +42,55 @@ function patchSpan(span: Span | undefined): void {
   };
 }
 
+/** What to do with a record, by the name of its span's tracer. `exchange` is the request that is open, if any. */
+type Rule = readonly [
+  source: RegExp,
+  take: (error: unknown, span: Span, exchange: HttpExchange | undefined) => boolean,
+];
+
+/** The first rule that takes a record has dealt with it. Any other record is reported at once. */
+const RULES: readonly Rule[] = [
+  // These record whatever leaves a request's handler, the client's own mistakes too.
+  [
+    /instrumentation-(express|koa|hapi|fastify|nestjs-core|router|connect|restify)$|^@(fastify|hono)\/otel$/,
+    holdForAnswer,
+  ],
+  // Next.js also records the errors that it catches itself, and those with which it redirects.
+  [/^next\.js$/, keepAsClue],
+  [/instrumentation-graphql$/, judgeAsGraphQL],
+  // A call that the app has called off has not failed.
+  [
+    /instrumentation-(http|undici)$/,
+    (error) => kindOf(error) === 'cancelled' || read(error, 'code') === 'ERR_CANCELED',
+  ],
+  // HTTP clients hide such an error in one of their own, and some drivers' instrumentations record only its message.
+  [/instrumentation-(http|undici)$/, (error, span, exchange) => !!exchange && deferRecorded(exchange, error, span)],
+  [/instrumentation/, (error, span, exchange) => !!exchange && !isError(error) && deferRecorded(exchange, error, span)],
+];
+
 function report(error: unknown, span: Span): void {
   const around = exchangeAround();
-  const exchange = around?.scope.open ? around : undefined;
+  const exchange = around?.isWatched && around.scope.open ? around : undefined;
   const source = readText(read(span, 'instrumentationScope') ?? read(span, 'instrumentationLibrary'), 'name') ?? '';
-  if (exchange && source.endsWith('instrumentation-graphql')) {
-    reportResolverError(error);
-  } else if (exchange && OF_FRAMEWORKS.test(source)) {
-    joinSpan(exchange);
-    hold(exchange, error, exchange.scope.statusOf?.(error) ?? 500);
-  } else if (exchange && source.includes('instrumentation') && !isError(error)) {
-    // Some record only the message of the error that is about to fail the request.
-    addClue(exchange, { recorded: { value: error, span } });
-  } else {
-    client().reporter.record(error, { how: 'recorded', failSpan: false, span });
-  }
+  const isTaken = RULES.some(([pattern, take]) => pattern.test(source) && take(error, span, exchange));
+  if (!isTaken) client().reporter.record(error, { how: 'recorded', failSpan: false, span });
+}
+
+function holdForAnswer(error: unknown, _span: Span, exchange: HttpExchange | undefined): boolean {
+  if (!exchange) return false;
+  joinSpan(exchange);
+  hold(exchange, error, exchange.scope.statusOf?.(error) ?? 500);
+  return true;
+}
+
+function keepAsClue(error: unknown, _span: Span, exchange: HttpExchange | undefined): boolean {
+  if (exchange && isError(error)) noteLogged(exchange, error, false);
+  return true;
+}
+
+/** What parsing and validation record is the client's mistake, and a resolver's error is seen with its field a moment later. */
+function judgeAsGraphQL(error: unknown, span: Span): boolean {
+  const isOfResolver = readText(span, 'name')?.startsWith('graphql.resolve');
+  if (isOfResolver && !isPatched('graphql')) reportResolverError(error);
+  return true;
 }

@@ -27,6 +27,11 @@ export function isWatching(part: Part): boolean {
   return watchState.parts.has(part);
 }
 
+/** Whether a library is watched, and a copy of it has been patched. */
+export function isPatched(part: Part): boolean {
+  return isWatching(part) && [...watchState.found.values()].some((found) => found.part === part && !found.problem);
+}
+
 /** Whether this is the first call for an object, which is then the one to patch it. */
 export function isFirstPatch(target: object): boolean {
   const isFirst = !watchState.patched.has(target);

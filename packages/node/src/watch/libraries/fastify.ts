@@ -1,5 +1,6 @@
-import type { EventEmitter } from 'node:events';
+import { type EventEmitter, errorMonitor } from 'node:events';
 import type { ServerResponse } from 'node:http';
+import { Readable } from 'node:stream';
 import { safely } from '@tracefault/core/internal';
 import { type Reply, type Request, fastifyServed } from '../../request/fastify-reply.ts';
 import { type NodeRequest, notice, serve } from '../../request/node-http.ts';
@@ -21,13 +22,22 @@ export const FASTIFY_MAJORS = [4, 5];
 /** Each app, by its request listener, which the second server of an app on `localhost` has too. */
 const apps = new WeakMap<object, FastifyApp>();
 
-/** Adds our hooks to a new app. Both run after the handler, and so leave its stack alone. */
+function see(request: Request, reply: Reply, error: unknown): void {
+  if (isWatching('fastify')) safely(() => notice(fastifyServed(request, reply), error));
+}
+
+/** Adds our hooks to a new app. They run after the handler, and so leave its stack alone. */
 export function watchFastifyApp(app: FastifyApp): void {
   if (!FASTIFY_MAJORS.includes(parseInt(app.version)) || !isFirstPatch(app)) return;
   watchState.hasFastifyApp = true;
   for (const listener of app.server.listeners('request')) apps.set(listener, app);
   app.addHook('onError', (request: Request, reply: Reply, error: unknown, done: () => void) => {
-    if (isWatching('fastify')) safely(() => notice(fastifyServed(request, reply), error));
+    see(request, reply, error);
+    done();
+  });
+  // Once its headers are out, Fastify answers a stream's error by closing the connection, and tells no hook.
+  app.addHook('onSend', (request: Request, reply: Reply, payload: unknown, done: () => void) => {
+    if (payload instanceof Readable) payload.once(errorMonitor, (error) => see(request, reply, error));
     done();
   });
   app.addHook('onResponse', (request: Request, reply: Reply, done: () => void) => {

@@ -144,7 +144,8 @@ export const APPS: Record<string, Unmodified> = {
   'Fastify 5 with its own handler': fastify('fastify', true),
   'Koa 2 with its own handler': koa('koa2', true),
   'Koa 3': koa('koa', false),
-  'hapi 20': hapi('hapi20', false),
+  // On Node 24, its copy of a `TypeError` has no stack.
+  'hapi 20': { ...hapi('hapi20', false), fails: ['/later'] },
   'hapi 21': hapi('@hapi/hapi', false),
   'hapi 21 with its own handler': hapi('@hapi/hapi', true),
   Hono: hono('hono', false),

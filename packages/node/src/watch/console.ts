@@ -8,6 +8,7 @@ import {
   isError,
   isObject,
   isSecret,
+  readStatement,
   safely,
 } from '@tracefault/core/internal';
 import { exchangeAround } from '../request/http.ts';

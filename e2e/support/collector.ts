@@ -25,6 +25,7 @@ export interface Log extends Item {
 export interface Span extends Item {
   name: string;
   parentSpanId?: string;
+  durationMs: number;
   status: { code: number; message?: string };
   events: { name: string; attributes: JsonObject }[];
 }
@@ -89,6 +90,8 @@ export async function startCollector(behaviour?: Behaviour, finished = onTestFin
               ...item,
               name: raw.name,
               parentSpanId: readId(raw.parentSpanId, 8),
+              durationMs:
+                Number(BigInt(String(raw.endTimeUnixNano ?? 0)) - BigInt(String(raw.startTimeUnixNano ?? 0))) / 1e6,
               status,
               events,
             });

@@ -254,6 +254,33 @@ describe.concurrent("a request's span", () => {
     ]);
   });
 
+  test("with traces: 'errors', has its true times and route however late it turns out to be needed", async (context) => {
+    const app = await setUp(
+      context,
+      `import express from 'express'; import { capture } from '@tracefault/node';
+      serve(express().set('env', 'test').get('/:how', async ({ params: { how } }, response) => {
+        await sleep(60);
+        if (how === 'thrown') throw new Error(how);
+        if (how === 'calling' || how === 'fine') await fetch(UPSTREAM + (how === 'fine' ? '/200' : '/502'));
+        response.sendStatus(how === 'unready' ? 503 : 200);
+        if (how === 'late') setTimeout(() => capture(new Error(how)), 1000);
+      }));`,
+      { TRACEFAULT_TRACES: 'errors' },
+    );
+    const server = await app.start();
+    for (const how of ['thrown', 'calling', 'unready', 'late', 'fine', 'plain'])
+      await server.ask(`/${how}`, { sampled: true });
+    await expect.poll(app.collector.messages, { timeout: 30_000 }).toEqual(['thrown', 'late']);
+    await server.stop();
+    const spans = app.collector.spans.filter(({ parentSpanId }) => parentSpanId === CALLER_SPAN);
+    expect(
+      spans.map(({ name, traceId, attributes }) => [name, traceId, attributes['http.response.status_code']]),
+    ).toEqual([500, 200, 503, 200].map((status, index) => ['GET /:how', traceOf(index), status]));
+    expect(spans.filter(({ durationMs }) => durationMs < 50)).toEqual([]);
+    expect(spans[3].durationMs).toBeLessThan(1000);
+    expect(app.collector.logs[1].spanId).toBe(spans[3].spanId);
+  });
+
   test('has no token of its path', async (context) => {
     const id = '0b7e2f0e-5c1d-4a0e-9c59-0d1f6f3f7a11';
     const { collector } = await serveAll(

@@ -18,6 +18,8 @@ export interface Exchange {
   failure?: { error: unknown; traceId?: string };
   /** An error that the app is answering, with the status that it would have had from the adapter. */
   held?: Scope['failure'];
+  /** Starts its span, where that has been put off until somebody needs it. */
+  needSpan?: () => void;
   /** Closes the request with the answer that it has so far. */
   conclude?: () => void;
 }
@@ -106,6 +108,7 @@ export function fail(exchange: Exchange, error: unknown, status: number, more?: 
   if (exchange.failure && Object.is(exchange.failure.error, error)) return exchange.failure.traceId;
   // A redirect can be thrown too.
   if (status < 400) return undefined;
+  exchange.needSpan?.();
   const { scope, span, held } = exchange;
   if (held && causeChain(error).includes(held.error)) exchange.held = undefined;
   scope.failure = { error, status };

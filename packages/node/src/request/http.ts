@@ -5,7 +5,7 @@ import { type Scope, nonRecordingSpan, scopesFrom } from '@tracefault/otel/inter
 import { storage } from '../context/scopes.ts';
 import { type Exchange, close, judgeBy, settle } from './exchange.ts';
 import { guessRoute, withoutTokens } from './paths.ts';
-import { type Instrumented, findInstrumented, startExchange } from './server-span.ts';
+import { type Beginning, type Instrumented, findInstrumented, startExchange } from './server-span.ts';
 import { CLIENT_LEFT } from './status.ts';
 
 /** What is known of a request when it starts. */
@@ -30,6 +30,8 @@ export interface HttpExchange extends Exchange {
   response?: ServerResponse;
   /** Finds the route that matched. It is present once a framework is known to serve the request. */
   routeOf?: () => string | undefined;
+  /** How it ended, if that was before anybody needed its span. */
+  ended?: { status: number | undefined; time: number };
   /** The errors that may explain a 5xx which no framework explains. */
   clues?: Clues;
 }
@@ -88,7 +90,7 @@ export function claim(
 
 /** Takes the span that an instrumentation has given the request, if it has none yet. Returns whether it has one now. */
 export function joinSpan(exchange: HttpExchange): boolean {
-  if (exchange.span !== NO_SPAN) return true;
+  if (exchange.span !== NO_SPAN || exchange.needSpan) return true;
   // An app that calls itself, as with Fastify's `inject`, must not take over the span of the request that it is in.
   const isNested = scopesFrom(exchange.scope.parent).some((each) => each.request);
   exchange.instrumented = isNested ? undefined : findInstrumented();
@@ -99,11 +101,12 @@ export function joinSpan(exchange: HttpExchange): boolean {
 /** For an adapter: joins the request's span, or starts one. */
 export function ensureSpan(exchange: HttpExchange): void {
   exchange.isGuest = false;
+  exchange.needSpan?.();
   if (!joinSpan(exchange)) startSpan(exchange);
 }
 
 /** Gives a request a span of our own. */
-export function startSpan(exchange: HttpExchange): void {
+export function startSpan(exchange: HttpExchange, began?: Beginning): void {
   const { method, url, scheme, headers } = exchange.target;
   const isKnown = isKnownMethod(method);
   const safe = redactText(url);
@@ -115,9 +118,24 @@ export function startSpan(exchange: HttpExchange): void {
   };
   if (!isKnown) attributes['http.request.method_original'] = method;
   if (mark >= 0) attributes['url.query'] = safe.slice(mark + 1);
-  const { span, ownContext } = startExchange(exchange.scope, isKnown ? method : 'HTTP', attributes, headers);
+  const { span, ownContext } = startExchange(exchange.scope, isKnown ? method : 'HTTP', attributes, headers, began);
   exchange.span = span;
   exchange.ownContext = ownContext;
+}
+
+/**
+ * Gives a request a span of our own once somebody asks for it, also after its end. Where only traces with an error are
+ * exported, a request that neither fails nor starts a span of its own then has none.
+ */
+export function startSpanOnDemand(exchange: HttpExchange, began: Beginning): void {
+  function needSpan(): void {
+    exchange.needSpan = undefined;
+    startSpan(exchange, began);
+    if (!exchange.ended) return;
+    describeSpan(exchange, exchange.ended.status);
+    exchange.span.end(exchange.ended.time);
+  }
+  exchange.needSpan = needSpan;
 }
 
 /** The scope for a request that an adapter first meets when it fails. */
@@ -140,7 +158,7 @@ export function describeRequest(exchange: HttpExchange): { 'http.request.method'
 }
 
 /** Gives the request's span its route, which also tells what in its path is a secret. */
-export function nameSpan(exchange: HttpExchange): void {
+function nameSpan(exchange: HttpExchange): void {
   const { span, instrumented, target } = exchange;
   const route = routeOf(exchange);
   if (exchange.isGuest) return;
@@ -163,14 +181,20 @@ export function closeHttp(exchange: HttpExchange, answered: number | undefined):
   const fixed = (): string | undefined => route;
   exchange.routeOf &&= fixed;
   settle(exchange, answered);
-  const { scope, span, instrumented, failure } = exchange;
   // A 500 that the framework has written to a closed connection is no answer.
-  const status = answered && scope.failure?.status === CLIENT_LEFT && answered >= 500 ? CLIENT_LEFT : answered;
-  nameSpan(exchange);
-  if (!instrumented && status !== undefined) {
-    span.setAttribute('http.response.status_code', status);
-    if (status >= 500) span.setStatus({ code: SpanStatusCode.ERROR });
-    if (status >= 500 && !failure) span.setAttribute('error.type', String(status));
-  }
+  const hasLeft = exchange.scope.failure?.status === CLIENT_LEFT;
+  const status = answered && hasLeft && answered >= 500 ? CLIENT_LEFT : answered;
+  if (status && status >= 500) exchange.needSpan?.();
+  if (exchange.needSpan) exchange.ended = { status, time: performance.now() };
+  else describeSpan(exchange, status);
   close(exchange);
+}
+
+function describeSpan(exchange: HttpExchange, status: number | undefined): void {
+  const { span, instrumented, failure } = exchange;
+  nameSpan(exchange);
+  if (instrumented || status === undefined) return;
+  span.setAttribute('http.response.status_code', status);
+  if (status >= 500) span.setStatus({ code: SpanStatusCode.ERROR });
+  if (status >= 500 && !failure) span.setAttribute('error.type', String(status));
 }

@@ -31,8 +31,7 @@ export function findInstrumented(): Instrumented | undefined {
 }
 
 /** The context that a request's headers bring. A span that was active when the server began to listen is no part of it. */
-export function callerContext(headers: object): Context {
-  const active = context.active();
+export function callerContext(headers: object, active: Context = context.active()): Context {
   return propagation.extract(trace.getSpan(active) ? trace.deleteSpan(active) : active, headers);
 }
 
@@ -45,10 +44,22 @@ export function ownTracer(): Tracer {
   return cached.tracer;
 }
 
-/** Starts a server span that continues the caller's trace. */
-export function startExchange(scope: Scope, name: string, attributes: Attributes, headers: object): Exchange {
-  const caller = callerContext(headers);
-  const span = ownTracer().startSpan(name, { kind: SpanKind.SERVER, attributes }, caller);
+/** When a request began, and the context that its server runs in. */
+export interface Beginning {
+  time: number;
+  outer: Context;
+}
+
+/** Starts a server span that continues the caller's trace, by default here and now. */
+export function startExchange(
+  scope: Scope,
+  name: string,
+  attributes: Attributes,
+  headers: object,
+  began?: Beginning,
+): Exchange {
+  const caller = callerContext(headers, began?.outer);
+  const span = ownTracer().startSpan(name, { kind: SpanKind.SERVER, attributes, startTime: began?.time }, caller);
   // On demand, since most requests never ask for it.
   let own: Context | undefined;
   return { scope, span, ownContext: () => (own ??= trace.setSpan(caller, span)) };

@@ -1,14 +1,15 @@
 import type { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { context } from '@opentelemetry/api';
+import { type Context, context } from '@opentelemetry/api';
 import { read, safely } from '@tracefault/core/internal';
 import type { Scope } from '@tracefault/otel/internal';
 import { isOwnExport } from '../config/destination.ts';
+import type { Traces } from '../config/options.ts';
 import { isEngineIo } from '../context/engine-io.ts';
 import type { RequestListener } from '../context/servers.ts';
 import { clientState, followsFromLeaving } from '../request/disconnect.ts';
 import { judgeBy } from '../request/exchange.ts';
-import { joinSpan, startSpan } from '../request/http.ts';
+import { joinSpan, startSpan, startSpanOnDemand } from '../request/http.ts';
 import { exchangeOf, openNodeHttp } from '../request/node-http.ts';
 import { CLIENT_LEFT } from '../request/status.ts';
 import { activateIn } from '../traces/request-context.ts';
@@ -20,7 +21,7 @@ export function isInstrumented(fn: unknown): boolean {
 }
 
 /** Makes the listener that opens every request. It has a span of ours while `isOwnProvider`, unless another gives it one. */
-export function watchIncoming(isOwnProvider: () => boolean): RequestListener {
+export function watchIncoming(isOwnProvider: () => boolean, traces: Traces): RequestListener {
   const open = (request: IncomingMessage, response: ServerResponse, scope: Scope, server: EventEmitter): void => {
     // The polling requests of one socket.io connection share a scope, and are no work of the app's.
     if (isEngineIo(request.url) || isOwnExport(request.headers['user-agent'])) return;
@@ -31,8 +32,14 @@ export function watchIncoming(isOwnProvider: () => boolean): RequestListener {
     exchange.isGuest = !isOwnProvider();
     if (request.httpVersionMajor < 2 && hasInstrumentedEmit(server)) return joinSpansOf(server);
     if (exchange.isGuest) return;
-    startSpan(exchange);
-    activateIn(scope, exchange.ownContext!, context.active());
+    const outer = context.active();
+    if (traces === 'errors') startSpanOnDemand(exchange, { time: performance.now(), outer });
+    else startSpan(exchange);
+    const ownContext = (): Context => {
+      exchange.needSpan?.();
+      return exchange.ownContext?.() ?? outer;
+    };
+    activateIn(scope, ownContext, outer);
   };
   return (...args) => safely(() => open(...args));
 }

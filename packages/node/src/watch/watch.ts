@@ -60,7 +60,7 @@ export function startWatching(config: Config, sdk: OwnSdk | undefined, onServing
   }
 
   let [nextLook, pauseMs] = [0, FIRST_PAUSE_MS];
-  const open = watchIncoming(isOwnProvider);
+  const open = watchIncoming(isOwnProvider, config.traces);
   const onRequest: RequestListener = (request, response, scope, server) => {
     if (now() >= nextLook) {
       safely(patchLoaded);

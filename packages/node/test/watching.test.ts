@@ -147,6 +147,20 @@ describe.concurrent('a failure is seen', () => {
     expect(app.collector.logs).toMatchObject([{ body: 'broken off', traceId: traceOf(0) }]);
   });
 
+  test("in work that outlives its request, although the same error inside it is the client's", async (context) => {
+    const app = await setUp(
+      context,
+      `import express from 'express'; import { NotFound, withSpan } from '@tracefault/node';
+      const look = (when) => withSpan('look', async () => { throw new NotFound(when); }).catch(() => {});
+      serve(express().get('/', async (_, response) => {
+        await look('inside');
+        response.on('close', () => setImmediate(look, 'afterwards')).sendStatus(404);
+      }));`,
+    );
+    await (await app.start()).ask('/');
+    await expect.poll(app.collector.messages, { timeout: 30_000 }).toEqual(['afterwards']);
+  });
+
   test('after its client has left, unless it follows from that', async (context) => {
     const app = await setUp(
       context,

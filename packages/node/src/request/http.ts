@@ -187,6 +187,8 @@ export function closeHttp(exchange: HttpExchange, answered: number | undefined):
   if (status && status >= 500) exchange.needSpan?.();
   if (exchange.needSpan) exchange.ended = { status, time: performance.now() };
   else describeSpan(exchange, status);
+  // Work that goes on after the answer, such as a timer that the request has started, has no client to blame.
+  if (exchange.response?.writableEnded) judgeBy(exchange.scope, () => 500);
   close(exchange);
 }
 

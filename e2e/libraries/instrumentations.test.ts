@@ -54,7 +54,7 @@ sdk.start();
 process.once('SIGTERM', () => sdk.shutdown().then(() => process.exit()));`;
 
 const FILES = {
-  'init.cjs': `${INSTRUMENTATIONS}\nrequire('@tracefault/node').init({ instrumentations });`,
+  'init.cjs': `${INSTRUMENTATIONS}\nrequire('@tracefault/node').init({ instrumentations, deadlineMs: 20000 });`,
   'sdk.cjs': NODE_SDK,
   'sdk-late.mjs': `import './sdk.cjs';`,
 };

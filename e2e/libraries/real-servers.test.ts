@@ -103,6 +103,8 @@ async function compare({ onTestFinished }: TestContext, server: RealServer, node
     TMPDIR: join(dir, 'tmp'),
     OTEL_EXPORTER_OTLP_ENDPOINT: collector.url,
     OTEL_EXPORTER_OTLP_TIMEOUT: '60000',
+    // So that little is left for the two seconds at the end, on a busy machine.
+    OTEL_BSP_SCHEDULE_DELAY: '0',
   };
 
   const runs = [];

@@ -50,8 +50,10 @@ const [frameworks, nest12, nest10, node24] = await Promise.all([
   nodeBinary(24),
 ]);
 
-const DIAGNOSTICS = `process.on('SIGTERM', () => {
-  require('fs').writeFileSync('diagnostics.json', JSON.stringify(require(${JSON.stringify(join(import.meta.dirname, '../../packages/node/dist/index.cjs'))}).diagnostics()));
+const DIAGNOSTICS = `process.on('SIGTERM', async () => {
+  const { diagnostics, flush } = require(${JSON.stringify(join(import.meta.dirname, '../../packages/node/dist/index.cjs'))});
+  await flush(60000);
+  require('fs').writeFileSync('diagnostics.json', JSON.stringify(diagnostics()));
   process.exit(7);
 });`;
 

@@ -3,7 +3,8 @@ import { type Collector, startCollector } from '../../../e2e/support/collector.t
 import { scratchApp } from './app.ts';
 
 const PRELUDE = `import { SpanStatusCode, propagation, context, trace } from '@opentelemetry/api';
-  import { ErrorTraceProcessor, ErrorTraceSampler, capture, diagnostics, flush, init, withSpan } from '@tracefault/node';
+  import { ErrorTraceProcessor, ErrorTraceSampler, capture, diagnostics, flush, init as start, withSpan } from '@tracefault/node';
+  const init = (options) => start({ deadlineMs: 20000, ...options });
   const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
   const tell = (value) => process.stdout.write(JSON.stringify(value) + '\\n');
   /** A root with a span before and one after the step that may go wrong. */

@@ -10,6 +10,14 @@ import type { Launch, scratchApp } from './app.ts';
 /** The one line, for an app in any folder. */
 export const REGISTER = ['--import', pathToFileURL(join(ROOT, 'packages/node/dist/register.js')).href];
 
+const INDEX = pathToFileURL(join(ROOT, 'packages/node/dist/index.js')).href;
+
+/** What the one line does, with time to deliver at the end on a machine that is busy with other tests. */
+export const PATIENT_REGISTER = [
+  '--import',
+  `data:text/javascript,import { init } from '${INDEX}'; init({ deadlineMs: 20000 });`,
+];
+
 /** The trace of the caller's request with this number, and the caller's span in it. */
 export const traceOf = (index: number) => String(index + 1).padStart(32, 'a');
 export const CALLER_SPAN = 'b'.repeat(16);

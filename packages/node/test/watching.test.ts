@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { type TestContext, describe, expect, test } from 'vitest';
 import { type Collector, startCollector } from '../../../e2e/support/collector.ts';
 import { scratchApp } from './app.ts';
-import { CALLER_SPAN, REGISTER, ask, startServer, traceOf } from './watched-server.ts';
+import { CALLER_SPAN, PATIENT_REGISTER, ask, startServer, traceOf } from './watched-server.ts';
 
 const PRELUDE = `import http from 'node:http';
   import { context, propagation, trace, ROOT_CONTEXT, SpanStatusCode } from '@opentelemetry/api';
@@ -16,7 +16,12 @@ const PRELUDE = `import http from 'node:http';
   const tell = (value) => process.stdout.write(JSON.stringify(value) + '\\n');`;
 
 /** An app under the one line, a collector, and a server for the app to call that keeps the headers it gets. */
-async function setUp({ onTestFinished }: TestContext, program: string, env: NodeJS.ProcessEnv = {}, flags = REGISTER) {
+async function setUp(
+  { onTestFinished }: TestContext,
+  program: string,
+  env: NodeJS.ProcessEnv = {},
+  flags = PATIENT_REGISTER,
+) {
   const collector = await startCollector(undefined, onTestFinished);
   const received: Record<string, unknown>[] = [];
   const upstream = createServer((request, response) => {
@@ -213,7 +218,7 @@ describe.concurrent('a failure is seen', () => {
   test("once, where an HTTP client's error hides the one that an instrumentation has recorded", async (context) => {
     const { collector } = await serveAll(
       context,
-      `${HTTP_INSTRUMENTATION} (await import('@tracefault/node')).init({ instrumentations });
+      `${HTTP_INSTRUMENTATION} (await import('@tracefault/node')).init({ deadlineMs: 20000, instrumentations });
       serve((request, response) => {
         const call = http.get('http://127.0.0.1:1', { signal: request.url === '/cancelled' ? AbortSignal.abort() : undefined });
         call.on('error', (error) => {
@@ -372,7 +377,7 @@ describe.concurrent('outgoing calls', () => {
     ['[/listed/g]', [true, true, false]],
     ['false', [false, false, false]],
   ] as const)('with propagateTo: %s', async ([targets, expected], context) => {
-    const program = `${CALLS} (await import('@tracefault/node')).init({ propagateTo: ${targets} });
+    const program = `${CALLS} (await import('@tracefault/node')).init({ deadlineMs: 20000, propagateTo: ${targets} });
       await fetch(UPSTREAM + '/listed'); await get(UPSTREAM + '/listed'); await fetch(UPSTREAM + '/other');`;
     const app = await setUp(context, program);
     await app.run();
@@ -438,7 +443,10 @@ describe.concurrent('console output', () => {
       tell(calls);`;
     const [watched, plain] = [await setUp(context, program), await setUp(context, program, {}, [])];
     const printed = await Promise.all([
-      watched.launch('main.js', { flags: REGISTER, env: { OTEL_EXPORTER_OTLP_ENDPOINT: watched.collector.url } }).ended,
+      watched.launch('main.js', {
+        flags: PATIENT_REGISTER,
+        env: { OTEL_EXPORTER_OTLP_ENDPOINT: watched.collector.url },
+      }).ended,
       plain.launch().ended,
     ]);
     expect(printed[0]).toEqual(printed[1]);
@@ -494,12 +502,15 @@ describe.concurrent('nothing is doubled', () => {
     ['an adapter that only reports', FAILING_EXPRESS(ADAPTER, 'app.use(errorHandler({ respond: false }));')],
     [
       'a second init from the CommonJS build',
-      `(await import('node:module')).createRequire(import.meta.url)('@tracefault/node').init(); ${FAILING_EXPRESS()}`,
+      `(await import('node:module')).createRequire(import.meta.url)('@tracefault/node').init({ deadlineMs: 20000 }); ${FAILING_EXPRESS()}`,
     ],
-    ['the HTTP instrumentation', `${HTTP_INSTRUMENTATION} ${INIT}({ instrumentations }); ${FAILING_EXPRESS()}`],
+    [
+      'the HTTP instrumentation',
+      `${HTTP_INSTRUMENTATION} ${INIT}({ deadlineMs: 20000, instrumentations }); ${FAILING_EXPRESS()}`,
+    ],
     [
       'the HTTP instrumentation and an adapter',
-      `${HTTP_INSTRUMENTATION} ${INIT}({ instrumentations }); ${FAILING_EXPRESS(ADAPTER, 'app.use(errorHandler());')}`,
+      `${HTTP_INSTRUMENTATION} ${INIT}({ deadlineMs: 20000, instrumentations }); ${FAILING_EXPRESS(ADAPTER, 'app.use(errorHandler());')}`,
     ],
     [
       "Hono's adapter",
@@ -521,8 +532,8 @@ describe.concurrent('nothing is doubled', () => {
   });
 
   test.for([
-    ['before init', (setUp: string) => `${setUp} ${INIT}();`, []],
-    ['after the one line', (setUp: string) => setUp, REGISTER],
+    ['before init', (setUp: string) => `${setUp} ${INIT}({ deadlineMs: 20000 });`, []],
+    ['after the one line', (setUp: string) => setUp, PATIENT_REGISTER],
   ] as const)(
     "with the app's own provider %s, there are errors but no spans or headers",
     async ([, order, flags], context) => {
@@ -589,7 +600,7 @@ describe.concurrent('auto', () => {
     const late = `import express from 'express'; import Fastify from 'fastify'; import { diagnostics, init } from '@tracefault/node';
       Fastify();
       const app = express().set('env', 'test').get('/', () => { throw new Error(JSON.stringify(diagnostics().notWatching)); });
-      const server = http.createServer(app).listen(0, '127.0.0.1', () => { init(); process.stdout.write('port ' + server.address().port + '\\n'); });`;
+      const server = http.createServer(app).listen(0, '127.0.0.1', () => { init({ deadlineMs: 20000 }); process.stdout.write('port ' + server.address().port + '\\n'); });`;
     const { collector } = await serveAll(context, late, ['/'], {}, []);
     expect(collector.messages()).toEqual([expect.stringMatching(/^\["fastify 5\S+: init came too late.*--import/)]);
   });

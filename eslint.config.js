@@ -23,7 +23,7 @@ const FLOORS = {
   'otel/src': 'runtime export occurrence report pipeline client calls',
   'node/src':
     'lazy context config transport otlp spool export traces sdk endings request watch client program loggers adapters testing',
-  'browser/src': 'page export host watch setup react sourcemaps',
+  'browser/src': 'page export host watch setup loader frameworks react sourcemaps',
   'sourcemaps/src': 'lazy resolver source frames report node stamp upload plugin',
   'dashboard/src': 'otlp stacktrace events store maps ingest receiver access api webhook tail migrate serve cli',
   'dashboard/pages/src': 'styles text api navigation controls trace event issue issue-list shell',

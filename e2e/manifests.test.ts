@@ -44,6 +44,13 @@ test.each(PACKAGES)('$name has a README and the licence', ({ folder, name }) => 
   expect(read(folder, 'LICENSE')).toBe(read('LICENSE'));
 });
 
+test('no package refuses to be installed beside any version of a framework or a bundler', () => {
+  const ranges = PACKAGES.flatMap((each) =>
+    Object.keys(each.peerDependenciesMeta ?? {}).map((name) => each.peerDependencies[name]),
+  );
+  expect(new Set(ranges)).toEqual(new Set(['*']));
+});
+
 test('the lockfile names no registry', () => {
   expect(read('package-lock.json')).not.toMatch(/"resolved": "https?:/);
 });
@@ -53,17 +60,20 @@ const builtFiles = (folder: string, pattern: RegExp) =>
     .filter((file) => pattern.test(file) && !/^pages|\.iife\./.test(file))
     .map((file) => ({ file, text: read(folder, 'dist', file) }));
 
-test.each(PACKAGES)('$name declares every package that it loads', ({ folder, dependencies, peerDependencies }) => {
-  const declared = Object.keys({ ...dependencies, ...peerDependencies });
-  const loaded = builtFiles(folder, /\.c?js$/).flatMap(({ text }) =>
-    ts.preProcessFile(text, true, true).importedFiles.map(({ fileName }) => fileName),
-  );
-  expect(loaded).not.toEqual([]);
-  const packages = loaded
-    .filter((name) => !/^([.#]|node:)/.test(name))
-    .map((name) => /^(@[^/]+\/)?[^/]+/.exec(name)[0]);
-  expect([...new Set(packages)].filter((name) => !declared.includes(name))).toEqual([]);
-});
+test.each(PACKAGES)(
+  '$name declares every package that it loads',
+  ({ folder, name, dependencies, peerDependencies }) => {
+    const declared = [name, ...Object.keys({ ...dependencies, ...peerDependencies })];
+    const loaded = builtFiles(folder, /\.c?js$/).flatMap(({ text }) =>
+      ts.preProcessFile(text, true, true).importedFiles.map(({ fileName }) => fileName),
+    );
+    expect(loaded).not.toEqual([]);
+    const packages = loaded
+      .filter((name) => !/^([.#]|node:)/.test(name))
+      .map((name) => /^(@[^/]+\/)?[^/]+/.exec(name)[0]);
+    expect([...new Set(packages)].filter((name) => !declared.includes(name))).toEqual([]);
+  },
+);
 
 test.each(PACKAGES)("$name has source maps, which hold its own source and nobody else's", ({ folder }) => {
   const withCode = builtFiles(folder, /^(?!lazy).*\.c?js$/).filter(({ text }) => text.includes('//#region src/'));

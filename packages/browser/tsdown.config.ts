@@ -1,23 +1,26 @@
-import { defineConfig } from 'tsdown';
+import { type UserConfig, defineConfig } from 'tsdown';
 import { base } from '../../tsdown.base.ts';
+
+/** For a script element: one file that holds its dependencies and defines the global `tracefault`. */
+const script: UserConfig = {
+  format: 'iife',
+  platform: 'browser',
+  target: base.target,
+  logLevel: base.logLevel,
+  deps: { alwaysBundle: [/^@tracefault\//, '@opentelemetry/api'], onlyBundle: false },
+  minify: true,
+  dts: false,
+};
 
 export default defineConfig([
   {
     ...base,
-    entry: ['src/index.ts', 'src/sourcemaps.ts', 'src/react.ts'],
+    entry: ['index', 'loader', 'angular', 'react', 'svelte', 'vue', 'sourcemaps'].map((name) => `src/${name}.ts`),
     platform: 'browser',
+    // The loader imports this package by its name.
+    deps: { neverBundle: ['@tracefault/browser'] },
   },
-  // For a script tag: one file that holds its dependencies and defines the global `tracefault`.
-  {
-    entry: { tracefault: 'src/index.ts' },
-    format: 'iife',
-    globalName: 'tracefault',
-    platform: 'browser',
-    target: base.target,
-    logLevel: base.logLevel,
-    deps: { alwaysBundle: [/^@tracefault\//, '@opentelemetry/api'], onlyBundle: false },
-    minify: true,
-    sourcemap: true,
-    dts: false,
-  },
+  { ...script, entry: { tracefault: 'src/index.ts' }, globalName: 'tracefault', sourcemap: true },
+  // It is pasted into pages, where a comment that names a map would lead nowhere.
+  { ...script, entry: { loader: 'src/loader/snippet.ts' }, sourcemap: false },
 ]);

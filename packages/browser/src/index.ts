@@ -12,3 +12,4 @@ export type {
 export { breadcrumb, capture, diagnostics, flush, setContext, withSpan } from './host/calls.ts';
 export { type Sdk, init } from './setup/init.ts';
 export type { InitOptions } from './setup/options.ts';
+export type { BreadcrumbOptions } from './watch/sources.ts';

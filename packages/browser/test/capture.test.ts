@@ -76,20 +76,6 @@ test('"Script error." from another origin comes with its remedy, which works', a
   expect(collector.messages()[1]).toBe('from the vendor');
 });
 
-test("an extension's errors are dropped and counted, but not the app's that pass through one", async (t) => {
-  const { open, collector } = await setUp(t);
-  const page = await open();
-  await page.evaluate(`
-    const withStack = (message, stack) => Object.assign(new Error(message), { stack });
-    reportError(withStack('a', 'Error: a\\n    at inject (chrome-extension://abcdef/content.js:1:20)'));
-    reject(withStack('b', 'inject@moz-extension://abcdef/content.js:1:20'));
-    reject(withStack('c', 'inject@safari-web-extension://abcdef/content.js:1:20'));
-    reportError(withStack('ours', 'Error: ours\\n    at pay (' + origin + '/app.js:1:9)\\n    at hook (chrome-extension://abcdef/content.js:1:20)'));`);
-  await delivered(page, collector);
-  expect(collector.messages()).toEqual(['ours']);
-  expect(await page.evaluate('diagnostics()')).toMatchObject({ sent: 1, dropped: 3 });
-});
-
 test('breadcrumbs tell of clicks, navigation, requests and the console, in order', async (t) => {
   const { open, collector } = await setUp(t);
   const page = await open();

@@ -141,15 +141,74 @@ test.for([429, 503])('after a %i nothing is sent until Retry-After has passed', 
   expect(collector.requests[1].time - collector.requests[0].time).toBeGreaterThanOrEqual(990);
 });
 
-test('a 500 is tried again, and a 400 is given up and counted', async (t) => {
+test.for([
+  [502, 1],
+  [504, 1],
+  [400, 0],
+  [401, 0],
+  [500, 0],
+  [501, 0],
+])('after a %i, %i errors are sent again', async ([status, sent], t) => {
   const { open, collector } = await setUp(t);
-  const statuses = [500, 400];
-  collector.behaviour = (_, response) => statuses.length > 0 && response.writeHead(statuses.shift()!).end();
+  collector.behaviour = (_, response) => collector.requests.length === 1 && response.writeHead(status).end();
   const page = await open();
-  await page.evaluate(`capture(new Error('refused'))`);
-  await vi.waitFor(async () => expect(await page.evaluate('diagnostics().dropped')).toBe(1), 20_000);
-  expect(await page.evaluate('diagnostics()')).toMatchObject({ pending: 0, lastError: expect.stringContaining('400') });
-  expect(collector.requests).toHaveLength(2);
+  expect(await page.evaluate(`capture(new Error('refused')); flush(20000)`)).toBe(sent === 1);
+  expect(await page.evaluate('diagnostics()')).toMatchObject({
+    ...{ sent, pending: 0, dropped: 1 - sent },
+    lastError: expect.stringContaining(String(status)),
+  });
+  expect(collector.requests).toHaveLength(1 + sent);
+});
+
+test.for([400, 413, 500, 503])('a record that is answered with %i holds no other back', async (status, t) => {
+  const { open, collector } = await setUp(
+    t,
+    ({ body }, response) => body.includes('poison') && response.writeHead(status).end(),
+  );
+  const page = await open();
+  await page.evaluate(`for (const text of ['before', 'poison', 'after']) capture(new Error(text))`);
+  await arrival(collector, 2);
+  await expect
+    .poll(() => page.evaluate('diagnostics()'), { timeout: 20_000 })
+    .toMatchObject({ sent: 2, ...(status === 503 ? { pending: 1, dropped: 0 } : { pending: 0, dropped: 1 }) });
+});
+
+test('what a partial success has rejected counts as dropped, and is not sent again', async (t) => {
+  const partialSuccess = { rejectedLogRecords: '1', errorMessage: 'too old' };
+  const { open, collector } = await setUp(t, (_, response) => response.end(JSON.stringify({ partialSuccess })));
+  const page = await open();
+  expect(await page.evaluate(`for (const text of 'abc') capture(new Error(text)); flush(20000)`)).toBe(false);
+  expect(await page.evaluate('diagnostics()')).toMatchObject({
+    ...{ sent: 2, pending: 0, dropReasons: { rejected: 1 } },
+    lastError: expect.stringContaining('rejected 1: too old'),
+  });
+  expect(collector.requests).toHaveLength(1);
+});
+
+test('any value of an attribute is valid OTLP/JSON', async (t) => {
+  const { open, collector } = await setUp(t);
+  const given = `{ a: NaN, b: -Infinity, c: 0.5, d: 10n, e: [null] }`;
+  await (await open()).evaluate(`withSpan('odd', (span) => span.setAttributes(${given})); flush(20000)`);
+  const { attributes } = JSON.parse(String(collector.requests[0].body)).resourceSpans[0].scopeSpans[0].spans[0];
+  expect(attributes.map(({ value }) => value)).toEqual([
+    ...[{ doubleValue: 'NaN' }, { doubleValue: '-Infinity' }, { doubleValue: 0.5 }],
+    ...[{ stringValue: '10' }, { arrayValue: { values: [{}] } }],
+  ]);
+});
+
+test("the app's keys in the storage are never read", async (t) => {
+  const { open, start, collector } = await setUp(t, unavailable);
+  const page = await open(false);
+  await page.evaluate(`localStorage.session = 'theirs'; var asked = [];
+    var watched = new Proxy(localStorage, { get: (storage, key) => typeof storage[key] === 'function'
+      ? (...args) => (asked.push(args[0]), storage[key](...args)) : (asked.push(key), storage[key]) });
+    void Object.defineProperty(window, 'localStorage', { value: watched })`);
+  await start(page);
+  await page.evaluate(`capture(new Error('kept'))`);
+  await spooled(page, 1);
+  collector.behaviour = undefined;
+  await delivered(page, collector);
+  expect(new Set(await page.evaluate(`asked.map((key) => key.split(' ')[0])`))).toEqual(new Set(['tracefault.v1']));
 });
 
 test("a site's catch-all page is not taken for an acknowledgement", async (t) => {

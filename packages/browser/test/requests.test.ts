@@ -43,8 +43,106 @@ test.for([
 ])('an error after %s is on the trace of that request', async ([, scenario], t) => {
   const { open, site, collector } = await setUp(t);
   await (await open()).evaluate(`void ${scenario}`);
-  const [{ traceId }] = await arrival(collector, 1);
-  expect(site.requests[0].headers.traceparent).toContain(`00-${traceId}-`);
+  const [{ traceId, spanId }] = await arrival(collector, 1);
+  expect(site.requests[0].headers.traceparent).toBe(`00-${traceId}-${spanId}-01`);
+  await expect
+    .poll(() => collector.spans, { timeout: 20_000 })
+    .toMatchObject([{ name: 'GET', traceId, spanId, parentSpanId: undefined, status: { code: 2 } }]);
+});
+
+test("a request's span is sent once, and only if it is ours and an error has joined it", async (t) => {
+  const { open, site, collector } = await setUp(t);
+  const page = await open({ ignore: ['RangeError'] });
+  await page.evaluate(`(async () => {
+    await fetch('/api/502');
+    await fetch('/api/503').then(() => capture(new RangeError('ignored')));
+    await fetch('/api/504', { headers: { traceparent: '00-${'a'.repeat(32)}-${'b'.repeat(16)}-01' } });
+    capture(new Error('theirs'));
+    await fetch('/api/500?q=typed', { method: 'post' });
+    capture(new Error('first')); capture(new Error('second'));
+  })()`);
+  expect(await delivered(page, collector)).toHaveLength(3);
+  expect(collector.spans.map(({ attributes }) => attributes)).toEqual([
+    {
+      'http.request.method': 'POST',
+      'url.full': `${site.url}/api/500`,
+      'http.response.status_code': 500,
+      'error.type': '500',
+    },
+  ]);
+});
+
+test('sampleRate sets the share of sampled requests, and an error keeps its trace either way', async (t) => {
+  const { open, start, site, collector } = await setUp(t);
+  const page = await open(false);
+  await page.evaluate(`var draws = 0; Math.random = () => (draws++ % 8) / 8; 0`);
+  await start(page, { sampleRate: 0.25 });
+  await page.evaluate(`Promise.all([1, 2, 3, 4].flatMap(() => [fetch('/api/200'), xhr('/api/200')]))`);
+  const flags = () => site.requests.splice(0).map(({ headers }) => headers.traceparent.slice(-2));
+  expect(flags().filter((flag) => flag === '01')).toHaveLength(2);
+
+  await start(page, { sampleRate: 0 });
+  await page.evaluate(
+    `withSpan('load', () => fetch('/api/200')).then(() => fetch('/api/500')).then(() => capture('x'))`,
+  );
+  const [{ traceId }] = await delivered(page, collector);
+  expect(flags()).toEqual(['00', '00']);
+  expect(collector.spans.find(({ name }) => name === 'GET')).toMatchObject({ traceId });
+});
+
+test.for([
+  ['by its path', {}, `fetch('/download/7').then((r) => r.status)`],
+  ['by its extension', {}, `xhr('/files/7.pdf')`],
+  ['by its response type', {}, `xhr('/files/7', {}, 'blob')`],
+  ['with propagateTo: false', { propagateTo: false }, `fetch('/files/7').then((r) => r.status)`],
+  ['with propagateTo: false, by XHR', { propagateTo: false }, `xhr('/files/7')`],
+])('a download that is redirected to another origin works %s', async ([, options, download], t) => {
+  const { open, site, newSite } = await setUp(t);
+  const storage = await newSite();
+  storage.routes.get('/file', (_, response) => response.set('access-control-allow-origin', '*').send('data'));
+  site.routes.get(/^\/(download|files)\//, (_, response) => response.redirect(`${storage.url}/file`));
+  const page = await open(options);
+  await expect(page.evaluate(`fetch('/download/7', { headers: { traceparent: 'any' } })`)).rejects.toThrow('Failed');
+  expect(await page.evaluate(download)).toBe(200);
+});
+
+test('a download gets the header where its origin is listed', async (t) => {
+  const { open, site } = await setUp(t);
+  await (await open({ propagateTo: ['/'] })).evaluate(`xhr('/api/200', {}, 'blob')`);
+  expect(site.requests[0].headers.traceparent).toMatch(TRACEPARENT);
+});
+
+test("the app's earlier wrapper of fetch gets every argument in its shape, and the app's own are not changed", async (t) => {
+  const { open, start, site } = await setUp(t);
+  const page = await open(false);
+  await page.evaluate(`var next = fetch, seen = [];
+    var shapeOf = (value) => value?.constructor?.name ?? String(value);
+    fetch = (input, init) => {
+      seen.push([shapeOf(input), input.tag, shapeOf(init), init?.retry, shapeOf(init?.headers)].filter(Boolean).join(' '));
+      return next(input, init);
+    }; 0`);
+  const run = () =>
+    page.evaluate(`(async () => {
+      const [url, pairs] = ['/api/200', [['x-a', '1']]];
+      class Options { #headers = pairs; get headers() { return this.#headers; } }
+      const request = Object.assign(new Request(url, { headers: pairs }), { tag: 'tagged' });
+      const given = [Object.freeze({ 'x-a': '1' }), Object.freeze(pairs), new Headers(pairs), new Map(pairs)];
+      for (const headers of given) await fetch(new URL(url, origin), Object.freeze({ headers, retry: 3 }));
+      await fetch(request);
+      await fetch(request, { retry: 3 });
+      await fetch(request, { headers: given[0] });
+      await fetch(url, { headers: pairs.values() });
+      await fetch(url, new Options());
+      return [seen.splice(0), [...given, request.headers].map((headers) => [...new Headers(headers)])];
+    })()`);
+  const before = await run();
+  site.requests.length = 0;
+  await start(page);
+  expect(await run()).toEqual(before);
+  expect(site.requests.map(({ headers }) => headers['x-a'])).toEqual(Array(9).fill('1'));
+  expect(site.requests.slice(0, 7).map(({ headers }) => headers.traceparent)).toEqual(
+    Array(7).fill(expect.stringMatching(TRACEPARENT)),
+  );
 });
 
 test('withSpan sends a failed span, which its requests and its error name', async (t) => {
@@ -149,6 +247,33 @@ test('shutdown delivers what is pending, restores every API and stops listening,
   await page.evaluate(`capture(new Error('again'))`);
   await delivered(page, collector);
   expect(collector.messages()).toEqual(['before', 'again']);
+});
+
+test.for([
+  [{ console: false }, 'log info warn error', 'console'],
+  [{ navigation: false }, 'pushState replaceState', 'navigate'],
+  [{ fetch: false }, 'fetch', 'fetch'],
+  [{ xhr: false }, 'open send setRequestHeader', 'xhr'],
+  [{ click: false }, '', 'click'],
+  [false, 'log info warn error pushState replaceState fetch open send setRequestHeader', '.'],
+])('breadcrumbs: %j leaves those APIs untouched', async ([breadcrumbs, untouched, crumb], t) => {
+  const { open, start, collector } = await setUp(t);
+  const page = await open(false);
+  await page.evaluate(`var before = ${GLOBALS}.map(([, { value }]) => value); 0`);
+  await start(page, { breadcrumbs });
+  const changed = await page.evaluate(
+    `${GLOBALS}.flatMap(([name, { value }]) => (before.includes(value) ? [] : name))`,
+  );
+  const all = 'log info warn error pushState replaceState fetch open send setRequestHeader'.split(' ');
+  expect(changed.sort()).toEqual(all.filter((name) => !untouched.split(' ').includes(name)).sort());
+
+  await page.click('#preview');
+  await page.evaluate(`console.log('a'); history.pushState(null, '', '/b');
+    fetch('/api/200').then(() => xhr('/api/200')).then(() => capture('failed'))`);
+  const [{ report }] = await arrival(collector, 1);
+  expect((report.breadcrumbs ?? []).map(({ message }) => /^\w+/.exec(message)[0])).toEqual(
+    ['click', 'console', 'navigate', 'fetch', 'xhr'].filter((name) => !name.match(crumb)),
+  );
 });
 
 test("shutdown leaves another library's later patch in place, and ours beneath it does nothing", async (t) => {

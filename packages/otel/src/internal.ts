@@ -8,7 +8,7 @@ export * from './export/record.ts';
 export * from './export/retry.ts';
 export { DeliveryStats } from './export/stats.ts';
 export { type ScopeCarrier, activeSpan, currentOrigin } from './occurrence/active.ts';
-export type { Occurrence, Sighting } from './occurrence/occurrence.ts';
+export { type Occurrence, type Sighting, type Stamp, newStamp } from './occurrence/occurrence.ts';
 export { type Scope, isWithin, memoryOf, scopesFrom } from './occurrence/scope.ts';
 export { causeChain } from './occurrence/track.ts';
 export type { Host } from './pipeline/host.ts';

@@ -39,6 +39,19 @@ const KEEPALIVE_BYTES = 60_000;
 /** How long a tab waits to hear what the one before it has delivered. */
 const HANDOVER_MS = 50;
 
+/** The answers after which OTLP allows another try. 0 is no answer. */
+const RETRIED = [0, 429, 502, 503, 504];
+
+/** The refusals that one record may have caused. The records of such a request are each sent once more, alone. */
+const MAY_BLAME_ONE = [400, 413, 422, 500];
+
+/** An entry that has failed this often goes alone and last, in case it is what fails its requests. */
+const TRIES_TOGETHER = 5;
+
+function suspicionOf({ tries = 0 }: Entry): number {
+  return tries < TRIES_TOGETHER ? 0 : tries;
+}
+
 /** Sends OTLP/JSON, and keeps each record in `localStorage` until it is acknowledged. */
 export function createPageExporter(to: Destination, stats: DeliveryStats): PageExporter {
   const { urlOf, resource, mapRecord } = to;
@@ -93,7 +106,7 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
     const batch = new Map<string, Entry>();
     const parts: string[] = [];
     let bytes = 0;
-    for (const [key, entry] of queue.entries) {
+    for (const [key, entry] of [...queue.entries].sort(([, a], [, b]) => suspicionOf(a) - suspicionOf(b))) {
       const isLog = hasLogs && !entry.span;
       if (entry.sending || isLog !== isLogs) continue;
       if (!isLog && entry.record?.onSpan) {
@@ -102,7 +115,7 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
       }
       const part = encode(entry, isLogs);
       const size = new Blob([part]).size;
-      if (batch.size > 0 && bytesInFlight + bytes + size > KEEPALIVE_BYTES) break;
+      if (batch.size > 0 && (suspicionOf(entry) || bytesInFlight + bytes + size > KEEPALIVE_BYTES)) break;
       bytes += size;
       parts.push(part);
       batch.set(key, entry);
@@ -119,22 +132,29 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
     settleBatch(batch, reply, isLogs);
   }
 
-  function settleBatch(batch: Map<string, Entry>, { status, isPage, retryAfter }: Reply, isLogs: boolean): void {
+  function settleBatch(batch: Map<string, Entry>, reply: Reply, isLogs: boolean): void {
+    const { status, isPage, partial } = reply;
     const isTaken = status > 0 && status < 300 && !isPage;
     const lacksLogs = isLogs && status === 404;
-    const isRetry = lacksLogs || status === 0 || status === 429 || status >= 500;
+    const isRetry = lacksLogs || RETRIED.includes(status);
+    const isSplit = batch.size > 1 && MAY_BLAME_ONE.includes(status);
     const answer = isPage ? `${status} HTML` : status;
     const problem = status ? `answered ${answer}` : 'did not answer; check network, CORS and CSP';
+    // A backend says how many it has rejected, and never which.
+    let rejected = Number(partial?.rejectedLogRecords ?? partial?.rejectedSpans);
     if (lacksLogs) hasLogs = false;
+    else if (rejected > 0) stats.lastError = `${endpoint} rejected ${rejected}: ${partial!.errorMessage ?? ''}`;
     else if (!isTaken) stats.lastError = `${endpoint} ${problem}`;
 
     for (const [key, entry] of batch) {
       entry.sending = false;
-      if (isTaken) stats.sent += queue.remove(key);
-      else if (!isRetry) stats.drop(`status ${answer}`, queue.remove(key));
+      if (isRetry || isSplit) entry.tries = (entry.tries ?? 0) + (isSplit ? TRIES_TOGETHER : 1);
+      else if (!isTaken) stats.drop(`status ${answer}`, queue.remove(key));
+      else if (rejected-- > 0) stats.drop('rejected', queue.remove(key));
+      else stats.sent += queue.remove(key);
     }
     failures = isRetry ? failures + 1 : 0;
-    if (isRetry) notBefore = Date.now() + retryAfterMs(retryAfter);
+    if (isRetry) notBefore = Date.now() + retryAfterMs(reply.retryAfter);
   }
 
   listen('online', () => schedule());

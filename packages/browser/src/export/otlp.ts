@@ -1,5 +1,5 @@
 import type { Attributes } from '@opentelemetry/api';
-import { readFields } from '@tracefault/core/internal';
+import { readFields, show } from '@tracefault/core/internal';
 import { type ErrorRecord, SCOPE_NAME, isFailure, logFields, randomHex } from '@tracefault/otel/internal';
 import type { Entry } from './stored-queue.ts';
 
@@ -11,8 +11,9 @@ export function nanoseconds(time: number): string {
 function anyValue(value: unknown): object {
   if (Array.isArray(value)) return { arrayValue: { values: value.map(anyValue) } };
   if (typeof value === 'boolean') return { boolValue: value };
-  if (typeof value !== 'number') return { stringValue: value };
-  return Number.isSafeInteger(value) ? { intValue: value } : { doubleValue: value };
+  if (typeof value !== 'number') return value == null ? {} : { stringValue: show(value) };
+  // JSON has no `NaN` or `Infinity`, so OTLP spells them out.
+  return Number.isSafeInteger(value) ? { intValue: value } : { doubleValue: isFinite(value) ? value : show(value) };
 }
 
 /** Attributes as OTLP/JSON lists them. */

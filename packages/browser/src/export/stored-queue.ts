@@ -12,6 +12,8 @@ export interface Entry {
   /** A finished span of `withSpan`'s own, as OTLP/JSON. */
   span?: object;
   sending?: boolean;
+  /** How often this page has sent it in vain. */
+  tries?: number;
 }
 
 /** The entries that wait, each kept in `localStorage` as long as there is room. */

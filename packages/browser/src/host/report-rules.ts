@@ -1,16 +1,18 @@
 import {
   type Cleaner,
   type FrameReader,
+  className,
   cleanUrl,
+  cleanUrlsIn,
   createCleaner,
   createSourcelessFrameReader,
   read,
   readText,
   redactText,
-  withoutQueries,
 } from '@tracefault/core/internal';
 import type { ReportRules } from '@tracefault/otel/internal';
 import { REPORT_BYTES, page, stampedBundles } from '../page/page.ts';
+import { PAGE_VALUES, builtInName } from './describers.ts';
 
 // All that a page does differently from a server when it makes a report.
 
@@ -23,9 +25,17 @@ export const readFrames: FrameReader = /* @__PURE__ */ createSourcelessFrameRead
   return own.map((frame) => ({ ...frame, file: cleanUrl(frame.file), debugId: ids.get(frame.file) ?? frame.debugId }));
 });
 
-/** A cleaner that also takes the queries out of URLs, which in a page hold what the user typed. */
+/** A cleaner that also cleans the URLs in a text, whose queries in a page hold what the user typed. */
 export function createPageCleaner(): Cleaner {
-  return { ...createCleaner(), redact: (text) => redactText(withoutQueries(text)), cleanUrl };
+  return { ...createCleaner(), redact: (text) => redactText(cleanUrlsIn(text)), cleanUrl };
+}
+
+function valueType(value: unknown): string {
+  const name = readText(value, 'name') ?? '';
+  // Any other `name` may be a person's.
+  if (/(Error|Response)$/.test(name)) return name;
+  // A shorter name is a minifier's.
+  return className(value).length > 3 ? className(value) : builtInName(value);
 }
 
 /** How a page makes its reports. */
@@ -37,6 +47,8 @@ export const PAGE_RULES: ReportRules = {
   identity: {
     // Never the class's name, which a minifier changes with each build.
     type: (error) => readText(error, 'name') || 'Error',
+    valueType,
+    describers: PAGE_VALUES,
     // Version 1 of the grouping counts only a `status` in a page, so `statusCode` keeps its own name.
     status: (error) => ({ status: read(read(error, 'response'), 'status'), statusCode: read(error, 'statusCode') }),
   },

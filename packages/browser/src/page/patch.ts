@@ -4,7 +4,15 @@ import { page } from './page.ts';
 /** Sees a call before it is made, and may change its arguments. What it returns gets the call's result. */
 type Watcher<Args, Self> = (args: Args, self: Self) => ((result: never) => unknown) | void;
 
-const undo: (() => unknown)[] = [];
+let undo: (() => unknown)[] = [];
+
+/** Runs a function that listens and patches, and returns the one that removes all of that. */
+export function undoable(start: () => void): () => void {
+  const own: typeof undo = [];
+  undo = own;
+  start();
+  return () => own.splice(0).forEach(safely);
+}
 
 /** Listens on the page or worker, before the app's own listeners can stop an event. */
 export function listen<E extends Event>(
@@ -44,9 +52,4 @@ export function patch<Args extends unknown[], Self>(
       if (methods[name] === patched) methods[name] = original;
     });
   });
-}
-
-/** Removes every listener and patch. */
-export function unpatch(): void {
-  undo.splice(0).forEach(safely);
 }

@@ -2,7 +2,7 @@ import { unwatched } from '../page/page.ts';
 import { ErrorBoundary } from './boundary.ts';
 import { type ReactErrorInfo, reportFromReact } from './report.ts';
 
-/** The error options of React 19's `createRoot` and `hydrateRoot`. */
+/** The error options of `createRoot` and `hydrateRoot`. React 18 calls only the last. */
 export interface RootErrorHandlers {
   onUncaughtError: (error: unknown, info: ReactErrorInfo) => void;
   onCaughtError: (error: unknown, info: ReactErrorInfo & { errorBoundary?: unknown }) => void;

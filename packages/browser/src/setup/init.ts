@@ -1,25 +1,30 @@
-import { settings } from '@tracefault/core/internal';
-import { DeliveryStats, type ErrorRecord, FLUSH_MS, currentOrigin, registry } from '@tracefault/otel/internal';
+import { read, safely } from '@tracefault/core/internal';
+import { DeliveryStats } from '@tracefault/otel/internal';
 import { type PageExporter, createPageExporter } from '../export/exporter.ts';
 import { flush } from '../host/calls.ts';
-import { type PageClient, createPageClient } from '../host/client.ts';
+import { createPageClient } from '../host/client.ts';
+import { readFrames } from '../host/report-rules.ts';
 import { isBrowser, page } from '../page/page.ts';
-import { listen, unpatch } from '../page/patch.ts';
-import { watchErrors } from '../watch/errors.ts';
-import { watchRequests } from '../watch/requests.ts';
-import { watchSteps } from '../watch/steps.ts';
+import { listen, undoable } from '../page/patch.ts';
+import { type PageClient, type RunningSdk, THIS_COPY } from '../page/sdks.ts';
+import { KEPT, type Receiver, type Waiting } from '../page/waiting.ts';
+import { hear } from '../watch/errors.ts';
+import { watchPage } from '../watch/sources.ts';
+import { serveFirstRelease } from './first-release.ts';
 import { type InitOptions, checkInitOptions, resolveDestination } from './options.ts';
+import { setRunning } from './running.ts';
 
 /** What `init` returns. */
 export interface Sdk {
   /** Sends what is pending, and resolves to whether all of it was delivered in time (5 s by default). */
   flush(timeoutMs?: number): Promise<boolean>;
-  /** Restores the browser's APIs, stops listening, and flushes. */
+  /** Stops this SDK and flushes. The last one of a page restores the browser's APIs. */
   shutdown(timeoutMs?: number): Promise<boolean>;
 }
 
 /**
- * Starts reporting this page's or worker's errors. A second call replaces the first, and on a server it does nothing.
+ * Starts reporting this page's or worker's errors, also those that were captured before. A second call for the same
+ * service replaces the first, and on a server it does nothing.
  *
  * @example
  * ```ts
@@ -30,54 +35,60 @@ export function init(options: InitOptions = {}): Sdk {
   checkInitOptions(options);
   if (!isBrowser()) return { flush, shutdown: flush };
   const stats = new DeliveryStats();
-  // Before the running client stops, so that a wrong option leaves it running.
+  // Before any running SDK stops, so that a wrong option leaves it running.
   const destination = resolveDestination(options, stats);
-  void page.shutdown?.();
+  makeRoom(options.service);
 
-  const exporter = destination && createPageExporter(destination, stats);
+  let exporter: PageExporter | undefined;
+  const unlisten = undoable(() => {
+    exporter = destination && createPageExporter(destination, stats);
+    watchLeaving(() => client.sendNow());
+  });
   const client = createPageClient(options, stats, exporter);
-  const shutdown = async (timeoutMs?: number): Promise<boolean> => {
-    if (registry.client === client) {
-      unpatch();
-      registry.client = undefined;
-      page.client = undefined;
-    }
-    const isDone = await client.flush(timeoutMs);
-    exporter?.stop();
-    return isDone;
+  const callers = readFrames(new Error(), true)?.frames ?? [];
+  const sdk: RunningSdk = {
+    copy: THIS_COPY,
+    files: callers.slice(0, 2).map((frame) => frame.file),
+    options,
+    client,
+    watch() {
+      serveFirstRelease(options, exporter);
+      watchPage(options.breadcrumbs);
+    },
+    async shutdown(timeoutMs) {
+      setRunning(page.sdks!.filter((other) => other !== sdk));
+      const isDone = await client.flush(timeoutMs);
+      unlisten();
+      exporter?.stop();
+      return isDone;
+    },
   };
-  registry.client = client;
-  page.shutdown = shutdown;
-  serveFirstRelease(options, exporter);
-
-  watchErrors(client, stats);
-  watchSteps();
-  watchRequests(options.propagateTo);
-  watchLeaving(client);
-  return { flush: (timeoutMs) => client.flush(timeoutMs), shutdown };
+  setRunning([...(page.sdks ?? []), sdk]);
+  for (const waiting of [page.waiting, read(options, KEPT) as Waiting | undefined]) {
+    if (waiting) replay(waiting, client, stats);
+  }
+  return { flush: (timeoutMs) => client.flush(timeoutMs), shutdown: (timeoutMs) => sdk.shutdown(timeoutMs) };
 }
 
-function watchLeaving(client: PageClient): void {
+/** Shuts down what a new SDK replaces: this copy's for the same service, or one of release 0.1. */
+function makeRoom(service: string | undefined): void {
+  if (!page.sdks?.length) page.shutdown?.();
+  void page.sdks?.find(({ copy, options }) => copy === THIS_COPY && options.service === service)?.shutdown();
+}
+
+function replay(waiting: Waiting, client: PageClient, stats: DeliveryStats): void {
+  const receiver: Receiver = { ...client, ...client.reporter, hear };
+  for (const call of waiting.calls.splice(0)) safely(() => call(receiver));
+  if (waiting.dropped) stats.drop('before init', waiting.dropped);
+  waiting.dropped = 0;
+}
+
+function watchLeaving(sendNow: () => void): void {
   listen('pageshow', () => (page.hidden = false));
   listen('pagehide', () => {
     page.hidden = true;
-    client.sendNow();
+    sendNow();
   });
   // A phone may discard a hidden page without another event.
-  listen('visibilitychange', () => document.hidden && client.sendNow());
-}
-
-/** Lets a copy of release 0.1 in the same page, which makes its own reports, send them our way. */
-function serveFirstRelease(options: InitOptions, exporter: PageExporter | undefined): void {
-  // Its `init` leaves a function here that gives another shape.
-  settings.origin = currentOrigin;
-  page.breadcrumbs = registry.global.breadcrumbs;
-  if (!exporter) return;
-  const route = {
-    send: (record: ErrorRecord) => exporter.export(record),
-    hasLogs: () => exporter.route() === 'queue',
-    flush: () => exporter.flush(FLUSH_MS),
-  };
-  const memory = { errors: new WeakMap(), records: new Set(), counts: {}, known: 0 };
-  page.client = { ...new DeliveryStats().snapshot(), ...memory, options, route };
+  listen('visibilitychange', () => document.hidden && sendNow());
 }

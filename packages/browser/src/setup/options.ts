@@ -1,4 +1,4 @@
-import { FUNCTION, LIST, OBJECT, TEXT, checkOptions, read } from '@tracefault/core/internal';
+import { FLAG, FUNCTION, LIST, OBJECT, TEXT, checkOptions, read } from '@tracefault/core/internal';
 import type { ReportingOptions } from '@tracefault/otel';
 import {
   type DeliveryStats,
@@ -7,8 +7,9 @@ import {
   SDK_VERSION,
   reportingRules,
 } from '@tracefault/otel/internal';
+import { resolveEndpoint } from '../export/endpoint.ts';
 import type { Destination } from '../export/exporter.ts';
-import { resolveEndpoint } from '../export/request.ts';
+import { type BreadcrumbOptions, SOURCES } from '../watch/sources.ts';
 
 /** Options of `init`. */
 export interface InitOptions extends ReportingOptions {
@@ -22,8 +23,12 @@ export interface InitOptions extends ReportingOptions {
   endpoint?: string;
   /** Sent with every export. Every visitor can read them. */
   headers?: Record<string, string>;
-  /** Other origins, or patterns for whole URLs, whose requests also get `traceparent`. */
-  propagateTo?: readonly (string | RegExp)[];
+  /** Other origins, or patterns for whole URLs, whose requests also get `traceparent`. With `false`, none gets it. */
+  propagateTo?: readonly (string | RegExp)[] | false;
+  /** The share of new traces that `traceparent` marks as sampled, from 0 to 1 (the default). Every error is sent. */
+  sampleRate?: number;
+  /** Switches sources of breadcrumbs off, as in `{ console: false }`, or all of them. */
+  breadcrumbs?: BreadcrumbOptions | boolean;
   /** `() => import('@tracefault/browser/sourcemaps')` maps frames in the page. It is loaded on the first error. */
   sourcemaps?: () => Promise<{
     mapRecord: <T extends { attributes: Record<string, unknown> }>(record: T) => Promise<T>;
@@ -38,10 +43,14 @@ export function checkInitOptions(options: InitOptions): void {
     environment: TEXT,
     endpoint: TEXT,
     headers: [(value) => OBJECT[0](value) && !read(value, Symbol.iterator), 'a plain object'],
-    propagateTo: LIST,
+    propagateTo: [(value) => value === false || LIST[0](value), 'a list or false'],
+    sampleRate: [(value) => typeof value === 'number' && value >= 0 && value <= 1, 'a number from 0 to 1'],
+    breadcrumbs: [(value) => FLAG[0](value) || OBJECT[0](value), 'an object or false'],
     sourcemaps: FUNCTION,
     ...reportingRules(),
   });
+  const sources = Object.fromEntries(Object.keys(SOURCES).map((name) => [name, FLAG]));
+  checkOptions('init, in "breadcrumbs"', { ...(options.breadcrumbs as object) }, sources);
 }
 
 /** Where the options say to send, if anywhere. Throws for an endpoint that cannot work. */

@@ -1,42 +1,67 @@
-import { cleanUrl, safely } from '@tracefault/core/internal';
-import type { Client, DeliveryStats } from '@tracefault/otel/internal';
+import { read, readText, safely } from '@tracefault/core/internal';
+import { type Stamp, newStamp } from '@tracefault/otel/internal';
+import { EXTENSION } from '../host/noise.ts';
 import { readFrames } from '../host/report-rules.ts';
-import { page } from '../page/page.ts';
+import { page, resolveUrl } from '../page/page.ts';
 import { listen } from '../page/patch.ts';
+import { sdkFor } from '../page/sdks.ts';
+import { isNeeded, resourceError, resourceGroup } from './resources.ts';
 
 /** How long an event without an error waits for a worker to claim it. */
 const WORKER_MS = 200;
 
-/** Reports uncaught errors, unhandled rejections and resources that fail to load. */
-export function watchErrors(client: Client, stats: DeliveryStats): void {
-  const report = (error: unknown, file?: string): void => {
-    const thrownIn = readFrames(error, true)?.frames?.[0]?.file;
-    if (/-extension:\//.test(`${file} ${thrownIn}`)) stats.leaveOut('extension');
-    else if (!page.ignore) client.reporter.record(error, { how: 'uncaught' });
-  };
+/** The messages of the errors that workers have reported themselves. */
+const fromWorkers = new Set<unknown>();
+let channel: BroadcastChannel | undefined;
 
+/** Reports uncaught errors, unhandled rejections and resources that fail to load. */
+export function watchErrors(): void {
   // A worker's uncaught error reaches its page too, without a stack. A worker that has reported it says so here.
   // Test environments such as jsdom have no channels.
-  const channel = safely(() => new BroadcastChannel('tracefault'));
-  const fromWorkers = new Set<unknown>();
+  channel ??= safely(() => new BroadcastChannel('tracefault'));
   if (channel) listen('message', ({ data }: MessageEvent) => fromWorkers.add(data), channel);
+  for (const type of ['error', 'unhandledrejection']) listen(type, hear);
+}
 
-  listen('unhandledrejection', (event: PromiseRejectionEvent) => report(event.reason));
-  listen('error', ({ target, error, message, filename, lineno, colno }: ErrorEvent) => {
-    const { localName, currentSrc, src, href } = target as HTMLImageElement & HTMLLinkElement;
-    if (localName) {
-      const url = currentSrc || src || href;
-      if (url)
-        report({ name: 'ResourceError', message: `<${localName}> failed to load ${cleanUrl(url)}`, stack: '' }, url);
-    } else if (error) {
-      report(error, filename);
-      if (!globalThis.document) channel?.postMessage(message);
-    } else if (message) {
-      const stack = filename && `at ${filename}:${lineno}:${colno}`;
-      const text = message
-        .replace(/^Uncaught /, '')
-        .replace(/^Script error\.$/, '$& Load the script with crossorigin and CORS.');
-      setTimeout(() => fromWorkers.has(message) || report({ message: text, stack }, filename), WORKER_MS);
-    }
-  });
+/** Reports the failure that an `error` or `unhandledrejection` event tells of, once. */
+export function hear(event: Event, stamp: Stamp = newStamp()): void {
+  const heard = (page.heard ??= new WeakSet());
+  if (heard.has(event)) return;
+  heard.add(event);
+  if (page.ignore) return;
+
+  const { type, target, error, message, filename, lineno, colno } = event as ErrorEvent;
+  if (type !== 'error') {
+    // Promise libraries announce their rejections with a custom event.
+    report(read(read(event, 'detail') ?? event, 'reason'), stamp);
+  } else if (read(target, 'localName')) {
+    reportResource(target as HTMLImageElement, stamp);
+  } else if (error) {
+    report(error, stamp, filename);
+    if (!globalThis.document) channel?.postMessage(message);
+  } else if (message) {
+    const stack = filename && `at ${filename}:${lineno}:${colno}`;
+    const text = message
+      .replace(/^Uncaught /, '')
+      .replace(/^Script error\.$/, '$& Load the script with crossorigin and CORS.');
+    setTimeout(() => fromWorkers.has(message) || report({ message: text, stack }, stamp), WORKER_MS);
+  }
+}
+
+function reportResource(element: HTMLImageElement, stamp: Stamp): void {
+  const given = element.getAttribute('src') ?? element.getAttribute('href');
+  // A choice from `srcset` is only in `currentSrc`.
+  const address = element.srcset || given === null ? element.currentSrc : given;
+  if (address === undefined) return;
+  if (!isNeeded(element, address)) return sdkFor()?.client.leaveOut('no resource');
+  const url = resolveUrl(element.currentSrc || address);
+  report(resourceError(element, url), stamp, url.href, resourceGroup(element, url));
+}
+
+/** Gives an error to the SDK in whose script it was thrown, or else to the page's first. */
+function report(error: unknown, stamp: Stamp, file = '', fingerprint?: string[]): void {
+  const thrownIn = readFrames(error, true)?.frames?.[0]?.file;
+  const client = sdkFor(({ files }) => files.includes(thrownIn!))?.client;
+  if (EXTENSION.test(file) && !readText(error, 'stack')) client?.leaveOut('extension');
+  else client?.reporter.record(error, { how: 'uncaught', fingerprint }, stamp);
 }

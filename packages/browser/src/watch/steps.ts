@@ -1,19 +1,19 @@
 import { cleanUrl, readText } from '@tracefault/core/internal';
 import { breadcrumb } from '../host/calls.ts';
-import { page } from '../page/page.ts';
 import { listen, patch } from '../page/patch.ts';
 
-/** Leaves breadcrumbs for clicks, navigation and the console. */
-export function watchSteps(): void {
+/** Leaves a breadcrumb for each click. */
+export function watchClicks(): void {
   listen('click', ({ target }) => {
-    // What goes wrong from here on follows from the click.
-    page.request = undefined;
     // Never an element's text, value or other attributes: any of them may hold what the user typed.
     const element = (target as Element).closest('a,button') ?? (target as Element);
     const id = element.getAttribute('id');
     breadcrumb(`click ${[element.localName + (id ? `#${id}` : ''), ...element.classList].slice(0, 4).join('.')}`);
   });
+}
 
+/** Leaves a breadcrumb for each change of the page's URL. */
+export function watchNavigation(): void {
   let from = cleanUrl(location.href);
   const navigated = (): void => {
     const to = cleanUrl(location.href);
@@ -22,7 +22,10 @@ export function watchSteps(): void {
   };
   listen('popstate', navigated);
   for (const name of ['pushState', 'replaceState']) patch(globalThis.History?.prototype, name, () => navigated);
+}
 
+/** Leaves a breadcrumb for each line on the console. */
+export function watchConsole(): void {
   for (const level of ['log', 'info', 'warn', 'error']) {
     // Only the first argument, which is the programmer's text. Later ones are data, such as a form's.
     patch(console, level, ([first]: unknown[]) => {

@@ -1,7 +1,7 @@
 import { stateOf } from '../fault/state.ts';
 import { findDescriber } from '../settings/describer.ts';
 import { settings } from '../settings/settings.ts';
-import { isError, isObject, read, readPath, safely } from '../value/read.ts';
+import { className, isError, isObject, read, readPath, safely } from '../value/read.ts';
 
 /** A bound on every walk, because a getter can make up a new cause each time that it is read. */
 export const MOST_NODES = 250_000;
@@ -40,7 +40,7 @@ function standardCause(error: unknown): unknown {
 }
 
 /** The usual names of an inner error. They are often getters or hidden, so that no list of fields has them. */
-const INNER_NAMES = ['originalError', 'original', 'parent', 'driverError', 'error', 'inner', 'innerError', 'reason'];
+const INNER_NAMES = 'originalError original parent driverError error inner innerError reason detail'.split(' ');
 
 /** The name under which a library keeps the inner error, where that is not the standard `cause`. */
 export function innerErrorName(error: unknown): string | undefined {
@@ -50,8 +50,13 @@ export function innerErrorName(error: unknown): string | undefined {
   const own = safely(() => (isError(error) ? Object.keys(error) : [])) ?? [];
   return [...INNER_NAMES, ...own].find((name) => {
     const inner = read(error, name);
-    return isObject(inner) && inner !== error && name !== 'suppressed' && isError(inner);
+    return isObject(inner) && inner !== error && name !== 'suppressed' && isError(inner) && !isBody(inner, error);
   });
+}
+
+/** A server may answer with an error's fields, and Angular keeps a response's body under `error`. */
+function isBody(inner: object, holder: unknown): boolean {
+  return read(holder, 'statusText') !== undefined && className(inner) === 'Object';
 }
 
 /** The members of an `AggregateError`, or of anything else with `errors`. */

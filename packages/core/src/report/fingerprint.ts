@@ -71,7 +71,7 @@ function functionName(frame: Frame): string {
 }
 
 /** A relative path is kept. Of any other, only the file's name is the same everywhere. Hashes and a page's id go. */
-function fileName({ file }: Frame): string {
+export function fileName({ file }: Frame): string {
   const kept = file
     .replace(/[?#].*/, '')
     .replaceAll('\\', '/')

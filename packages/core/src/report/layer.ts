@@ -2,6 +2,7 @@ import { stateOf } from '../fault/state.ts';
 import { foreignTraits, revivedLayer } from '../inspect/foreign.ts';
 import type { TreeNode } from '../inspect/tree.ts';
 import { describerOf, isUpstreamError } from '../libraries/table.ts';
+import type { Describer } from '../settings/describer.ts';
 import type { JsonObject } from '../value/json.ts';
 import { className, isError, isObject, read, readCode, readText, show } from '../value/read.ts';
 import { type Cleaner, cleanContext } from './clean.ts';
@@ -9,9 +10,13 @@ import { DATA_KEYS, describeError } from './describe.ts';
 import { draftFault } from './fault-layer.ts';
 import type { Layer } from './report.ts';
 
-/** Reads the two things of another library's error that its group rests on, beside its code and its origin. */
+/** Reads what the group of another library's error rests on, beside its code and its origin. */
 export interface Identity {
   type(error: unknown): string;
+  /** The type of a thrown value that is no error. */
+  valueType(value: unknown): string;
+  /** The host's own rows, for what no other describer knows. */
+  describers?: readonly Describer[];
   /** The fields that hold its HTTP status. */
   status(error: unknown): object;
 }
@@ -27,7 +32,7 @@ export function draftLayer(
   return isError(error) ? draftForeign(error, cleaner, identity) : draftValue(error, cleaner, identity, node);
 }
 
-const FULL_IDENTITY: Identity = { type: typeOf, status: statusOf };
+const FULL_IDENTITY: Identity = { type: typeOf, valueType: className, status: statusOf };
 
 function statusOf(error: unknown): object {
   const response = read(error, 'response') ?? read(error, 'output');
@@ -53,7 +58,7 @@ function draftForeign(error: Error, cleaner: Cleaner, identity: Identity): Layer
   const message = typeof given === 'string' ? given : draftValue(given, cleaner, identity).message;
   const described = revived
     ? { message, context: cleanContext(revived.context, cleaner) }
-    : describeError(error, message, identity.status(error), cleaner, describerOf(error));
+    : describeError(error, message, identity.status(error), cleaner, describerOf(error, identity.describers));
   return {
     role: revived?.role ?? 'foreign',
     type: identity.type(error),
@@ -65,11 +70,12 @@ function draftForeign(error: Error, cleaner: Cleaner, identity: Identity): Layer
 }
 
 function draftValue(value: unknown, cleaner: Cleaner, identity: Identity, node?: TreeNode): Layer {
-  const layer: Layer = { role: 'value', type: className(value), message: '', code: readCode(value) };
+  const layer: Layer = { role: 'value', type: identity.valueType(value), message: '', code: readCode(value) };
   if (!isObject(value) || typeof value === 'function') return { ...layer, message: show(value) };
   const message = readText(value, 'message');
   // What hangs from an HTTP client's error, and is no error, comes from the response's body.
-  const describer = describerOf(value) ?? (isUpstreamError(node?.parent?.error) ? { fields: [] } : undefined);
+  const describer =
+    describerOf(value, identity.describers) ?? (isUpstreamError(node?.parent?.error) ? { fields: [] } : undefined);
   if (describer)
     return { ...layer, ...describeError(value, message ?? '', identity.status(value), cleaner, describer) };
 

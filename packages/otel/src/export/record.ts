@@ -44,7 +44,7 @@ export function isFailure(severity: Severity): boolean {
 }
 
 /** Marks a span as failed. */
-export function failSpan(span: Span, errorType: string, message: string | undefined): void {
+export function failSpan(span: Span, errorType: string, message?: string): void {
   span.setStatus({ code: STATUS_ERROR, message });
   span.setAttribute('error.type', errorType);
 }

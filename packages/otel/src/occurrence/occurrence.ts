@@ -2,6 +2,7 @@ import type { Span } from '@opentelemetry/api';
 import type { Kind, Report } from '@tracefault/core';
 import { snapshot } from '@tracefault/core/internal';
 import { SEVERITY_NUMBERS, type Severity } from '../export/record.ts';
+import { randomHex } from '../runtime/ids.ts';
 import type { Scope } from './scope.ts';
 
 /** Options of `capture`. */
@@ -26,6 +27,14 @@ export interface Sighting extends CaptureOptions {
   how: 'captured' | 'recorded' | 'escaped' | 'uncaught';
   /** Default: the active scope. */
   scope?: Scope;
+}
+
+/** What a sighting gives its occurrence, if it is the first. */
+export type Stamp = Pick<Occurrence, 'id' | 'time'>;
+
+/** The stamp of a sighting that happens now. */
+export function newStamp(): Stamp {
+  return { id: randomHex(16), time: Date.now() };
 }
 
 /** One failure, however many spans it leaves and however often it is captured on the way. */

@@ -1,7 +1,7 @@
 import { MOST_LAYERS, causeOf, isObject, safely, stateOf } from '@tracefault/core/internal';
 import { currentTurn, later } from '../runtime/timers.ts';
 import { scopes } from './active.ts';
-import type { Occurrence, Sighting } from './occurrence.ts';
+import type { Occurrence, Sighting, Stamp } from './occurrence.ts';
 import { type Memory, type Origin, type Scope, isWithin, memoryOf } from './scope.ts';
 
 // Tells a failure on its way up from the same error thrown again.
@@ -15,8 +15,8 @@ const PRIMITIVE = {};
  */
 const counted: Occurrence[] = [];
 
-/** The occurrence that a sighting continues, or a new one with this `id`. `around` holds the sighting's scopes. */
-export function locate(error: unknown, sighting: Sighting, around: Scope[], id: string): Occurrence {
+/** The occurrence that a sighting continues, or a new one with this `stamp`. `around` holds the sighting's scopes. */
+export function locate(error: unknown, sighting: Sighting, around: Scope[], stamp: Stamp): Occurrence {
   const { scope, span } = sighting;
   const chain = causeChain(error);
   const memory = memoryOf(scope ?? scopes.global);
@@ -29,7 +29,7 @@ export function locate(error: unknown, sighting: Sighting, around: Scope[], id: 
   }
   const origin = originOf(chain, memory);
   const home = origin?.scope && isWithin(origin.scope, scope) ? origin.scope : scope;
-  return { id, time: Date.now(), severity: 'error', span: span ?? origin?.span, home, events: [] };
+  return { id: stamp.id, time: stamp.time, severity: 'error', span: span ?? origin?.span, home, events: [] };
 }
 
 /** Keeps an occurrence where `locate` will find it at the error's next sighting. */

@@ -1,17 +1,24 @@
 import type { Span } from '@opentelemetry/api';
 import { httpStatus, summarize } from '@tracefault/core';
-import { createCleaner, decidesAs } from '@tracefault/core/internal';
+import { createCleaner, decidesAs, readText } from '@tracefault/core/internal';
 import { failSpan, isFailure } from '../export/record.ts';
 import type { DeliveryStats } from '../export/stats.ts';
 import { activeSpan, carrier, scopes, scopesAround } from '../occurrence/active.ts';
-import { type Occurrence, type Prepared, type Sighting, hasGained, update } from '../occurrence/occurrence.ts';
+import {
+  type Occurrence,
+  type Prepared,
+  type Sighting,
+  type Stamp,
+  hasGained,
+  newStamp,
+  update,
+} from '../occurrence/occurrence.ts';
 import type { Scope } from '../occurrence/scope.ts';
 import { locate, remember } from '../occurrence/track.ts';
 import { toAttributes, toRecord } from '../report/attributes.ts';
 import { applyBeforeSend, copyReport, createHookRunner } from '../report/hooks.ts';
 import type { ReportingOptions } from '../report/options.ts';
 import { describe, errorTypeOf, prepareReport } from '../report/prepare.ts';
-import { randomHex } from '../runtime/ids.ts';
 import { currentTurn } from '../runtime/timers.ts';
 import type { Host } from './host.ts';
 import { createPendingReports } from './pending.ts';
@@ -19,8 +26,8 @@ import { createRateLimiter, takeOutOfTally } from './rate-limit.ts';
 
 /** Turns sightings of errors into span events and records. */
 export interface Reporter {
-  /** Records a sighting and returns its occurrence's id. It never throws. */
-  record(error: unknown, sighting: Sighting): string;
+  /** Records a sighting and returns its occurrence's id. It never throws. One that has waited brings its `stamp`. */
+  record(error: unknown, sighting: Sighting, stamp?: Stamp): string;
   /** Exports everything that is held back or counted. */
   release(): void;
   /** Says that a scope has closed. */
@@ -35,20 +42,21 @@ export interface Reporter {
 export function createReporter(host: Host, options: ReportingOptions, stats: DeliveryStats): Reporter {
   const { signal, rateLimit = { perSecond: 10 }, ignore, shouldReport, beforeSend, onReport } = options;
   const runHook = createHookRunner(stats);
+  const ignored = ignore && [...ignore, (layer: unknown) => ignore.includes(readText(layer, 'name')!)];
   const pending = createPendingReports(send);
   const limiter = createRateLimiter(rateLimit ? rateLimit.perSecond : Infinity, (tally) =>
     send(tally.sample, tally.count),
   );
 
   /** Follows one sighting through the pipeline. */
-  function follow(error: unknown, sighting: Sighting, newId: string): string {
+  function follow(error: unknown, sighting: Sighting, stamp: Stamp): string {
     const around = scopesAround(sighting.scope);
     if (sighting.how === 'escaped' && isClientError(error, around)) {
       sighting.span?.setAttribute('error.type', errorTypeOf(error, host));
-      return newId;
+      return stamp.id;
     }
 
-    const occurrence = locate(error, sighting, around, newId);
+    const occurrence = locate(error, sighting, around, stamp);
     const isFirst = !occurrence.how;
     const gained = hasGained(occurrence, error);
     const isNews = update(occurrence, error, sighting);
@@ -78,14 +86,16 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
   }
 
   function prepare(occurrence: Occurrence): Prepared | undefined {
-    if (ignore && decidesAs(occurrence.error, ignore)) {
-      stats.leaveOut('ignore');
+    const { error, handled } = occurrence;
+    const noise = handled ? undefined : host.noiseOf?.(error);
+    if (noise || (ignored && decidesAs(error, ignored))) {
+      stats.leaveOut(noise ?? 'ignore');
       return undefined;
     }
     const cleaner = host.createCleaner?.() ?? createCleaner();
     const report = prepareReport(occurrence, host, cleaner);
     const edited = beforeSend && runHook('beforeSend', () => applyBeforeSend(report, beforeSend, cleaner));
-    if (edited !== null) return describe(occurrence.error, edited ?? report);
+    if (edited !== null) return describe(error, edited ?? report);
     stats.leaveOut('beforeSend');
     return undefined;
   }
@@ -143,15 +153,14 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
       pending.flush();
       limiter.flush();
     },
-    record(error, given) {
-      const newId = randomHex(16);
+    record(error, given, stamp = newStamp()) {
       const id = guarded(() => {
         const place = { scope: given.scope ?? carrier().getStore(), span: given.span ?? activeSpan() };
         // Not a spread with more fields: for each of those, V8 leaves a hidden class in the old generation.
-        return follow(error, Object.assign({}, given, place), newId);
+        return follow(error, Object.assign({}, given, place), stamp);
       });
       settlePending();
-      return id ?? newId;
+      return id ?? stamp.id;
     },
   };
 }

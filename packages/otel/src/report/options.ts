@@ -11,7 +11,7 @@ export interface ReportingOptions {
   signal?: 'both' | 'span' | 'log';
   /** Full reports a second for each fingerprint (default: 10). The rest are counted. */
   rateLimit?: { perSecond: number } | false;
-  /** Errors that are never reported, judged by their deciding layer. */
+  /** Errors that are never reported, judged by their deciding layer. A string matches its code or its name. */
   ignore?: readonly Target[];
   /** Whether an error in a request to a Node server is reported. Default: unless its status is 4xx. */
   shouldReport?: (error: unknown) => boolean;

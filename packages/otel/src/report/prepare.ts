@@ -3,6 +3,7 @@ import {
   type Cleaner,
   type FrameReader,
   type Identity,
+  QUERY_MARK,
   buildReport,
   cleanContext,
   cleanText,
@@ -69,7 +70,8 @@ export function cleanNotesAgain(report: Pick<Report, 'context' | 'breadcrumbs'>,
 
 /** The group that the app has chosen. */
 export function chooseGroup(report: Report, parts: readonly unknown[], cleaner: Cleaner): Group {
-  const cleanParts = parts.map((part) => cleanText(String(part), cleaner));
+  // In version 1 of the grouping, a URL's query leaves no mark.
+  const cleanParts = parts.map((part) => cleanText(String(part), cleaner).replaceAll(QUERY_MARK, ''));
   return groupReport(report, cleanParts);
 }
 

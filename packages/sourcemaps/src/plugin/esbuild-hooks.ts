@@ -22,9 +22,14 @@ export function setUpEsbuild(
   { ignore }: PluginOptions,
   finish: Finish,
 ): void {
-  const { absWorkingDir = process.cwd(), outdir, outfile, write } = build.initialOptions;
+  const { absWorkingDir = process.cwd(), outdir, outfile, write, logLevel = 'info' } = build.initialOptions;
   const root = resolve(absWorkingDir, outdir ?? dirname(outfile ?? '.'));
   const nameOf = (path: string): string => relative(root, resolve(absWorkingDir, path)).replaceAll(sep, '/');
+
+  // esbuild takes only warnings and errors from a plugin, and may be writing the bundle to standard output.
+  function info(message: string): void {
+    if (['info', 'debug', 'verbose'].includes(logLevel)) console.error(`tracefault: ${message}`);
+  }
 
   function stampInMemory(outputFiles: OutputFile[]): ReturnType<typeof stampOutput> {
     const files = new Map(outputFiles.map((file) => [nameOf(file.path), file]));
@@ -48,7 +53,7 @@ export function setUpEsbuild(
       if (at >= 0) outputFiles.splice(at, 1);
       for (const path of Object.keys(metafile.outputs)) if (nameOf(path) === name) delete metafile.outputs[path];
     };
-    await finish({ pairs, warn: (text) => warnings.push({ text }), remove });
+    await finish({ pairs, info, warn: (text) => warnings.push({ text }), remove });
     return { warnings };
   });
 }

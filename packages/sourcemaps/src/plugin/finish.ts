@@ -6,6 +6,7 @@ import type { PluginOptions } from './options.ts';
 /** A build whose scripts and maps have their final names and content. */
 export interface FinishedBuild {
   pairs: Pair[];
+  info(message: string): void;
   warn(message: string): void;
   /** Takes a file out of the output. */
   remove(name: string): void;
@@ -21,6 +22,8 @@ export function createFinish({ upload, deleteMaps }: PluginOptions): Finish {
     if (build.pairs.length === 0) build.warn('no script has a source map, so none got a debug id; turn source maps on');
     if (!target) return;
     for (const pair of build.pairs) await uploadMap(pair, target);
+    const { length } = build.pairs;
+    if (length > 0) build.info(`uploaded ${length} source ${length === 1 ? 'map' : 'maps'} to ${target.url.origin}`);
     if (!deleteMaps) return;
     for (const { name, mapName } of build.pairs) {
       if (mapName) build.remove(mapName);

@@ -33,7 +33,12 @@ export function rollupHooks(
           const file = bundle[name]!;
           if (file.type === 'chunk' && file.map) file.map = Object.assign(file.map, JSON.parse(map) as object);
         }
-        await finish({ pairs, warn: (message) => this.warn(message), remove: (name) => delete bundle[name] });
+        await finish({
+          pairs,
+          info: (message) => this.info(message),
+          warn: (message) => this.warn(message),
+          remove: (name) => delete bundle[name],
+        });
       },
     },
   };

@@ -26,6 +26,7 @@ export function applyToWebpack(compiler: Compiler, { ignore }: PluginOptions, fi
       const warn = (message: string): void => void compilation.warnings.push(new WebpackError(`${name}: ${message}`));
       await finish({
         pairs: stampPairs(outputOf(compilation), ignore),
+        info: (message) => compiler.getInfrastructureLogger(name).info(message),
         warn,
         remove: (file) => compilation.deleteAsset(file),
       });

@@ -33,6 +33,14 @@ test.each([
   ['if (done) return; with (x) { var a = function () { HERE(010) } }', 'a'],
   ['function a() {\r\n"\u2028";\r\nHERE() }', 'a'],
   ['<template>{{ HERE', undefined],
+  ['<script setup>\nfunction a() { HERE() }\n</script>\n<template><p /></template>', 'a'],
+  ['<template><p /></template><script>export default { methods: { a() { HERE() } } }</script>', 'a'],
+  ['<script module>let b</script><script lang="ts">const a = (x: T) => HERE()</script>', 'a'],
+  ['<script setup lang="tsx" generic="T extends Map<K, V>">function a() { return <p>{HERE()}</p> }</script>', 'a'],
+  ['<!-- no <script> here --><script>$: b = 1; function a() { HERE() }</script>', 'a'],
+  ['{#if b}<p />{/if}<script>function a() { HERE() }</script>', 'a'],
+  ['<script>function a() {}</script><button onclick={() => HERE()} />', ''],
+  ['const page = "<script>b()</script>"; function a() { HERE() }', 'a'],
 ])('%j is in %j', (code, name) => {
   expect(nameAtHere(code)).toBe(name);
 });

@@ -1,5 +1,6 @@
 import { loadParser } from '#lazy/parser';
 import type { ParserPlugin } from '@babel/parser';
+import { scriptsOfComponent } from './component.ts';
 import { listFunctions, type FunctionSpan, type NamePart, type SyntaxNode } from './functions.ts';
 import type { SourceText } from './text.ts';
 
@@ -23,11 +24,20 @@ const parsed = new WeakMap<SourceText, Map<string, FunctionSpan[] | undefined>>(
 export function enclosingFunction(source: SourceText, line: number, column: number): NamePart[] | undefined {
   const offset = source.offset(line, column);
   if (offset === undefined) return undefined;
-  const { length } = source.text;
-  const spans =
-    (length > SHORT ? functionsIn(source, ...declarationAround(source, line)) : undefined) ??
-    functionsIn(source, 0, length);
+  const spans = functionsAround(source, line, offset);
   return spans && (spans.findLast(({ start, end }) => start <= offset && offset < end)?.name ?? []);
+}
+
+function functionsAround(source: SourceText, line: number, offset: number): FunctionSpan[] | undefined {
+  const scripts = scriptsOfComponent(source.text);
+  if (scripts.length > 0) {
+    const script = scripts.find(([start, end]) => start <= offset && offset < end);
+    // What a template is compiled to has no name that the programmer knows.
+    return script ? functionsIn(source, ...script) : [];
+  }
+  const { length } = source.text;
+  const inDeclaration = length > SHORT ? functionsIn(source, ...declarationAround(source, line)) : undefined;
+  return inDeclaration ?? functionsIn(source, 0, length);
 }
 
 // A guess from indentation. Where it is wrong, the piece does not parse.

@@ -1,0 +1,1 @@
+export { type AngularOptions, provideTracefault } from './frameworks/angular.ts';

@@ -1,0 +1,1 @@
+export { capture, init } from './loader/module.ts';

@@ -1,0 +1,1 @@
+export { type HookInput, handleError } from './frameworks/svelte.ts';

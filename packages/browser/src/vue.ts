@@ -1,0 +1,1 @@
+export { tracefault } from './frameworks/vue.ts';

@@ -1,0 +1,25 @@
+import { cleanUrl } from '@tracefault/core/internal';
+
+/** Addresses that a template leaves while it has no value, and those that no server is asked for. */
+const PLACEHOLDER = /^\s*$|^(#|about:|data:|javascript:)|(^|\/)(undefined|null)$|{{/;
+
+/** What changes with each build or item: a bundler's hash, and any word with a digit. */
+const VARYING = /[.-](?![a-z]{8})[\w-]{8}(?=\.\w+$)|[^\W_]*\d[^\W_]*/g;
+
+/** Whether an element has ever needed what is at its address. */
+export function isNeeded(element: Element, address: string): boolean {
+  return !PLACEHOLDER.test(address) && address !== location.href && element.getAttribute('rel') !== 'prefetch';
+}
+
+/** The error of an element that did not load. */
+export function resourceError({ localName }: Element, url: URL): object {
+  return { name: 'ResourceError', message: `<${localName}> failed to load ${cleanUrl(url.href)}`, stack: '' };
+}
+
+/** Its group: scripts and styles by their host and path, and other files by their host, folder and extension. */
+export function resourceGroup({ localName }: Element, { host, hostname, pathname }: URL): string[] {
+  const isCode = localName === 'script' || localName === 'link';
+  const path = cleanUrl(pathname).replace(VARYING, '*');
+  const place = host === location.host ? '' : hostname;
+  return ['ResourceError', localName, place + (isCode ? path : path.replace(/[^/]*?(\.\w+)?$/, '*$1'))];
+}

@@ -1,0 +1,3 @@
+import { capture, init } from '@tracefault/browser/loader';
+
+window.tracefault = { capture, init };

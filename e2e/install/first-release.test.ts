@@ -151,6 +151,13 @@ test.each(['node', 'browser'])(
       ]);
     const released = await groups('old');
     expect(released).toHaveLength(25);
-    expect(await groups('now')).toEqual(released);
+    // In a page it gave all events one group, and left no mark where it cut a bare query.
+    const corrected = runtime === 'browser' ? [13, 15] : [];
+    const now = await groups('now');
+    expect(corrected.map((index) => now[index][2].at(-1))).toEqual(
+      ['error event', 'see ?[redacted]'].slice(0, corrected.length),
+    );
+    const others = (all) => all.filter((_, index) => !corrected.includes(index));
+    expect(others(now)).toEqual(others(released));
   },
 );

@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { launchChromium } from '../support/browser.ts';
 import { startCollector } from '../support/collector.ts';
 import { QUIET } from '../support/on-demand.ts';
 import { run, start } from '../support/processes.ts';
@@ -34,12 +35,35 @@ export default async function Page({ params }) {
   'app/api/users/[id]/route.js': `import { loadUser } from '../../../../lib/users.js';
 
 export const GET = async (request, { params }) => Response.json(loadUser((await params).id));`,
+  'instrumentation-client.js': `import { init } from '@tracefault/browser';
+
+init({ service: 'storefront-web', endpoint: process.env.NEXT_PUBLIC_OTLP });`,
+  'app/error.js': `'use client';
+import { capture } from '@tracefault/browser';
+import { useEffect } from 'react';
+
+export default function ErrorPage({ error }) {
+  useEffect(() => {
+    if (!error.digest) capture(error, { handled: false });
+  }, [error]);
+  return <h1>Sorry</h1>;
+}`,
+  'app/cart/page.js': `'use client';
+import { useEffect, useState } from 'react';
+
+export default function Cart() {
+  const [stage, setStage] = useState('rendered');
+  useEffect(() => setStage('hydrated'), []);
+  if (stage === 'broken') throw new Error('in a render');
+  const fail = () => { setStage('broken'); throw new Error('in a handler'); };
+  return <button onClick={fail}>{stage}</button>;
+}`,
   'app/edge/route.js': `export const runtime = 'edge';
 export const GET = () => new Response('at the edge');`,
 };
 
 test('a production build of Next.js reports each error once, with its route, trace and original source', async () => {
-  const workspaces = ['core', 'otel', 'sourcemaps', 'node'].flatMap((name) => ['-w', `packages/${name}`]);
+  const workspaces = ['core', 'otel', 'sourcemaps', 'node', 'browser'].flatMap((name) => ['-w', `packages/${name}`]);
   await run('npm', ['pack', ...workspaces, '--pack-destination', packed]);
   const tarballs = readdirSync(packed).map((file) => join(packed, file));
   await installApp(app, ['--ignore-scripts', 'next@16.5.2', 'react@19.2.0', 'react-dom@19.2.0', ...tarballs]);
@@ -50,7 +74,10 @@ test('a production build of Next.js reports each error once, with its route, tra
 
   const collector = await startCollector();
   const next = join(app, 'node_modules/next/dist/bin/next');
-  const where = { cwd: app, env: { ...QUIET, OTEL_EXPORTER_OTLP_ENDPOINT: collector.url } };
+  const where = {
+    cwd: app,
+    env: { ...QUIET, OTEL_EXPORTER_OTLP_ENDPOINT: collector.url, NEXT_PUBLIC_OTLP: collector.url },
+  };
   const built = await start(process.execPath, [next, 'build'], where).ended;
   expect(built.status, built.stdout + built.stderr).toBe(0);
   expect(built.stdout + built.stderr).not.toMatch(/not supported in the Edge Runtime/);
@@ -79,4 +106,18 @@ test('a production build of Next.js reports each error once, with its route, tra
       .soft(origin, JSON.stringify(log.report.layers[0]?.frames?.slice(0, 3)))
       .toMatchObject({ file: 'lib/users.js', line: 4 });
   }
+
+  const browser = await launchChromium();
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
+  await page.goto(`${url}/users/42`);
+  await page.getByText('Sorry').waitFor();
+  await page.goto(`${url}/cart`);
+  await page.getByText('hydrated').click();
+  await vi.waitFor(() => expect(collector.messages()).toContain('in a render'), 20_000);
+  expect(collector.logs.slice(2).map(({ resource, body }) => `${resource['service.name']}: ${body}`)).toEqual([
+    'storefront: replica 7 is down',
+    'storefront-web: in a handler',
+    'storefront-web: in a render',
+  ]);
 });

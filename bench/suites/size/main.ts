@@ -14,6 +14,10 @@ const PAGES = {
     import { init, capture } from '@tracefault/browser';
     init({ service: 'shop', endpoint: '/otlp' });
     capture(new Error('x'));`,
+  'tracefault, the loader until it loads': `
+    import { init, capture } from '@tracefault/browser/loader';
+    init({ service: 'shop', endpoint: '/otlp' });
+    capture(new Error('x'));`,
   Bugsnag: `
     import Bugsnag from '@bugsnag/browser';
     Bugsnag.start({ apiKey: 'key' });
@@ -37,10 +41,26 @@ const PAGES = {
 
 const resolveDir = fileURLToPath(new URL('.', import.meta.url));
 const sizes = Object.entries(PAGES).map(([name, contents]) => {
-  const { outputFiles } = buildSync({ stdin: { contents, resolveDir }, bundle: true, minify: true, write: false });
-  const code = outputFiles[0]!.contents;
-  return { name, minified: code.length, gzipped: gzipSync(code, { level: 9 }).length };
+  const files = firstDownload(contents);
+  const sum = (bytesOf: (code: Uint8Array) => Uint8Array): number =>
+    files.reduce((bytes, code) => bytes + bytesOf(code).length, 0);
+  return { name, minified: sum((code) => code), gzipped: sum((code) => gzipSync(code, { level: 9 })) };
 });
+
+/** A page's one bundle or, with the loader, its entry and the chunks that this imports at once. */
+function firstDownload(contents: string): Uint8Array[] {
+  const split = contents.includes('/loader') ? ({ splitting: true, format: 'esm' } as const) : {};
+  const options = { bundle: true, minify: true, outdir: '/', absWorkingDir: '/', ...split };
+  const { outputFiles, metafile } = buildSync({
+    ...options,
+    stdin: { contents, resolveDir },
+    write: false,
+    metafile: true,
+  });
+  const imported = metafile.outputs['stdin.js']!.imports.filter(({ kind }) => kind !== 'dynamic-import');
+  const paths = ['stdin.js', ...imported.map(({ path }) => path)];
+  return outputFiles.filter(({ path }) => paths.includes(path.slice(1))).map((file) => file.contents);
+}
 
 const ours = sizes[0]!.gzipped;
 printTable('Bytes of a page that starts the SDK and reports an error (esbuild --bundle --minify, gzip -9)', [

@@ -12,6 +12,7 @@ import { rollup } from 'rollup';
 import * as vite from 'vite';
 import { expect, test, vi } from 'vitest';
 import webpack from 'webpack';
+import { start } from '../../../e2e/support/processes.ts';
 import { scratch } from '../../sourcemaps/test/scratch.ts';
 import { failure, serve, tracefault } from './serving.ts';
 
@@ -79,6 +80,25 @@ test('every bundler uploads and then deletes its maps, and a refused upload dele
   const refused = BUNDLERS.esbuild(root, { upload: { endpoint: server.url, token: 'wrong' }, deleteMaps: true });
   await expect(refused).rejects.toThrow('set TRACEFAULT_TOKEN');
   expect(built(root, /\.map$/)).toEqual(['cart.js.map']);
+});
+
+test('every bundler says what it has uploaded, unless it is told to be quiet', async () => {
+  const { url } = await serve();
+  const root = app();
+  const builds = `
+    const plugins = async (name) => [(await import('@tracefault/sourcemaps/' + name)).default({ upload: { endpoint: '${url}' } })];
+    const [root, input] = [${JSON.stringify(root)}, ${JSON.stringify(join(root, 'src/cart.js'))}];
+    const [vite, { rollup }, { default: webpack }, esbuild] = await Promise.all(['vite', 'rollup', 'webpack', 'esbuild'].map((name) => import(name)));
+    for (const logLevel of ['info', 'silent']) {
+      await vite.build({ root, logLevel, configFile: false, plugins: await plugins('vite'), build: { sourcemap: true, rollupOptions: { input } } });
+      await (await rollup({ input, logLevel, plugins: await plugins('rollup') })).generate({ sourcemap: true });
+      await esbuild.build({ entryPoints: [input], outdir: root, sourcemap: true, write: false, logLevel, plugins: await plugins('esbuild') });
+      const options = { mode: 'none', entry: input, devtool: 'source-map', output: { path: root }, plugins: await plugins('webpack') };
+      await new Promise((done) => webpack({ ...options, infrastructureLogging: { level: logLevel.replace('silent', 'none') } }, done));
+    }`;
+  const { status, stdout, stderr } = await start(process.execPath, ['--input-type=module', '--eval', builds]).ended;
+  expect(status, stderr).toBe(0);
+  expect((stdout + stderr).match(/uploaded .*?:\d+/g)).toEqual(Array(4).fill(`uploaded 1 source map to ${url}`));
 });
 
 test('a late upload maps and regroups what is there, by debug id or by release, and a second replaces it', async () => {

@@ -1,4 +1,4 @@
-import { readPath } from '@tracefault/core/internal';
+import { isError, isObject, read } from '@tracefault/core/internal';
 import { reportFromFramework } from './report.ts';
 
 /** What SvelteKit gives its `handleError` hook. Version 2 has `status`, and version 3 has `kind`. */
@@ -14,7 +14,8 @@ export interface HookInput {
  *
  * @example
  * ```ts
- * export const handleError = report(() => ({ message: 'Sorry' }));
+ * import { handleError as reporting } from '@tracefault/browser/svelte';
+ * export const handleError = reporting(() => ({ message: 'Sorry' }));
  * ```
  */
 export function handleError<Input extends HookInput, Result = void>(
@@ -43,15 +44,20 @@ export function handleError(...args: unknown[]): unknown {
   if (args.length < 2 && (first === undefined || typeof first === 'function')) {
     return hookAround(first as Hook | undefined);
   }
-  const isHook = args.length === 1 && readPath(first, 'event.route');
-  return isHook ? hookAround()(first as HookInput) : reportFromFramework(first, () => ({}), true);
+  if (args.length === 1 && isObject(first) && 'event' in first) return hookAround()(first as HookInput);
+  // SvelteKit 3 gives a boundary's error to the hook, and gives the boundary what the visitor may see of it.
+  const isFromHook = hasHookRun && !isError(first) && typeof read(first, 'status') === 'number';
+  return isFromHook ? undefined : reportFromFramework(first, () => ({}), true);
 }
 
 type Hook = (input: HookInput) => unknown;
 
+let hasHookRun = false;
+
 function hookAround(own: Hook = log): Hook {
   return (input) => {
     const { error, event } = input;
+    hasHookRun = true;
     if (isFailure(input)) reportFromFramework(error, () => ({ route: event.route.id ?? undefined }));
     return own(input);
   };

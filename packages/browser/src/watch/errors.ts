@@ -30,7 +30,8 @@ export function hear(event: Event, stamp: Stamp = newStamp()): void {
   heard.add(event);
   if (page.ignore) return;
 
-  const { type, target, error, message, filename, lineno, colno } = event as ErrorEvent;
+  const { type, target, message, filename, lineno, colno } = event as ErrorEvent;
+  const error = read(event, 'error');
   if (type !== 'error') {
     // Promise libraries announce their rejections with a custom event.
     report(read(read(event, 'detail') ?? event, 'reason'), stamp);

@@ -151,11 +151,11 @@ test.each(['node', 'browser'])(
       ]);
     const released = await groups('old');
     expect(released).toHaveLength(25);
-    // In a page it gave all events one group, and left no mark where it cut a bare query.
-    const corrected = runtime === 'browser' ? [13, 15] : [];
+    // In a page it gave all responses one group and all events another, and left no mark where it cut a bare query.
+    const corrected = runtime === 'browser' ? [12, 13, 15] : [];
     const now = await groups('now');
-    expect(corrected.map((index) => now[index][2].at(-1))).toEqual(
-      ['error event', 'see ?[redacted]'].slice(0, corrected.length),
+    expect(corrected.map((index) => now[index][2].join())).toEqual(
+      ['Response 500,', 'Event,error event', 'string,see ?[redacted]'].slice(0, corrected.length),
     );
     const others = (all) => all.filter((_, index) => !corrected.includes(index));
     expect(others(now)).toEqual(others(released));

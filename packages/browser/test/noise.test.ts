@@ -1,4 +1,6 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { ROOT } from '../../../e2e/support/processes.ts';
 import { arrival, delivered, useApp } from './site.ts';
 
 const setUp = useApp();
@@ -59,10 +61,33 @@ test("the page's own aborts are dropped and counted, but no timeout, no failed t
   expect(await page.evaluate('diagnostics().dropReasons')).toEqual({ abort: 5 });
 });
 
+test("axios's timeouts are reported, and aborts that reach the page by other ways are not", async (t) => {
+  const { open, collector, site } = await setUp(t);
+  site.routes.get('/half', (_, response) => void response.type('text').write('a'.repeat(2000)));
+  const page = await open();
+  await page.addScriptTag({ path: join(ROOT, 'node_modules/axios/dist/axios.min.js') });
+  await page.evaluate(`const stopped = (request, reason) => {
+      const controller = new AbortController();
+      setTimeout(() => controller.abort(reason), 200);
+      return request({ signal: controller.signal });
+    };
+    stopped((options) => axios('/api/hang', options));
+    stopped((options) => fetch('/half', options).then((response) => response.text()), 'unmounted');
+    reject(Object.assign(new Error('[GET] /a', { cause: AbortSignal.abort().reason }), { name: 'FetchError' }));
+    reject({ readyState: 0, status: 0, statusText: 'abort' });
+    axios('/api/hang', { signal: AbortSignal.timeout(300) });
+    axios('/api/hang', { adapter: 'fetch', timeout: 300 });
+    void stopped((options) => fetch('/api/hang', options), new Error('search timed out'))`);
+  await arrival(collector, 3);
+  await delivered(page, collector);
+  expect(collector.messages().sort()).toEqual(['canceled', 'search timed out', expect.stringContaining('timeout of')]);
+  expect(await page.evaluate('diagnostics().dropReasons')).toEqual({ abort: 4 });
+});
+
 /** Adds elements, and resolves once each has failed to load. */
 const failing = (...html: string[]) => `Promise.all(${JSON.stringify(html)}.map((html) => new Promise((onerror) => {
   const nodes = document.createRange().createContextualFragment(html);
-  nodes.firstChild.onerror = () => onerror();
+  (nodes.querySelector('img') ?? nodes.firstChild).onerror = () => onerror();
   document.body.append(nodes);
 })))`;
 
@@ -82,10 +107,13 @@ test('a failed resource is grouped by what it is, across builds and items', asyn
     ['<script src="/assets/index-Bx7a91Qz.js"></script>', '<script src="/assets/index-CkQpLmZw.js?v=2"></script>'],
     ['<script src="/assets/cart-Bx7a91Qz.js"></script>'],
     ['<script src="/js/my-checkout.js"></script>'],
+    ['<script src="/js/ga4.js"></script>'],
+    ['<script src="/js/i18n.js"></script>'],
     ['<script src="/js/my-tracking.js"></script>'],
     ['<script src="http://tags.test/assets/index-Bx7a91Qz.js"></script>'],
     ['<link rel="stylesheet" href="/assets/index-Bx7a91Qz.css">'],
     ['<img src="/items/17/red-shoe.jpg">', '<img srcset="/items/18/blue-hat.jpg 1x">'],
+    ['<picture><source srcset="/hero/a.webp"><img src="data:,"></picture>'],
     ['<img src="http://tags.test/items/17/pixel.jpg">'],
   ];
   const page = await open();

@@ -145,6 +145,27 @@ test("the app's earlier wrapper of fetch gets every argument in its shape, and t
   );
 });
 
+test("an earlier wrapper's default headers, and the methods of its promise, stay", async (t) => {
+  const { open, start, site } = await setUp(t);
+  const page = await open(false);
+  await page.evaluate(`var next = fetch, authorization = 'Bearer a';
+    var WRAPPERS = {
+      defaults: (init) => ({ headers: { authorization }, ...init }),
+      merges: (init) => ({ ...init, headers: { ...init?.headers, authorization } }),
+      mutates: (init = {}) => (((init.headers ??= {}).authorization = authorization), { ...init }),
+    };
+    fetch = (input, init) => Object.assign(next(input, WRAPPERS[input.split('?')[1]](init)), { abort: () => 'aborted' }); 0`);
+  await start(page, { endpoint: undefined });
+  for (const name of ['defaults', 'merges', 'mutates']) {
+    expect(await page.evaluate(`{ const p = fetch('/api/200?${name}'); p.then(p.abort) }`)).toBe('aborted');
+  }
+  expect(site.requests.map(({ headers }) => [headers.authorization, 'traceparent' in headers])).toEqual([
+    ['Bearer a', false],
+    ['Bearer a', true],
+    ['Bearer a', true],
+  ]);
+});
+
 test('withSpan sends a failed span, which its requests and its error name', async (t) => {
   const { open, site, collector } = await setUp(t);
   const page = await open();

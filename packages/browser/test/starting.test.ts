@@ -140,6 +140,22 @@ describe.each(['module', 'snippet'])('the loader, as a %s,', (form) => {
     expect(collector.logs[3].attributes).toMatchObject({ 'tracefault.id': id, 'tracefault.context.step': 1 });
   });
 
+  test('reports the page and the image as they were at the time', async (t) => {
+    const { page, collector, init } = await visit(t);
+    const first = page.url();
+    await page.evaluate(`new Promise((resolve) => {
+      const image = Object.assign(new Image(), { src: '/gone.png' });
+      image.addEventListener('error', () => resolve((image.src = 'data:image/svg+xml,<svg xmlns="http://www.w3.org/2000/svg"/>')));
+      document.body.append(image);
+    }).then(() => { tracefault.capture('early'); history.pushState(null, '', '/later'); })`);
+    await init();
+    const logs = await arrival(collector, 2);
+    expect(logs.map(({ body, report }) => [body, report.context.page])).toEqual([
+      [expect.stringContaining('gone.png'), first],
+      ['early', first],
+    ]);
+  });
+
   test.for(['becomeIdle()', `reportError(new Error('first'))`])('downloads nothing until %s', async (trigger, t) => {
     const { page, sdk, init } = await visit(t);
     await page.evaluate('var native = fetch; 0');

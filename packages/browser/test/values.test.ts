@@ -26,6 +26,8 @@ const VALUES = [
     'Http failure',
   ],
   [`new (class Declined { reason = 'no funds' })()`, 'Declined', '{"reason":"no funds"}'],
+  [`Object.assign(new Error('refused'), { status: 422, data: { email: 'BODY' } })`, 'Error', 'refused'],
+  [`{ status: 'error', error: 'no funds', data: null }`, 'Object', '{"status":"error","error":"no funds","data":null}'],
   [`{ name: 'Ada' }`, 'Object', '{"name":"Ada"}'],
 ];
 

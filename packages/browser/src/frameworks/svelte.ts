@@ -6,6 +6,7 @@ export interface HookInput {
   error: unknown;
   event: { route: { id: string | null } };
   status?: number;
+  message?: string;
   kind?: string;
 }
 

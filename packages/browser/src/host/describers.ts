@@ -31,6 +31,13 @@ function isText(value: unknown): value is string {
   return typeof value === 'string';
 }
 
+function isResponse(value: Record<string, unknown>): boolean {
+  // RTK Query has names for the failures that have no status.
+  const hasStatus = /^\d+$|_ERROR$/.test(String(value.status));
+  // An error's `body` is left out anyway, and its other fields may explain it.
+  return hasStatus && (isError(value) ? ['data'] : RESPONSE_KEYS).some((key) => key in value);
+}
+
 /** A row for each family. */
 export const PAGE_VALUES: readonly Describer[] = [
   // Events, also React's and jQuery's. Never the rest of their fields, which hold keys, input and messages.
@@ -41,7 +48,7 @@ export const PAGE_VALUES: readonly Describer[] = [
   },
   // The responses of fetch, XHR, axios and jQuery, and what Angular, React Router, SvelteKit and RTK Query make of one.
   {
-    match: (value) => 'status' in value && !isError(value) && RESPONSE_KEYS.some((key) => key in (value as object)),
+    match: isResponse,
     fields: (response) => ({
       ...pick(response, ['status', 'statusText']),
       url: addressOf(response.config ?? response),

@@ -1,3 +1,4 @@
+import type { Frame } from '@tracefault/core';
 import {
   type Cleaner,
   type FrameReader,
@@ -16,14 +17,17 @@ import { PAGE_VALUES, builtInName } from './describers.ts';
 
 // All that a page does differently from a server when it makes a report.
 
-/** A page's frames have their bundles' debug ids, and have lost the queries of their URLs. */
-export const readFrames: FrameReader = /* @__PURE__ */ createSourcelessFrameReader((frames) => {
+// Not an arrow inside the call below: webpack's minifier drops the calls within a pure call's arguments.
+function placeInPage(frames: Frame[]): Frame[] {
   // A stamped library that was bundled again registers too, after the bundle that holds it.
   const ids = new Map(stampedBundles().reverse());
   // The frame of a patch would be the origin of every failed request.
   const own = frames.filter((frame) => !/\btracefault\b/.test(frame.function ?? ''));
   return own.map((frame) => ({ ...frame, file: cleanUrl(frame.file), debugId: ids.get(frame.file) ?? frame.debugId }));
-});
+}
+
+/** A page's frames have their bundles' debug ids, and have lost the queries of their URLs. */
+export const readFrames: FrameReader = /* @__PURE__ */ createSourcelessFrameReader(placeInPage);
 
 /** A cleaner that also cleans the URLs in a text, whose queries in a page hold what the user typed. */
 export function createPageCleaner(): Cleaner {

@@ -1,6 +1,6 @@
 import type { CaptureOptions } from '@tracefault/otel';
 import type { Stamp } from '@tracefault/otel/internal';
-import { KEPT, type Receiver, type Waiting, keep } from '../page/waiting.ts';
+import { KEPT, type Moment, type Receiver, type Waiting, keep } from '../page/waiting.ts';
 import type { Sdk } from '../setup/init.ts';
 import type { InitOptions } from '../setup/options.ts';
 
@@ -51,15 +51,17 @@ export function createLoader<Options extends object>(
     setTimeout(() => (starting = undefined), RETRY_MS);
   }
 
-  function hold(call: (sdk: Receiver, stamp: Stamp) => unknown): string {
+  function hold(call: (sdk: Receiver, moment: Moment) => unknown): string {
     const stamp = newStamp();
-    if (isBrowser) keep(waiting, (sdk) => call(sdk, stamp));
+    const context = isBrowser && { page: location.href };
+    if (context) keep(waiting, (sdk) => call(sdk, { ...stamp, context }));
     void start();
     return stamp.id;
   }
 
   function hear(event: Event): void {
-    hold((sdk, stamp) => sdk.hear(event, stamp));
+    const src = (event.target as Partial<Element> | null)?.getAttribute?.('src');
+    hold((sdk, moment) => sdk.hear(event, { ...moment, src }));
   }
 
   if (isBrowser) {
@@ -84,8 +86,11 @@ export function createLoader<Options extends object>(
     },
     capture(error, given) {
       if (loaded) return loaded.capture(error, given);
-      const sighting = { ...given, context: { ...given?.context }, how: 'captured' } as const;
-      return hold((sdk, stamp) => sdk.record(error, sighting, stamp));
+      const sighting = { ...given, how: 'captured' } as const;
+      const own = { ...given?.context };
+      return hold((sdk, { context, ...stamp }) =>
+        sdk.record(error, { ...sighting, context: { ...context, ...own } }, stamp),
+      );
     },
   };
 }

@@ -14,8 +14,8 @@ export interface Page extends Versioned, Pick<Scope, 'context' | 'breadcrumbs'> 
   waiting?: Waiting;
   /** The events that an SDK has dealt with, which a loader may have kept too. */
   heard?: WeakSet<Event>;
-  /** The reasons with which the page has lately aborted requests. */
-  aborts?: Set<unknown>;
+  /** The signals of the latest requests, whose reasons tell the page's own aborts. */
+  signals?: Set<AbortSignal>;
   /** The client that stands in before `init`. */
   fallback?: Client;
   /** The last request that failed, and when. A span that we have made for it is only sent if an error joins it. */

@@ -2,11 +2,19 @@ import type { Sighting, Stamp } from '@tracefault/otel/internal';
 
 // A loader that is pasted into a page meets later releases through these shapes, so members are only ever added.
 
+/** When something happened, with what may have changed by the time that an SDK hears of it. */
+export interface Moment extends Stamp {
+  /** The context that names the page's address. */
+  context?: { page: string };
+  /** The `src` of an element that failed, which its handler may replace. */
+  src?: string | null;
+}
+
 /** What an SDK offers to the calls that have waited for it. */
 export interface Receiver {
   record(error: unknown, sighting: Sighting, stamp: Stamp): unknown;
   /** Takes an `error` or `unhandledrejection` event. */
-  hear(event: Event, stamp: Stamp): void;
+  hear(event: Event, stamp: Moment): void;
   /** Takes the function that closes a span and gives it as OTLP/JSON. */
   exportSpan(close: () => object): void;
 }

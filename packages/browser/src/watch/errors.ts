@@ -1,10 +1,11 @@
 import { read, readText, safely } from '@tracefault/core/internal';
-import { type Stamp, newStamp } from '@tracefault/otel/internal';
+import { newStamp } from '@tracefault/otel/internal';
 import { EXTENSION } from '../host/noise.ts';
 import { readFrames } from '../host/report-rules.ts';
 import { page, resolveUrl } from '../page/page.ts';
 import { listen } from '../page/patch.ts';
 import { sdkFor } from '../page/sdks.ts';
+import type { Moment } from '../page/waiting.ts';
 import { isNeeded, resourceError, resourceGroup } from './resources.ts';
 
 /** How long an event without an error waits for a worker to claim it. */
@@ -24,7 +25,7 @@ export function watchErrors(): void {
 }
 
 /** Reports the failure that an `error` or `unhandledrejection` event tells of, once. */
-export function hear(event: Event, stamp: Stamp = newStamp()): void {
+export function hear(event: Event, stamp: Moment = newStamp()): void {
   const heard = (page.heard ??= new WeakSet());
   if (heard.has(event)) return;
   heard.add(event);
@@ -49,20 +50,21 @@ export function hear(event: Event, stamp: Stamp = newStamp()): void {
   }
 }
 
-function reportResource(element: HTMLImageElement, stamp: Stamp): void {
-  const given = element.getAttribute('src') ?? element.getAttribute('href');
+function reportResource(element: HTMLImageElement, stamp: Moment): void {
+  const given = stamp.src ?? element.getAttribute('src') ?? element.getAttribute('href');
   // A choice from `srcset` is only in `currentSrc`.
-  const address = element.srcset || given === null ? element.currentSrc : given;
+  const isChosen = element.srcset || element.parentElement?.localName === 'picture';
+  const address = isChosen || given === null ? element.currentSrc : given;
   if (address === undefined) return;
   if (!isNeeded(element, address)) return sdkFor()?.client.leaveOut('no resource');
-  const url = resolveUrl(element.currentSrc || address);
+  const url = resolveUrl(address);
   report(resourceError(element, url), stamp, url.href, resourceGroup(element, url));
 }
 
 /** Gives an error to the SDK in whose script it was thrown, or else to the page's first. */
-function report(error: unknown, stamp: Stamp, file = '', fingerprint?: string[]): void {
-  const thrownIn = readFrames(error, true)?.frames?.[0]?.file;
+function report(error: unknown, stamp: Moment, file = '', fingerprint?: string[]): void {
+  const thrownIn = readFrames(error, true)?.frames?.find((frame) => frame.line)?.file;
   const client = sdkFor(({ files }) => files.includes(thrownIn!))?.client;
   if (EXTENSION.test(file) && !readText(error, 'stack')) client?.leaveOut('extension');
-  else client?.reporter.record(error, { how: 'uncaught', fingerprint }, stamp);
+  else client?.reporter.record(error, { how: 'uncaught', fingerprint, context: stamp.context }, stamp);
 }

@@ -1,10 +1,11 @@
-import { className, forgetOldest, read, safely } from '@tracefault/core/internal';
+import { className, forgetOldest, read, readFields, safely } from '@tracefault/core/internal';
+import { isTimeout } from '../host/noise.ts';
 import { page } from '../page/page.ts';
 import { patch } from '../page/patch.ts';
 import { HEADER, startCall } from './call.ts';
 
-/** How many reasons of aborts are remembered. */
-const MOST_ABORTS = 20;
+/** How many requests' signals are remembered. */
+const MOST_SIGNALS = 20;
 
 /** Leaves a breadcrumb for each `fetch`, and puts `traceparent` on those that are to get it. */
 export function watchFetch(): void {
@@ -19,20 +20,32 @@ export function watchFetch(): void {
     const header = canCopy(args[place]) && !sentHeader() && call.trace();
     if (header) args[place] = withHeader(args[place], header) as Request;
 
+    const signal = init?.signal ?? input.signal;
     // The header is read last, because OpenTelemetry's instrumentation may have replaced it.
     const answered = (response: Response): Response => {
+      // The page may yet abort while it reads the body.
+      remember(signal);
       safely(() => call.end(response.status, sentHeader()));
       return response;
     };
     const failed = (error: unknown): never => {
-      const isAborted = read(init?.signal ?? input.signal, 'aborted') && read(error, 'name') !== 'TimeoutError';
-      if (isAborted) forgetOldest((page.aborts ??= new Set()).add(error), MOST_ABORTS);
+      const isAborted = read(signal, 'aborted') && !isTimeout(error);
+      remember(signal);
       safely(() => call.end(0, isAborted ? null : sentHeader()));
       throw error;
     };
     // The caller gets the derived promise, so that a rejection which nobody handles is still an unhandled one.
-    return (result: Promise<Response>) => result.then(answered, failed);
+    return (result: Promise<Response>) => Object.assign(result.then(answered, failed), methodsOf(result));
   });
+}
+
+function remember(signal: AbortSignal | undefined): void {
+  if (signal) forgetOldest((page.signals ??= new Set()).add(signal), MOST_SIGNALS);
+}
+
+/** What an earlier wrapper has put on its promise, such as `abort`. */
+function methodsOf(promise: object): object {
+  return Object.fromEntries(readFields(promise).filter(([, value]) => typeof value === 'function'));
 }
 
 /** An instance of the app's own class may have private fields, and an iterator of headers can be read only once. */
@@ -48,7 +61,18 @@ function withHeader(options: RequestInit | undefined, value: string): object {
     return copy;
   }
   const prototype: unknown = Object.getPrototypeOf(options ?? {});
-  return { __proto__: prototype, ...options, headers: headersWith(options?.headers, value) };
+  const copy = { __proto__: prototype, ...options };
+  const headers = headersWith(options?.headers, value);
+  return options?.headers ? { ...copy, __proto__: prototype, headers } : offerHeaders(copy, headers);
+}
+
+/** In `{ headers: defaults, ...options }`, ours would replace a wrapper's. So they are not spread until they are used. */
+function offerHeaders(options: object, headers: HeadersInit): object {
+  const use = (value: HeadersInit = headers): HeadersInit => {
+    Object.defineProperty(options, 'headers', { value, enumerable: true, writable: true });
+    return value;
+  };
+  return Object.defineProperty(options, 'headers', { get: use, set: use, enumerable: false, configurable: true });
 }
 
 function headersWith(headers: HeadersInit | undefined, value: string): HeadersInit {

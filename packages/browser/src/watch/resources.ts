@@ -3,8 +3,8 @@ import { cleanUrl } from '@tracefault/core/internal';
 /** Addresses that a template leaves while it has no value, and those that no server is asked for. */
 const PLACEHOLDER = /^\s*$|^(#|about:|data:|javascript:)|(^|\/)(undefined|null)$|{{/;
 
-/** What changes with each build or item: a bundler's hash, and any word with a digit. */
-const VARYING = /[.-](?![a-z]{8})[\w-]{8}(?=\.\w+$)|[^\W_]*\d[^\W_]*/g;
+/** What changes with each build or item: a bundler's hash, a number, and a word with a digit that is longer than `i18n`. */
+const VARYING = /[.-](?![a-z]{8})[\w-]{8}(?=\.\w+$)|(?=[^\W_]{5})[^\W_]*\d[^\W_]*|(\b|_)\d+\b/g;
 
 /** Whether an element has ever needed what is at its address. */
 export function isNeeded(element: Element, address: string): boolean {

@@ -1,15 +1,10 @@
-import { fork } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { connect as connectSecurely } from 'node:tls';
-import { fileURLToPath } from 'node:url';
 import { createClient } from '@clickhouse/client';
 import { parseAddress } from '../../packages/dashboard/src/store/clickhouse/database/address.ts';
-import { installOnDemand } from './on-demand.ts';
+import { startNodes } from './clickhouse-nodes.ts';
 
 /** A ClickHouse for tests, reached through a loopback relay that can cut it off. */
 export interface ClickHouse {
@@ -17,6 +12,12 @@ export interface ClickHouse {
   url: string;
   /** The URL of a database that does not exist yet. */
   database(): string;
+  /** The same for a user who has only the manual's grants, unless the server is somebody else's. */
+  limitedDatabase(): string;
+  /** Each node, past the relays. */
+  nodeUrls: string[];
+  /** The `ON CLUSTER` statements so far. */
+  ddl: string[];
   /** Breaks every connection and refuses new ones. */
   stop(): Promise<void>;
   /** Takes connections but answers nothing. */
@@ -27,26 +28,10 @@ export interface ClickHouse {
   close(): Promise<void>;
 }
 
-async function startChdb(): Promise<{ url: string; end: () => Promise<void> }> {
-  const tools = await installOnDemand({ chdb: '3.4.0' });
-  const data = mkdtempSync(join(tmpdir(), 'tracefault-clickhouse-'));
-  const password = randomBytes(12).toString('hex');
-  const front = fileURLToPath(new URL('clickhouse-front.mjs', import.meta.url));
-  const child = fork(front, [tools, data, '0', password], { execArgv: [] });
-  const exited = once(child, 'exit');
-  const [port] = await Promise.race([once(child, 'message'), exited.then(() => [])]);
-  if (!port) throw new Error('chdb did not start; set CLICKHOUSE_URL to test on a ClickHouse server instead');
-  const end = async (): Promise<void> => {
-    child.kill('SIGKILL');
-    await exited;
-    rmSync(data, { recursive: true, force: true });
-  };
-  return { url: `http://default:${password}@127.0.0.1:${port}`, end };
-}
-
-/** Uses the server in CLICKHOUSE_URL, or else starts chdb, which is installed on first use. */
-export async function startClickHouse(): Promise<ClickHouse> {
-  const engine = process.env.CLICKHOUSE_URL ? { url: process.env.CLICKHOUSE_URL, end: undefined } : await startChdb();
+/** Uses the server in CLICKHOUSE_URL, or else starts one. Shards are always started here. */
+export async function startClickHouse(shards = 1): Promise<ClickHouse> {
+  const given = shards === 1 && process.env.CLICKHOUSE_URL;
+  const engine = given ? { url: given, nodeUrls: [given], ddl: [], end: undefined } : await startNodes(shards);
   const { endpoint, username, password } = parseAddress(engine.url);
   const { protocol, hostname, port: targetPort } = new URL(endpoint);
   const host = hostname.replace(/^\[|\]$/g, '');
@@ -78,12 +63,17 @@ export async function startClickHouse(): Promise<ClickHouse> {
     await closed;
   }
 
+  function database(): string {
+    databases.push(`tracefault_test_${randomBytes(6).toString('hex')}`);
+    return `${url}/${databases.at(-1)}`;
+  }
+
   return {
     url,
-    database() {
-      databases.push(`tracefault_test_${randomBytes(6).toString('hex')}`);
-      return `${url}/${databases.at(-1)}`;
-    },
+    database,
+    limitedDatabase: () => (given ? database() : database().replace('//admin:', '//limited:')),
+    nodeUrls: engine.nodeUrls,
+    ddl: engine.ddl,
     stop,
     stall() {
       isStalled = true;

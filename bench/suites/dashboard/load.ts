@@ -1,5 +1,5 @@
 import { request } from 'node:http';
-import { BATCH, makeRequest } from './requests.ts';
+import { BATCH, makeRequest, type MakeRecord } from './requests.ts';
 
 function post(url: string, body: Buffer): Promise<number> {
   return new Promise((resolve, reject) => {
@@ -11,13 +11,13 @@ function post(url: string, body: Buffer): Promise<number> {
 }
 
 /** Sends errors from four connections, and resolves to how many were stored each second. */
-export async function fill(url: string, events: number): Promise<number> {
+export async function fill(url: string, events: number, makeRecord?: MakeRecord): Promise<number> {
   const start = performance.now();
   let sent = 0;
   const sender = async (): Promise<void> => {
     while (sent < events) {
       sent += BATCH;
-      const status = await post(url, makeRequest(Math.min(1, sent / events)));
+      const status = await post(url, makeRequest(Math.min(1, sent / events), makeRecord));
       if (status !== 200) throw new Error(`${url} answered ${status}`);
     }
   };

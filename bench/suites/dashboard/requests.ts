@@ -3,7 +3,8 @@ import { createHash, randomUUID } from 'node:crypto';
 /** Errors in one request. */
 export const BATCH = 50;
 
-const ISSUES = 200;
+/** How many issues the errors make. */
+export const ISSUES = 200;
 const WEEK = 7 * 24 * 3_600_000;
 const WORDS = `const await return order cart price total user items payment gateway retry result throw new if for map
   request response session account invoice stock amount currency config client query transaction = => ( ) { } . , ;`.split(
@@ -11,7 +12,7 @@ const WORDS = `const await return order cart price total user items payment gate
 );
 
 /** Text that is the same for one seed, and compresses about as well as source code. */
-function sourceLine(seed: string): string {
+export function sourceLine(seed: string): string {
   const bytes = createHash('sha256').update(seed).digest().subarray(0, 9);
   return `    ${[...bytes].map((byte) => WORDS[byte % WORDS.length]).join(' ')}`;
 }
@@ -43,7 +44,8 @@ function reportOf(issue: number): unknown {
   };
 }
 
-const attributes = (values: Record<string, string>): unknown[] =>
+/** Texts as OTLP's attributes. */
+export const attributes = (values: Record<string, string>): unknown[] =>
   Object.entries(values).map(([key, stringValue]) => ({ key, value: { stringValue } }));
 
 const REPORTS = Array.from({ length: ISSUES }, (_, issue) => JSON.stringify(reportOf(issue)));
@@ -77,13 +79,17 @@ function record(time: number): Buffer[] {
   return parts.map((part) => (typeof part === 'string' ? Buffer.from(blanks[part]!) : part));
 }
 
+/** Makes a log record for a time and a release's number. */
+export type MakeRecord = (time: number, release: number) => Buffer[];
+
 /** An OTLP/JSON request of new errors. As `progress` goes from 0 to 1, their time goes through the past week. */
-export function makeRequest(progress: number): Buffer {
+export function makeRequest(progress: number, makeRecord: MakeRecord = record): Buffer {
+  const release = Math.floor(progress * 10);
   const time = Math.floor(Date.now() - WEEK * (1 - progress));
-  const sender = attributes({ 'service.name': 'shop', 'service.version': `1.${Math.floor(progress * 10)}.0` });
+  const sender = attributes({ 'service.name': 'shop', 'service.version': `1.${release}.0` });
   return Buffer.concat([
     Buffer.from(`{"resourceLogs":[{"resource":{"attributes":${JSON.stringify(sender)}},"scopeLogs":[{"logRecords":[`),
-    ...Array.from({ length: BATCH }, (_, n) => [Buffer.from(n > 0 ? ',' : ''), ...record(time)]).flat(),
+    ...Array.from({ length: BATCH }, (_, n) => [Buffer.from(n > 0 ? ',' : ''), ...makeRecord(time, release)]).flat(),
     Buffer.from(']}]}]}'),
   ]);
 }

@@ -1,11 +1,12 @@
 // Compares the two stores. BENCH_SCALE=0.01 tries it at a hundredth of its size.
-import { duration, factor, printTable } from '../../harness/print.ts';
+import { duration, factor, judge, printTable } from '../../harness/print.ts';
 import { median } from '../../harness/statistics.ts';
 import { fill } from '../dashboard/load.ts';
-import { BATCH, REPORT_BYTES } from '../dashboard/requests.ts';
+import { BATCH, makeRequest } from '../dashboard/requests.ts';
 import { createFolder, startDashboard, type Storage } from '../dashboard/servers.ts';
 import { countEvents, createViewer, VIEWS } from '../dashboard/views.ts';
 import { startEngine, type Database } from './clickhouse.ts';
+import { makeVariedRecord } from './records.ts';
 
 interface Figure {
   name: string;
@@ -27,7 +28,7 @@ async function settle(database: Database): Promise<void> {
 
 async function measure(storage: Storage | Database, events: number): Promise<Figure[]> {
   const server = await startDashboard(storage);
-  const figures = [figure('ingest', await fill(server.url, events), '/s')];
+  const figures = [figure('ingest', await fill(server.url, events, makeVariedRecord), '/s')];
   if ('settled' in storage) await settle(storage);
   const counted = await countEvents(server.url);
   if (counted !== events) throw new Error(`${events} events were sent, but ${counted} are counted`);
@@ -49,15 +50,25 @@ async function measure(storage: Storage | Database, events: number): Promise<Fig
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
 const engine = await startEngine();
+const recordBytes = makeRequest(0, makeVariedRecord).length / BATCH;
+const lists: number[][] = [];
 for (const size of [100_000, 1_000_000]) {
   const events = Math.ceil((size * scale) / BATCH) * BATCH;
   const embedded = await measure(await createFolder(), events);
   const clickhouse = await measure(await engine.createDatabase(), events);
-  printTable(`${whole(events)} events, with reports of ${whole(REPORT_BYTES)} bytes and ${BATCH} in a request`, [
+  lists.push([embedded, clickhouse].map((figures) => figures.find(({ name }) => name === 'issue list')!.value));
+  printTable(`${whole(events)} events, in records of about ${whole(recordBytes)} bytes and ${BATCH} in a request`, [
     ['', 'embedded', 'ClickHouse', 'ratio'],
     ...embedded.map(({ name, value, text }, row) => {
       return [name, text, clickhouse[row]!.text, factor(clickhouse[row]!.value / value)];
     }),
   ]);
 }
+printTable(
+  'The issue list with ten times the events',
+  ['embedded', 'ClickHouse'].map((name, store) => {
+    const growth = lists[1]![store]! / lists[0]![store]!;
+    return [name, factor(growth), judge(growth, { atMost: 2 })];
+  }),
+);
 engine.stop();

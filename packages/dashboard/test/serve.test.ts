@@ -124,6 +124,8 @@ test('what prevents a start is one line, without secrets', async () => {
     [['--data', join(data, 'file', 'data')], {}, 'choose another with --data'],
     [['--store', 'mysql://me:hunter2@127.0.0.1'], {}, 'unknown kind of store, "mysql://"'],
     [['--host', '0.0.0.0'], { TRACEFAULT_TOKEN: ' ' }, 'set TRACEFAULT_TOKEN'],
+    [['--max-new-issues', '0'], {}, 'a whole number above 0'],
+    [['--retention-issue-days', 'soon'], {}, 'TRACEFAULT_RETENTION_ISSUE_DAYS'],
     [[], { TRACEFAULT_RETENTION_SIZE: '500' }, 'such as 500MB'],
     [['--database=clickhouse://me:hunter2@127.0.0.1'], {}, "unknown option '--database=clickhouse://…"],
     [['--webhook', 'hunter2'], {}, '--webhook (or TRACEFAULT_WEBHOOK) must be'],

@@ -1,6 +1,9 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { once } from 'node:events';
+import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { json } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished, vi } from 'vitest';
 import { start } from '../../../e2e/support/processes.ts';
@@ -16,8 +19,8 @@ export function folder() {
 }
 
 /** Starts the command, and ends it with the test. */
-export function tracefault(args, env = {}) {
-  const command = start(process.execPath, [BIN, ...args], { env });
+export function tracefault(args, env = {}, bin = BIN) {
+  const command = start(process.execPath, [bin, ...args], { env });
   onTestFinished(async () => {
     command.child.kill('SIGKILL');
     await command.ended;
@@ -26,8 +29,8 @@ export function tracefault(args, env = {}) {
 }
 
 /** Runs `tracefault serve` on a free loopback port for one test. */
-export async function serve(flags = [], env = {}, data = folder()) {
-  const { child, output, ended } = tracefault(['serve', '--port', '0', '--data', data, ...flags], env);
+export async function serve(flags = [], env = {}, data = folder(), bin = BIN) {
+  const { child, output, ended } = tracefault(['serve', '--port', '0', '--data', data, ...flags], env, bin);
   const url = await vi.waitFor(() => {
     const [found] = /http:\/\/\S+/.exec(output.stdout.split('\n')[0]) ?? [];
     if (!found) throw new Error(`tracefault serve did not start\n${output.stderr}`);
@@ -46,3 +49,19 @@ export async function serve(flags = [], env = {}, data = folder()) {
 /** A log record of an error that happens at `time`. */
 export const failure = (type, values = {}, time = Date.now()) =>
   log({ 'exception.type': type, 'exception.message': 'failed', ...values }, { timeUnixNano: `${time}000000` });
+
+/** A webhook that collects its messages, for one test. */
+export async function webhook() {
+  const messages = [];
+  const hook = createServer(async (request, response) => {
+    messages.push(await json(request));
+    response.end();
+  }).listen(0, '127.0.0.1');
+  await once(hook, 'listening');
+  onTestFinished(() => void hook.close());
+  return { messages, flags: ['--webhook', `http://127.0.0.1:${hook.address().port}`] };
+}
+
+/** The bytes of the files in a folder. */
+export const bytesIn = (dir) =>
+  readdirSync(dir).reduce((sum, name) => sum + (statSync(join(dir, name), { throwIfNoEntry: false })?.size ?? 0), 0);

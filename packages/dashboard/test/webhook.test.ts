@@ -6,10 +6,10 @@ import { failure, serve } from './serving.ts';
 
 test('the webhook hears of each change once, across a failure and a restart, and its URL stays secret', async () => {
   const messages = [];
-  let attempts = 0;
+  let isDown = true;
   const hook = createServer(async (request, response) => {
     const message = await json(request);
-    if (attempts++ === 0) response.statusCode = 503;
+    if (isDown) response.statusCode = 503;
     else messages.push(message);
     response.end();
   }).listen(0, '127.0.0.1');
@@ -22,7 +22,11 @@ test('the webhook hears of each change once, across a failure and a restart, and
   const first = await serve(flags, env);
   const text = { 'exception.message': '<!channel> & ``` \u001b', 'tracefault.fingerprint': 'one' };
   await first.send([failure('Old', {}, Date.now() - 3 * 86_400_000), failure('Boom', text), failure('Boom', text)]);
+  const health = async () => (await fetch(`${first.url}/healthz`)).json();
+  await vi.waitFor(async () => expect(await health()).toEqual({ status: 'degraded', problems: ['alerts'] }), 30_000);
+  isDown = false;
   await heard(1);
+  await vi.waitFor(async () => expect(await health()).toEqual({ status: 'ok' }), 30_000);
   const { issueId } = messages[0];
   expect(messages[0].text.split('\n')).toEqual([
     `<https://errors.test/issues/${issueId}|New issue>`,

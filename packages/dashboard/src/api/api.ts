@@ -8,6 +8,7 @@ import type { UploadedMaps } from '../maps/uploaded-maps.ts';
 import type { NodeEnv } from '../receiver/receiver.ts';
 import type { Store } from '../store/store.ts';
 import { eventRoutes } from './events.ts';
+import type { HealthMonitor } from './health.ts';
 import { readJson } from './input.ts';
 import { issueRoutes } from './issues.ts';
 import { SIGN_IN } from './schemas.ts';
@@ -20,11 +21,12 @@ export interface ApiParts {
   maps: UploadedMaps;
   remapper: Remapper;
   access: Access;
+  health: HealthMonitor;
   traceUrl?: string;
 }
 
 /** Everything under `/api`. Only signing in comes before the token is asked for. */
-export function createApi({ store, maps, remapper, access, traceUrl }: ApiParts): Hono<NodeEnv> {
+export function createApi({ store, maps, remapper, access, health, traceUrl }: ApiParts): Hono<NodeEnv> {
   return new Hono<NodeEnv>()
     .use((c, next) => {
       c.header('Cache-Control', 'no-store');
@@ -43,6 +45,7 @@ export function createApi({ store, maps, remapper, access, traceUrl }: ApiParts)
       const settings = { traceUrl: traceUrl ?? null, ingestKey: access.ingestKey !== undefined };
       return c.json({ ...(await store.listChoices()), ...settings, version: manifest.version } satisfies Overview);
     })
+    .get('/health', async (c) => c.json(await health.check()))
     .route('/', issueRoutes(store))
     .route('/', eventRoutes(store))
     .route('/', uploadRoutes(maps, remapper));

@@ -79,3 +79,12 @@ export interface Overview {
   ingestKey: boolean;
   version: string;
 }
+
+/** Something that the server has to be able to do. */
+export type HealthPart = 'writing' | 'reading' | 'retention' | 'alerts';
+
+/** `GET /api/health`. It is `failing` without writing or reading, and `degraded` with any other problem. */
+export interface Health {
+  status: 'ok' | 'degraded' | 'failing';
+  problems: Partial<Record<HealthPart, string>>;
+}

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { Command } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { backupCommand } from './backup.ts';
 import { migrateCommand } from './migrate.ts';
 import { serveCommand } from './serve.ts';
 import { sourcemapsCommand } from './sourcemaps.ts';
@@ -13,6 +14,7 @@ const program = new Command('tracefault')
   .addCommand(serveCommand(fileURLToPath(new URL('pages', import.meta.url))))
   .addCommand(tailCommand())
   .addCommand(sourcemapsCommand())
+  .addCommand(backupCommand())
   .addCommand(migrateCommand());
 
 // Commander repeats a misspelt flag with its value, and the URL of a store or a webhook holds a secret.

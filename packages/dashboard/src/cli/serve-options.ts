@@ -3,7 +3,7 @@ import { Option } from 'commander';
 import { BadOption, DEFAULT_DATA, hostOption, option, portOption, unquote } from './options.ts';
 
 const UNITS = ['', 'k', 'm', 'g', 't'];
-const DEFAULTS = { days: '30', size: '2GB' };
+const DEFAULTS = { days: '30', size: '2GB', newIssues: '1000' };
 
 function webUrl(value: string): URL | undefined {
   return /^https?:\/\//i.test(value) && URL.canParse(value) ? new URL(value) : undefined;
@@ -28,10 +28,15 @@ function parseTraceUrl(value: string): string {
   throw new BadOption({ flag: 'trace-url', value, expected: 'an http:// or https:// URL that holds {traceId}' });
 }
 
-function parseDays(value: string): number {
+function parseDays(value: string, flag = 'retention-days'): number {
   const days = Number(/^(\d+(?:\.\d+)?) ?(?:d|days?)?$/i.exec(value)?.[1]);
   if (days > 0) return days;
-  throw new BadOption({ flag: 'retention-days', value, expected: 'a number of days above 0' });
+  throw new BadOption({ flag, value, expected: 'a number of days above 0' });
+}
+
+function parseNewIssues(value: string): number {
+  if (/^(\d+|\d{1,3}([,_]\d{3})+)$/.test(value) && /[1-9]/.test(value)) return Number(value.replace(/[,_]/g, ''));
+  throw new BadOption({ flag: 'max-new-issues', value, expected: 'a whole number above 0' });
 }
 
 function parseSize(value: string): number {
@@ -56,9 +61,20 @@ export function serveOptions(): Option[] {
     option('--retention-days <days>', 'how long events are kept', parseDays, DEFAULTS.days),
     option(
       '--retention-size <size>',
-      'past this size, the oldest events go sooner; no limit by default with --store',
+      'past this size, the services that use most lose their oldest events and issues; no limit by default with --store',
       parseSize,
       DEFAULTS.size,
+    ),
+    option(
+      '--retention-issue-days <days>',
+      'delete issues that have been silent this long; by default they stay',
+      (value) => parseDays(value, 'retention-issue-days'),
+    ),
+    option(
+      '--max-new-issues <count>',
+      'for each service and hour; the rest are counted in one issue',
+      parseNewIssues,
+      DEFAULTS.newIssues,
     ),
     new Option('--print', 'also print each error, as tail does (env: TRACEFAULT_PRINT)'),
   ];

@@ -17,6 +17,8 @@ interface Flags extends Address {
   publicUrl?: URL | '';
   retentionDays: number;
   retentionSize: number;
+  retentionIssueDays?: number | '';
+  maxNewIssues: number;
   print?: boolean;
 }
 
@@ -46,7 +48,12 @@ async function run(flags: Flags, pages: string): Promise<void> {
     cluster: flags.cluster || undefined,
     webhook: flags.webhook || undefined,
     traceUrl: flags.traceUrl || undefined,
-    retention: { days: flags.retentionDays, bytes: flags.retentionSize },
+    retention: {
+      days: flags.retentionDays,
+      bytes: flags.retentionSize,
+      issueDays: flags.retentionIssueDays || undefined,
+    },
+    maxNewIssues: flags.maxNewIssues,
     access,
     pages,
     onStored: printer && ((event) => printer.add(event)),

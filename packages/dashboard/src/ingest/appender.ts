@@ -1,4 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import type { Store } from '../store/store.ts';
 
 type Records = Parameters<Store['append']>[0];
@@ -11,15 +11,34 @@ interface Waiting {
 
 const MAX_JOINED = 2000;
 
-/** Joins the appends of concurrent requests into one, since a commit costs more than its rows. */
-export function createAppender(store: Pick<Store, 'append'>): Store['append'] {
+/** An append of this many records is worth its cost at any pace. */
+const ENOUGH = 200;
+
+/** How many smaller ones may follow each other at once, after a quiet time. */
+const BURST = 20;
+
+const sizeOf = ({ records }: Waiting): number => records.events.length + records.spans.length;
+
+/**
+ * Joins the appends of concurrent requests into one, since a commit costs more than its rows. A steady trickle of small
+ * ones is held to one in `pauseMs`.
+ */
+export function createAppender(store: Pick<Store, 'append'>, pauseMs = 0): Store['append'] {
   const queue: Waiting[] = [];
   let isDraining = false;
+  /** When the small appends so far would have ended, had each waited its pause. */
+  let pacedUntil = 0;
+
+  async function keepPace(): Promise<void> {
+    const isSmall = (): boolean => queue.reduce((sum, waiting) => sum + sizeOf(waiting), 0) < ENOUGH;
+    while (isSmall() && pacedUntil - performance.now() > BURST * pauseMs) await setTimeout(pauseMs / 10);
+    if (isSmall()) pacedUntil = Math.max(pacedUntil, performance.now()) + pauseMs;
+  }
 
   function takeGroup(): Waiting[] {
     let size = 0;
-    const last = queue.findIndex(({ records }) => {
-      size += records.events.length + records.spans.length;
+    const last = queue.findIndex((waiting) => {
+      size += sizeOf(waiting);
       return size >= MAX_JOINED;
     });
     return queue.splice(0, last < 0 ? queue.length : last + 1);
@@ -30,6 +49,7 @@ export function createAppender(store: Pick<Store, 'append'>): Store['append'] {
     while (queue.length > 0) {
       // The requests that are already in the sockets get their turn to join.
       await setImmediate();
+      await keepPace();
       const group = takeGroup();
       try {
         await store.append({

@@ -5,14 +5,24 @@ import type { StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
 import { createAppender } from './appender.ts';
 import { clampSpans } from './clock.ts';
+import { createIssueLimit } from './issue-limit.ts';
 import { toStored } from './stored-event.ts';
 
 // A large request goes in slices, so that it is never in memory twice. Appending is safe to repeat if a later one fails.
 const SLICE = 1000;
 
-/** Maps, groups and stores what the receiver has read. `onStored` hears of each record once it is durable. */
-export function createSink(store: Store, maps: UploadedMaps, onStored?: (event: ErrorEvent) => void): Sink {
-  const append = createAppender(store);
+/** What a sink can be told. */
+export interface SinkOptions {
+  /** For each service and hour. */
+  maxNewIssues: number;
+  /** Hears of each record of an error once it is durable. */
+  onStored?: (event: ErrorEvent) => void;
+}
+
+/** Maps, groups and stores what the receiver has read. */
+export function createSink(store: Store, maps: UploadedMaps, { maxNewIssues, onStored }: SinkOptions): Sink {
+  const append = createAppender(store, store.pace.appendMs);
+  const limitIssues = createIssueLimit(store, maxNewIssues);
 
   return async (batch) => {
     const now = Date.now();
@@ -27,7 +37,7 @@ export function createSink(store: Store, maps: UploadedMaps, onStored?: (event: 
           : undefined;
         events.push(toStored(event, mapped, now));
       }
-      await append({ events, spans: spans.slice(at, at + SLICE) });
+      await append({ events: await limitIssues(events, now), spans: spans.slice(at, at + SLICE) });
       if (onStored)
         received.forEach((event, index) => onStored({ ...event, ...events[index], identified: event.identified }));
     }

@@ -38,6 +38,21 @@ export function toRemapped(event: StoredEvent, { report, fingerprint, wantedMaps
   return { ...event, report, fingerprint, wantedMaps, issueId, rank, culprit: culpritOf(report) };
 }
 
+/** An event that may not begin an issue, as one of its service's overflow issue. Its report stays as it is. */
+export function toOverflow(event: StoredEvent, limit: number): StoredEvent {
+  const fingerprint = 'tracefault.overflow';
+  return {
+    ...event,
+    fingerprint,
+    issueId: issueIdOf(event.resource.service, fingerprint),
+    type: 'TooManyIssues',
+    message: `Over ${limit.toLocaleString('en')} new issues in an hour. The rest are counted here.`,
+    culprit: undefined,
+    // A source map would regroup it, past the limit.
+    wantedMaps: [],
+  };
+}
+
 function issueIdOf(service: string, fingerprint: string): string {
   return hash('sha256', JSON.stringify([service, fingerprint])).slice(0, 16);
 }

@@ -17,7 +17,7 @@ export interface AppParts extends ApiParts {
 
 /** OTLP, the API and the pages, for one port. */
 export function createApp(parts: AppParts): Hono<NodeEnv> {
-  const { store, access, sink, pages, onProblem } = parts;
+  const { health, access, sink, pages, onProblem } = parts;
   const receiver = createReceiver({ sink, onProblem, authorize: (request) => checkSender(access, request) });
 
   // Senders and probes come before the guards: they use any name and origin, and can read nothing.
@@ -25,8 +25,10 @@ export function createApp(parts: AppParts): Hono<NodeEnv> {
     .all('/v1/*', (c) => receiver.fetch(c.req.raw, c.env))
     .use(strictHeaders)
     .get('/healthz', async (c) => {
-      await store.ping();
-      return c.json({ status: 'ok' }, 200, { 'Cache-Control': 'no-store' });
+      const { status, problems } = await health.check();
+      // The reasons name files and servers, and are for those who may read the API.
+      const body = status === 'ok' ? { status } : { status, problems: Object.keys(problems) };
+      return c.json(body, status === 'failing' ? 503 : 200, { 'Cache-Control': 'no-store' });
     })
     .use(guardOrigin(access))
     .route('/api', createApi(parts))

@@ -1,9 +1,9 @@
 import { Invalid, wrap } from '@tracefault/core';
 import type { Access } from '../access/guards.ts';
 import { isLoopback } from '../access/origins.ts';
-import type { ErrorEvent } from '../events/batch.ts';
+import { HealthMonitor } from '../api/health.ts';
 import { Remapper } from '../ingest/remapper.ts';
-import { createSink } from '../ingest/sink.ts';
+import { createSink, type SinkOptions } from '../ingest/sink.ts';
 import { UploadedMaps } from '../maps/uploaded-maps.ts';
 import { listen, type Address, type Listener } from '../receiver/listen.ts';
 import type { Retention } from '../store/store.ts';
@@ -13,42 +13,51 @@ import { openStore, type StoreChoice } from './open-store.ts';
 import { repeat } from './repeat.ts';
 
 /** Everything that `tracefault serve` can be told. */
-export interface ServeOptions extends Address, StoreChoice {
+export interface ServeOptions extends Address, StoreChoice, SinkOptions {
   pages: string;
   access: Access;
   retention: Retention;
   webhook?: URL;
   traceUrl?: string;
-  /** Hears of each record of an error once it is stored. */
-  onStored?: (event: ErrorEvent) => void;
   onProblem: (error: Error) => void;
 }
 
-const EXPIRE_EVERY_MS = 60_000;
-
 /** Opens the store, listens, and starts retention and the webhook. Closing finishes the requests in hand. */
 export async function startServer(options: ServeOptions): Promise<Listener> {
-  const { access, retention, webhook, onStored, onProblem } = options;
+  const { access, retention, webhook, onProblem } = options;
   checkAccess(options);
   const store = await openStore(options);
   const maps = new UploadedMaps(store);
   const remapper = new Remapper(store, maps, onProblem);
-  const app = createApp({ ...options, store, maps, remapper, sink: createSink(store, maps, onStored) });
+  const health = new HealthMonitor(store, onProblem);
+  const keep = createSink(store, maps, options);
+  const sink: typeof keep = async (batch) => {
+    // A request without errors or spans writes nothing, and so proves nothing.
+    if (batch.events.length + batch.spans.length > 0) await health.watch('writing', Promise.resolve(keep(batch)));
+  };
+  const app = createApp({ ...options, store, maps, remapper, health, sink });
   const listener = await listen(app, options).catch(async (error: unknown) => {
     await store.close();
     throw error;
   });
 
   async function expire(stopping: AbortSignal): Promise<number> {
-    await store.expire(retention, Date.now()).catch((error: unknown) => {
+    await health.watch('retention', store.expire(retention, Date.now())).catch((error: unknown) => {
       if (!stopping.aborted) throw error;
     });
-    return EXPIRE_EVERY_MS;
+    return store.pace.expireMs;
   }
-  const stopExpiring = repeat(expire, (error) => onProblem(wrap(error, 'cannot delete old events')));
+  const stopExpiring = repeat(expire, (error) => onProblem(wrap(error, 'retention has failed')));
   const dashboardUrl = access.publicUrl?.href ?? listener.url;
-  const announce = webhook && createAnnouncer(store, { webhook, dashboardUrl, onProblem });
-  const stopAnnouncing = announce && repeat(announce, (error) => onProblem(wrap(error, 'cannot call the webhook')));
+  const announce =
+    webhook &&
+    createAnnouncer(store, { webhook, dashboardUrl, onProblem, onOutcome: (error) => health.note('alerts', error) });
+  const stopAnnouncing =
+    announce &&
+    repeat(announce, (error) => {
+      health.note('alerts', error);
+      onProblem(wrap(error, 'cannot call the webhook'));
+    });
 
   return {
     url: listener.url,

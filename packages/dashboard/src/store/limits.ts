@@ -1,6 +1,9 @@
 /** The step in which occurrences are counted over time. */
 export const HOUR = 3_600_000;
 
+/** A day in milliseconds. */
+export const DAY = 24 * HOUR;
+
 /** The bounds that every store keeps to. */
 export const LIMITS = {
   /** Context keys tallied for one issue. */

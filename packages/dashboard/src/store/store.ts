@@ -6,8 +6,18 @@ import type { MapKey, StoredEvent, StoredMap } from './records.ts';
 export interface Retention {
   /** For events and the spans of their traces. Counts stay, and so do each issue's first, latest and a spread of events. */
   days: number;
-  /** Past this size, the oldest go sooner. */
+  /** Past this size, the services that use most give up their oldest events and issues. */
   bytes: number;
+  /** For an issue without a new event. By default issues stay. */
+  issueDays?: number;
+}
+
+/** How often an engine can bear some calls. */
+export interface Pace {
+  /** The pause between two runs of `expire`. */
+  expireMs: number;
+  /** The average pause between two appends of few records. */
+  appendMs: number;
 }
 
 /**
@@ -16,6 +26,8 @@ export interface Retention {
  * milliseconds since the epoch.
  */
 export interface Store {
+  readonly pace: Pace;
+
   /**
    * Resolves once all of it is durable. Events with one id are one event, in whatever order and however often they
    * come: the one of the highest `rank` is kept, and it counts once, in that one's issue.
@@ -26,6 +38,10 @@ export interface Store {
   /** How many issues of each state pass a filter. */
   countIssues(filter: IssueFilter): Promise<Record<IssueState, number>>;
   getIssue(id: string): Promise<Issue | undefined>;
+  /** Those of some ids that have an issue. */
+  findIssues(ids: readonly string[]): Promise<string[]>;
+  /** How many issues of each service were first seen since a whole hour. */
+  countNewIssues(since: number): Promise<Map<string, number>>;
   /** Occurrences of each issue in `buckets` steps of `stepMs` from `from`. Both are whole hours. */
   countOverTime(
     ids: readonly string[],
@@ -54,16 +70,18 @@ export interface Store {
   /** Events that have one of `keys` in `wantedMaps`, in the order of their ids, from after the id `after`. */
   listEventsWanting(keys: readonly MapKey[], limit: number, after?: string): Promise<StoredEvent[]>;
 
-  /** New issues and regressions for which `markAlerted` has not been called, oldest first. Muted issues have none. */
-  listDueAlerts(limit: number): Promise<Alert[]>;
+  /** The alerts for which `markAlerted` has not been called. Services take turns, each with its oldest first. */
+  listDueAlerts(limit: number, skippedServices?: readonly string[]): Promise<Alert[]>;
   /** Whether this process is the one to send an alert. Others are refused until `untilMs`, as far as the engine can tell. */
   claimAlert(key: string, untilMs: number): Promise<boolean>;
   markAlerted(keys: readonly string[]): Promise<void>;
 
   /** Deletes what `retention` no longer covers at `now`, and the spans of traces that have had no error for a while. */
   expire(retention: Retention, now: number): Promise<void>;
-  /** Rejects if the store does not answer. */
+  /** Rejects if issues cannot be read. */
   ping(): Promise<void>;
+  /** Rejects if nothing can be written. */
+  probeWrite(): Promise<void>;
   /** Cuts a running `expire` short, and the next one does what it left. */
   close(): Promise<void>;
 }

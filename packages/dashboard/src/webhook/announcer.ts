@@ -1,27 +1,32 @@
 import { Unavailable } from '@tracefault/core';
 import type { Alert } from '../store/issue.ts';
 import type { Store } from '../store/store.ts';
-import { TIMEOUT_MS, postMessage, toMessage } from './post.ts';
+import { toMessage } from './message.ts';
+import { TIMEOUT_MS, postMessage } from './post.ts';
+import { Turns } from './turns.ts';
 
 const POLL_MS = 1000;
 const MAX_WAIT_MS = 300_000;
 const CLAIM_MS = 2 * TIMEOUT_MS;
 // A webhook that is turned on over an old store must not announce its whole history.
 const STALE_MS = 24 * 3_600_000;
-const BATCH = 50;
+const BATCH = 2000;
 
 /** Where alerts go, and what they link to. */
 export interface AnnouncerOptions {
   webhook: URL;
   dashboardUrl: string;
   onProblem: (error: Error) => void;
+  /** Hears after each round why alerts are held up, or that they are not. */
+  onOutcome: (error?: unknown) => void;
 }
 
 /** Makes the step that sends the alerts that are due. It resolves to how long to wait before the next. */
 export function createAnnouncer(
   store: Store,
-  { webhook, dashboardUrl, onProblem }: AnnouncerOptions,
+  { webhook, dashboardUrl, onProblem, onOutcome }: AnnouncerOptions,
 ): (stopping: AbortSignal) => Promise<number> {
+  const turns = new Turns();
   let failures = 0;
   let held: { key: string; until: number } | undefined;
   // Sent, but not yet recorded: a store that cannot write just now must not cause a second message.
@@ -43,24 +48,34 @@ export function createAnnouncer(
 
   return async (stopping) => {
     await mark();
-    const due = await store.listDueAlerts(BATCH);
-    const stale = due.filter(({ issue }) => issue.lastSeen < Date.now() - STALE_MS);
+    const due = await store.listDueAlerts(BATCH, turns.waiting(Date.now()));
+    const staleBefore = Date.now() - STALE_MS;
+    const stale = due.filter(({ issue }) => issue.lastSeen < staleBefore);
+    const fresh = due.filter(({ issue }) => issue.lastSeen >= staleBefore);
     await mark(...stale.map(({ key }) => key));
 
-    for (const alert of due) {
-      if (stopping.aborted || stale.includes(alert) || !(await claim(alert))) continue;
-      const failure = await postMessage(webhook, toMessage(alert, dashboardUrl));
+    let hasMore = due.length === BATCH && stale.length > 0;
+    for (const turn of turns.next(fresh, Date.now())) {
+      // Every process begins with a service's oldest alert, so that one claim stands for the whole turn.
+      const [alert] = turn;
+      if (stopping.aborted || !(await claim(alert))) continue;
+      const failure = await postMessage(webhook, toMessage(turn, dashboardUrl));
       if (failure && !failure.isFinal) {
         const backoff = POLL_MS * 2 ** failures;
         failures++;
         const wait = Math.min(Math.max(backoff, failure.retryAfterMs ?? 0), MAX_WAIT_MS);
-        onProblem(new Unavailable(`the webhook failed: ${failure.reason}; trying again in ${wait / 1000} s`));
+        const error = new Unavailable(`the webhook failed: ${failure.reason}; trying again in ${wait / 1000} s`);
+        onProblem(error);
+        onOutcome(error);
         return wait;
       }
       if (failure) onProblem(new Unavailable(`the webhook refused issue ${alert.issue.id}: ${failure.reason}`));
       failures = 0;
-      await mark(alert.key);
+      hasMore = true;
+      turns.spend(turn, Date.now());
+      await mark(...turn.map(({ key }) => key));
     }
-    return stale.length === BATCH ? 0 : POLL_MS;
+    onOutcome();
+    return hasMore ? 0 : POLL_MS;
   };
 }

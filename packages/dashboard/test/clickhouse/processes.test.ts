@@ -1,10 +1,7 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import { json } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { TRACE_ID, post, span, traces } from '../requests.ts';
-import { failure, serve } from '../serving.ts';
+import { failure, serve, webhook } from '../serving.ts';
 import { times } from '../store/records.ts';
 import { clickhouse } from './engine.ts';
 import { lineTo } from './line.ts';
@@ -14,17 +11,6 @@ const reportOf = (type, fields) => JSON.stringify({ v: 1, layers: [{ type, messa
 const boom = (id, time) => failure('Boom', { 'tracefault.id': id }, time);
 const issuesOf = async (server) =>
   Object.fromEntries((await server.api('/issues')).issues.map((issue) => [issue.type, issue]));
-
-async function webhook() {
-  const messages = [];
-  const hook = createServer(async (request, response) => {
-    messages.push(await json(request));
-    response.end();
-  }).listen(0, '127.0.0.1');
-  await once(hook, 'listening');
-  onTestFinished(() => void hook.close());
-  return { messages, flags: ['--webhook', `http://127.0.0.1:${hook.address().port}`] };
-}
 
 test('two processes on one store act as one, also when one is killed before it can answer', async () => {
   const store = clickhouse.database();

@@ -12,14 +12,21 @@ import { StateTabs } from './state-tabs.tsx';
 
 const FILTERS = ['q', 'service', 'environment', 'release'];
 
+interface Props {
+  query: URLSearchParams;
+  overview?: Overview;
+  isStoring: boolean;
+}
+
 /** The list of issues, as the URL filters, sorts and pages it. */
-export function IssueListPage({ query, overview }: { query: URLSearchParams; overview?: Overview }): VNode {
+export function IssueListPage({ query, overview, isStoring }: Props): VNode {
   const state = query.get('state') ?? 'open';
   const asked = new URLSearchParams([...query].filter(([name]) => [...FILTERS, 'sort', 'cursor'].includes(name)));
   if (state !== 'all') asked.set('state', state);
   const list = useApi<IssueList>(`/issues?${asked.toString()}`, LIVE_MS);
   const { data, error, stale } = list;
   const filtered = FILTERS.some((name) => query.get(name));
+  const status = isStoring ? 'Live' : 'Not storing';
   useTitle('Issues');
 
   const isEmpty = data && !stale && !Object.values(data.states).some(Boolean);
@@ -50,8 +57,8 @@ export function IssueListPage({ query, overview }: { query: URLSearchParams; ove
       <div class="row spaced">
         <h1>Issues</h1>
         {data && (
-          <span role="status" class={error ? 'danger' : 'live'}>
-            {error ? `Not updating. ${error.message}` : 'Live'}
+          <span role="status" class={error || !isStoring ? 'danger' : 'live'}>
+            {error ? `Not updating. ${error.message}` : status}
           </span>
         )}
       </div>

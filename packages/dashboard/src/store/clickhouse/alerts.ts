@@ -1,30 +1,37 @@
 import { randomUUID } from 'node:crypto';
 import type { Alert } from '../issue.ts';
+import { alertRules } from '../rules/state.ts';
 import type { Database } from './database/database.ts';
 import { escape, micros, unescape } from './database/values.ts';
 import { selectIssues, toIssue, type IssueRow } from './read/issues.ts';
 
-/** Selects each change that is not yet announced, from rows with `issue`, `state` and `chosen_at`. */
+const ALERTS = alertRules('issue', 'toString(intDiv(chosen_at, 1000))').map(
+  ({ change, when, key, time }) => `('${change}', ${when}, ${key}, ${time})`,
+);
+
+/** Selects each alert that is not yet announced, from rows with the columns that the rules read. */
 const unannounced = (issues: string): string => `
-  SELECT *, arrayJoin(['new', 'regressed']) AS change,
-    concat(change, ':', issue, if(change = 'new', '', ':' || toString(intDiv(chosen_at, 1000)))) AS key
-  FROM (${issues})
-  WHERE state != 'muted' AND (change = 'new' OR state = 'regressed') AND key NOT IN (SELECT key FROM alerted)`;
+  SELECT *, arrayJoin([${ALERTS.join()}]) AS alert, alert.1 AS change, alert.3 AS key, alert.4 AS since
+  FROM (${issues}) WHERE alert.2 AND key NOT IN (SELECT key FROM alerted)`;
 
 // Every process asks each second, so a cheap query that may find too many comes first.
 const CANDIDATES = unannounced(`
-  SELECT issue, chosen_at, if(chosen = 'resolved' AND seen > chosen_at, 'regressed', chosen) AS state
-  FROM (SELECT issue, max(newest) AS seen FROM touches GROUP BY issue) AS touched
+  SELECT issue, chosen, chosen_at, last_seen, last_seen AS first_seen
+  FROM (SELECT issue, max(newest) AS last_seen FROM touches GROUP BY issue) AS touched
   LEFT JOIN (SELECT issue, chosen, chosen_at FROM states FINAL) AS chosen_states USING (issue)`);
 
 const DUE = `
-  ${unannounced(selectIssues(`issue IN (SELECT issue FROM (${CANDIDATES}))`))}
-  ORDER BY if(change = 'new', first_seen, last_seen), key LIMIT {limit:UInt32}`;
+  ${unannounced(selectIssues(`issue IN (SELECT issue FROM (${CANDIDATES}))`, 'NOT has({skipped:Array(String)}, texts.1)'))}
+  ORDER BY row_number() OVER (PARTITION BY texts.1 ORDER BY since, key), since, key LIMIT {limit:UInt32}`;
 
 /** Answers `Store.listDueAlerts`. */
-export async function listDueAlerts(db: Database, limit: number): Promise<Alert[]> {
+export async function listDueAlerts(
+  db: Database,
+  limit: number,
+  skippedServices: readonly string[] = [],
+): Promise<Alert[]> {
   if ((await db.rows(`${CANDIDATES} LIMIT 1`)).length === 0) return [];
-  const rows = await db.rows<IssueRow & Omit<Alert, 'issue'>>(DUE, { limit });
+  const rows = await db.rows<IssueRow & Omit<Alert, 'issue'>>(DUE, { limit, skipped: skippedServices.map(escape) });
   return rows.map((row) => ({ key: unescape(row.key), change: row.change, issue: toIssue(row) }));
 }
 

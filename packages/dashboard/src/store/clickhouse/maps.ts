@@ -5,10 +5,10 @@ import { escape } from './database/values.ts';
 const GET_MAP = 'SELECT body FROM maps WHERE key = {key:String} ORDER BY received DESC LIMIT 1';
 
 /** Answers `Store.putMap`. Under each key the latest `received` wins, which by default is ClickHouse's clock. */
-export function putMap(db: Database, map: StoredMap, received?: number): Promise<void> {
+export async function putMap(db: Database, map: StoredMap, received?: number): Promise<void> {
   const body = JSON.stringify(map);
-  const rows = map.keys.map((key) => ({ key: escape(key), body, received }));
-  return db.insert('maps', rows);
+  // One at a time, since two copies of a large map are more than a string can hold.
+  for (const key of map.keys) await db.upkeep.insert('maps', [{ key: escape(key), body, received }]);
 }
 
 /** Answers `Store.getMap`. */

@@ -6,7 +6,7 @@ import { chunks, escape, micros } from './database/values.ts';
 import { getMap, putMap } from './maps.ts';
 import { countOverTime, listChoices } from './read/aggregates.ts';
 import { getEvent, getTrace, listEvents, listEventsWanting } from './read/events.ts';
-import { countIssues, getIssue, listIssues } from './read/issues.ts';
+import { countIssues, countNewIssues, findIssues, getIssue, listIssues } from './read/issues.ts';
 import { getSpread } from './read/spreads.ts';
 import { expire } from './retention/expire.ts';
 import { append } from './write/append.ts';
@@ -19,10 +19,14 @@ const SET_STATE = `
 export async function openClickHouseStore(url: string, options: DatabaseOptions = {}): Promise<Store> {
   const db = await openDatabase(url, options);
   return {
+    // Each insert makes a part that has to be merged.
+    pace: { expireMs: 60_000, appendMs: 250 },
     append: (batch) => append(db, batch),
     listIssues: (query) => listIssues(db, query),
     countIssues: (filter) => countIssues(db, filter),
     getIssue: (id) => getIssue(db, id),
+    findIssues: (ids) => findIssues(db, ids),
+    countNewIssues: (since) => countNewIssues(db, since),
     countOverTime: (...query) => countOverTime(db, ...query),
     getSpread: (id) => getSpread(db, id),
     listChoices: () => listChoices(db),
@@ -38,14 +42,15 @@ export async function openClickHouseStore(url: string, options: DatabaseOptions 
     getMap: (key) => getMap(db, key),
     listEventsWanting: (...query) => listEventsWanting(db, ...query),
 
-    listDueAlerts: (limit) => listDueAlerts(db, limit),
+    listDueAlerts: (...query) => listDueAlerts(db, ...query),
     claimAlert: (key, untilMs) => claimAlert(db, key, untilMs),
     markAlerted: (keys) => markAlerted(db, keys),
 
     expire: (retention, now) => expire(db.upkeep, retention, now),
     async ping() {
-      await db.rows('SELECT 1 FROM marks LIMIT 1', {}, db.timeoutMs / 4);
+      await getIssue(db, '', db.timeoutMs / 4);
     },
+    probeWrite: () => db.insert('marks', [{ name: 'probe' }], db.timeoutMs / 4),
     close: () => db.close(),
   };
 }

@@ -1,34 +1,38 @@
 import type { Alert } from '../issue.ts';
+import { alertRules } from '../rules/state.ts';
 import type { Connection } from './database/connection.ts';
 import { getIssue } from './read/issues.ts';
 
-/** Makes the alert for a new issue due. */
-export function noteNewIssue(db: Connection, issue: number): void {
-  const sql = `INSERT INTO alerts (key, issue, change, time) SELECT 'new:' || id, n, 'new', first_seen FROM issues WHERE n = ?`;
-  db.run(sql, issue);
+const RULES = alertRules('id', `format('%d', chosen_at)`);
+
+const NOTE = `INSERT OR IGNORE INTO alerts (key, issue, change, time) ${RULES.map(
+  ({ change, when, key, time }) => `SELECT ${key}, n, '${change}', ${time} FROM issues WHERE n = ?1 AND ${when}`,
+).join(' UNION ALL ')}`;
+
+const DROP_OUTDATED = `
+  DELETE FROM alerts WHERE issue = ?1 AND sent = 0
+  AND NOT EXISTS (SELECT 1 FROM issues WHERE n = ?1 AND key IN (${RULES.map(({ key }) => key).join()}))`;
+
+const DUE = `
+  SELECT key, change, id FROM alerts JOIN issues ON n = issue
+  WHERE sent = 0 AND service NOT IN (SELECT value FROM json_each(?))
+  AND (${RULES.map(({ change, when }) => `change = '${change}' AND ${when}`).join(' OR ')})
+  ORDER BY row_number() OVER (PARTITION BY service ORDER BY time, key), time, key LIMIT ?`;
+
+/** Notes the alerts that an issue has now, unless they are known. */
+export function noteAlerts(db: Connection, issue: number): void {
+  db.run(NOTE, issue);
 }
 
-/** Makes an alert due if the issue has regressed, once for each time that it was resolved. */
-export function noteRegression(db: Connection, issue: number): void {
-  const sql = `
-    INSERT OR IGNORE INTO alerts (key, issue, change, time)
-    SELECT format('regressed:%s:%d', id, chosen_at), n, 'regressed', last_seen FROM issues
-    WHERE n = ? AND state = 'regressed'`;
-  db.run(sql, issue);
-}
-
-/** Drops a regression that was not yet announced, and notes it again if it still holds. */
-export function reviewRegression(db: Connection, issue: number): void {
-  db.run(`DELETE FROM alerts WHERE issue = ? AND change = 'regressed' AND sent = 0`, issue);
-  noteRegression(db, issue);
+/** After a change of state, drops the alerts that were not sent and no longer apply, and notes those that do. */
+export function reviewAlerts(db: Connection, issue: number): void {
+  db.run(DROP_OUTDATED, issue);
+  noteAlerts(db, issue);
 }
 
 /** Answers `Store.listDueAlerts`. */
-export function listDueAlerts(db: Connection, limit: number): Alert[] {
-  const sql = `
-    SELECT key, change, id FROM alerts JOIN issues ON n = issue
-    WHERE sent = 0 AND state != 'muted' AND (change = 'new' OR state = 'regressed') ORDER BY time, key LIMIT ?`;
-  const rows = db.rows<[string, Alert['change'], string]>(sql, limit);
+export function listDueAlerts(db: Connection, limit: number, skippedServices: readonly string[] = []): Alert[] {
+  const rows = db.rows<[string, Alert['change'], string]>(DUE, skippedServices, limit);
   return rows.map(([key, change, id]) => ({ key, change, issue: getIssue(db, id)! }));
 }
 

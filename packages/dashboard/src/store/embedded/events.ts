@@ -28,7 +28,8 @@ export function insertEvent(db: Connection, event: StoredEvent, issue: number, n
   for (const key of event.wantedMaps) db.run('INSERT OR IGNORE INTO wanted_maps VALUES (?, ?)', key, id);
 }
 
-function readBody(db: Connection, n: number): Body {
+/** The event in row `n` as it is stored, without its stacks. */
+export function readBody(db: Connection, n: number): Body {
   return unpack(db.row<[Buffer]>('SELECT body FROM bodies WHERE event = ?', n)![0]);
 }
 

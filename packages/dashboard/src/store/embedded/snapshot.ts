@@ -1,15 +1,12 @@
-import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { Invalid } from '@tracefault/core';
 import type { Span } from '../../events/batch.ts';
-import { CorruptDatabase } from '../errors.ts';
 import type { ChosenState, Spread } from '../issue.ts';
 import type { StoredEvent, StoredMap } from '../records.ts';
 import type { History, Snapshot, SourceIssue, SourceSpan } from '../transfer.ts';
-import { Connection } from './database/connection.ts';
-import { explain } from './database/failure.ts';
-import { APPLICATION_ID, MIGRATIONS } from './database/migrations.ts';
+import type { Connection } from './database/connection.ts';
+import { MIGRATIONS } from './database/migrations.ts';
+import { openForReading } from './database/open.ts';
 import { unpack } from './database/packing.ts';
 import { readEvent } from './events.ts';
 import { getIssue } from './read/issues.ts';
@@ -77,25 +74,11 @@ function* maps(db: Connection): Generator<StoredMap> {
   }
 }
 
-function connect(location: string): Connection {
-  // Even a reader creates a log beside a database that has none, unless it is told that nobody writes.
-  const mode = existsSync(`${location}-wal`) ? 'mode=ro' : 'immutable=1&mode=ro';
-  try {
-    const db = new Connection(`${pathToFileURL(location).href}?${mode}`);
-    db.script('BEGIN');
-    db.row('SELECT 1 FROM sqlite_schema');
-    return db;
-  } catch (error) {
-    throw explain(error, location);
-  }
-}
-
 /** Opens the embedded store in a folder as it is at this moment, without the right to write. */
 export function openSnapshot(dir: string): Snapshot {
   const location = resolve(dir, 'tracefault.db');
-  if (!existsSync(location)) throw new Invalid(`there is no ${location}; give --data the folder that serve has used`);
-  const db = connect(location);
-  if (db.number('PRAGMA application_id') !== APPLICATION_ID) throw new CorruptDatabase({ location });
+  const db = openForReading(location);
+  db.script('BEGIN');
   const version = db.number('PRAGMA user_version');
   if (version !== MIGRATIONS.length) {
     const remedy = version > MIGRATIONS.length ? 'upgrade tracefault' : 'run "tracefault serve" on it once';

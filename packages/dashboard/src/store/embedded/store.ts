@@ -6,10 +6,11 @@ import { claimAlert, listDueAlerts, markAlerted } from './alerts.ts';
 import type { Connection } from './database/connection.ts';
 import { explain } from './database/failure.ts';
 import { openDatabase } from './database/open.ts';
+import { Reserve } from './database/reserve.ts';
 import { getEvent, listEvents, listEventsWanting } from './events.ts';
 import { getMap, putMap } from './maps.ts';
 import { countOverTime, getSpread, listChoices } from './read/aggregates.ts';
-import { countIssues, getIssue, listIssues } from './read/issues.ts';
+import { countIssues, countNewIssues, findIssues, getIssue, listIssues } from './read/issues.ts';
 import { expire } from './retention/expire.ts';
 import { getTrace } from './traces.ts';
 import { append, type Appended } from './write/append.ts';
@@ -22,6 +23,7 @@ const promised = <T>(work: () => T): Promise<T> => new Promise((done) => done(wo
 
 function createStore(location: string): Store {
   const db = openDatabase(location);
+  const reserve = new Reserve(db, location);
   let isOpen = true;
 
   function attempt<T>(work: () => T): T {
@@ -38,13 +40,16 @@ function createStore(location: string): Store {
       promised(() => attempt(() => operation(db, ...args)));
   const write = <Args extends unknown[], Result>(
     operation: Operation<Args, Result>,
-  ): ((...args: Args) => Promise<Result>) => read((_, ...args: Args) => db.transaction(() => operation(db, ...args)));
+  ): ((...args: Args) => Promise<Result>) => read((_, ...args: Args) => reserve.grow(() => operation(db, ...args)));
 
   return {
+    pace: { expireMs: 5000, appendMs: 0 },
     append: write((_, batch: Appended) => append(db, batch, Date.now())),
     listIssues: read(listIssues),
     countIssues: read(countIssues),
     getIssue: read(getIssue),
+    findIssues: read(findIssues),
+    countNewIssues: read(countNewIssues),
     countOverTime: read(countOverTime),
     getSpread: read(getSpread),
     listChoices: read(listChoices),
@@ -59,9 +64,10 @@ function createStore(location: string): Store {
     claimAlert: write((_, key: string, untilMs: number) => claimAlert(db, key, untilMs, Date.now())),
     markAlerted: write(markAlerted),
     ping: read(() => void db.row('SELECT 1 FROM issues LIMIT 1')),
+    probeWrite: read(() => reserve.probe()),
 
     async expire(retention, now) {
-      const steps = expire(db, retention, now);
+      const steps = expire(db, reserve, retention, now);
       // Closing ends it early, and the next run goes on from there.
       while (!attempt(() => steps.next()).done) {
         await setImmediate();

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { add, event, HOUR, T } from '../records.ts';
+import { add, event, HOUR, resource, T, times } from '../records.ts';
 
 /** Lists the due alerts, and marks them as sent. */
 async function announce(store) {
@@ -19,6 +19,16 @@ export function alerts(open) {
     expect(await announce(store)).toEqual(['new c', 'new a']);
     await add(store, event('9'));
     expect(await announce(store)).toEqual([]);
+  });
+
+  test('services take turns, and one can be left out', async () => {
+    const store = await open();
+    const flood = times(5, (n) =>
+      event(`${n}`, { issueId: `i${n}`, time: T + n, resource: resource({ service: 'no"isy' }) }),
+    );
+    await add(store, ...flood, event('quiet', { time: T + 9 }));
+    const due = async (...query) => (await store.listDueAlerts(...query)).map(({ issue }) => issue.id);
+    expect([await due(3), await due(3, ['no"isy'])]).toEqual([['i0', 'a', 'i1'], ['a']]);
   });
 
   test('each regression is due once, and only while it lasts', async () => {

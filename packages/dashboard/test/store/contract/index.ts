@@ -4,6 +4,7 @@ import { counting } from './counting.ts';
 import { issues } from './issues.ts';
 import { records } from './records.ts';
 import { retention } from './retention.ts';
+import { room } from './room.ts';
 import { text } from './text.ts';
 
 /** What every store must do. `openEmpty` gives a store with nothing in it, which is closed after the test. */
@@ -13,7 +14,7 @@ export function storeContract(openEmpty) {
     onTestFinished(() => store.close());
     return store;
   }
-  for (const [name, part] of Object.entries({ counting, issues, records, alerts, retention, text })) {
+  for (const [name, part] of Object.entries({ counting, issues, records, alerts, retention, room, text })) {
     describe(name, () => part(open));
   }
 }

@@ -66,7 +66,12 @@ export function records(open) {
   test('a closed store rejects with an Unavailable', async () => {
     const store = await open();
     await store.close();
-    for (const call of [() => store.ping(), () => add(store, event('1')), () => store.getIssue('a')]) {
+    for (const call of [
+      () => store.ping(),
+      () => store.probeWrite(),
+      () => add(store, event('1')),
+      () => store.getIssue('a'),
+    ]) {
       await expect(call()).rejects.toSatisfy((error) => hasError(error, Unavailable));
     }
   });

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ClickHouseLogLevel, createClient, type ClickHouseClient, type ClickHouseSettings } from '@clickhouse/client';
 import { StoreFailed } from '../../errors.ts';
 import type { Address } from './address.ts';
-import { toFailure } from './failure.ts';
-import { CLUSTER_SETTINGS, SETTINGS } from './settings.ts';
+import { alter } from './ddl.ts';
+import { isPassing, toFailure } from './failure.ts';
+import { CHANGE_SETTINGS, CLUSTER_SETTINGS, SETTINGS } from './settings.ts';
 
 /** The values of a statement's `{name:Type}` placeholders. */
 export type Params = Record<string, unknown>;
@@ -14,6 +16,30 @@ export interface DatabaseOptions {
   cluster?: string;
   /** How long a query or an insert may take. Upkeep gets thirty times as long, and a ping a quarter. */
   timeoutMs?: number;
+}
+
+/** What upkeep needs of a database. */
+export interface Upkeep extends Pick<Database, 'cluster' | 'rows' | 'run' | 'insert'> {
+  name: string;
+  /** Changes a table's storage on every node, and waits for that. */
+  alter(table: string, change: string, params?: Params): Promise<void>;
+}
+
+const LONGEST_PAUSE_MS = 100;
+
+/** Makes a request again for as long as it fails for a passing reason. */
+async function persist<Result>(
+  request: (signal: AbortSignal) => Promise<Result>,
+  signal: AbortSignal,
+): Promise<Result> {
+  for (;;) {
+    try {
+      return await request(signal);
+    } catch (error) {
+      if (!isPassing(error)) throw error;
+      await sleep(Math.random() * LONGEST_PAUSE_MS, undefined, { signal });
+    }
+  }
 }
 
 const closed = (): Error => new StoreFailed({ problem: 'the store is closed' });
@@ -41,6 +67,8 @@ export class Database {
       application: 'tracefault',
       request_timeout: 30 * timeoutMs,
       max_open_connections: 32,
+      // Long parameters go in the body, since a proxy takes only a few kilobytes of URL.
+      use_multipart_params_auto: true,
       // A busy event loop delays the timer that retires a connection before the server does.
       keep_alive: { eagerly_destroy_stale_sockets: true },
       // Its logger prints requests.
@@ -51,45 +79,36 @@ export class Database {
 
   /** The rows that a query gives. */
   rows<Row>(query: string, params: Params = {}, timeoutMs = this.timeoutMs): Promise<Row[]> {
-    return this.#call(timeoutMs, async (abort_signal) => {
-      const result = await this.#client.query({
-        query,
-        query_params: params,
-        format: 'JSONEachRow',
-        abort_signal,
-        clickhouse_settings: limitOf(timeoutMs),
-      });
-      // The client stops listening to the signal once the headers have come.
-      abort_signal.addEventListener('abort', () => result.close());
-      return result.json<Row>();
-    });
+    return this.#query(query, params, timeoutMs);
   }
 
   /** Runs a statement that gives no rows. */
   async run(query: string, params: Params = {}, timeoutMs = this.timeoutMs): Promise<void> {
-    const clickhouse_settings = limitOf(timeoutMs);
-    await this.#call(timeoutMs, (abort_signal) =>
-      this.#client.command({ query, query_params: params, abort_signal, clickhouse_settings }),
-    );
+    await this.#query(query, params, timeoutMs);
   }
 
   /** Inserts rows in one request. */
-  async insert(table: string, values: readonly object[]): Promise<void> {
+  async insert(table: string, values: readonly object[], timeoutMs = this.timeoutMs): Promise<void> {
     if (values.length === 0) return;
     // Replicated tables drop a block that they have seen before, but two equal blocks of touches are two changes.
     const clickhouse_settings = { insert_deduplication_token: randomUUID() };
-    await this.#call(this.timeoutMs, (abort_signal) =>
+    await this.#call(timeoutMs, (abort_signal) =>
       this.#client.insert({ table, values, format: 'JSONEachRow', abort_signal, clickhouse_settings }),
     );
   }
 
   /** The same database with the time limit of upkeep, which may scan much. */
-  get upkeep(): Pick<Database, 'cluster' | 'rows' | 'run' | 'insert'> {
+  get upkeep(): Upkeep {
+    const timeoutMs = 30 * this.timeoutMs;
     return {
+      name: this.#address.database,
       cluster: this.cluster,
-      rows: (query, params) => this.rows(query, params, 30 * this.timeoutMs),
-      run: (query, params) => this.run(query, params, 30 * this.timeoutMs),
-      insert: (table, values) => this.insert(table, values),
+      rows: (query, params) => this.rows(query, params, timeoutMs),
+      run: (query, params) => this.run(query, params, timeoutMs),
+      insert: (table, values) => this.insert(table, values, timeoutMs),
+      alter: async (table, change, params = {}) => {
+        await this.#query(`${alter(table, this.cluster)} ${change}`, params, timeoutMs, CHANGE_SETTINGS);
+      },
     };
   }
 
@@ -99,6 +118,22 @@ export class Database {
     // The client would open new connections for the requests that wait for one.
     for (const call of this.#calls) call.abort();
     await this.#client.close();
+  }
+
+  // Also for statements, because the client's `command` can only put parameters in the URL.
+  #query<Row>(query: string, params: Params, timeoutMs: number, settings?: ClickHouseSettings): Promise<Row[]> {
+    return this.#call(timeoutMs, async (abort_signal) => {
+      const result = await this.#client.query({
+        query,
+        query_params: params,
+        format: 'JSONEachRow',
+        abort_signal,
+        clickhouse_settings: { ...limitOf(timeoutMs), ...settings },
+      });
+      // The client stops listening to the signal once the headers have come.
+      abort_signal.addEventListener('abort', () => result.close());
+      return result.json<Row>();
+    });
   }
 
   async #call<Result>(timeoutMs: number, request: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
@@ -111,7 +146,7 @@ export class Database {
     });
     this.#calls.add(call);
     try {
-      return await Promise.race([request(call.signal), givenUp]);
+      return await Promise.race([persist(request, call.signal), givenUp]);
     } catch (error) {
       throw this.#isClosed ? closed() : toFailure(error, this.#address);
     } finally {
@@ -120,6 +155,3 @@ export class Database {
     }
   }
 }
-
-/** What upkeep needs of a database. */
-export type Upkeep = Database['upkeep'];

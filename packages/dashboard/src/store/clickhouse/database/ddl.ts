@@ -12,7 +12,7 @@ export interface Table {
 }
 
 /** The clause that runs a statement on every node. */
-export const onCluster = (cluster: string | undefined): string => (cluster ? ` ON CLUSTER '${cluster}'` : '');
+const onCluster = (cluster: string | undefined): string => (cluster ? ` ON CLUSTER '${cluster}'` : '');
 
 /** The table that holds the rows of `name`. */
 export const localName = (name: string, cluster: string | undefined): string => (cluster ? `${name}_local` : name);
@@ -20,6 +20,10 @@ export const localName = (name: string, cluster: string | undefined): string => 
 /** The start of a statement that changes a table's storage. */
 export const alter = (name: string, cluster: string | undefined): string =>
   `ALTER TABLE ${localName(name, cluster)}${onCluster(cluster)}`;
+
+/** The statement that creates a database unless it is there. */
+export const createDatabase = (name: string, cluster: string | undefined): string =>
+  `CREATE DATABASE IF NOT EXISTS \`${name}\`${onCluster(cluster)}`;
 
 /** The statements that create a table unless it is there. */
 export function createTable(table: Table, database: string, cluster: string | undefined): string[] {

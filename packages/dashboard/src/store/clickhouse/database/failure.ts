@@ -9,7 +9,17 @@ const REMEDIES: Record<string, string> = {
   UNKNOWN_USER: SIGN_IN,
   WRONG_PASSWORD: SIGN_IN,
   CLUSTER_DOESNT_EXIST: 'does not know that cluster; give --cluster a name from system.clusters',
+  NOT_ENOUGH_SPACE: 'has a full disk; free some space, or lower --retention-days or --retention-size',
+  TOO_MANY_PARTS: 'merges more slowly than it is written to; give it more disk speed, or put a Collector in front',
 };
+
+/** A replicated table takes one insert at a time, and a replica that is behind refuses to be read. */
+const PASSING = ['UNSATISFIED_QUORUM_FOR_PREVIOUS_WRITE', 'REPLICA_IS_NOT_IN_QUORUM'];
+
+/** Whether a statement has failed for something that is over in a moment. */
+export function isPassing(error: unknown): boolean {
+  return error instanceof ClickHouseError && PASSING.includes(error.type ?? '');
+}
 
 function explain(error: unknown, { username, password }: Address): string {
   const { message = '', code } = error as Partial<NodeJS.ErrnoException>;

@@ -1,7 +1,7 @@
 import { Invalid, Unavailable } from '@tracefault/core';
 import { checkCluster, parseAddress, type Address } from './address.ts';
 import { Database, type DatabaseOptions } from './database.ts';
-import { createTable, onCluster } from './ddl.ts';
+import { createDatabase, createTable } from './ddl.ts';
 import { MIGRATIONS_TABLE, MIGRATIONS } from './migrations.ts';
 import { TABLES } from './tables.ts';
 
@@ -11,14 +11,15 @@ async function ensureDatabase(address: Address, options: DatabaseOptions): Promi
   const { database } = address;
   try {
     const sql = 'SELECT 1 FROM system.databases WHERE name = {database:String}';
-    if ((await server.rows(sql, { database }, server.timeoutMs / 2)).length > 0 && !options.cluster) return;
-    await server.upkeep.run(`CREATE DATABASE IF NOT EXISTS \`${database}\`${onCluster(options.cluster)}`);
+    if ((await server.rows(sql, { database }, server.timeoutMs / 2)).length > 0) return;
+    await server.upkeep.run(createDatabase(database, options.cluster));
   } finally {
     await server.close();
   }
 }
 
-async function checkTables(db: Database, database: string, location: string): Promise<void> {
+/** Throws for a database that is not ours to use, and resolves to whether it has been used before. */
+async function checkTables(db: Database, database: string, location: string): Promise<boolean> {
   const sql = 'SELECT name, engine FROM system.tables WHERE database = {database:String}';
   const tables = await db.rows<{ name: string; engine: string }>(sql, { database });
   const migrations = tables.find(({ name }) => name === MIGRATIONS_TABLE.name);
@@ -30,14 +31,27 @@ async function checkTables(db: Database, database: string, location: string): Pr
     const [made, remedy] = db.cluster ? ['without', 'leave that out'] : ['with', 'give that again'];
     throw new Invalid(`${location} was created ${made} --cluster; ${remedy}, or name another database`);
   }
+  return migrations !== undefined;
 }
 
+async function readVersion(db: Database): Promise<number> {
+  const [row] = await db.rows<{ found: number }>(`SELECT max(version) AS found FROM ${MIGRATIONS_TABLE.name}`);
+  return row?.found ?? 0;
+}
+
+/** A database that is up to date is only read, since `ON CLUSTER` would wait for a replica that is down. */
 async function migrate(db: Database, { database, endpoint }: Address): Promise<void> {
   const location = `the database ${database} at ${endpoint}`;
-  await checkTables(db, database, location);
-  for (const statement of createTable(MIGRATIONS_TABLE, database, db.cluster)) await db.upkeep.run(statement);
-  const [row] = await db.rows<{ found: number }>(`SELECT max(version) AS found FROM ${MIGRATIONS_TABLE.name}`);
-  const found = row?.found ?? 0;
+  // A first start that was cut short may have reached only some nodes.
+  const unlessUnfinished = (error: Error): number => {
+    if (/UNKNOWN_(TABLE|DATABASE)|There is no table/.test(error.message)) return 0;
+    throw error;
+  };
+  const found = (await checkTables(db, database, location)) ? await readVersion(db).catch(unlessUnfinished) : 0;
+  if (found === 0) {
+    if (db.cluster) await db.upkeep.run(createDatabase(database, db.cluster));
+    for (const statement of createTable(MIGRATIONS_TABLE, database, db.cluster)) await db.upkeep.run(statement);
+  }
   if (found > MIGRATIONS.length) {
     throw new Unavailable(
       `${location} was written by a newer tracefault (schema ${found}; this one knows ${MIGRATIONS.length}) and is left untouched; upgrade tracefault, or name another database`,

@@ -1,6 +1,8 @@
 import type { Issue, IssueFilter, IssueQuery, IssueState, Page } from '../../issue.ts';
+import { HOUR } from '../../limits.ts';
+import { STATE } from '../../rules/state.ts';
 import type { Database, Params } from '../database/database.ts';
-import { digest, escape, micros, unescape } from '../database/values.ts';
+import { chunks, digest, escape, micros, unescape } from '../database/values.ts';
 import { KEPT } from './events.ts';
 import { summaries, type Column } from './summaries.ts';
 
@@ -20,8 +22,7 @@ const COLUMNS: Column[] = ['total', 'first', 'last', 'latest', 'releases', 'envi
 
 /** Selects the issues within `scope` that pass `where`. */
 export const selectIssues = (scope: string, where = 'true'): string => `
-  SELECT issue, count, first_seen, last_seen, texts, chosen_at,
-    multiIf(chosen = '', 'open', chosen = 'resolved' AND last_seen > chosen_at, 'regressed', chosen) AS state
+  SELECT issue, count, first_seen, last_seen, texts, chosen, chosen_at, ${STATE} AS state
   FROM (
     SELECT issue, count, first_seen, last_seen, if(newest.2 = '', (newest.1, kept.2, kept.3), newest) AS texts FROM (
       SELECT issue, sum(total) AS count, min(first) AS first_seen, max(last) AS last_seen, argMax(latest, hour) AS newest,
@@ -69,8 +70,8 @@ function filtered(filter: IssueFilter): { sql: string; params: Params } {
 }
 
 /** Answers `Store.getIssue`. */
-export async function getIssue(db: Database, id: string): Promise<Issue | undefined> {
-  const [row] = await db.rows<IssueRow>(selectIssues('issue = {id:String}'), { id: escape(id) });
+export async function getIssue(db: Database, id: string, timeoutMs?: number): Promise<Issue | undefined> {
+  const [row] = await db.rows<IssueRow>(selectIssues('issue = {id:String}'), { id: escape(id) }, timeoutMs);
   return row && toIssue(row);
 }
 
@@ -98,4 +99,22 @@ export async function countIssues(db: Database, filter: IssueFilter): Promise<Re
   const query = `SELECT state, count() AS n FROM (${sql}) GROUP BY state`;
   for (const { state, n } of await db.rows<{ state: IssueState; n: number }>(query, params)) counts[state] = n;
   return counts;
+}
+
+/** Answers `Store.findIssues`. */
+export async function findIssues(db: Database, all: readonly string[]): Promise<string[]> {
+  const sql = 'SELECT DISTINCT issue FROM touches WHERE issue IN {ids:Array(String)}';
+  const found: { issue: string }[] = [];
+  for (const ids of chunks(all.map(escape))) found.push(...(await db.rows<{ issue: string }>(sql, { ids })));
+  return found.map(({ issue }) => unescape(issue));
+}
+
+const NEW_ISSUES = `
+  SELECT service, uniqExact(issue) AS n FROM occurrences WHERE hour >= {hour:Int32} AND NOT retracted
+  AND issue IN (SELECT issue FROM touches GROUP BY issue HAVING min(hour) >= {hour:Int32}) GROUP BY service`;
+
+/** Answers `Store.countNewIssues`. */
+export async function countNewIssues(db: Database, since: number): Promise<Map<string, number>> {
+  const rows = await db.rows<{ service: string; n: number }>(NEW_ISSUES, { hour: since / HOUR });
+  return new Map(rows.map(({ service, n }) => [unescape(service), n]));
 }

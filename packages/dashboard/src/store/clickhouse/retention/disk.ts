@@ -1,5 +1,4 @@
 import type { Upkeep } from '../database/database.ts';
-import { alter } from '../database/ddl.ts';
 
 const seconds = (time: string): string => `toDateTime(intDiv(${time}, 1000000))`;
 
@@ -13,7 +12,7 @@ export async function setTtl(db: Upkeep, days: number): Promise<void> {
     spans: `${seconds('received')} + toIntervalDay(if(stage = 0, 1, ${Math.trunc(days)})) WHERE stage < 2`,
   };
   for (const [table, rule] of Object.entries(rules)) {
-    await db.run(`${alter(table, db.cluster)} MODIFY TTL ${rule} SETTINGS alter_sync = 0`);
+    await db.alter(table, `MODIFY TTL ${rule} SETTINGS alter_sync = 0, mutations_sync = 0`);
   }
 }
 
@@ -21,6 +20,6 @@ export async function setTtl(db: Upkeep, days: number): Promise<void> {
 export async function dropExpired(db: Upkeep, table: string, where: string, expired = 'true'): Promise<void> {
   const sql = `SELECT _partition_id AS part FROM ${table} WHERE ${where} GROUP BY part HAVING min(${expired})`;
   for (const { part } of await db.rows<{ part: string }>(sql)) {
-    await db.run(`${alter(table, db.cluster)} DROP PARTITION ID {part:String}`, { part });
+    await db.alter(table, 'DROP PARTITION ID {part:String}', { part });
   }
 }

@@ -1,6 +1,5 @@
 import { LIMITS } from '../../limits.ts';
 import type { Upkeep } from '../database/database.ts';
-import { alter } from '../database/ddl.ts';
 import { readMarks } from '../database/marks.ts';
 import { spreadsOf } from '../read/spreads.ts';
 import { summaries } from '../read/summaries.ts';
@@ -39,6 +38,6 @@ export async function eraseTexts(db: Upkeep, before: number): Promise<void> {
   for (const [table, change] of Object.entries(BLANKS)) {
     // A mutation is stored as text and run by each replica, so its numbers are written out.
     const expired = `hour < ${before} AND received < ${clock}`;
-    await db.run(`${alter(table, db.cluster)} UPDATE ${change} AND ${expired} SETTINGS mutations_sync = 1`);
+    await db.alter(table, `UPDATE ${change} AND ${expired}`);
   }
 }

@@ -1,14 +1,16 @@
-import { HOUR, LIMITS } from '../../limits.ts';
+import { wrap } from '@tracefault/core';
+import { LIMITS } from '../../limits.ts';
 import type { Retention } from '../../store.ts';
 import type { Upkeep } from '../database/database.ts';
-import { mark, readMarks, writeMarks } from '../database/marks.ts';
+import { mark, readMarks, writeMarks, type Marks } from '../database/marks.ts';
 import { DAY_MICROS, HOUR_MICROS, micros } from '../database/values.ts';
 import { hourOf } from '../write/rows.ts';
 import { dropExpired, setTtl } from './disk.ts';
 import { eraseTexts } from './erase.ts';
+import { removeSilent } from './remove.ts';
 import { rollUp } from './roll-up.ts';
 import { keepSamples } from './samples.ts';
-import { horizonForSize } from './size.ts';
+import { holdSize } from './size.ts';
 
 // Samples are taken before the TTL comes, even if every dashboard was down for a weekend.
 const GRACE_DAYS = 3;
@@ -21,35 +23,67 @@ const KEEP_SPANS = `
   WHERE stage = 0 AND received >= {from:Int64} AND received < {to:Int64}
   AND trace IN (SELECT trace FROM events WHERE received >= {from:Int64} - ${HOUR_MICROS} AND trace != '')`;
 
-async function expireEvents(db: Upkeep, horizon: number, clock: number): Promise<void> {
-  await keepSamples(db, horizon);
-  await writeMarks(db, { events: horizon, sampled: clock });
-  const midnight = `intDiv(${mark('events')}, ${DAY_MICROS}) * ${DAY_MICROS}`;
-  await dropExpired(db, 'events', `NOT lasting AND time < ${midnight}`, `received < ${mark('sampled')}`);
-  await dropExpired(db, 'spans', `stage = 1 AND received < ${midnight}`);
+/** What each step of a run is given. Times are stored ones, and `horizon` is the start of the oldest hour to keep. */
+interface Run {
+  db: Upkeep;
+  retention: Retention;
+  marks: Marks & { clock: number };
+  now: number;
+  horizon: number;
 }
 
-/** Answers `Store.expire`. Marks hide what has expired at once, and the disk is freed a partition at a time. */
-export async function expire(db: Upkeep, retention: Retention, now: number): Promise<void> {
-  const marks = await readMarks(db);
-  const hour = hourOf(micros(now));
-  await rollUp(db, hour);
+const MIDNIGHT = `intDiv(${mark('events')}, ${DAY_MICROS}) * ${DAY_MICROS}`;
+const WAITED_HOUR = `intDiv(${mark('spans')}, ${HOUR_MICROS}) * ${HOUR_MICROS}`;
 
-  const ttl = Math.min(Math.ceil(retention.days) + GRACE_DAYS, MAX_TTL_DAYS);
-  if (ttl !== marks.ttl) await setTtl(db, ttl).then(() => writeMarks(db, { ttl }));
+/** Marks hide what has expired at once, and the disk is freed a partition at a time. No step needs another to succeed. */
+const STEPS: Record<string, (run: Run) => Promise<void>> = {
+  'sum up finished hours': ({ db, now }) => rollUp(db, hourOf(now)),
 
-  const waited = Math.min(micros(now - LIMITS.spanWaitMs), marks.clock);
-  if (waited > marks.spans) {
+  async 'set the TTL'({ db, retention, marks }) {
+    const ttl = Math.min(Math.ceil(retention.days) + GRACE_DAYS, MAX_TTL_DAYS);
+    if (ttl === marks.ttl) return;
+    await setTtl(db, ttl);
+    await writeMarks(db, { ttl });
+  },
+
+  async 'keep the spans of errors'({ db, now, marks }) {
+    const waited = Math.min(now - micros(LIMITS.spanWaitMs), marks.clock);
+    if (waited <= marks.spans) return;
     await db.run(KEEP_SPANS, { from: marks.spans, to: waited });
     await writeMarks(db, { spans: waited });
-    const hourStart = `intDiv(${mark('spans')}, ${HOUR_MICROS}) * ${HOUR_MICROS}`;
-    await dropExpired(db, 'spans', `stage = 0 AND received < ${hourStart}`);
-  }
+  },
+  'drop the other spans': ({ db }) => dropExpired(db, 'spans', `stage = 0 AND received < ${WAITED_HOUR}`),
 
-  const byAge = hourOf(micros(Math.max(0, now - retention.days * 24 * HOUR))) * HOUR_MICROS;
-  const horizon = Math.min(Math.max(byAge, await horizonForSize(db, retention.bytes)), hour * HOUR_MICROS);
-  if (horizon > marks.events) await expireEvents(db, horizon, marks.clock);
+  async 'remove silent issues'({ db, retention: { issueDays }, now }) {
+    if (issueDays !== undefined) await removeSilent(db, hourOf(now - issueDays * DAY_MICROS) * HOUR_MICROS);
+  },
 
-  const before = Math.floor(Math.max(horizon, marks.events) / DAY_MICROS) * 24;
-  if (before > marks.erased) await eraseTexts(db, before).then(() => writeMarks(db, { erased: before }));
+  async 'keep samples'({ db, horizon, marks }) {
+    if (horizon <= marks.events) return;
+    await keepSamples(db, horizon);
+    await writeMarks(db, { events: horizon, sampled: marks.clock });
+  },
+  'drop old events': ({ db }) =>
+    dropExpired(db, 'events', `NOT lasting AND time < ${MIDNIGHT}`, `received < ${mark('sampled')}`),
+  'drop old spans': ({ db }) => dropExpired(db, 'spans', `stage = 1 AND received < ${MIDNIGHT}`),
+
+  async 'erase old texts'({ db, horizon, marks }) {
+    const before = Math.floor(Math.max(horizon, marks.events) / DAY_MICROS) * 24;
+    if (before <= marks.erased) return;
+    await eraseTexts(db, before);
+    await writeMarks(db, { erased: before });
+  },
+
+  'hold the size': ({ db, retention }) => holdSize(db, retention.bytes),
+};
+
+/** Answers `Store.expire`. */
+export async function expire(db: Upkeep, retention: Retention, nowMs: number): Promise<void> {
+  const now = micros(nowMs);
+  const horizon = hourOf(Math.max(0, now - retention.days * DAY_MICROS)) * HOUR_MICROS;
+  const run = { db, retention, marks: await readMarks(db), now, horizon };
+  const failures = new Map<string, Error>();
+  for (const [name, step] of Object.entries(STEPS)) await step(run).catch((error: Error) => failures.set(name, error));
+  const [first] = failures.values();
+  if (first) throw wrap(first, `cannot ${[...failures.keys()].join(', or ')}`);
 }

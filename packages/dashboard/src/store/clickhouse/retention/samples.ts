@@ -1,5 +1,5 @@
-import { thin } from '../../thin.ts';
 import { LIMITS } from '../../limits.ts';
+import { thin } from '../../rules/thin.ts';
 import type { Upkeep } from '../database/database.ts';
 import { chunks, digest, unescape } from '../database/values.ts';
 import { KEPT } from '../read/events.ts';
@@ -11,7 +11,8 @@ const CANDIDATES = `
   SELECT issue, arraySort(arrayDistinct(arrayConcat(
     [min(${ROW}), max(${ROW})], groupArrayIf(${ROW}, stage = 1), groupArraySample(${5 * LIMITS.samples}, 1)(${ROW})
   ))) AS candidates
-  FROM events FINAL WHERE time < {horizon:Int64} AND ${KEPT} GROUP BY issue HAVING min(stage) = 0`;
+  FROM events FINAL WHERE time < {horizon:Int64} AND (empty({only:Array(String)}) OR issue IN {only:Array(String)}) AND ${KEPT}
+  GROUP BY issue HAVING min(stage) = 0 OR count() > {keep:UInt32}`;
 
 const COPY_EVENTS = `
   INSERT INTO events (issue, time, id, rank, trace, terms, wanted, body, stage, lasting)
@@ -32,12 +33,17 @@ const RETRACT_SPANS = `
   INSERT INTO spans (trace, id, stage) SELECT trace, id, 3 FROM spans WHERE trace IN {traces:Array(String)} AND stage = 2
   AND trace NOT IN (SELECT trace FROM events FINAL WHERE trace IN {traces:Array(String)} AND ${KEPT})`;
 
-/** Copies each issue's first, last and a spread of the events before `horizon` to where nothing expires. */
-export async function keepSamples(db: Upkeep, horizon: number): Promise<void> {
-  const issues = await db.rows<{ issue: string; candidates: Candidate[] }>(CANDIDATES, { horizon });
+/** Copies the first, the last and a spread of the events before `horizon` to where nothing expires, for all issues or some. */
+export async function keepSamples(
+  db: Upkeep,
+  horizon: number,
+  keep: number = LIMITS.samples,
+  only: string[] = [],
+): Promise<void> {
+  const issues = await db.rows<{ issue: string; candidates: Candidate[] }>(CANDIDATES, { horizon, keep, only });
   const judged = issues.flatMap(({ issue, candidates }) => {
     const events = candidates.map(([time, id, rank, trace, stage]) => ({ issue, time, id, rank, trace, stage }));
-    const chosen = thin(events, LIMITS.samples);
+    const chosen = thin(events, keep);
     return events.map((event) => ({ event, isChosen: chosen.includes(event) }));
   });
   const added = judged.flatMap(({ event, isChosen }) => (isChosen && event.stage === 0 ? event : []));

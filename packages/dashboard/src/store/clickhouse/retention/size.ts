@@ -1,27 +1,61 @@
+import { planRoom, type Cut } from '../../rules/room.ts';
 import type { Upkeep } from '../database/database.ts';
-import { localName } from '../database/ddl.ts';
-import { HOUR_MICROS } from '../database/values.ts';
+import { readMarks } from '../database/marks.ts';
+import { HOUR_MICROS, chunks } from '../database/values.ts';
+import { KEPT } from '../read/events.ts';
+import { MOST_IDS, removeIssues, removeLoneSpans } from './remove.ts';
+import { keepSamples } from './samples.ts';
+import { measureUsage, readSizes } from './usage.ts';
 
-const BY_HOUR = `
-  SELECT intDiv(time, ${HOUR_MICROS}) AS hour, sum(size) AS bytes FROM events WHERE NOT lasting GROUP BY hour ORDER BY hour DESC`;
+/** Deleting rewrites parts, so a full store is cut to this part of its size. */
+const CUT_TO = 0.9;
 
-/** The time from which events, with their share of the spans, fit in `limit` bytes of disk. It is 0 if all do. */
-export async function horizonForSize(db: Upkeep, limit: number): Promise<number> {
-  const parts = db.cluster ? `cluster('${db.cluster}', system.parts)` : 'system.parts';
-  const [{ database }] = (await db.rows('SELECT currentDatabase() AS database')) as [{ database: string }];
-  // Waiting spans are left out: deleting events would not make them fewer.
-  const sql = `
-    SELECT sum(bytes_on_disk) AS used FROM ${parts}
-    WHERE active AND database = {database:String} AND table IN {tables:Array(String)} AND NOT startsWith(partition, '(0,')`;
-  const tables = ['events', 'spans'].map((name) => localName(name, db.cluster));
-  const [{ used }] = (await db.rows(sql, { database, tables })) as [{ used: number }];
-  if (used <= limit) return 0;
+/** No cut frees the counting rows of an issue that stays, so events give up at most this much of the size for them. */
+const COUNTING_SHARE = 1 / 2;
 
-  const hours = await db.rows<{ hour: number; bytes: number }>(BY_HOUR);
-  let room = (hours.reduce((sum, { bytes }) => sum + bytes, 0) * limit * 0.9) / used;
-  for (const { hour, bytes } of hours) {
-    room -= bytes;
-    if (room < 0) return (hour + 1) * HOUR_MICROS;
+const HORIZON = `
+  SELECT toInt64(quantileDeterministic({part:Float64})(time, cityHash64(id))) + 1 AS horizon
+  FROM events FINAL WHERE issue IN {ids:Array(String)} AND ${KEPT} HAVING count() > 0`;
+
+const OLDEST = 'issue IN {ids:Array(String)} AND time < {horizon:Int64} AND NOT lasting';
+
+async function cutEvents(db: Upkeep, { issues: all, samples, excess }: Cut): Promise<void> {
+  const spare = all.reduce((sum, { events, eventBytes }) => sum + (events - samples) * eventBytes, 0);
+  for (const issues of chunks(all, MOST_IDS)) {
+    const ids = issues.map(({ id }) => id);
+    // The samples stay, so the horizon lies that many events later.
+    const events = issues.reduce((sum, issue) => sum + issue.events, 0);
+    const part = 1 - (1 - Math.min(1, excess / spare)) * (1 - (samples * ids.length) / events);
+    const [found] = await db.rows<{ horizon: number }>(HORIZON, { ids, part });
+    if (!found) continue;
+    // What arrives from now on has had no chance to become a sample.
+    const params = { ids, horizon: found.horizon, clock: (await readMarks(db)).clock };
+    await keepSamples(db, found.horizon, samples, ids);
+    await db.alter('events', `DELETE WHERE ${OLDEST} AND received < {clock:Int64}`, params);
+    // For an hour, a fuller record of a deleted event still replaces its count.
+    await db.alter(
+      'records',
+      `DELETE WHERE ${OLDEST} AND received < toDateTime(intDiv({clock:Int64} - ${HOUR_MICROS}, 1000000))`,
+      params,
+    );
   }
-  return 0;
+}
+
+/** Deletes until the tables fit in about `bytes` of disk. */
+export async function holdSize(db: Upkeep, bytes: number): Promise<void> {
+  if (bytes === Infinity) return;
+  const sizes = await readSizes(db);
+  if (Object.values(sizes).reduce((sum, size) => sum + size) <= bytes) return;
+  const { usage, counting } = await measureUsage(db, sizes);
+  const room = bytes - Math.min(counting, bytes * COUNTING_SHARE);
+  // The rest may be rows that have expired, and leave the disk with their day.
+  if (usage.reduce((sum, issue) => sum + issue.bytes + issue.events * issue.eventBytes, 0) <= room) return;
+
+  const { removed, cuts } = planRoom(usage, room * CUT_TO);
+  await removeIssues(
+    db,
+    removed.map(({ id }) => id),
+  );
+  for (const cut of cuts) await cutEvents(db, cut);
+  if (removed.length + cuts.length > 0) await removeLoneSpans(db);
 }

@@ -1,4 +1,4 @@
-import type { StoredEvent } from '../../records.ts';
+import { fullest } from '../../rules/replacing.ts';
 import type { Store } from '../../store.ts';
 import type { Database } from '../database/database.ts';
 import { inherit } from './inherit.ts';
@@ -18,13 +18,6 @@ function touch(db: Database, rows: readonly Occurrence[]): Promise<void> {
 export async function writeOccurrences(db: Database, rows: readonly Occurrence[]): Promise<void> {
   await db.insert('occurrences', rows);
   await touch(db, rows);
-}
-
-/** Leaves out the records that a fuller one in the same batch outranks. */
-function fullest(events: readonly StoredEvent[]): StoredEvent[] {
-  const byId = new Map<string, StoredEvent>();
-  for (const event of events) if (event.rank > (byId.get(event.id)?.rank ?? -Infinity)) byId.set(event.id, event);
-  return [...byId.values()];
 }
 
 /**

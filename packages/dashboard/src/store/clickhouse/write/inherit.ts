@@ -1,3 +1,4 @@
+import { inheritance } from '../../rules/replacing.ts';
 import type { Database } from '../database/database.ts';
 import { chunks } from '../database/values.ts';
 import { summaries } from '../read/summaries.ts';
@@ -37,10 +38,14 @@ export async function inherit(
     const earlier = new Map(rows.map(({ issue, n }) => [issue, n]));
     for (const { issue, count = 0 } of batch) earlier.set(issue, (earlier.get(issue) ?? 0) - count);
     const living = new Set(rows.map(({ issue }) => issue));
-    const isEmptied = ({ record }: Outranked): boolean => !living.has(record.issue);
-    // Remapping takes many batches, and a new heir must not alert or show as open until the last.
-    const successors = moves.filter((move) => (earlier.get(move.heir) ?? 0) <= 0 && (move.unmapped || isEmptied(move)));
-    const heirs = [...new Set([...successors, ...moves.filter(isEmptied)])];
+    const inherited = ({ record, heir, unmapped }: Outranked): ReturnType<typeof inheritance> =>
+      inheritance({
+        wasUnmapped: unmapped > 0,
+        isEmptied: !living.has(record.issue),
+        isHeirNew: (earlier.get(heir) ?? 0) <= 0,
+      });
+    const successors = moves.filter((move) => inherited(move).announcement);
+    const heirs = moves.filter((move) => inherited(move).state);
     if (successors.length > 0) await db.run(ANNOUNCEMENTS, paramsOf(successors));
     if (heirs.length > 0) await db.run(STATES, paramsOf(heirs));
   }

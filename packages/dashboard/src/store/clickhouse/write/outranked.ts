@@ -18,7 +18,7 @@ export interface Outranked {
 // Among equal ranks the earliest wins, so that every process picks the same one.
 const RIVALS = `
   SELECT id, arraySort(r -> (-r.1, r.2, r.3), groupUniqArray((rank, time, issue))) AS rivals,
-    groupArray((rank, time, issue, trace, unmapped)) AS details, ${mark('events')} AS horizon
+    groupArray((rank, time, issue, trace, unmapped)) AS details, max(lasting) AS sampled, ${mark('events')} AS horizon
   FROM records WHERE key IN {keys:Array(UInt64)} GROUP BY id HAVING length(rivals) > 1`;
 
 type Rival = [rank: number, time: number, issue: string];
@@ -26,14 +26,15 @@ interface Row {
   id: string;
   rivals: [Rival, ...Rival[]];
   details: [...Rival, trace: string, unmapped: number][];
+  sampled: number;
   horizon: number;
 }
 
-function losersOf({ id, rivals: [winner], details, horizon }: Row): Outranked[] {
+function losersOf({ id, rivals: [winner], details, sampled, horizon }: Row): Outranked[] {
   return details
     .filter((record) => winner.some((value, index) => value !== record[index]))
     .map(([rank, time, issue, trace, unmapped]) => {
-      const lasting = Number(time < horizon + DAY_MICROS);
+      const lasting = Number(sampled || time < horizon + DAY_MICROS);
       return { record: { issue, time, id, rank }, trace, unmapped, lasting, heir: winner[2] };
     });
 }

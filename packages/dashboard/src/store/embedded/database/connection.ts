@@ -3,6 +3,8 @@ import Database from 'libsql';
 /** What can be bound. A list is bound as JSON, for `json_each`. */
 export type Value = string | number | Buffer | null | readonly Value[];
 
+const LOCK_WAIT_MS = 5000;
+
 // libsql cuts text at a NUL and replaces lone surrogates, so all text is stored with JSON's escapes.
 const PLAIN = /^[ !#-[\]-~]*$/;
 const escape = (text: string): string => (PLAIN.test(text) ? text : JSON.stringify(text).slice(1, -1));
@@ -28,7 +30,7 @@ export class Connection {
   };
 
   constructor(path: string) {
-    this.#database = new Database(path, { timeout: 5000 });
+    this.#database = new Database(path, { timeout: LOCK_WAIT_MS });
   }
 
   /** Runs statements that have no values. */
@@ -76,15 +78,20 @@ export class Connection {
     }
   }
 
-  /** Gives up to 256 free pages back to the file system. */
-  vacuum(): void {
+  /** Gives up to so many free pages back to the file system. */
+  vacuum(pages: number): void {
     // It frees a page for each row that is read.
-    this.#call('all', 'PRAGMA incremental_vacuum(256)', []);
+    this.#call('all', `PRAGMA incremental_vacuum(${pages})`, []);
   }
 
-  /** Moves the write-ahead log into the database file, and empties it. */
+  /** Moves the write-ahead log into the database file, and empties it. It does not wait for a reader, such as a backup. */
   checkpoint(): void {
-    this.row('PRAGMA wal_checkpoint(TRUNCATE)');
+    this.script('PRAGMA busy_timeout = 0');
+    try {
+      this.row('PRAGMA wal_checkpoint(TRUNCATE)');
+    } finally {
+      this.script(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}`);
+    }
   }
 
   /** Lets go of the database. libsql closes the file once the statements have been collected. */

@@ -1,10 +1,12 @@
 import { accessSync, closeSync, constants, existsSync, mkdirSync, openSync, readSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { Invalid } from '@tracefault/core';
 import { CorruptDatabase, FolderUnwritable, NewerDatabase } from '../../errors.ts';
 import { Connection } from './connection.ts';
-import { explain } from './failure.ts';
+import { explain, mayBeFull } from './failure.ts';
 import { APPLICATION_ID, MIGRATIONS } from './migrations.ts';
+import { releaseReserve } from './reserve.ts';
 
 // auto_vacuum only takes on an empty file, so it comes first. FULL syncs the log at every commit.
 const SETTINGS = `
@@ -70,6 +72,17 @@ function migrate(db: Connection): void {
 
 /** Opens or creates the database file, and brings its schema up to date. */
 export function openDatabase(location: string): Connection {
+  try {
+    return open(location);
+  } catch (error) {
+    // Even opening takes a little room.
+    if (!mayBeFull((error as Error).cause)) throw error;
+    releaseReserve(location);
+    return open(location);
+  }
+}
+
+function open(location: string): Connection {
   const found = readVersion(location);
   if (found > MIGRATIONS.length) throw new NewerDatabase({ location, found, known: MIGRATIONS.length });
   let db: Connection | undefined;
@@ -84,4 +97,18 @@ export function openDatabase(location: string): Connection {
     db?.close();
     throw explain(error, location);
   }
+}
+
+/** Opens a database that is there, without the right to write. A dashboard may be using it. */
+export function openForReading(location: string): Connection {
+  if (!existsSync(location)) throw new Invalid(`there is no ${location}; give --data the folder that serve has used`);
+  // Even a reader creates a log beside a database that has none, unless it is told that nobody writes.
+  const mode = existsSync(`${location}-wal`) ? 'mode=ro' : 'immutable=1&mode=ro';
+  try {
+    const db = new Connection(`${pathToFileURL(location).href}?${mode}`);
+    if (db.number('PRAGMA application_id') === APPLICATION_ID) return db;
+  } catch (error) {
+    throw explain(error, location);
+  }
+  throw new CorruptDatabase({ location });
 }

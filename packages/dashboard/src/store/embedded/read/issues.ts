@@ -1,11 +1,12 @@
 import type { Issue, IssueFilter, IssueQuery, IssueState, Page } from '../../issue.ts';
+import { STATE } from '../../rules/state.ts';
 import type { Connection, Value } from '../database/connection.ts';
 import { unpack } from '../database/packing.ts';
 import { termOf } from '../terms.ts';
 
 type Row = [n: number, id: string, service: string, count: number, state: IssueState, first: number, last: number];
 
-const COLUMNS = 'n, id, service, count, state, first_seen, last_seen';
+const COLUMNS = `n, id, service, count, ${STATE}, first_seen, last_seen`;
 const SORTS = { lastSeen: 'last_seen', firstSeen: 'first_seen', count: 'count' };
 
 const tallied = (kind: 'release' | 'environment', value: string): string => `(${value} IS NULL OR EXISTS (
@@ -51,7 +52,7 @@ export function listIssues(db: Connection, query: IssueQuery): Page<Issue> {
   const { states = null, sort, limit, from = { value: Infinity, id: '' } } = query;
   const sql = `
     SELECT ${COLUMNS} FROM issues
-    WHERE (?6 IS NULL OR state IN (SELECT value FROM json_each(?6))) AND (${SORTS[sort]}, id) < (?7, ?8) AND ${FILTER}
+    WHERE (?6 IS NULL OR ${STATE} IN (SELECT value FROM json_each(?6))) AND (${SORTS[sort]}, id) < (?7, ?8) AND ${FILTER}
     ORDER BY ${SORTS[sort]} DESC, id DESC LIMIT ?9`;
   const rows = db.rows<Row>(sql, ...valuesOf(query), states, from.value, from.id, limit + 1);
   const items = rows.slice(0, limit).map((row) => toIssue(db, row));
@@ -61,7 +62,18 @@ export function listIssues(db: Connection, query: IssueQuery): Page<Issue> {
 
 /** Answers `Store.countIssues`. */
 export function countIssues(db: Connection, filter: IssueFilter): Record<IssueState, number> {
-  const sql = `SELECT state, count(*) FROM issues WHERE ${FILTER} GROUP BY state`;
+  const sql = `SELECT ${STATE}, count(*) FROM issues WHERE ${FILTER} GROUP BY 1`;
   const counts = Object.fromEntries(db.rows<[IssueState, number]>(sql, ...valuesOf(filter)));
   return { open: 0, regressed: 0, resolved: 0, muted: 0, ...counts };
+}
+
+/** Answers `Store.findIssues`. */
+export function findIssues(db: Connection, ids: readonly string[]): string[] {
+  return db.list('SELECT json_quote(id) AS value FROM issues WHERE id IN (SELECT atom FROM json_each(?))', ids);
+}
+
+/** Answers `Store.countNewIssues`. */
+export function countNewIssues(db: Connection, since: number): Map<string, number> {
+  const sql = 'SELECT service, count(*) FROM issues WHERE first_seen >= ? GROUP BY service';
+  return new Map(db.rows<[string, number]>(sql, since));
 }

@@ -1,34 +1,40 @@
-import { HOUR, LIMITS } from '../../limits.ts';
+import { DAY, LIMITS } from '../../limits.ts';
 import type { Retention } from '../../store.ts';
 import type { Connection } from '../database/connection.ts';
-import { expireEvents, expireMap, expireSamples, expireSpans, expireTombstones, shrinkFile } from './steps.ts';
+import type { Reserve } from '../database/reserve.ts';
+import { Run, type Work } from './run.ts';
+import { holdSize } from './size.ts';
+import { REPEATS_FOR, eventsIn, expireSpans, expireTombstones, retireEvents, shrinkFile } from './steps.ts';
 
-/** Exporters send spans and logs apart, so even a full store lets spans wait this long for their error. */
-const SHORTEST_WAIT = 60_000;
+const OLD_EVENTS = 'SELECT n, issue FROM events WHERE ages_from < ? ORDER BY ages_from LIMIT ?';
+const SILENT_ISSUES = 'SELECT json_quote(id) AS value FROM issues WHERE last_seen < ? LIMIT 100';
 
-function usedBytes(db: Connection): number {
-  return (db.number('PRAGMA page_count') - db.number('PRAGMA freelist_count')) * db.number('PRAGMA page_size');
+function* expireIssues(run: Run, before: number): Work {
+  // A few at a time, so that an issue which has just recurred is no longer among them.
+  for (let ids; (ids = run.db.list<string>(SILENT_ISSUES, before)).length > 0;) yield* run.remove(ids);
 }
 
-/** Applies retention in short transactions, and yields after each so that requests are served in between. */
-export function* expire(db: Connection, { days, bytes }: Retention, now: number): Generator<void> {
-  const byAge = (): boolean =>
-    expireEvents(db, now - days * 24 * HOUR, now) ||
-    expireSpans(db, now - LIMITS.spanWaitMs) ||
-    expireTombstones(db, now);
-  // What is missed least goes first.
-  const bySize = (): boolean =>
-    usedBytes(db) > bytes &&
-    (expireSpans(db, now - SHORTEST_WAIT) ||
-      expireTombstones(db, now, HOUR) ||
-      expireMap(db, bytes / 2) ||
-      expireEvents(db, Infinity, now) ||
-      expireSamples(db, now));
-
-  while (db.transaction(() => byAge() || bySize())) yield;
-
-  const pages = db.number('PRAGMA page_count');
-  while (db.transaction(() => shrinkFile(db))) yield;
+/** Answers `Store.expire`. */
+export function* expire(db: Connection, reserve: Reserve, { days, bytes, issueDays }: Retention, now: number): Work {
+  const run = new Run(db, reserve, now);
+  const oldEvents = (most: number): [number, number][] => db.rows(OLD_EVENTS, now - days * DAY, eventsIn(most));
+  const steps = [
+    issueDays === undefined ? [] : expireIssues(run, now - issueDays * DAY),
+    run.repeat((most) => retireEvents(db, oldEvents(most), LIMITS.samples, now).length > 0),
+    run.repeat((most) => expireSpans(db, now - LIMITS.spanWaitMs, most)),
+    run.repeat((most) => expireTombstones(db, now - REPEATS_FOR, most)),
+    holdSize(run, bytes),
+    run.repeat((most) => shrinkFile(db, most)),
+  ];
+  const failures: unknown[] = [];
+  for (const step of steps) {
+    try {
+      yield* step;
+    } catch (error) {
+      failures.push(error);
+    }
+  }
   // The file itself only shrinks at a checkpoint.
-  if (db.number('PRAGMA page_count') < pages) db.checkpoint();
+  reserve.settle();
+  if (failures.length > 0) throw failures[0];
 }

@@ -1,25 +1,26 @@
-// Each step does a few milliseconds of work, and says whether it found any.
-import { HOUR, LIMITS } from '../../limits.ts';
+// Each step deletes or changes at most `most` rows, which is a few milliseconds of work, and says whether it found any.
+import { DAY } from '../../limits.ts';
+import { thin } from '../../rules/thin.ts';
 import type { Connection } from '../database/connection.ts';
 import { deleteEvent } from '../events.ts';
 import { noteTerms, writeTerms } from '../terms.ts';
 import { releaseTrace } from '../traces.ts';
-import { thin } from '../../thin.ts';
-
-const EVENTS_A_STEP = 50;
-const ROWS_A_STEP = 250;
+import { deleteIssue } from '../write/issue.ts';
 
 /** How long after it arrived an event may be sent again. */
-const REPEATS_FOR = 24 * HOUR;
+export const REPEATS_FOR = DAY;
 
-function thinSamples(db: Connection, issue: number, keep: number, now: number): void {
-  const sql = `
-    SELECT n, time, received FROM events INDEXED BY samples_by_issue
-    WHERE issue = ? AND ages_from IS NULL ORDER BY time, id`;
-  const samples = db.rows<[number, number, number]>(sql, issue).map(([n, time, received]) => ({ n, time, received }));
-  const kept = new Set(thin(samples, keep));
+/** An event costs as much as this many other rows. */
+const EVENT_ROWS = 5;
+
+/** How many events a step of `most` rows takes. */
+export const eventsIn = (most: number): number => Math.ceil(most / EVENT_ROWS);
+
+type Row = [n: number, time: number, received: number];
+
+function deleteEvents(db: Connection, issue: number, rows: readonly Row[], now: number): void {
   const terms = new Map<string, number>();
-  for (const { n, received } of samples.filter((sample) => !kept.has(sample))) {
+  for (const [n, , received] of rows) {
     const event = deleteEvent(db, n);
     noteTerms(terms, event, -1);
     releaseTrace(db, event.traceId, 0);
@@ -28,42 +29,72 @@ function thinSamples(db: Connection, issue: number, keep: number, now: number): 
   writeTerms(db, issue, terms);
 }
 
-/** Makes samples of the oldest events from before a time, and deletes the samples that their issues can spare. */
-export function expireEvents(db: Connection, before: number, now: number): boolean {
-  const sql = 'SELECT n, issue FROM events WHERE ages_from < ? ORDER BY ages_from LIMIT ?';
-  const rows = db.rows<[number, number]>(sql, before, EVENTS_A_STEP);
-  for (const [n] of rows) db.run('UPDATE events SET ages_from = NULL WHERE n = ?', n);
-  for (const issue of new Set(rows.map((row) => row[1]))) thinSamples(db, issue, LIMITS.samples, now);
-  return rows.length > 0;
+/** Deletes the samples that an issue has beyond `keep`, or `most` of them, and says how many. */
+export function thinSamples(db: Connection, issue: number, keep: number, now: number, most = Infinity): number {
+  const sql = `
+    SELECT n, time, received FROM events INDEXED BY samples_by_issue
+    WHERE issue = ? AND ages_from IS NULL ORDER BY time, id`;
+  const samples = db.rows<Row>(sql, issue).map((row) => ({ row, time: row[1] }));
+  const kept = new Set(thin(samples, Math.max(keep, samples.length - most)));
+  const spare = samples.flatMap((sample) => (kept.has(sample) ? [] : [sample.row]));
+  deleteEvents(db, issue, spare, now);
+  return spare.length;
 }
 
-/** Leaves a few issues only their first and latest sample. */
-export function expireSamples(db: Connection, now: number): boolean {
-  const sql = `
-    SELECT issue FROM events INDEXED BY samples_by_issue WHERE ages_from IS NULL
-    GROUP BY issue HAVING count(*) > 2 LIMIT 5`;
-  const rows = db.rows<[number]>(sql);
-  for (const [issue] of rows) thinSamples(db, issue, 2, now);
-  return rows.length > 0;
+/** Makes samples of events, of which each issue keeps `keep`. It gives how many events each has lost. */
+export function retireEvents(
+  db: Connection,
+  events: readonly [n: number, issue: number, ...unknown[]][],
+  keep: number,
+  now: number,
+): [issue: number, lost: number][] {
+  for (const [n] of events) db.run('UPDATE events SET ages_from = NULL WHERE n = ?', n);
+  return [...new Set(events.map(([, issue]) => issue))].map((issue) => [issue, thinSamples(db, issue, keep, now)]);
+}
+
+/** Deletes the events of some issues, and each issue once it has none. It says how many issues are gone. */
+export function removeIssues(db: Connection, ids: readonly string[], now: number, most: number): number {
+  let room = eventsIn(most);
+  for (const [index, id] of ids.entries()) {
+    const issue = db.number('SELECT n FROM issues WHERE id = ?', id);
+    const sql = 'SELECT n, time, received FROM events WHERE issue = ? ORDER BY time, id LIMIT ?';
+    const rows = db.rows<Row>(sql, issue, room + 1);
+    deleteEvents(db, issue, rows.slice(0, room), now);
+    if (rows.length > room) return index;
+    deleteIssue(db, issue);
+    room -= Math.max(1, rows.length);
+    if (room === 0) return index + 1;
+  }
+  return ids.length;
 }
 
 /** Of the spans that have waited since before a time, keeps those whose trace has an error and deletes the others. */
-export function expireSpans(db: Connection, before: number): boolean {
+export function expireSpans(db: Connection, before: number, most: number): boolean {
   const sql = `
     SELECT n, EXISTS (SELECT 1 FROM events WHERE trace_id = spans.trace_id) FROM spans
     WHERE waits_from < ? ORDER BY waits_from LIMIT ?`;
-  const rows = db.rows<[number, number]>(sql, before, ROWS_A_STEP);
+  const rows = db.rows<[number, number]>(sql, before, most);
   for (const [n, hasError] of rows) {
     db.run(hasError ? 'UPDATE spans SET waits_from = NULL WHERE n = ?' : 'DELETE FROM spans WHERE n = ?', n);
   }
   return rows.length > 0;
 }
 
-/** Forgets the oldest ids of deleted events that arrived before a time, by default those that no sender will repeat. */
-export function expireTombstones(db: Connection, now: number, keepMs = REPEATS_FOR): boolean {
+/** Forgets the oldest ids of deleted events that arrived before a time. */
+export function expireTombstones(db: Connection, before: number, most: number): boolean {
   const sql =
     'DELETE FROM tombstones WHERE id IN (SELECT id FROM tombstones WHERE received < ? ORDER BY received LIMIT ?)';
-  return db.run(sql, now - keepMs, ROWS_A_STEP).changes > 0;
+  return db.run(sql, before, most).changes > 0;
+}
+
+/** Forgets the filters' values beyond the `keep` of each kind that were seen last. */
+export function expireChoices(db: Connection, keep: number, most: number): boolean {
+  const sql = `
+    DELETE FROM choices WHERE (kind, value) IN (
+      SELECT kind, value FROM (SELECT *, row_number() OVER (PARTITION BY kind ORDER BY seen DESC) AS place FROM choices)
+      WHERE place > ? LIMIT ?
+    )`;
+  return db.run(sql, keep, most).changes > 0;
 }
 
 /** Deletes the oldest source map, if together they take more than `bytes`. */
@@ -73,8 +104,8 @@ export function expireMap(db: Connection, bytes: number): boolean {
 }
 
 /** Gives some free pages back to the file system. */
-export function shrinkFile(db: Connection): boolean {
+export function shrinkFile(db: Connection, most: number): boolean {
   if (db.number('PRAGMA freelist_count') === 0) return false;
-  db.vacuum();
+  db.vacuum(most);
   return true;
 }

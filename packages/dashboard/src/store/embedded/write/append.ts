@@ -1,5 +1,5 @@
 import type { Resource } from '../../../events/batch.ts';
-import type { StoredEvent } from '../../records.ts';
+import { fullest, inheritance } from '../../rules/replacing.ts';
 import type { Store } from '../../store.ts';
 import type { Connection } from '../database/connection.ts';
 import { deleteEvent, insertEvent, type Counted } from '../events.ts';
@@ -12,14 +12,6 @@ import { inheritAnnouncement, inheritState } from './state.ts';
 
 /** What `Store.append` takes. */
 export type Appended = Parameters<Store['append']>[0];
-
-function fullestOfEach(events: readonly StoredEvent[]): Iterable<StoredEvent> {
-  const fullest = new Map<string, StoredEvent>();
-  for (const event of events) {
-    if (event.rank > (fullest.get(event.id)?.rank ?? -Infinity)) fullest.set(event.id, event);
-  }
-  return fullest.values();
-}
 
 function startChange(db: Connection, { issueId, resource, time }: Counted): IssueChange {
   const found = db.row<[number]>('SELECT n FROM issues WHERE id = ?', issueId);
@@ -37,14 +29,13 @@ function noteChoices(db: Connection, resource: Resource, now: number): void {
 
 /** Hands on what is known of an issue to those that its events moved to, and deletes it if none is left. */
 function inherit(db: Connection, { issue, heirs }: IssueChange): void {
-  const isEmpty = db.number('SELECT count FROM issues WHERE n = ?', issue) <= 0;
-  for (const [heir, wasRemapped] of heirs) {
-    // Remapping takes many batches, and the heir must not alert or show as open until the last.
-    const isSuccessor = heir.isNew && (isEmpty || wasRemapped);
-    if (isSuccessor) inheritAnnouncement(db, issue, heir.issue);
-    if (isSuccessor || isEmpty) inheritState(db, issue, heir.issue);
+  const isEmptied = db.number('SELECT count FROM issues WHERE n = ?', issue) <= 0;
+  for (const [heir, wasUnmapped] of heirs) {
+    const { state, announcement } = inheritance({ wasUnmapped, isEmptied, isHeirNew: heir.isNew });
+    if (announcement) inheritAnnouncement(db, issue, heir.issue);
+    if (state) inheritState(db, issue, heir.issue);
   }
-  if (isEmpty) deleteIssue(db, issue);
+  if (isEmptied) deleteIssue(db, issue);
 }
 
 /** Answers `Store.append`, within a transaction. */
@@ -58,7 +49,7 @@ export function append(db: Connection, { events, spans }: Appended, now: number)
     return change;
   };
 
-  for (const event of fullestOfEach(events)) {
+  for (const event of fullest(events)) {
     // A tombstone outranks every record: what it counted for can no longer be taken back.
     const sql = 'SELECT n, rank FROM events WHERE id = ?1 UNION ALL SELECT 0, 9e999 FROM tombstones WHERE id = ?1';
     const known = db.row<[n: number, rank: number]>(sql, event.id);
@@ -71,7 +62,7 @@ export function append(db: Connection, { events, spans }: Appended, now: number)
     if (!replaced) continue;
     const former = changeOf(replaced);
     former.remove(replaced);
-    if (former !== change) former.heirs.set(change, replaced.wantedMaps.length > event.wantedMaps.length);
+    if (former !== change) former.heirs.set(change, former.heirs.get(change) || replaced.wantedMaps.length > 0);
     if (replaced.traceId !== event.traceId) releaseTrace(db, replaced.traceId, now);
   }
 

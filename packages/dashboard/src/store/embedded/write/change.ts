@@ -19,7 +19,7 @@ export class IssueChange {
   latest?: StoredEvent;
   /** The times of the events that were taken away. */
   readonly removed = new Set<number>();
-  /** The issues that its events moved to, and whether a source map moved them. */
+  /** The issues that its events moved to, and whether any was waiting for a source map. */
   readonly heirs = new Map<IssueChange, boolean>();
   readonly hours = new Map<number, number>();
   readonly terms = new Map<string, number>();

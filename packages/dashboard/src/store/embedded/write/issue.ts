@@ -1,6 +1,6 @@
 import { HOUR } from '../../limits.ts';
 import type { StoredEvent } from '../../records.ts';
-import { noteNewIssue, noteRegression } from '../alerts.ts';
+import { noteAlerts } from '../alerts.ts';
 import type { Connection } from '../database/connection.ts';
 import { pack } from '../database/packing.ts';
 import { readEvent } from '../events.ts';
@@ -61,11 +61,10 @@ export function writeIssue(db: Connection, change: IssueChange): void {
   if (latest && kept?.[1] === latest.id) writeHeading(db, issue, latest);
   else if (kept && (removed.size > 0 || change.isNew)) writeHeading(db, issue, readEvent(db, kept[0]));
 
-  if (change.isNew) noteNewIssue(db, issue);
-  noteRegression(db, issue);
+  noteAlerts(db, issue);
 }
 
-/** Deletes an issue whose every occurrence has moved to another. */
+/** Deletes an issue that has no events left. */
 export function deleteIssue(db: Connection, issue: number): void {
   db.run('DELETE FROM tallies WHERE spread IN (SELECT n FROM spreads WHERE issue = ?)', issue);
   db.run('DELETE FROM spreads WHERE issue = ?', issue);

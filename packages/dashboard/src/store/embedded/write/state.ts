@@ -1,5 +1,5 @@
 import type { ChosenState } from '../../issue.ts';
-import { reviewRegression } from '../alerts.ts';
+import { reviewAlerts } from '../alerts.ts';
 import type { Connection } from '../database/connection.ts';
 
 /** Answers `Store.setState`. */
@@ -7,7 +7,7 @@ export function setState(db: Connection, ids: readonly string[], state: ChosenSt
   for (const id of ids) {
     const issue = db.number('SELECT n FROM issues WHERE id = ?', id);
     db.run('UPDATE issues SET chosen = ?, chosen_at = ? WHERE n = ?', state, at, issue);
-    reviewRegression(db, issue);
+    reviewAlerts(db, issue);
   }
 }
 
@@ -24,5 +24,5 @@ export function inheritState(db: Connection, issue: number, heir: number): void 
   const sql = `
     UPDATE issues SET (chosen, chosen_at) = (SELECT chosen, chosen_at FROM issues WHERE n = ?)
     WHERE n = ? AND chosen_at IS NULL`;
-  if (db.run(sql, issue, heir).changes > 0) reviewRegression(db, heir);
+  if (db.run(sql, issue, heir).changes > 0) reviewAlerts(db, heir);
 }

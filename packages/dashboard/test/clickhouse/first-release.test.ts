@@ -1,0 +1,67 @@
+// Databases of both kinds that release 0.1 has really written, opened by today's dashboard.
+import { join } from 'node:path';
+import { beforeAll, expect, test, vi } from 'vitest';
+import { installApp, scratchFolder } from '../../../../e2e/install/scratch.ts';
+import { releasedTarballs } from '../../../../e2e/support/releases.ts';
+import { TRACE_ID, post, span, traces } from '../requests.ts';
+import { failure, folder, serve, webhook } from '../serving.ts';
+import { DAY, HOUR, times } from '../store/records.ts';
+import { clickhouse } from './engine.ts';
+
+const app = scratchFolder();
+const OLD = join(app, 'node_modules/@tracefault/dashboard/bin/tracefault.js');
+const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 200 });
+beforeAll(async () => installApp(app, await releasedTarballs('0.1.0')), 600_000);
+
+/** All that the API says of the stored issues, apart from what moves with the clock. */
+async function everything({ api }) {
+  const { issues, states } = await api('/issues');
+  const details = issues.map(async ({ id }) => {
+    const { series, ...issue } = await api(`/issues/${id}?range=30d`);
+    return [issue, series.counts.filter(Boolean), await api(`/issues/${id}/events?limit=200`)];
+  });
+  return [states, await Promise.all(details), await api(`/traces/${TRACE_ID}`), (await api('/overview')).releases];
+}
+
+test.for(['embedded', 'ClickHouse'])(
+  'the %s store of the first release opens whole, and announces nothing twice',
+  async (kind) => {
+    const hook = await webhook();
+    const flags = [
+      ...hook.flags,
+      '--retention-days',
+      '7',
+      ...(kind === 'embedded' ? [] : ['--store', clickhouse.database()]),
+    ];
+    const data = folder();
+    const first = await serve([...flags, '--retention-days', '30'], {}, data, OLD);
+    const errors = (type, count, from) =>
+      times(count, (n) => failure(type, { 'tracefault.id': type + n, user: `u${n % 3}` }, from + n * HOUR));
+    await first.send([...errors('Expired', 40, Date.now() - 20 * DAY), ...errors('Open', 20, Date.now() - DAY)], {
+      'service.name': 'shop',
+      'service.version': '1.0',
+    });
+    await first.send([failure('Muted'), failure('Regressed')]);
+    await post(`${first.url}/v1/traces`, traces([span()]));
+    await eventually(() => expect(hook.messages).toHaveLength(3));
+    const ids = Object.fromEntries((await first.api('/issues')).issues.map(({ type, id }) => [type, id]));
+    await first.patch(`/issues/${ids.Muted}`, { state: 'muted' });
+    await first.patch(`/issues/${ids.Regressed}`, { state: 'resolved' });
+    await first.send([failure('Regressed', {}, Date.now() + 10)]);
+    await eventually(() => expect(hook.messages).toHaveLength(4));
+    await first.stop();
+    // Its retention runs as it starts.
+    const second = await serve(flags, {}, data, OLD);
+    await eventually(async () => expect((await second.api(`/issues/${ids.Expired}/events`)).events).toHaveLength(12));
+    const before = await everything(second);
+    await second.stop();
+
+    const today = await serve([...flags, '--retention-size', '10MB'], {}, data);
+    expect(before[0]).toEqual({ open: 2, muted: 1, regressed: 1, resolved: 0 });
+    expect(await everything(today)).toEqual(before);
+    await today.send([...errors('Open', 1, Date.now() - DAY), failure('Regressed'), failure('Later')]);
+    await eventually(() => expect(hook.messages.slice(4)).toMatchObject([{ text: expect.stringContaining('Later') }]));
+    expect(await today.api(`/issues/${ids.Open}`)).toMatchObject({ count: 20 });
+    expect(today.output.stderr).toBe('');
+  },
+);

@@ -57,7 +57,7 @@ export class HealthMonitor {
       );
     }
     const failed = (await Promise.allSettled(probes)).find((probe) => probe.status === 'rejected');
-    if (failed) this.#onProblem(wrap(failed.reason, 'the health check failed')!);
+    if (failed) this.#onProblem(wrap(failed.reason, 'the health check failed'));
 
     const problems = { ...this.#problems };
     if (problems.reading ?? problems.writing) return { status: 'failing', problems };

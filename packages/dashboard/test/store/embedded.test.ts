@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import Database from 'libsql';
 import { expect, onTestFinished, test } from 'vitest';
 import { openEmbeddedStore } from '../../src/store/embedded/index.ts';
+import { bytesIn } from '../serving.ts';
 import { scratchFolder } from './folder.ts';
 import { add, DAY, event, found, HOUR, KEEP_ALL, kept, T, times } from './records.ts';
 
@@ -74,17 +75,27 @@ test('a batch that cannot be stored leaves nothing, and the next is stored', asy
 test('retention shrinks the folder, and lets events in while it runs', async () => {
   const dir = scratchFolder();
   const store = await open(dir);
-  const size = () => readdirSync(dir).reduce((sum, name) => sum + statSync(join(dir, name)).size, 0);
   await add(
     store,
     ...times(1000, (n) => event(`${n}`, { time: T - 9 * DAY + n, stacktrace: randomBytes(5000).toString('hex') })),
   );
-  expect(size()).toBeGreaterThan(5_000_000);
+  expect(bytesIn(dir)).toBeGreaterThan(5_000_000);
   const expiring = store.expire({ ...KEEP_ALL, days: 7 }, Date.now());
   await add(store, event('new'));
   expect((await kept(store)).length).toBeGreaterThan(500);
   await expiring;
-  expect(size()).toBeLessThan(600_000);
+  expect(bytesIn(dir)).toBeLessThan(600_000);
+});
+
+test('a flood between two runs of retention does not outgrow the size', async () => {
+  const dir = scratchFolder();
+  const store = await open(dir);
+  await store.expire({ ...KEEP_ALL, bytes: 4_000_000 }, Date.now());
+  for (let batch = 0; batch < 100; batch++) {
+    await add(store, ...times(50, (n) => event(`${batch} ${n}`, { stacktrace: randomBytes(1000).toString('hex') })));
+    expect(bytesIn(dir)).toBeLessThan(7_000_000);
+  }
+  expect(await store.getIssue('a')).toMatchObject({ count: 5000 });
 });
 
 test('source maps go, oldest first, only when they crowd out events', async () => {

@@ -1,5 +1,4 @@
 import { resolve } from 'node:path';
-import { setImmediate } from 'node:timers/promises';
 import { StoreFailed } from '../errors.ts';
 import type { Store } from '../store.ts';
 import { claimAlert, listDueAlerts, markAlerted } from './alerts.ts';
@@ -11,9 +10,9 @@ import { getEvent, listEvents, listEventsWanting } from './events.ts';
 import { getMap, putMap } from './maps.ts';
 import { countOverTime, getSpread, listChoices } from './read/aggregates.ts';
 import { countIssues, countNewIssues, findIssues, getIssue, listIssues } from './read/issues.ts';
-import { expire } from './retention/expire.ts';
+import { Schedule } from './retention/schedule.ts';
 import { getTrace } from './traces.ts';
-import { append, type Appended } from './write/append.ts';
+import { append } from './write/append.ts';
 import { setState } from './write/state.ts';
 
 type Operation<Args extends unknown[], Result> = (db: Connection, ...args: Args) => Result;
@@ -24,6 +23,7 @@ const promised = <T>(work: () => T): Promise<T> => new Promise((done) => done(wo
 function createStore(location: string): Store {
   const db = openDatabase(location);
   const reserve = new Reserve(db, location);
+  const schedule = new Schedule(db, reserve);
   let isOpen = true;
 
   function attempt<T>(work: () => T): T {
@@ -44,7 +44,10 @@ function createStore(location: string): Store {
 
   return {
     pace: { expireMs: 5000, appendMs: 0 },
-    append: write((_, batch: Appended) => append(db, batch, Date.now())),
+    async append(batch) {
+      await attempt(() => schedule.overdue());
+      await write(append)(batch, Date.now());
+    },
     listIssues: read(listIssues),
     countIssues: read(countIssues),
     getIssue: read(getIssue),
@@ -67,18 +70,16 @@ function createStore(location: string): Store {
     probeWrite: read(() => reserve.probe()),
 
     async expire(retention, now) {
-      const steps = expire(db, reserve, retention, now);
-      // Closing ends it early, and the next run goes on from there.
-      while (!attempt(() => steps.next()).done) {
-        await setImmediate();
-        if (!isOpen) return;
-      }
+      await attempt(() => schedule.run(retention, now)).catch((error: unknown) => {
+        throw explain(error, location);
+      });
     },
 
     close: () =>
       promised(() => {
         if (!isOpen) return;
         isOpen = false;
+        schedule.stop();
         try {
           db.checkpoint();
         } catch {

@@ -52,8 +52,11 @@ function worth({ lastSeen, count, isChosen }: Usage): number {
 /** How many of the first issues fit with their fewest events. One always does. */
 function fitting(issues: readonly Usage[], bytes: number): number {
   let room = bytes;
-  const over = issues.findIndex((issue) => (room -= least(issue)) < 0);
-  return over < 0 ? issues.length : Math.max(1, over);
+  for (const [index, issue] of issues.entries()) {
+    room -= least(issue);
+    if (room < 0) return Math.max(1, index);
+  }
+  return issues.length;
 }
 
 /** The most that each may have, if those who want less get what they want. */

@@ -4,6 +4,7 @@ import Database from 'libsql';
 export type Value = string | number | Buffer | null | readonly Value[];
 
 const LOCK_WAIT_MS = 5000;
+const LONGEST_LOG = 32 * 2 ** 20;
 
 // libsql cuts text at a NUL and replaces lone surrogates, so all text is stored with JSON's escapes.
 const PLAIN = /^[ !#-[\]-~]*$/;
@@ -76,6 +77,18 @@ export class Connection {
       if (this.#database.inTransaction) this.script('ROLLBACK');
       throw error;
     }
+  }
+
+  /** The bytes of the pages that hold something. */
+  usedBytes(): number {
+    return (this.number('PRAGMA page_count') - this.number('PRAGMA freelist_count')) * this.number('PRAGMA page_size');
+  }
+
+  /** Has the write-ahead log moved into the database whenever it has about so many bytes. */
+  limitLog(bytes = LONGEST_LOG): void {
+    const limit = Math.ceil(Math.min(bytes, LONGEST_LOG));
+    const pages = Math.ceil(limit / this.number('PRAGMA page_size'));
+    this.script(`PRAGMA wal_autocheckpoint = ${pages}; PRAGMA journal_size_limit = ${limit}`);
   }
 
   /** Gives up to so many free pages back to the file system. */

@@ -16,8 +16,6 @@ const SETTINGS = `
   PRAGMA foreign_keys = ON;
   PRAGMA cache_size = -16384;
   PRAGMA temp_store = MEMORY;
-  PRAGMA wal_autocheckpoint = 8000;
-  PRAGMA journal_size_limit = 33554432;
 `;
 
 /** Makes the folder and the file if need be, for their owner only, and reads the file's header. */
@@ -89,6 +87,7 @@ function open(location: string): Connection {
   try {
     db = new Connection(location);
     db.script(SETTINGS);
+    db.limitLog();
     if (found < MIGRATIONS.length) migrate(db);
     // Reads the schema, so that damage to it is found now.
     db.row('SELECT 1 FROM issues LIMIT 1');

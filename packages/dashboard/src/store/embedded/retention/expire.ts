@@ -11,7 +11,8 @@ const SILENT_ISSUES = 'SELECT json_quote(id) AS value FROM issues WHERE last_see
 
 function* expireIssues(run: Run, before: number): Work {
   // A few at a time, so that an issue which has just recurred is no longer among them.
-  for (let ids; (ids = run.db.list<string>(SILENT_ISSUES, before)).length > 0;) yield* run.remove(ids);
+  const next = (): string[] => run.db.list(SILENT_ISSUES, before);
+  for (let ids = next(); ids.length > 0; ids = next()) yield* run.remove(ids);
 }
 
 /** Answers `Store.expire`. */

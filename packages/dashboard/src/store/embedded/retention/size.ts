@@ -1,6 +1,5 @@
 import { HOUR, LIMITS } from '../../limits.ts';
 import { planRoom, type Cut } from '../../rules/room.ts';
-import type { Connection } from '../database/connection.ts';
 import type { Run, Work } from './run.ts';
 import {
   eventsIn,
@@ -31,10 +30,6 @@ const MAP_BYTES = 'SELECT total(length(body)) FROM maps';
 const BY_AGE = `
   SELECT n, issue, ages_from FROM events WHERE ages_from >= ?1 AND (ages_from > ?1 OR n > ?2) ORDER BY ages_from, n LIMIT ?3`;
 
-function usedBytes(db: Connection): number {
-  return (db.number('PRAGMA page_count') - db.number('PRAGMA freelist_count')) * db.number('PRAGMA page_size');
-}
-
 /** Has a step take the oldest of some rows, as many as make them too large for their share. */
 function* trim(run: Run, counted: string, bytes: number, share: number, step: (most: number) => boolean): Work {
   let surplus = bytes > share ? Math.ceil(run.db.number(counted) * (1 - share / bytes)) : 0;
@@ -46,7 +41,7 @@ function* trim(run: Run, counted: string, bytes: number, share: number, step: (m
 /** Frees what is missed least, and gives the bytes that then belong to no issue. */
 function* trimOthers(run: Run, bytes: number): Work<number> {
   const { db, now } = run;
-  const isFull = (): boolean => usedBytes(db) > bytes;
+  const isFull = (): boolean => db.usedBytes() > bytes;
   yield* run.repeat((most) => isFull() && expireSpans(db, now - SHORTEST_WAIT, most));
   yield* run.repeat((most) => isFull() && expireTombstones(db, now - HOUR, most));
   yield* run.repeat((most) => isFull() && expireChoices(db, LIMITS.choices, most));
@@ -88,9 +83,9 @@ function* cutEvents(run: Run, { issues, samples, excess }: Cut<RowUsage>): Work 
 /** Deletes until the database's pages fit in `bytes`. */
 export function* holdSize(run: Run, bytes: number): Work {
   const { db } = run;
-  for (let round = 0; round < MOST_ROUNDS && usedBytes(db) > bytes; round++) {
+  for (let round = 0; round < MOST_ROUNDS && db.usedBytes() > bytes; round++) {
     const others = yield* trimOthers(run, bytes);
-    const used = usedBytes(db);
+    const used = db.usedBytes();
     if (used <= bytes) return;
     const usage = yield* measureUsage(db);
     // The estimates only say who uses how much of what is really used.

@@ -70,7 +70,8 @@ function weighEvents(db: Connection, issues: readonly RowUsage[]): number {
 /** Estimates what each issue takes. */
 export function* measureUsage(db: Connection): Work<RowUsage[]> {
   const usage: RowUsage[] = [];
-  for (let rows; (rows = db.rows<IssueRow>(ISSUES, usage.at(-1)?.n ?? 0)).length > 0;) {
+  const next = (): IssueRow[] => db.rows(ISSUES, usage.at(-1)?.n ?? 0);
+  for (let rows = next(); rows.length > 0; rows = next()) {
     for (const [n, id, service, count, lastSeen, chosen, events, bytes] of rows) {
       usage.push({ n, id, service, count, lastSeen, isChosen: chosen > 0, events, bytes, eventBytes: 0 });
     }

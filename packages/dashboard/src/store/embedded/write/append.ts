@@ -11,7 +11,7 @@ import { writeSpreads } from './spread.ts';
 import { inheritAnnouncement, inheritState } from './state.ts';
 
 /** What `Store.append` takes. */
-export type Appended = Parameters<Store['append']>[0];
+type Appended = Parameters<Store['append']>[0];
 
 function startChange(db: Connection, { issueId, resource, time }: Counted): IssueChange {
   const found = db.row<[number]>('SELECT n FROM issues WHERE id = ?', issueId);

@@ -99,7 +99,7 @@ async function startDdlRelay(ports: number[], onDdl: (sql: string) => void) {
 }
 
 /** Starts one node, or several behind a relay. `ddl` collects the `ON CLUSTER` statements that they are sent. */
-export async function startNodes(count: number) {
+export async function startNodes(count: number, parent = tmpdir()) {
   const libraries = join(await installOnDemand({ chdb: '3.4.0' }), 'node_modules/@chdb');
   const library = join(libraries, readdirSync(libraries)[0], 'libchdb.so');
   const password = randomBytes(12).toString('hex');
@@ -110,7 +110,7 @@ export async function startNodes(count: number) {
   }
 
   const nodes = httpPorts.map((port, index) => {
-    const dir = mkdtempSync(join(tmpdir(), 'tracefault-clickhouse-'));
+    const dir = mkdtempSync(join(parent, 'tracefault-clickhouse-'));
     writeFileSync(join(dir, 'users.xml'), usersOf(password));
     writeFileSync(join(dir, 'config.xml'), configOf(dir, nativePorts, password));
     const place = [`--config-file=${join(dir, 'config.xml')}`, `--path=${join(dir, 'data')}`];

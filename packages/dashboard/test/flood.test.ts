@@ -33,8 +33,9 @@ test('a flood of different errors costs another service no event and no alert, a
   const digests = messages.filter(({ change }) => change === 'digest');
   expect(messages.length - digests.length).toBe(2);
   expect(digests[0]).toMatchObject({ service: 'noisy', url: `${server.url}/?service=noisy&sort=firstSeen` });
-  expect(digests[0].text).toContain(`|${digests[0].changes.length} new or regressed issues>`);
-  expect(digests[0].changes.length).toBeGreaterThanOrEqual(500);
+  expect(digests[0].text).toContain(`|${digests[0].count} new or regressed issues>`);
+  expect(digests[0].count).toBeGreaterThanOrEqual(500);
+  expect(digests[0].changes).toHaveLength(100);
   expect(server.output.stderr).toBe('');
 });
 

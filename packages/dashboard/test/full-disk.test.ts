@@ -1,27 +1,17 @@
-import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { rmSync, statfsSync, writeFileSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { useChromium } from '../../../e2e/support/browser.ts';
 import { expectAccessible } from '../../../e2e/support/pages.ts';
-import { failure, folder, serve } from './serving.ts';
+import { failure, serve } from './serving.ts';
+import { fillUp, freeOf, smallDisk } from './small-disk.ts';
 import { times } from './store/records.ts';
 
 const profile = useChromium();
 const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 200 });
 const MIB = 2 ** 20;
 
-function smallDisk({ skip }) {
-  const dir = folder();
-  const { status } = spawnSync('mount', ['-t', 'tmpfs', '-o', 'size=12m', 'tmpfs', dir]);
-  skip(status !== 0, 'mounting a small file system needs Linux and root');
-  onTestFinished(() => void spawnSync('umount', ['--lazy', dir]));
-  return dir;
-}
-
-const freeOf = (dir) => statfsSync(dir).bavail * statfsSync(dir).bsize;
-const fillUp = (dir) => expect(() => writeFileSync(join(dir, 'other'), Buffer.alloc(20 * MIB))).toThrow('ENOSPC');
 const bulky = (type) =>
   failure(type, { 'exception.stacktrace': randomBytes(1500).toString('hex'), user: randomBytes(8).toString('hex') });
 const send = async (server) => (await server.send(times(40, (n) => bulky(`E${n % 5}`)))).status;

@@ -28,6 +28,7 @@ export function createAnnouncer(
 ): (stopping: AbortSignal) => Promise<number> {
   const turns = new Turns();
   let failures = 0;
+  let refusal: Error | undefined;
   let held: { key: string; until: number } | undefined;
   // Sent, but not yet recorded: a store that cannot write just now must not cause a second message.
   let unmarked: string[] = [];
@@ -69,13 +70,15 @@ export function createAnnouncer(
         onOutcome(error);
         return wait;
       }
-      if (failure) onProblem(new Unavailable(`the webhook refused issue ${alert.issue.id}: ${failure.reason}`));
+      const what = turn.length > 1 ? `a digest of ${turn.length} alerts` : `issue ${alert.issue.id}`;
+      refusal = failure && new Unavailable(`the webhook refused ${what}: ${failure.reason}`);
+      if (refusal) onProblem(refusal);
       failures = 0;
       hasMore = true;
       turns.spend(turn, Date.now());
       await mark(...turn.map(({ key }) => key));
     }
-    onOutcome();
+    onOutcome(refusal);
     return hasMore ? 0 : POLL_MS;
   };
 }

@@ -5,6 +5,9 @@ import type { Turn } from './turns.ts';
 /** How many issues a digest's text names. */
 const SHOWN = 5;
 
+/** How many it lists for programs, whose servers refuse a large body. */
+const LISTED = 100;
+
 const HEADINGS = { new: 'New issue', regressed: 'Regressed issue' };
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '`': "'" };
 
@@ -30,8 +33,17 @@ function toDigest(alerts: Turn, dashboardUrl: string): object {
   if (alerts.length > SHOWN) lines.push(`and ${alerts.length - SHOWN} more`);
   const heading = `<${url.replaceAll('&', '&amp;')}|${alerts.length} new or regressed issues>`;
   const text = [heading, '```', ...[...lines, `in ${service}`].map(escape), '```'].join('\n');
-  const changes = alerts.map(({ key, change, issue }) => ({ key, change, issueId: issue.id }));
-  return { text, key: `digest:${key}`, change: 'digest', issueId: issue.id, url, service, changes };
+  const changes = alerts.slice(0, LISTED).map(({ key, change, issue }) => ({ key, change, issueId: issue.id }));
+  return {
+    text,
+    key: `digest:${key}`,
+    change: 'digest',
+    issueId: issue.id,
+    url,
+    service,
+    count: alerts.length,
+    changes,
+  };
 }
 
 /** The webhook's body. Slack reads `text`, and the other fields are for programs. */

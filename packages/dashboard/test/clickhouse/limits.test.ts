@@ -1,19 +1,20 @@
 // The limits that a server, or a proxy before it, has by default.
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, request as send } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
-import { add, DAY, event, found, KEEP_ALL, T, times } from '../store/records.ts';
+import { add, DAY, event, found, KEEP_ALL, kept, T, times } from '../store/records.ts';
 import { clickhouse, inside, open } from './engine.ts';
 
 /** A database's URL behind a proxy. `change` gets each request's URL and body, and may return a status to refuse it with. */
-async function behindProxy(database, change) {
+async function behindProxy(database, change, text = 'refused by the proxy') {
   const url = new URL(database);
   const target = { host: url.hostname, port: url.port, method: 'POST' };
   const proxy = createServer({ maxHeaderSize: 2 ** 20 }, async (request, response) => {
     const [asked, body] = [new URL(request.url, 'http://proxy'), await buffer(request)];
-    const refusal = change(asked, body);
-    if (refusal) return response.writeHead(refusal).end('refused by the proxy');
+    const refusal = await change(asked, body);
+    if (refusal) return response.writeHead(refusal).end(text);
     const [answer] = await once(
       send({ ...target, path: `/${asked.search}`, headers: request.headers }).end(body),
       'response',
@@ -78,4 +79,53 @@ test('a source map of nearly the largest size is kept', async () => {
   await store.putMap({ keys: ['id:a', 'release:1:/a.js'], text, time: T });
   expect(text.length).toBeGreaterThan(120 * 2 ** 20);
   expect((await store.getMap('id:a')).text === text).toBe(true);
+});
+
+test('a removal that was cut short is finished, and spares what has come since', async () => {
+  const url = clickhouse.database();
+  let isRefused = true;
+  const store = await open(
+    await behindProxy(url, (_, body) => isRefused && /TABLE occurrences DELETE/.test(body) && 403),
+  );
+  const [first] = old(1);
+  await add(store, ...old(20));
+  await expect(store.expire({ ...KEEP_ALL, issueDays: 8 }, Date.now())).rejects.toThrow('cannot remove issues');
+  await add(store, { ...first, id: 'again', time: T });
+  isRefused = false;
+  await store.expire(KEEP_ALL, Date.now());
+  expect([await found(store), await kept(store, first.issueId)]).toEqual([[first.issueId], ['again']]);
+  expect(await store.getIssue(first.issueId)).toMatchObject({ count: 1 });
+});
+
+test('a replica that says it is behind is asked again, and in the end for what it has', async () => {
+  let [isBehind, refusals] = [false, 0];
+  const behind = ({ searchParams }) =>
+    isBehind && searchParams.get('select_sequential_consistency') === '1' && ++refusals && 500;
+  const text = 'Code: 289. DB::Exception: Replica does not have a part. (REPLICA_IS_NOT_IN_QUORUM) (version 26.7)';
+  const store = await open(await behindProxy(clickhouse.database(), behind, text));
+  await add(store, event('1'));
+  isBehind = true;
+  expect(await found(store)).toEqual(['a']);
+  expect(refusals).toBeGreaterThan(1);
+});
+
+test('two processes that cut a full store at once take no more than one', async () => {
+  const url = clickhouse.database();
+  const [first, second] = [await open(url), await open(url)];
+  await add(
+    first,
+    ...times(1000, (n) => event(`${n}`, { time: T + n, stacktrace: randomBytes(5000).toString('base64') })),
+  );
+  // The second has measured, and waits until the first has cut.
+  const cut = (store) => store.expire({ ...KEEP_ALL, bytes: 2_500_000 }, Date.now());
+  let other;
+  const late = await open(
+    await behindProxy(
+      url,
+      async (_, body) => void (/count\(\) AS n FROM events FINAL/.test(body) && (await (other ??= cut(second)))),
+    ),
+  );
+  await cut(late);
+  expect(other).toBeDefined();
+  expect(await kept(first)).toSatisfy(({ length }) => length > 330 && length < 500);
 });

@@ -15,6 +15,9 @@ const SET_STATE = `
   INSERT INTO states (issue, chosen, chosen_at)
   SELECT DISTINCT issue, {state:String}, {at:Int64} FROM touches WHERE issue IN {ids:Array(String)}`;
 
+/** Rows that nothing reads, enough to reach each shard of a small cluster. */
+const PROBES = Array.from({ length: 32 }, (_, n) => ({ name: `probe:${n}` }));
+
 /** Opens the store in the ClickHouse database that `url` names. Any number of processes can share it. */
 export async function openClickHouseStore(url: string, options: DatabaseOptions = {}): Promise<Store> {
   const db = await openDatabase(url, options);
@@ -50,7 +53,7 @@ export async function openClickHouseStore(url: string, options: DatabaseOptions 
     async ping() {
       await getIssue(db, '', db.timeoutMs / 4);
     },
-    probeWrite: () => db.insert('marks', [{ name: 'probe' }], db.timeoutMs / 4),
+    probeWrite: () => db.insert('marks', PROBES, db.timeoutMs / 4),
     close: () => db.close(),
   };
 }

@@ -8,7 +8,10 @@ const issues = fc.array(
     count: fc.integer({ min: 1, max: 3 }),
     lastSeen: fc.nat(1e10),
     isChosen: fc.boolean(),
-    bytes: fc.integer({ min: 1, max: 500 }),
+    bytes: fc.oneof(
+      { arbitrary: fc.integer({ min: 1, max: 500 }), weight: 30 },
+      { arbitrary: fc.nat(400_000), weight: 1 },
+    ),
     events: fc.oneof(fc.nat(3), fc.nat(500)),
     eventBytes: fc.integer({ min: 1, max: 500 }),
   }),
@@ -25,7 +28,7 @@ test('what a plan leaves fits, and a store that fits loses nothing', () => {
       Math.min(excess, size(issues.map((issue) => ({ ...issue, bytes: 0, events: issue.events - samples })))),
     );
     const left = freed.reduce((rest, each) => rest - each, size(usage) - size(removed));
-    expect(left).toBeLessThanOrEqual(bytes + 1e-6);
+    if (usage.length - removed.length > 1) expect(left).toBeLessThanOrEqual(bytes + 1e-6);
     if (size(usage) <= bytes) expect(left).toBe(size(usage));
   });
 });
@@ -38,4 +41,27 @@ test('a service that uses less than an equal share loses nothing', () => {
       expect(size(usage.filter((issue) => issue.service === service))).toBeGreaterThan(bytes / 4 - 1500);
     }
   });
+});
+
+const issue = (id, fields) => ({
+  id,
+  service: 'shop',
+  count: 2,
+  lastSeen: 0,
+  bytes: 100,
+  events: 1,
+  eventBytes: 0,
+  ...fields,
+});
+
+test('an issue that is larger than a fair share goes, and no other with it', () => {
+  const heavy = issue('heavy', { service: 'worker', bytes: 8500, lastSeen: 9 });
+  const others = Array.from({ length: 20 }, (_, n) => issue(n, { service: `s${n % 2}` }));
+  expect(planRoom([heavy, ...others], 9500)).toEqual({ removed: [heavy], cuts: [] });
+});
+
+test('a service that is full of recurring issues still keeps a new one', () => {
+  const recurring = Array.from({ length: 200 }, (_, n) => issue(n, { lastSeen: n }));
+  const { removed } = planRoom([...recurring, issue('new', { count: 1, lastSeen: 1000 })], 10_000);
+  expect(removed).toEqual(recurring.slice(0, 101));
 });

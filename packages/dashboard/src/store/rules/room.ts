@@ -38,6 +38,12 @@ const FEWEST = 2;
 /** How much of the room issues may fill with those two, before whole issues go rather than other issues' events. */
 const ISSUES_SHARE = 3 / 4;
 
+/** The part of a service's share that goes to its latest issues, so that a new one stays until somebody has heard of it. */
+const LATEST_SHARE = 1 / 10;
+
+/** An issue that no cut brings within a fair share goes whole, unless it takes less than this part of the store. */
+const NEVER_TOO_LARGE = 1 / 50;
+
 const sum = <Item>(items: readonly Item[], of: (item: Item) => number): number =>
   items.reduce((total, item) => total + of(item), 0);
 const withEvents = (most: number) => (issue: Usage) => issue.bytes + Math.min(issue.events, most) * issue.eventBytes;
@@ -49,14 +55,14 @@ function worth({ lastSeen, count, isChosen }: Usage): number {
   return lastSeen + (count > 1 ? 7 * DAY : 0) + (isChosen ? 30 * DAY : 0);
 }
 
-/** How many of the first issues fit with their fewest events. One always does. */
-function fitting(issues: readonly Usage[], bytes: number): number {
+/** The issues that fit with their fewest events, taken in order. One that is too large keeps no later one out. */
+function fitting<Issue extends Usage>(issues: Iterable<Issue>, bytes: number): Issue[] {
   let room = bytes;
-  for (const [index, issue] of issues.entries()) {
-    room -= least(issue);
-    if (room < 0) return Math.max(1, index);
-  }
-  return issues.length;
+  return [...issues].filter((issue) => {
+    const fits = least(issue) <= room;
+    if (fits) room -= least(issue);
+    return fits;
+  });
 }
 
 /** The most that each may have, if those who want less get what they want. */
@@ -70,34 +76,51 @@ function fairLevel(wants: number[], bytes: number): number {
   return Infinity;
 }
 
-function cutService<Issue extends Usage>(issues: Issue[], share: number): { removed: Issue[]; cut: Cut<Issue> } {
+/** What a service keeps of its issues, the foremost first, within its share. */
+function cutService<Issue extends Usage>(issues: Issue[], share: number): Cut<Issue> & { kept: Issue[] } {
   const spare = sum(issues, whole) - sum(issues, least);
-  const kept = issues.slice(0, fitting(issues, Math.max(share * ISSUES_SHARE, share - spare)));
-  const excess = sum(kept, whole) - share;
+  const latest = fitting(
+    issues.toSorted((a, b) => b.lastSeen - a.lastSeen),
+    share * LATEST_SHARE,
+  );
+  const room = Math.max(share * ISSUES_SHARE, share - spare, least(issues[0]!));
+  const kept = fitting(new Set([issues[0]!, ...latest, ...issues]), room);
   // Samples may have half of what is left, so that recent events keep the rest.
   const hasRoomForSamples = sum(kept, withEvents(LIMITS.samples)) <= (share + sum(kept, least)) / 2;
   const samples = hasRoomForSamples ? LIMITS.samples : FEWEST;
-  const cut = { issues: kept.filter(({ events }) => events > samples), samples, excess };
-  return { removed: issues.slice(kept.length), cut };
+  return { kept, issues: kept.filter(({ events }) => events > samples), samples, excess: sum(kept, whole) - share };
+}
+
+/** The issues of each service that may keep any, the foremost first. */
+function contenders<Issue extends Usage>(usage: readonly Issue[], bytes: number): Issue[][] {
+  const servicesOf = (issues: Issue[]): Issue[][] => [...byService(issues, ({ service }) => service).values()];
+  const ranked = usage.toSorted((a, b) => worth(b) - worth(a));
+  const wants = servicesOf(ranked).map((issues) => sum(issues, whole));
+  const largest = Math.max(fairLevel(wants, bytes), bytes * NEVER_TOO_LARGE);
+  const services = servicesOf(ranked.filter((issue) => least(issue) <= largest));
+  // Each service keeps its foremost issue, unless the flood is one of services.
+  const foremost = services.map((issues) => issues[0]!);
+  const staying = new Set(sum(foremost, least) <= bytes ? foremost : fitting(foremost, bytes * ISSUES_SHARE));
+  // No size is so small that it empties the store.
+  return staying.size > 0 ? services.filter((issues) => staying.has(issues[0]!)) : [ranked.slice(0, 1)];
 }
 
 /** Decides what goes for issues to fit in `bytes`. A service loses nothing while it uses less than an equal share. */
 export function planRoom<Issue extends Usage>(usage: readonly Issue[], bytes: number): Plan<Issue> {
-  if (sum(usage, whole) <= bytes) return { removed: [], cuts: [] };
-  const ranked = usage.toSorted((a, b) => worth(b) - worth(a));
-  const all = [...byService(ranked, ({ service }) => service).values()];
-  // Each service keeps its foremost issue, unless the flood is one of services.
-  const foremost = all.map((issues) => issues[0]!);
-  const services = all.slice(0, fitting(foremost, bytes * ISSUES_SHARE));
+  if (usage.length === 0 || sum(usage, whole) <= bytes) return { removed: [], cuts: [] };
+  const services = contenders(usage, bytes);
   const floorOf = (issues: Usage[]): number => least(issues[0]!);
   const wantOf = (issues: Usage[]): number => sum(issues, whole) - floorOf(issues);
   const level = fairLevel(services.map(wantOf), bytes - sum(services, floorOf));
 
-  const plans = services.flatMap((issues) =>
-    wantOf(issues) > level ? cutService(issues, floorOf(issues) + level) : [],
+  const cuts = services
+    .filter((issues) => wantOf(issues) > level)
+    .map((issues) => cutService(issues, floorOf(issues) + level));
+  const kept = new Set(
+    [...services.filter((issues) => wantOf(issues) <= level), ...cuts.map((cut) => cut.kept)].flat(),
   );
   return {
-    removed: [...all.slice(services.length), ...plans.map(({ removed }) => removed)].flat(),
-    cuts: plans.map(({ cut }) => cut).filter(({ issues, excess }) => issues.length > 0 && excess > 0),
+    removed: usage.filter((issue) => !kept.has(issue)),
+    cuts: cuts.filter(({ issues, excess }) => issues.length > 0 && excess > 0),
   };
 }

@@ -14,6 +14,7 @@ export interface AlertRule {
   change: Alert['change'];
   when: string;
   key: string;
+  /** Its place among the others. It does not move with new events, so that all processes agree on the oldest. */
   time: string;
 }
 
@@ -25,7 +26,7 @@ export function alertRules(id: string, chosenAt: string): AlertRule[] {
       change: 'regressed',
       when: `${STATE} = 'regressed'`,
       key: `'regressed:' || ${id} || ':' || ${chosenAt}`,
-      time: 'last_seen',
+      time: 'chosen_at',
     },
   ];
 }

@@ -54,6 +54,18 @@ export function room(open) {
     expect((await store.listDueAlerts(5)).map(({ key }) => key)).toContain('new:i0');
   });
 
+  test("a few errors with heavy traces are their own service's burden, and cost it none of its small issues", async () => {
+    const store = await open();
+    await addQuiet(store);
+    const small = times(300, (n) => event(`small${n}`, { issueId: `i${n}`, resource: noisy, time: T - DAY }));
+    const traced = times(40, (n) => event(`${n}`, { issueId: 'loud', resource: noisy, time: T + n, traceId: `t${n}` }));
+    const spans = times(40, (n) => span(`t${n}`, '1', { name: randomBytes(100_000).toString('base64') }));
+    await store.append({ events: [...small, ...traced], spans });
+    await store.expire(LIMIT, Date.now() + HOUR);
+    expect([(await kept(store)).length, await countOf(store, 'noisy')]).toEqual([70, 301]);
+    expect(await kept(store, 'loud')).toSatisfy(({ length }) => length > 2 && length < 17);
+  });
+
   test('a flood of services leaves room for those whose errors recur', async () => {
     const store = await open();
     await addQuiet(store);

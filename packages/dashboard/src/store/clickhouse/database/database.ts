@@ -27,6 +27,9 @@ export interface Upkeep extends Pick<Database, 'cluster' | 'rows' | 'run' | 'ins
 
 const LONGEST_PAUSE_MS = 100;
 
+/** How long a replica that says it is behind is waited for. Some versions say so for good, once a partition is emptied. */
+const BEHIND_MS = 2000;
+
 /** Makes a request again for as long as it fails for a passing reason. */
 async function persist<Result>(
   request: (signal: AbortSignal) => Promise<Result>,
@@ -122,13 +125,16 @@ export class Database {
 
   // Also for statements, because the client's `command` can only put parameters in the URL.
   #query<Row>(query: string, params: Params, timeoutMs: number, settings?: ClickHouseSettings): Promise<Row[]> {
+    const patientUntil = Date.now() + BEHIND_MS;
+    let tries = 0;
     return this.#call(timeoutMs, async (abort_signal) => {
+      const consistency = tries++ > 0 && Date.now() > patientUntil ? { select_sequential_consistency: '0' } : {};
       const result = await this.#client.query({
         query,
         query_params: params,
         format: 'JSONEachRow',
         abort_signal,
-        clickhouse_settings: { ...limitOf(timeoutMs), ...settings },
+        clickhouse_settings: { ...limitOf(timeoutMs), ...settings, ...consistency },
       });
       // The client stops listening to the signal once the headers have come.
       abort_signal.addEventListener('abort', () => result.close());

@@ -3,13 +3,14 @@ import { StoreFailed } from '../../errors.ts';
 import type { Address } from './address.ts';
 
 const SIGN_IN = 'refused the user or password; check them in --store';
+const FULL = 'has a full disk; free a few MiB, which even deleting needs, and restart with a lower --retention-days';
 const REMEDIES: Record<string, string> = {
   AUTHENTICATION_FAILED: SIGN_IN,
   REQUIRED_PASSWORD: SIGN_IN,
   UNKNOWN_USER: SIGN_IN,
   WRONG_PASSWORD: SIGN_IN,
   CLUSTER_DOESNT_EXIST: 'does not know that cluster; give --cluster a name from system.clusters',
-  NOT_ENOUGH_SPACE: 'has a full disk; free some space, or lower --retention-days or --retention-size',
+  NOT_ENOUGH_SPACE: FULL,
   TOO_MANY_PARTS: 'merges more slowly than it is written to; give it more disk speed, or put a Collector in front',
 };
 
@@ -19,6 +20,11 @@ const PASSING = ['UNSATISFIED_QUORUM_FOR_PREVIOUS_WRITE', 'REPLICA_IS_NOT_IN_QUO
 /** Whether a statement has failed for something that is over in a moment. */
 export function isPassing(error: unknown): boolean {
   return error instanceof ClickHouseError && PASSING.includes(error.type ?? '');
+}
+
+/** Whether a call has failed for want of room. */
+export function isDiskFull(failure: unknown): boolean {
+  return (failure as Error).message.includes(FULL);
 }
 
 function explain(error: unknown, { username, password }: Address): string {

@@ -17,6 +17,8 @@ export const SETTINGS: ClickHouseSettings = {
   prefer_column_name_to_alias: 1,
   // An error must not arrive in the middle of an answer that began with 200.
   wait_end_of_query: 1,
+  // By default that answer waits in a file, and on a full disk it then comes as 200 with no rows.
+  http_response_buffer_size: String(256 * 2 ** 20),
   // A load balancer would take long upkeep for an idle connection. Node accepts about 75 of these headers.
   send_progress_in_http_headers: 1,
   http_headers_progress_interval_ms: '30000',
@@ -45,6 +47,8 @@ export const CHANGE_SETTINGS: ClickHouseSettings = {
   mutations_sync: '1',
   // Spans are deleted by a subquery on their own shard, which a replicated table refuses by default.
   allow_nondeterministic_mutations: 1,
+  // No shorter than a call of upkeep.
+  distributed_ddl_task_timeout: '600',
   // A replica that is down does it when it is back.
   distributed_ddl_output_mode: 'throw_only_active' as 'throw',
 };

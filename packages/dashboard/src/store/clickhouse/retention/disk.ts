@@ -1,4 +1,5 @@
 import type { Upkeep } from '../database/database.ts';
+import { isDiskFull } from '../database/failure.ts';
 
 const seconds = (time: string): string => `toDateTime(intDiv(${time}, 1000000))`;
 
@@ -21,5 +22,21 @@ export async function dropExpired(db: Upkeep, table: string, where: string, expi
   const sql = `SELECT _partition_id AS part FROM ${table} WHERE ${where} GROUP BY part HAVING min(${expired})`;
   for (const { part } of await db.rows<{ part: string }>(sql)) {
     await db.alter(table, 'DROP PARTITION ID {part:String}', { part });
+  }
+}
+
+const OLDEST_DAY = `
+  SELECT _partition_id AS part FROM events WHERE NOT lasting GROUP BY part HAVING max(time) < {horizon:Int64}
+  ORDER BY min(time) LIMIT 1`;
+
+/** A drop needs the least room. So while work fails on a full disk, the oldest day before `horizon` goes without samples. */
+export async function makingRoom(db: Upkeep, horizon: number, work: () => Promise<void>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    const [oldest] = isDiskFull(error) ? await db.rows<{ part: string }>(OLDEST_DAY, { horizon }) : [];
+    if (oldest) await db.alter('events', 'DROP PARTITION ID {part:String}', oldest);
+    // The disk is freed in the background, so the next run tries again.
+    throw error;
   }
 }

@@ -5,9 +5,9 @@ import type { Upkeep } from '../database/database.ts';
 import { mark, readMarks, writeMarks, type Marks } from '../database/marks.ts';
 import { DAY_MICROS, HOUR_MICROS, micros } from '../database/values.ts';
 import { hourOf } from '../write/rows.ts';
-import { dropExpired, setTtl } from './disk.ts';
+import { dropExpired, makingRoom, setTtl } from './disk.ts';
 import { eraseTexts } from './erase.ts';
-import { removeSilent } from './remove.ts';
+import { markSilent, removeMarked } from './remove.ts';
 import { rollUp } from './roll-up.ts';
 import { keepSamples } from './samples.ts';
 import { holdSize } from './size.ts';
@@ -54,14 +54,17 @@ const STEPS: Record<string, (run: Run) => Promise<void>> = {
   },
   'drop the other spans': ({ db }) => dropExpired(db, 'spans', `stage = 0 AND received < ${WAITED_HOUR}`),
 
-  async 'remove silent issues'({ db, retention: { issueDays }, now }) {
-    if (issueDays !== undefined) await removeSilent(db, hourOf(now - issueDays * DAY_MICROS) * HOUR_MICROS);
+  async 'remove issues'({ db, retention: { issueDays }, now, marks }) {
+    if (issueDays !== undefined) await markSilent(db, hourOf(now - issueDays * DAY_MICROS) * HOUR_MICROS, marks.clock);
+    await removeMarked(db);
   },
 
   async 'keep samples'({ db, horizon, marks }) {
     if (horizon <= marks.events) return;
-    await keepSamples(db, horizon);
-    await writeMarks(db, { events: horizon, sampled: marks.clock });
+    await makingRoom(db, horizon, async () => {
+      await keepSamples(db, horizon);
+      await writeMarks(db, { events: horizon, sampled: marks.clock });
+    });
   },
   'drop old events': ({ db }) =>
     dropExpired(db, 'events', `NOT lasting AND time < ${MIDNIGHT}`, `received < ${mark('sampled')}`),

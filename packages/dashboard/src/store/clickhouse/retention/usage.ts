@@ -1,4 +1,3 @@
-import { LIMITS } from '../../limits.ts';
 import type { Usage } from '../../rules/room.ts';
 import type { Upkeep } from '../database/database.ts';
 import { localName } from '../database/ddl.ts';
@@ -35,39 +34,42 @@ export async function readSizes(db: Upkeep): Promise<Sizes> {
   return Object.fromEntries(rows.map(({ name, n }) => [name, n * bytesOf(name)])) as Sizes;
 }
 
+// A trace belongs to its last event.
 const ISSUES = `
-  SELECT issue, count, last_seen, state, texts.1 AS service, kept, text FROM (${selectIssues('true')}) AS listed
-  LEFT JOIN (SELECT issue, count() AS kept, sum(size) AS text FROM events FINAL WHERE ${KEPT} GROUP BY issue) AS held USING (issue)`;
-type Row = Pick<IssueRow, 'issue' | 'count' | 'last_seen' | 'state'> & { service: string; kept: number; text: number };
+  SELECT listed.issue AS issue, count, last_seen, state, texts.1 AS service, kept, event_text, span_text, counted
+  FROM (${selectIssues('true')}) AS listed
+  LEFT JOIN (SELECT issue, count() AS kept, sum(size) AS event_text FROM events FINAL WHERE ${KEPT} GROUP BY issue) AS held
+    ON held.issue = listed.issue
+  LEFT JOIN (
+    SELECT owner, sum(text) AS span_text
+    FROM (SELECT trace, sum(length(body)) AS text FROM spans WHERE stage > 0 GROUP BY trace) AS traces
+    JOIN (SELECT trace, argMax(issue, time) AS owner FROM events FINAL WHERE ${KEPT} GROUP BY trace) AS owners USING (trace)
+    GROUP BY owner
+  ) AS traced ON traced.owner = listed.issue
+  LEFT JOIN (SELECT CAST(issue AS String) AS name, count() AS counted FROM occurrences GROUP BY name) AS counting
+    ON counting.name = listed.issue`;
 
-/**
- * Estimates what each issue takes, under its stored id. `counting` is what the issues' further occurrences take, whose
- * rows keep counts exact and go only with their issue.
- */
-export async function measureUsage(db: Upkeep, sizes: Sizes): Promise<{ usage: Usage[]; counting: number }> {
+const TOTALS = `
+  SELECT (SELECT sum(size) FROM events) AS event_text, (SELECT sum(length(body)) FROM spans WHERE stage > 0) AS span_text,
+    (SELECT count() FROM occurrences) AS counted`;
+
+type Amounts = Record<'event_text' | 'span_text' | 'counted', number>;
+type Row = Pick<IssueRow, 'issue' | 'count' | 'last_seen' | 'state'> & Amounts & { service: string; kept: number };
+
+/** Estimates what each issue takes, under its stored id. The rows that keep its count exact go only with it. */
+export async function measureUsage(db: Upkeep, sizes: Sizes): Promise<Usage[]> {
   const rows = await db.rows<Row>(ISSUES);
-  const [all] = await db.rows<{ text: number }>('SELECT sum(size) AS text FROM events');
-  const [counted] = await db.rows<{ n: number }>('SELECT count() AS n FROM occurrences');
-  const textBytes = (sizes.events + sizes.spans) / Math.max(1, all!.text);
-  const issueBytes = (sizes.hours + sizes.touches + sizes.remains) / rows.length;
-  const occurrenceBytes = (sizes.occurrences + sizes.records) / Math.max(1, counted!.n);
-  const own = ({ count }: Row): number => Math.min(count, LIMITS.samples);
-  const usage = rows.map((row) => ({
+  const [totals] = await db.rows<Amounts>(TOTALS);
+  const part = (row: Row, amount: keyof Amounts): number => row[amount] / Math.max(1, totals![amount]);
+  const summaryBytes = (sizes.hours + sizes.touches + sizes.remains) / rows.length;
+  return rows.map((row) => ({
     id: row.issue,
     service: row.service,
     count: row.count,
     lastSeen: row.last_seen / 1000,
     isChosen: row.state !== 'open',
-    bytes: issueBytes + own(row) * occurrenceBytes,
+    bytes: summaryBytes + part(row, 'counted') * (sizes.occurrences + sizes.records),
     events: row.kept,
-    eventBytes: (row.text * textBytes) / Math.max(1, row.kept),
+    eventBytes: (part(row, 'event_text') * sizes.events + part(row, 'span_text') * sizes.spans) / Math.max(1, row.kept),
   }));
-  return {
-    usage,
-    counting:
-      Math.max(
-        0,
-        rows.reduce((left, row) => left - own(row), counted!.n),
-      ) * occurrenceBytes,
-  };
 }

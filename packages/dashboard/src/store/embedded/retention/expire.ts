@@ -4,15 +4,23 @@ import type { Connection } from '../database/connection.ts';
 import type { Reserve } from '../database/reserve.ts';
 import { Run, type Work } from './run.ts';
 import { holdSize } from './size.ts';
-import { REPEATS_FOR, eventsIn, expireSpans, expireTombstones, retireEvents, shrinkFile } from './steps.ts';
+import {
+  REPEATS_FOR,
+  eventsIn,
+  expireSpans,
+  expireTombstones,
+  removeIssues,
+  retireEvents,
+  shrinkFile,
+} from './steps.ts';
 
 const OLD_EVENTS = 'SELECT n, issue FROM events WHERE ages_from < ? ORDER BY ages_from LIMIT ?';
-const SILENT_ISSUES = 'SELECT json_quote(id) AS value FROM issues WHERE last_seen < ? LIMIT 100';
+const SILENT_ISSUES = 'SELECT json_quote(id) AS value FROM issues WHERE last_seen < ? LIMIT ?';
 
-function* expireIssues(run: Run, before: number): Work {
-  // A few at a time, so that an issue which has just recurred is no longer among them.
-  const next = (): string[] => run.db.list(SILENT_ISSUES, before);
-  for (let ids = next(); ids.length > 0; ids = next()) yield* run.remove(ids);
+function expireIssues({ db, now }: Run, before: number, most: number): boolean {
+  const ids = db.list<string>(SILENT_ISSUES, before, eventsIn(most));
+  removeIssues(db, ids, now, most);
+  return ids.length > 0;
 }
 
 /** Answers `Store.expire`. */
@@ -20,7 +28,7 @@ export function* expire(db: Connection, reserve: Reserve, { days, bytes, issueDa
   const run = new Run(db, reserve, now);
   const oldEvents = (most: number): [number, number][] => db.rows(OLD_EVENTS, now - days * DAY, eventsIn(most));
   const steps = [
-    issueDays === undefined ? [] : expireIssues(run, now - issueDays * DAY),
+    issueDays === undefined ? [] : run.repeat((most) => expireIssues(run, now - issueDays * DAY, most)),
     run.repeat((most) => retireEvents(db, oldEvents(most), LIMITS.samples, now).length > 0),
     run.repeat((most) => expireSpans(db, now - LIMITS.spanWaitMs, most)),
     run.repeat((most) => expireTombstones(db, now - REPEATS_FOR, most)),

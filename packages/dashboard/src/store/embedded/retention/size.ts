@@ -42,9 +42,10 @@ function* trim(run: Run, counted: string, bytes: number, share: number, step: (m
 function* trimOthers(run: Run, bytes: number): Work<number> {
   const { db, now } = run;
   const isFull = (): boolean => db.usedBytes() > bytes;
-  yield* run.repeat((most) => isFull() && expireSpans(db, now - SHORTEST_WAIT, most));
-  yield* run.repeat((most) => isFull() && expireTombstones(db, now - HOUR, most));
-  yield* run.repeat((most) => isFull() && expireChoices(db, LIMITS.choices, most));
+  const isNearlyFull = (): boolean => db.usedBytes() > bytes * CUT_TO;
+  yield* run.repeat((most) => isNearlyFull() && expireSpans(db, now - SHORTEST_WAIT, most));
+  yield* run.repeat((most) => isNearlyFull() && expireTombstones(db, now - HOUR, most));
+  yield* run.repeat((most) => isNearlyFull() && expireChoices(db, LIMITS.choices, most));
   yield* run.repeat(() => isFull() && expireMap(db, bytes * SHARES.maps));
   if (!isFull()) return 0;
   const waiting = 'SELECT count(*) FROM spans WHERE waits_from IS NOT NULL';
@@ -61,6 +62,7 @@ function* trimOthers(run: Run, bytes: number): Work<number> {
 function* cutEvents(run: Run, { issues, samples, excess }: Cut<RowUsage>): Work {
   const { db, now } = run;
   const eventBytes = new Map(issues.map(({ n, eventBytes }) => [n, eventBytes]));
+  const heaviest = issues.reduce((most, { eventBytes }) => Math.max(most, eventBytes), 0);
   let left = excess;
   for (const { n, eventBytes } of samples < LIMITS.samples ? issues : []) {
     for (let lost = 1; lost > 0 && left > 0; left -= lost * eventBytes) {
@@ -69,8 +71,8 @@ function* cutEvents(run: Run, { issues, samples, excess }: Cut<RowUsage>): Work 
   }
   for (let [age, n] = [-Infinity, 0]; left > 0;) {
     const { last, losses } = yield* run.step((most) => {
-      const wanted = Math.min(eventsIn(most), Math.ceil(left / issues[0]!.eventBytes));
-      const page = db.rows<[n: number, issue: number, age: number]>(BY_AGE, age, n, 2 * wanted);
+      const wanted = Math.min(eventsIn(most), Math.ceil(left / heaviest));
+      const page = db.rows<[n: number, issue: number, age: number]>(BY_AGE, age, n, most);
       const own = page.filter(([, issue]) => eventBytes.has(issue)).slice(0, wanted);
       return { last: own[wanted - 1] ?? page.at(-1), losses: retireEvents(db, own, samples, now) };
     });

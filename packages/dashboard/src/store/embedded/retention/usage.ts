@@ -1,6 +1,5 @@
-// SQLite cannot say whose its pages are. So rows are counted, and a few events of each service are weighed.
+// SQLite cannot say whose its pages are. So the rows of each issue are summed up.
 import type { Usage } from '../../rules/room.ts';
-import { byService } from '../../rules/services.ts';
 import type { Connection } from '../database/connection.ts';
 import { readBody } from '../events.ts';
 import type { Work } from './run.ts';
@@ -17,14 +16,15 @@ export const ROW_BYTES = {
   tombstone: 110,
 };
 
-const WEIGHED = 50;
+/** How many events of an issue are opened, for what their rows do not tell. */
+const OPENED = 8;
 
 const ISSUES = `
   SELECT n, id, service, count, last_seen, chosen != 'open', (SELECT count(*) FROM events WHERE issue = issues.n),
     ${ROW_BYTES.issue} + (SELECT length(searchable) + length(body) FROM headings WHERE issue = issues.n)
     + (SELECT total(${ROW_BYTES.spread} + size * ${ROW_BYTES.tally}) FROM spreads WHERE issue = issues.n)
     + (SELECT count(*) * ${ROW_BYTES.hour} FROM hours WHERE issue = issues.n)
-  FROM issues WHERE n > ? ORDER BY n LIMIT 200`;
+  FROM issues WHERE n > ? ORDER BY n LIMIT 50`;
 type IssueRow = [
   n: number,
   id: string,
@@ -36,50 +36,57 @@ type IssueRow = [
   bytes: number,
 ];
 
-const EVENT = `
-  SELECT n, (SELECT length(body) FROM bodies WHERE event = picked.n) + (
-    SELECT total(length(body) + ${ROW_BYTES.span}) FROM spans WHERE trace_id = picked.trace_id AND waits_from IS NULL
-  ) / max(1, (SELECT count(*) FROM events WHERE trace_id = picked.trace_id))
-  FROM events AS picked WHERE n = (SELECT n FROM events WHERE issue = ? ORDER BY time, id LIMIT 1 OFFSET ?)`;
+/** For a page of rows, each gives the last one's number, an issue and its bytes. A trace belongs to its last event. */
+const ROWS = [
+  `SELECT max(n), issue, total(bytes) FROM (
+    SELECT n, issue, length(body) + ${ROW_BYTES.event} AS bytes FROM events JOIN bodies ON event = n WHERE n > ? ORDER BY n LIMIT 500
+  ) GROUP BY issue ORDER BY 1`,
+  `SELECT max(n), issue, total(bytes) FROM (
+    SELECT n, (SELECT issue FROM events WHERE trace_id = spans.trace_id ORDER BY events.n DESC) AS issue,
+      iif(waits_from IS NULL, length(body) + ${ROW_BYTES.span}, 0) AS bytes
+    FROM spans WHERE n > ? ORDER BY n LIMIT 500
+  ) GROUP BY issue ORDER BY 1`,
+];
+const EVENT = 'SELECT n FROM events WHERE issue = ? ORDER BY time, id LIMIT 1 OFFSET ?';
 const STACK = 'SELECT (length(body) + 100.0) / uses FROM stacks JOIN stack_uses USING (name) WHERE name = ?';
 
 /** An issue's usage, with its row. */
 export type RowUsage = Usage & { n: number };
 
-/** The bytes of an issue's event, with its part of what it shares with others. */
-function weighEvent(db: Connection, issue: number, offset: number): number[] {
-  const [n, bytes] = db.row<[number, number]>(EVENT, issue, offset) ?? [];
-  if (n === undefined) return [];
-  const { report, facets } = readBody(db, n);
-  const stacks = report.layers.reduce((sum, { frames }) => sum + (frames ? db.number(STACK, frames) : 0), 0);
-  return [bytes! + stacks + ROW_BYTES.event + Object.keys(facets).length * ROW_BYTES.term];
+function* sumRows(db: Connection): Work<Map<number, number>> {
+  const sums = new Map<number, number>();
+  for (const sql of ROWS) {
+    const after = (n: number): [last: number, issue: number, bytes: number][] => db.rows(sql, n);
+    for (let rows = after(0); rows.length > 0; rows = after(rows.at(-1)![0])) {
+      for (const [, issue, bytes] of rows) sums.set(issue, (sums.get(issue) ?? 0) + bytes);
+      yield;
+    }
+  }
+  return sums;
 }
 
-/** The average bytes of some issues' events, from a few at even distances. */
-function weighEvents(db: Connection, issues: readonly RowUsage[]): number {
-  const distance = Math.ceil(issues.reduce((sum, { events }) => sum + events, 0) / WEIGHED);
-  const weights: number[] = [];
-  let offset = Math.floor(distance / 2);
-  for (const { n, events } of issues) {
-    for (; offset < events; offset += distance) weights.push(...weighEvent(db, n, offset));
-    offset -= events;
+/** What each of an issue's events takes of the stacks and the search index, from a few at even distances. */
+function sharedBytes(db: Connection, issue: number, events: number): number {
+  const opened = Math.min(events, OPENED);
+  let bytes = 0;
+  for (let index = 0; index < opened; index++) {
+    const { report, facets } = readBody(db, db.number(EVENT, issue, Math.floor((index * events) / opened)));
+    for (const { frames } of report.layers) if (frames) bytes += db.number(STACK, frames);
+    bytes += Object.keys(facets).length * ROW_BYTES.term;
   }
-  return weights.reduce((sum, weight) => sum + weight / weights.length, 0);
+  return bytes / Math.max(1, opened);
 }
 
 /** Estimates what each issue takes. */
 export function* measureUsage(db: Connection): Work<RowUsage[]> {
+  const sums = yield* sumRows(db);
   const usage: RowUsage[] = [];
   const next = (): IssueRow[] => db.rows(ISSUES, usage.at(-1)?.n ?? 0);
   for (let rows = next(); rows.length > 0; rows = next()) {
     for (const [n, id, service, count, lastSeen, chosen, events, bytes] of rows) {
-      usage.push({ n, id, service, count, lastSeen, isChosen: chosen > 0, events, bytes, eventBytes: 0 });
+      const eventBytes = (sums.get(n) ?? 0) / Math.max(1, events) + sharedBytes(db, n, events);
+      usage.push({ n, id, service, count, lastSeen, isChosen: chosen > 0, events, bytes, eventBytes });
     }
-    yield;
-  }
-  for (const issues of byService(usage, ({ service }) => service).values()) {
-    const eventBytes = weighEvents(db, issues);
-    for (const issue of issues) issue.eventBytes = eventBytes;
     yield;
   }
   return usage;

@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT_CONTEXT, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
+import { OTLPLogExporter as GrpcLogs } from '@opentelemetry/exporter-logs-otlp-grpc';
 import { OTLPLogExporter as JsonLogs } from '@opentelemetry/exporter-logs-otlp-http';
 import { OTLPLogExporter as ProtoLogs } from '@opentelemetry/exporter-logs-otlp-proto';
+import { OTLPTraceExporter as GrpcTraces } from '@opentelemetry/exporter-trace-otlp-grpc';
 import { OTLPTraceExporter as JsonTraces } from '@opentelemetry/exporter-trace-otlp-http';
 import { OTLPTraceExporter as ProtoTraces } from '@opentelemetry/exporter-trace-otlp-proto';
 import { resourceFromAttributes } from '@opentelemetry/resources';
@@ -25,10 +27,12 @@ describe.each([
   ['protobuf', 'gzip', ProtoTraces, ProtoLogs],
   ['JSON', 'none', JsonTraces, JsonLogs],
   ['JSON', 'gzip', JsonTraces, JsonLogs],
-])('the official %s exporters, with compression %s', (_name, compression, Traces, Logs) => {
+  ['gRPC', 'none', GrpcTraces, GrpcLogs],
+  ['gRPC', 'gzip', GrpcTraces, GrpcLogs],
+])('the official %s exporters, with compression %s', (name, compression, Traces, Logs) => {
   test('deliver spans and their exceptions', async () => {
-    const { url, spans, events } = await receive();
-    const exporter = new Traces({ url: `${url}/v1/traces`, compression });
+    const { url, grpcUrl, spans, events } = await receive();
+    const exporter = new Traces({ url: name === 'gRPC' ? grpcUrl : `${url}/v1/traces`, compression });
     const provider = new TracerProvider({ resource, spanProcessors: [new BatchSpanProcessor({ exporter })] });
     const parent = trace.setSpanContext(ROOT_CONTEXT, { traceId: TRACE_ID, spanId: SPAN_ID, traceFlags: 1 });
     const options = { kind: SpanKind.SERVER, attributes: VALUES, startTime: [1_700_000_000, 250_000] };
@@ -60,8 +64,8 @@ describe.each([
   });
 
   test('deliver the log records that are exceptions', async () => {
-    const { url, events } = await receive();
-    const exporter = new Logs({ url: `${url}/v1/logs`, compression });
+    const { url, grpcUrl, events } = await receive();
+    const exporter = new Logs({ url: name === 'gRPC' ? grpcUrl : `${url}/v1/logs`, compression });
     const provider = new LoggerProvider({ resource, processors: [new BatchLogRecordProcessor({ exporter })] });
     const logger = provider.getLogger('test');
     const report = serializeError(wrap(new Error('refused'), 'load order', { orderId: 7 }));

@@ -1,6 +1,7 @@
 import protobuf from 'protobufjs';
 import { onTestFinished } from 'vitest';
-import { listen } from '../src/receiver/listen.ts';
+import { createExports } from '../src/receiver/exports.ts';
+import { listenOnPorts } from '../src/receiver/ports.ts';
 import { createReceiver } from '../src/receiver/receiver.ts';
 
 export const TRACE_ID = '5b8efff798038103d269b633813fc60c';
@@ -61,7 +62,7 @@ export const post = (url, body, headers = {}) =>
 /** Runs a receiver for one test, and collects what it hands on. */
 export async function receive(options = {}) {
   const [spans, events, problems] = [[], [], []];
-  const app = createReceiver({
+  const exports = createExports({
     async sink(batch) {
       spans.push(...batch.spans);
       events.push(...batch.events);
@@ -69,7 +70,11 @@ export async function receive(options = {}) {
     onProblem: (error) => problems.push(error.message),
     ...options,
   });
-  const { url, close } = await listen(app, { host: '127.0.0.1', port: 0 });
+  const { url, grpcUrl, close } = await listenOnPorts(createReceiver(exports), exports, {
+    host: '127.0.0.1',
+    port: 0,
+    grpcPort: 0,
+  });
   onTestFinished(close);
-  return { url, spans, events, problems };
+  return { url, grpcUrl, spans, events, problems };
 }

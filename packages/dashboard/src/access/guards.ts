@@ -1,5 +1,5 @@
 import { Forbidden, Unauthorized } from '@tracefault/core';
-import type { HonoRequest, MiddlewareHandler } from 'hono';
+import type { MiddlewareHandler } from 'hono';
 import { secureHeaders } from 'hono/secure-headers';
 import { bearerOf, hasSession, isSecret } from './credentials.ts';
 import { hasOwnHost, hasOwnOrigin } from './origins.ts';
@@ -40,9 +40,9 @@ export function guardToken({ token }: Access): MiddlewareHandler {
 }
 
 /** Throws unless a request may send events. A cookie never counts, because every origin can send. */
-export function checkSender({ token, ingestKey }: Access, request: HonoRequest): void {
+export function checkSender({ token, ingestKey }: Access, authorization: string | undefined): void {
   if (ingestKey === undefined) return;
-  const given = bearerOf(request.header('Authorization'));
+  const given = bearerOf(authorization);
   if (isSecret(given, ingestKey) || isSecret(given, token)) return;
   throw new Unauthorized('the ingest key is missing or wrong; send it as "Authorization: Bearer KEY"');
 }

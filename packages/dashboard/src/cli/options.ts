@@ -40,11 +40,20 @@ export function portOption(): Option {
   return new Option('-p, --port <number>', 'the port to listen on; 0 takes a free one')
     .env(variableOf('port'))
     .default(DEFAULT_PORT)
-    .argParser((value) => {
-      const digits = unquote(value) || String(DEFAULT_PORT);
-      if (/^\d+$/.test(digits) && Number(digits) <= 65535) return Number(digits);
-      throw new BadOption({ flag: 'port', value, expected: 'a number from 0 to 65535' });
-    });
+    .argParser((value) => (unquote(value) ? parsePort(value, 'port') : DEFAULT_PORT));
+}
+
+/** `--grpc-port`. An empty value gives an empty string. */
+export function grpcPortOption(): Option {
+  return option('--grpc-port <number>', 'also take OTLP over gRPC, usually on 4317', (value) =>
+    parsePort(value, 'grpc-port'),
+  );
+}
+
+function parsePort(value: string, flag: string): number {
+  const digits = unquote(value);
+  if (/^\d+$/.test(digits) && Number(digits) <= 65535) return Number(digits);
+  throw new BadOption({ flag, value, expected: 'a number from 0 to 65535' });
 }
 
 /** `--host`. An empty value means the default, where Node would take it for every address. */

@@ -1,6 +1,6 @@
 import { Invalid } from '@tracefault/core';
 import { Option } from 'commander';
-import { BadOption, DEFAULT_DATA, hostOption, option, portOption, unquote } from './options.ts';
+import { BadOption, DEFAULT_DATA, grpcPortOption, hostOption, option, portOption, unquote } from './options.ts';
 
 const UNITS = ['', 'k', 'm', 'g', 't'];
 const DEFAULTS = { days: '30', size: '2GB', newIssues: '1000' };
@@ -51,6 +51,7 @@ function parseSize(value: string): number {
 export function serveOptions(): Option[] {
   return [
     portOption(),
+    grpcPortOption(),
     hostOption(),
     option('--data <dir>', "the embedded store's folder", String, DEFAULT_DATA),
     option('--store <url>', 'a clickhouse:// URL to use in place of the embedded store', String),

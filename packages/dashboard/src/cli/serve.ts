@@ -9,6 +9,7 @@ import { secretFromEnv, serveOptions } from './serve-options.ts';
 import { rateLimitedPrintError, untilStopped, wantsColor } from './terminal.ts';
 
 interface Flags extends Address {
+  grpcPort?: number | '';
   data: string;
   store?: string;
   cluster?: string;
@@ -43,6 +44,7 @@ async function run(flags: Flags, pages: string): Promise<void> {
   const server = await startServer({
     host: flags.host,
     port: flags.port,
+    grpcPort: flags.grpcPort === '' ? undefined : flags.grpcPort,
     data: flags.data,
     store: flags.store || undefined,
     cluster: flags.cluster || undefined,
@@ -61,6 +63,7 @@ async function run(flags: Flags, pages: string): Promise<void> {
   });
   const stopped = untilStopped();
   process.stdout.write(`Dashboard and OTLP/HTTP on ${server.url}\n`);
+  if (server.grpcUrl) process.stdout.write(`OTLP/gRPC on ${server.grpcUrl}\n`);
   if (access.token && !access.ingestKey) {
     process.stdout.write('Anyone who can reach it may send events. Set TRACEFAULT_INGEST_KEY to ask for a key.\n');
   }

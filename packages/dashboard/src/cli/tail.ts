@@ -1,20 +1,28 @@
 import { Command } from 'commander';
 import type { Address } from '../receiver/listen.ts';
 import { startTail } from '../tail/tail.ts';
-import { hostOption, portOption, switchFromEnv } from './options.ts';
+import { grpcPortOption, hostOption, portOption, switchFromEnv } from './options.ts';
 import { printError, untilStopped, wantsColor } from './terminal.ts';
 
-async function run({ host, port, json = switchFromEnv('json') }: Address & { json?: boolean }): Promise<void> {
+interface Flags extends Address {
+  grpcPort?: number | '';
+  json?: boolean;
+}
+
+async function run({ host, port, grpcPort, json = switchFromEnv('json') }: Flags): Promise<void> {
   const tail = await startTail({
     host,
     port,
+    grpcPort: grpcPort === '' ? undefined : grpcPort,
     json,
     color: wantsColor(),
     output: process.stdout,
     onProblem: printError,
   });
   const stopped = untilStopped();
-  (json ? process.stderr : process.stdout).write(`Listening for OTLP/HTTP on ${tail.url}\n`);
+  const notices = json ? process.stderr : process.stdout;
+  notices.write(`Listening for OTLP/HTTP on ${tail.url}\n`);
+  if (tail.grpcUrl) notices.write(`Listening for OTLP/gRPC on ${tail.grpcUrl}\n`);
   await stopped.finally(() => tail.close());
 }
 
@@ -23,6 +31,7 @@ export function tailCommand(): Command {
   return new Command('tail')
     .description('print each error that arrives over OTLP/HTTP, and store nothing')
     .addOption(portOption())
+    .addOption(grpcPortOption())
     .addOption(hostOption())
     .option('--json', 'print one JSON object a line (env: TRACEFAULT_JSON)')
     .action(run);

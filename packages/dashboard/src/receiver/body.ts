@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { Malformed, TooLarge } from '../otlp/errors.ts';
 import { LIMITS } from '../otlp/limits.ts';
@@ -7,6 +8,9 @@ import { Overloaded, Unsupported } from './errors.ts';
 
 /** Past this, a body of known length is copied into place as it comes, so that it is never in memory twice. */
 const LARGE = 2 * 2 ** 20;
+
+/** The bytes before a gRPC message. */
+export const GRPC_PREFIX = 5;
 
 const tooLarge = (limit: number): Error => new TooLarge({ limit: `${limit / 2 ** 20} MiB` });
 
@@ -31,9 +35,25 @@ export async function readBody(
     'the body was cut short',
     announced,
   );
-  if (coding === 'identity' || sent.length === 0) return sent;
-  const gunzip = createGunzip({ chunkSize: 64 * 1024 }).end(sent);
-  return collect(gunzip, reserve, limit, 'the body is not gzip, as its Content-Encoding says');
+  return coding === 'identity' || sent.length === 0 ? sent : gunzip(sent, reserve, limit, 'Content-Encoding');
+}
+
+/** Reads the one message of a gRPC call, which follows a flag for compression and its length. */
+export async function readMessage(stream: Readable, coding: string, reserve: Reserve): Promise<Buffer> {
+  const source = stream.iterator({ destroyOnReturn: false });
+  const sent = await collect(source, reserve, LIMITS.bytes, 'the message was cut short');
+  if (sent.length < GRPC_PREFIX || sent.readUInt32BE(1) !== sent.length - GRPC_PREFIX) {
+    throw new Malformed('a call must hold exactly one whole gRPC message');
+  }
+  const message = sent.subarray(GRPC_PREFIX);
+  if (sent[0] === 0) return message;
+  if (coding === 'gzip') return gunzip(message, reserve, LIMITS.bytes, 'grpc-encoding');
+  throw new Unsupported({ header: 'grpc-encoding', value: coding, expected: 'gzip, or no compression' });
+}
+
+function gunzip(sent: Buffer, reserve: Reserve, limit: number, header: string): Promise<Buffer> {
+  const source = createGunzip({ chunkSize: 64 * 1024 }).end(sent);
+  return collect(source, reserve, limit, `the body is not gzip, as its ${header} says`);
 }
 
 async function collect(

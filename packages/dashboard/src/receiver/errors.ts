@@ -27,3 +27,8 @@ export class Overloaded extends RateLimited.extend('receiver.overloaded', {
 export class NotKept extends Unavailable.extend('receiver.not_kept', {
   message: 'the request could not be kept; send it again shortly',
 }) {}
+
+/** A gRPC call that is not OTLP's. */
+export class WrongCall extends NotFound.extend('receiver.wrong_call', {
+  message: "this port takes only OTLP's gRPC calls for traces, logs and metrics; send OTLP/HTTP to --port",
+}) {}

@@ -1,15 +1,15 @@
 import { NotFound, httpStatus, wrap } from '@tracefault/core';
 import { Hono } from 'hono';
-import { checkSender, guardOrigin, strictHeaders } from '../access/guards.ts';
+import { guardOrigin, strictHeaders } from '../access/guards.ts';
 import { createApi, type ApiParts } from '../api/api.ts';
 import { problemResponse } from '../api/problem.ts';
-import type { Sink } from '../events/batch.ts';
+import type { Exports } from '../receiver/exports.ts';
 import { createReceiver, type NodeEnv } from '../receiver/receiver.ts';
 import { pageRoutes } from './pages.ts';
 
 /** What the server is made of. */
 export interface AppParts extends ApiParts {
-  sink: Sink;
+  exports: Exports;
   /** The folder of the built pages. */
   pages: string;
   onProblem: (error: Error) => void;
@@ -17,8 +17,8 @@ export interface AppParts extends ApiParts {
 
 /** OTLP, the API and the pages, for one port. */
 export function createApp(parts: AppParts): Hono<NodeEnv> {
-  const { health, access, sink, pages, onProblem } = parts;
-  const receiver = createReceiver({ sink, onProblem, authorize: (request) => checkSender(access, request) });
+  const { health, access, exports, pages, onProblem } = parts;
+  const receiver = createReceiver(exports);
 
   // Senders and probes come before the guards: they use any name and origin, and can read nothing.
   return new Hono<NodeEnv>()

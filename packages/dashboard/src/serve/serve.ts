@@ -1,11 +1,12 @@
 import { Invalid, wrap } from '@tracefault/core';
-import type { Access } from '../access/guards.ts';
+import { checkSender, type Access } from '../access/guards.ts';
 import { isLoopback } from '../access/origins.ts';
 import { HealthMonitor } from '../api/health.ts';
 import { Remapper } from '../ingest/remapper.ts';
 import { createSink, type SinkOptions } from '../ingest/sink.ts';
 import { UploadedMaps } from '../maps/uploaded-maps.ts';
-import { listen, type Address, type Listener } from '../receiver/listen.ts';
+import { createExports } from '../receiver/exports.ts';
+import { listenOnPorts, type Listeners, type Ports } from '../receiver/ports.ts';
 import type { Retention } from '../store/store.ts';
 import { createAnnouncer } from '../webhook/announcer.ts';
 import { createApp } from './app.ts';
@@ -13,7 +14,7 @@ import { openStore, type StoreChoice } from './open-store.ts';
 import { repeat } from './repeat.ts';
 
 /** Everything that `tracefault serve` can be told. */
-export interface ServeOptions extends Address, StoreChoice, SinkOptions {
+export interface ServeOptions extends Ports, StoreChoice, SinkOptions {
   pages: string;
   access: Access;
   retention: Retention;
@@ -23,7 +24,7 @@ export interface ServeOptions extends Address, StoreChoice, SinkOptions {
 }
 
 /** Opens the store, listens, and starts retention and the webhook. Closing finishes the requests in hand. */
-export async function startServer(options: ServeOptions): Promise<Listener> {
+export async function startServer(options: ServeOptions): Promise<Listeners> {
   const { access, retention, webhook, onProblem } = options;
   checkAccess(options);
   const store = await openStore(options);
@@ -31,12 +32,13 @@ export async function startServer(options: ServeOptions): Promise<Listener> {
   const remapper = new Remapper(store, maps, onProblem);
   const health = new HealthMonitor(store, onProblem);
   const keep = createSink(store, maps, options);
-  const sink: typeof keep = async (batch) => {
-    // A request without errors or spans writes nothing, and so proves nothing.
-    if (batch.events.length + batch.spans.length > 0) await health.watch('writing', Promise.resolve(keep(batch)));
-  };
-  const app = createApp({ ...options, store, maps, remapper, health, sink });
-  const listener = await listen(app, options).catch(async (error: unknown) => {
+  const exports = createExports({
+    sink: (batch) => health.watch('writing', keep(batch)),
+    authorize: (authorization) => checkSender(access, authorization),
+    onProblem,
+  });
+  const app = createApp({ ...options, store, maps, remapper, health, exports });
+  const listener = await listenOnPorts(app, exports, options).catch(async (error: unknown) => {
     await store.close();
     throw error;
   });
@@ -60,7 +62,7 @@ export async function startServer(options: ServeOptions): Promise<Listener> {
     });
 
   return {
-    url: listener.url,
+    ...listener,
     async close() {
       const expired = stopExpiring();
       await Promise.all([listener.close(), stopAnnouncing?.()]);

@@ -1,13 +1,14 @@
 import type { Writable } from 'node:stream';
 import { Unavailable } from '@tracefault/core';
 import type { Batch } from '../events/batch.ts';
-import { listen, type Address, type Listener } from '../receiver/listen.ts';
+import { createExports } from '../receiver/exports.ts';
+import { listenOnPorts, type Listeners, type Ports } from '../receiver/ports.ts';
 import { createReceiver } from '../receiver/receiver.ts';
 import { formatJson, formatText } from './format.ts';
 import { EventMerger } from './merger.ts';
 
 /** Where `tail` listens, and how it prints. */
-export interface TailOptions extends Address {
+export interface TailOptions extends Ports {
   json: boolean;
   color: boolean;
   output: Writable;
@@ -18,7 +19,7 @@ export interface TailOptions extends Address {
 export const MAX_UNREAD = 16 * 1024 * 1024;
 
 /** Receives OTLP and prints each error once. Closing it prints the errors that were still waiting. */
-export async function startTail({ json, color, output, onProblem, ...address }: TailOptions): Promise<Listener> {
+export async function startTail({ json, color, output, onProblem, ...ports }: TailOptions): Promise<Listeners> {
   const merger = new EventMerger((event) => output.write(json ? formatJson(event) : formatText(event, color)));
 
   function sink({ events }: Batch): Promise<void> {
@@ -27,9 +28,10 @@ export async function startTail({ json, color, output, onProblem, ...address }: 
     return Promise.resolve();
   }
 
-  const listener = await listen(createReceiver({ sink, onProblem }), address);
+  const exports = createExports({ sink, onProblem });
+  const listener = await listenOnPorts(createReceiver(exports), exports, ports);
   return {
-    url: listener.url,
+    ...listener,
     async close() {
       await listener.close();
       merger.flush();

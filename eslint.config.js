@@ -19,13 +19,14 @@ const MAY_IMPORT = {
 /** The folders of each package, lowest first. None imports one that comes after it. */
 const FLOORS = {
   'core/src':
-    'value settings redact config stack fault inspect libraries report print define wrap flow many match boundary',
+    'value settings redact config stack fault inspect libraries report grouping print define wrap flow many match boundary',
   'otel/src': 'runtime export occurrence report pipeline client calls',
   'node/src':
     'lazy context config transport otlp spool export traces sdk endings request watch client program loggers adapters testing',
   'browser/src': 'page export host watch setup loader frameworks react sourcemaps',
   'sourcemaps/src': 'lazy resolver source frames report node stamp upload plugin',
-  'dashboard/src': 'otlp stacktrace events store maps ingest receiver access api webhook tail migrate serve cli',
+  'dashboard/src':
+    'otlp stacktrace grouping events store maps merges ingest receiver access api webhook tail migrate serve cli',
   'dashboard/pages/src': 'styles text api navigation controls trace event issue issue-list shell',
 };
 

@@ -104,11 +104,11 @@ test.each([
 });
 
 test.each(['node', 'browser'])(
-  'in %s, errors have the types and fingerprints that release 0.1 gave',
+  'in %s, with grouping 1, errors have the types and fingerprints that release 0.1 gave',
   async (runtime) => {
     const program = (release: string) => `
     import * as sdk from './${release}/${runtime}.mjs';
-    sdk.init({ endpoint, rateLimit: false });
+    sdk.init({ endpoint, rateLimit: false, ${release === 'now' ? 'grouping: 1' : ''} });
     class ApiError extends Error {}
     const withFields = (fields) => Object.assign(new ApiError('refused'), fields);
     const withStack = (stack) => Object.assign(new Error('failed'), { stack });

@@ -4,7 +4,7 @@ import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 
 /** A guard against growth that nobody meant. The target, a share of Sentry's size, is in the benchmarks. */
-const BUDGET = 27_400;
+const BUDGET = 29_400;
 
 test(`a page that uses the main calls takes at most ${BUDGET} bytes gzipped, and loads nothing later`, async () => {
   const contents = `

@@ -43,7 +43,7 @@ export { type Problem, toProblem } from './boundary/to-problem.ts';
 export { type FormatOptions, formatError } from './print/format.ts';
 export type { ErrorJson } from './fault/fault.ts';
 
-export { fingerprint } from './report/fingerprint.ts';
+export { fingerprint } from './grouping/fingerprint.ts';
 export type { Breadcrumb, Grouping, Layer, Report } from './report/report.ts';
 export type { Json, JsonObject } from './value/json.ts';
 export type { Relation } from './inspect/tree.ts';

@@ -3,7 +3,7 @@ import { Ajv2020 } from 'ajv/dist/2020.js';
 import { expect, test } from 'vitest';
 import schema from '../report.schema.json';
 import * as core from '../src/index.ts';
-import { groupReport } from '../src/internal.ts';
+import { regroup } from '../src/internal.ts';
 
 // The Node SDK wrote this from a minified app. Users keep such reports, so it is never written again: a new format
 // gets a sample of its own.
@@ -44,6 +44,8 @@ test('its errors behave as those that were thrown', () => {
 });
 
 test('it keeps its group, which only a new version of the algorithm may change', () => {
-  expect(groupReport(sample)).toEqual({ fingerprint: '2519685faea75711', grouping: sample.grouping });
-  expect(core.fingerprint(core.serializeError(core.deserializeError(sample)))).toBe(sample.fingerprint);
+  expect(regroup(sample)).toEqual({ fingerprint: '2519685faea75711', grouping: sample.grouping });
+  expect(core.fingerprint(core.serializeError(core.deserializeError(sample)), { grouping: 1 })).toBe(
+    sample.fingerprint,
+  );
 });

@@ -162,3 +162,28 @@ test("Node's error for a rejection with no Error is reported and grouped as its 
   expect(messages(recording)).toEqual(['disk "a" is full', 'no route']);
   expect(recording.reports[0].fingerprint).not.toBe(recording.reports[1].fingerprint);
 });
+
+test.for([1, 2])('with grouping %i, a storm of one bug does not use up the budget of another', async (grouping) => {
+  const collector = await startCollector();
+  await scratchApp({
+    'main.js': `import { capture, init } from '@tracefault/node';
+      const sdk = init({ endpoint: '${collector.url}', grouping: ${grouping}, rateLimit: { perSecond: 0.001 } });
+      function pay(order) {
+        if (!order.card) return new Error('no card');
+        return new Error('no total');
+      }
+      const refused = (host) => Object.assign(new Error('connect ECONNREFUSED ' + host + ':80'), { code: 'ECONNREFUSED' });
+      for (let index = 0; index < 200; index++) {
+        capture(pay({ card: index === 100 }));
+        capture(refused('host' + index));
+      }
+      await sdk.flush(30_000);`,
+  }).run();
+
+  const sent = (start) => collector.logs.filter(({ body }) => body.startsWith(start));
+  expect([sent('no card').length, sent('no total').length]).toEqual([2, 1]);
+  // Fifty hosts, the first of the others, and their count.
+  expect(sent('connect')).toHaveLength(52);
+  const [card, total] = ['no card', 'no total'].map((start) => sent(start)[0].report);
+  expect([card.grouping.version, card.fingerprint === total.fingerprint]).toEqual([grouping, grouping === 1]);
+});

@@ -18,7 +18,7 @@ import { PAGE_VALUES, builtInName } from './describers.ts';
 // All that a page does differently from a server when it makes a report.
 
 // Not an arrow inside the call below: webpack's minifier drops the calls within a pure call's arguments.
-function placeInPage(frames: Frame[]): Frame[] {
+function placeInPage(frames: readonly Frame[]): Frame[] {
   // A stamped library that was bundled again registers too, after the bundle that holds it.
   const ids = new Map(stampedBundles().reverse());
   // The frame of a patch would be the origin of every failed request.

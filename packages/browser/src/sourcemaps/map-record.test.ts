@@ -46,7 +46,7 @@ async function failure({ own, sourcefile = 'src/cart.ts', layers = 1, ...options
     .map((frame) => ({ ...frame, inApp: true, debugId }));
   const layer = (_, at) => ({ type: 'Error', message: 'no', frames, ...(at && { parent: at - 1, relation: 'cause' }) });
   const report = { v: 1, layers: Array.from({ length: layers }, layer) };
-  Object.assign(report, groupReport(report, own));
+  Object.assign(report, groupReport(report, {}, own));
   const attributes = { 'tracefault.report': JSON.stringify(report), 'tracefault.fingerprint': report.fingerprint };
   return { record: { time: 1, severity: 'error', attributes }, files, asked };
 }

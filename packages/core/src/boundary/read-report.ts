@@ -17,7 +17,8 @@ function reportShape(): Shape {
   const data: OptionRule = [(value) => OBJECT[0](value) && isShallow(value, 32), 'an object nested at most 32 deep'];
   const frame: Shape = {
     ...{ function: TEXT, 'file!': TEXT, line: count, column: count, async: FLAG, inApp: FLAG, repeats: count },
-    ...{ source: { 'before!': texts, 'line!': TEXT, 'after!': texts }, mapped: FLAG, unmapped: TEXT, debugId: TEXT },
+    source: { 'before!': texts, 'line!': TEXT, 'after!': texts, within: TEXT },
+    ...{ mapped: FLAG, unmapped: TEXT, debugId: TEXT },
   };
   const layer: Shape = {
     ...{ parent: count, relation: oneOf('cause', 'member', 'suppressed'), role: oneOf('wrap', 'foreign', 'value') },

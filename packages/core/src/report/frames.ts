@@ -91,8 +91,13 @@ export function cleanFrame(frame: Frame, redact = true): Frame {
   return frame.source ? { ...clean, source: cleanSource(frame.source, redact) } : clean;
 }
 
-function cleanSource({ before, line, after }: Required<Frame>['source'], redact: boolean): Frame['source'] {
+function cleanSource({ before, line, after, within }: Required<Frame>['source'], redact: boolean): Frame['source'] {
   const given = [...before, line, ...after].map((each) => each.slice(0, MOST_STRING_BYTES));
   const lines = (redact ? redactSourceLines(given) : given).map((each) => cut(each, 1024));
-  return { before: lines.slice(0, before.length), line: lines[before.length]!, after: lines.slice(before.length + 1) };
+  return {
+    before: lines.slice(0, before.length),
+    line: lines[before.length]!,
+    after: lines.slice(before.length + 1),
+    ...(within && { within: cleanText(within, createCleaner(redact), 256) }),
+  };
 }

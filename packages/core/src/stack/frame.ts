@@ -11,8 +11,8 @@ export interface Frame {
   inApp?: boolean;
   /** How many more times this frame followed itself. */
   repeats?: number;
-  /** The frame's line, and the lines around it. */
-  source?: { before: string[]; line: string; after: string[] };
+  /** The frame's line, and the lines around it. `within` is the call that took its unnamed function, as `get /cart`. */
+  source?: { before: string[]; line: string; after: string[]; within?: string };
   /** Whether the position is in the original source. Such a frame is never mapped again. */
   mapped?: boolean;
   /** Why a frame that should have been mapped was not. */

@@ -1,17 +1,21 @@
 import { NotFound } from '@tracefault/core';
 import { Hono } from 'hono';
+import { requireIssue } from '../merges/change.ts';
+import { withMerges } from '../merges/merged-store.ts';
 import type { NodeEnv } from '../receiver/receiver.ts';
 import { LIMITS } from '../store/limits.ts';
 import type { StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
 import { check, readQuery } from './input.ts';
-import { requireIssue } from './issues.ts';
+import { explain } from './explain.ts';
 import { presentEvent } from './present.ts';
 import { EVENTS_QUERY, TRACE_PATH, toCursor } from './schemas.ts';
 import type { EventDetail, EventList, Trace } from './shapes.ts';
 
 /** The routes that show events and traces. */
-export function eventRoutes(store: Store): Hono<NodeEnv> {
+export function eventRoutes(stored: Store): Hono<NodeEnv> {
+  const store = withMerges(stored);
+
   async function neighbour({ issueId, time, id }: StoredEvent, order: 'newest' | 'oldest'): Promise<string | null> {
     const [event] = await store.listEvents(issueId, { order, limit: 1, from: { time, id } });
     return event?.id ?? null;
@@ -31,7 +35,7 @@ export function eventRoutes(store: Store): Hono<NodeEnv> {
       const event = await store.getEvent(c.req.param('id'));
       if (!event) throw new NotFound(`there is no event ${c.req.param('id')}; it may have passed the retention`);
       const [older, newer] = await Promise.all([neighbour(event, 'newest'), neighbour(event, 'oldest')]);
-      return c.json({ ...presentEvent(event), older, newer } satisfies EventDetail);
+      return c.json({ ...presentEvent(event), older, newer, grouped: explain(event) } satisfies EventDetail);
     })
     .get('/traces/:traceId', async (c) => {
       const { spans, events } = await store.getTrace(check(TRACE_PATH, c.req.param()).traceId);

@@ -1,12 +1,13 @@
-import { NotFound } from '@tracefault/core';
 import { Hono } from 'hono';
+import { mergeIssues, requireIssue, unmergeIssues } from '../merges/change.ts';
+import { withMerges } from '../merges/merged-store.ts';
 import type { NodeEnv } from '../receiver/receiver.ts';
 import type { ChosenState, Issue } from '../store/issue.ts';
 import { HOUR } from '../store/limits.ts';
 import type { Store } from '../store/store.ts';
 import { readJson, readQuery } from './input.ts';
 import { presentIssue, toIso } from './present.ts';
-import { BULK_CHANGE, CHANGE, DETAIL_QUERY, LIST_QUERY, toCursor } from './schemas.ts';
+import { BULK_CHANGE, CHANGE, DETAIL_QUERY, LIST_QUERY, MERGE, UNMERGE, toCursor } from './schemas.ts';
 import { parseSearch } from './search.ts';
 import type { ApiIssue, BulkChange, IssueDetail, IssueList, Series } from './shapes.ts';
 
@@ -18,15 +19,10 @@ const RANGES = {
 
 type Counts = Omit<Series, 'counts'> & { of: (id: string) => number[] };
 
-/** An issue that has to exist. */
-export async function requireIssue(store: Store, id: string): Promise<Issue> {
-  const issue = await store.getIssue(id);
-  if (!issue) throw new NotFound(`there is no issue ${id}; its events may have been regrouped by a source map`);
-  return issue;
-}
-
 /** The routes that list, show and change issues. */
-export function issueRoutes(store: Store): Hono<NodeEnv> {
+export function issueRoutes(stored: Store): Hono<NodeEnv> {
+  const store = withMerges(stored);
+
   async function countOver(range: keyof typeof RANGES, ids: string[]): Promise<Counts> {
     const { stepMs, buckets } = RANGES[range];
     const from = (Math.floor(Date.now() / stepMs) + 1 - buckets) * stepMs;
@@ -62,6 +58,17 @@ export function issueRoutes(store: Store): Hono<NodeEnv> {
       const [{ of, ...steps }, spread] = await Promise.all([countOver(range, [issue.id]), store.getSpread(issue.id)]);
       const series = { ...steps, counts: of(issue.id) };
       return c.json({ ...presentIssue(issue), series, spread } satisfies IssueDetail);
+    })
+    .post('/issues/merge', async (c) => {
+      const id = await mergeIssues(stored, (await readJson(c, MERGE)).ids, Date.now());
+      return c.json(presentIssue(await requireIssue(store, id)));
+    })
+    .post('/issues/unmerge', async (c) => {
+      const issues: ApiIssue[] = [];
+      for (const id of await unmergeIssues(stored, (await readJson(c, UNMERGE)).ids)) {
+        issues.push(presentIssue(await requireIssue(store, id)));
+      }
+      return c.json({ issues } satisfies BulkChange);
     })
     .patch('/issues/:id', async (c) => {
       const [issue] = await change([c.req.param('id')], (await readJson(c, CHANGE)).state);

@@ -1,4 +1,4 @@
-import type { Issue } from '../store/issue.ts';
+import type { MergedIssue } from '../merges/combine.ts';
 import type { StoredEvent } from '../store/records.ts';
 import type { ApiEvent, ApiIssue } from './shapes.ts';
 
@@ -6,8 +6,9 @@ import type { ApiEvent, ApiIssue } from './shapes.ts';
 export const toIso = (time: number): string => new Date(time).toISOString();
 
 /** An issue as the API shows it. */
-export function presentIssue(issue: Issue): ApiIssue {
-  return { ...issue, firstSeen: toIso(issue.firstSeen), lastSeen: toIso(issue.lastSeen) };
+export function presentIssue({ merged, ...issue }: MergedIssue): ApiIssue {
+  const times = { firstSeen: toIso(issue.firstSeen), lastSeen: toIso(issue.lastSeen) };
+  return { ...issue, ...times, ...(merged && { merged: merged.map(presentIssue) }) };
 }
 
 /** An event as the API shows it, without the store's bookkeeping. */
@@ -16,5 +17,7 @@ export function presentEvent(event: StoredEvent): ApiEvent {
   delete shown.rank;
   delete shown.wantedMaps;
   delete shown.carrier;
+  delete shown.scene;
+  delete shown.grouping;
   return shown;
 }

@@ -71,11 +71,24 @@ export const TRACE_PATH = v.object({
 /** The body of `PATCH /api/issues/:id`. */
 export const CHANGE = v.object({ state: chosenState });
 
+const ids = v.pipe(
+  v.array(text, 'must be a list of issue ids'),
+  v.maxLength(MAX_IDS, `must hold at most ${MAX_IDS} ids`),
+);
+
 /** The body of `PATCH /api/issues`. */
-export const BULK_CHANGE = v.object({
-  ids: v.pipe(v.array(text, 'must be a list of issue ids'), v.maxLength(MAX_IDS, `must hold at most ${MAX_IDS} ids`)),
-  state: chosenState,
+export const BULK_CHANGE = v.object({ ids, state: chosenState });
+
+/** The body of `POST /api/issues/merge`. */
+export const MERGE = v.object({
+  ids: v.pipe(
+    ids,
+    v.check((given) => new Set(given).size > 1, 'must name at least two different issues'),
+  ),
 });
+
+/** The body of `POST /api/issues/unmerge`. */
+export const UNMERGE = v.object({ ids: v.pipe(ids, v.minLength(1, 'must name an issue')) });
 
 /** The body of `POST /api/session`. */
 export const SIGN_IN = v.object({ token: v.pipe(text, v.trim()) });

@@ -10,10 +10,12 @@ export type { IssueState, Span, Spread };
 export interface ApiIssue extends Omit<Issue, 'firstSeen' | 'lastSeen'> {
   firstSeen: string;
   lastSeen: string;
+  /** The issues that were merged into this one, itself included. */
+  merged?: ApiIssue[];
 }
 
 /** An event. */
-export interface ApiEvent extends Omit<StoredEvent, 'time' | 'rank' | 'wantedMaps' | 'carrier'> {
+export interface ApiEvent extends Omit<StoredEvent, 'time' | 'rank' | 'wantedMaps' | 'carrier' | 'scene' | 'grouping'> {
   time: string;
 }
 
@@ -43,7 +45,7 @@ export interface IssueDetail extends ApiIssue {
   spread: Spread[];
 }
 
-/** `PATCH /api/issues` with `{ ids, state }`. */
+/** `PATCH /api/issues` with `{ ids, state }`, and `POST /api/issues/unmerge` with `{ ids }`. */
 export interface BulkChange {
   issues: ApiIssue[];
 }
@@ -58,6 +60,15 @@ export interface EventList {
 export interface EventDetail extends ApiEvent {
   older: string | null;
   newer: string | null;
+  grouped: Explanation;
+}
+
+/** Why an event is in its issue. */
+export interface Explanation {
+  /** Each is the start of a sentence, and the text that ends it. */
+  reasons: { says: string; value: string }[];
+  /** Whether it arose in minified JavaScript that has no source map. */
+  needsMaps: boolean;
 }
 
 /** `GET /api/traces/:traceId`. */

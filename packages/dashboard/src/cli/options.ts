@@ -50,6 +50,12 @@ export function grpcPortOption(): Option {
   );
 }
 
+/** `--all-failures`. Its variable is read by `switchFromEnv`. */
+export function allFailuresOption(): Option {
+  const description = 'also count ERROR logs and failed server spans that have no exception';
+  return new Option('--all-failures', `${description} (env: ${variableOf('all-failures')})`);
+}
+
 function parsePort(value: string, flag: string): number {
   const digits = unquote(value);
   if (/^\d+$/.test(digits) && Number(digits) <= 65535) return Number(digits);

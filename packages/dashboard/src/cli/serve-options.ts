@@ -1,6 +1,15 @@
 import { Invalid } from '@tracefault/core';
 import { Option } from 'commander';
-import { BadOption, DEFAULT_DATA, grpcPortOption, hostOption, option, portOption, unquote } from './options.ts';
+import {
+  BadOption,
+  DEFAULT_DATA,
+  allFailuresOption,
+  grpcPortOption,
+  hostOption,
+  option,
+  portOption,
+  unquote,
+} from './options.ts';
 
 const UNITS = ['', 'k', 'm', 'g', 't'];
 const DEFAULTS = { days: '30', size: '2GB', newIssues: '1000' };
@@ -77,6 +86,7 @@ export function serveOptions(): Option[] {
       parseNewIssues,
       DEFAULTS.newIssues,
     ),
+    allFailuresOption(),
     new Option('--print', 'also print each error, as tail does (env: TRACEFAULT_PRINT)'),
   ];
 }

@@ -20,6 +20,7 @@ interface Flags extends Address {
   retentionSize: number;
   retentionIssueDays?: number | '';
   maxNewIssues: number;
+  allFailures?: boolean;
   print?: boolean;
 }
 
@@ -56,6 +57,7 @@ async function run(flags: Flags, pages: string): Promise<void> {
       issueDays: flags.retentionIssueDays || undefined,
     },
     maxNewIssues: flags.maxNewIssues,
+    allFailures: flags.allFailures ?? switchFromEnv('all-failures'),
     access,
     pages,
     onStored: printer && ((event) => printer.add(event)),

@@ -1,20 +1,22 @@
 import { Command } from 'commander';
 import type { Address } from '../receiver/listen.ts';
 import { startTail } from '../tail/tail.ts';
-import { grpcPortOption, hostOption, portOption, switchFromEnv } from './options.ts';
+import { allFailuresOption, grpcPortOption, hostOption, portOption, switchFromEnv } from './options.ts';
 import { printError, untilStopped, wantsColor } from './terminal.ts';
 
 interface Flags extends Address {
   grpcPort?: number | '';
   json?: boolean;
+  allFailures?: boolean;
 }
 
-async function run({ host, port, grpcPort, json = switchFromEnv('json') }: Flags): Promise<void> {
+async function run({ host, port, grpcPort, allFailures, json = switchFromEnv('json') }: Flags): Promise<void> {
   const tail = await startTail({
     host,
     port,
     grpcPort: grpcPort === '' ? undefined : grpcPort,
     json,
+    allFailures: allFailures ?? switchFromEnv('all-failures'),
     color: wantsColor(),
     output: process.stdout,
     onProblem: printError,
@@ -33,6 +35,7 @@ export function tailCommand(): Command {
     .addOption(portOption())
     .addOption(grpcPortOption())
     .addOption(hostOption())
+    .addOption(allFailuresOption())
     .option('--json', 'print one JSON object a line (env: TRACEFAULT_JSON)')
     .action(run);
 }

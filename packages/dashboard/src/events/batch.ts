@@ -1,4 +1,5 @@
 import type { JsonObject, Report } from '@tracefault/core';
+import type { Bug, Scene } from '../grouping/bug.ts';
 
 /** The process that sent a record. The records of one sender share one object. */
 export interface Resource {
@@ -28,7 +29,7 @@ export type Severity = 'fatal' | 'error' | 'warn' | 'info';
 
 /** One record of an error. Records with the same `id` are one occurrence, and `mergeEvents` joins them. */
 export interface ErrorEvent {
-  /** The sender's `tracefault.id`, or else a hash of the record that is the same when its request is sent again. */
+  /** The sender's `tracefault.id`, or else a hash that is the same when its request is sent again. */
   id: string;
   /** Whether the sender gave the id, in which case other records may share it. */
   identified: boolean;
@@ -52,7 +53,19 @@ export interface ErrorEvent {
   reportProblem?: string;
   /** The stack text as it came, where it could not be parsed. */
   stacktrace?: string;
+  /** A log record's text, where it says more than `message`. */
+  body?: string;
+  /** Where it was recorded, if its report was rebuilt. */
+  scene?: Scene;
+  /** What it is grouped by, where that takes more than its report. It is not stored. */
+  groupedAs?: GroupedAs;
   resource: Resource;
+}
+
+/** An error's bug, and the fingerprint that the first release would have given it. */
+export interface GroupedAs {
+  bug: Bug;
+  first: string;
 }
 
 /** What one request held. */

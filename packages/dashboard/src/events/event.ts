@@ -1,24 +1,25 @@
 import { createHash } from 'node:crypto';
+import type { Report } from '@tracefault/core';
 import { cut, regroup, summarizeReport } from '@tracefault/core/internal';
-import type { ErrorEvent, Resource } from './batch.ts';
+import { recognise } from '../grouping/recognise.ts';
+import type { ErrorEvent, GroupedAs, Resource } from './batch.ts';
 import type { Exception } from './records.ts';
-import { recoverReport } from './report.ts';
+import { type Recovered, recoverReport } from './report.ts';
 import { readLabel } from './resource.ts';
 
 /** Turns an exception into an event, working out whatever its sender left out. */
 export function toEvent(exception: Exception, identify: (exception: Exception) => string, now: number): ErrorEvent {
-  const { attributes, carrier, severity, traceId, spanId, resource } = exception;
-  const { report, whole, reportProblem, stacktrace } = recoverReport(exception);
+  const { attributes, carrier, severity, traceId, spanId, resource, body } = exception;
+  const recovered = recoverReport(exception);
+  const { report, whole, reportProblem, stacktrace, scene } = recovered;
   const id = readLabel(attributes['tracefault.id']);
-  const message = attributes['exception.message'];
+  const given = attributes['exception.message'];
+  const message = cut(typeof given === 'string' ? given : summarizeReport(report));
   const handled = attributes['tracefault.handled'];
   const count = attributes['tracefault.count'];
-  let fingerprint = readLabel(attributes['tracefault.fingerprint']) ?? report.fingerprint;
-  if (fingerprint === undefined) {
-    const group = regroup(report);
-    Object.assign(report, group);
-    fingerprint = group.fingerprint;
-  }
+  const sent = readLabel(attributes['tracefault.fingerprint']) ?? report.fingerprint;
+  const groupedAs = whole ? undefined : groupRebuilt(recovered);
+  if (sent === undefined) Object.assign(report, groupedAs ? groupOf(groupedAs) : regroup(report));
 
   return {
     id: id ?? identify(exception),
@@ -27,8 +28,8 @@ export function toEvent(exception: Exception, identify: (exception: Exception) =
     time: exception.time ?? now,
     severity,
     type: readLabel(attributes['exception.type']) ?? report.layers[0]?.type ?? 'Error',
-    message: cut(typeof message === 'string' ? message : summarizeReport(report)),
-    fingerprint,
+    message,
+    fingerprint: sent ?? report.fingerprint!,
     handled: typeof handled === 'boolean' ? handled : undefined,
     count: typeof count === 'number' && Number.isSafeInteger(count) && count > 0 ? count : 1,
     traceId,
@@ -37,11 +38,24 @@ export function toEvent(exception: Exception, identify: (exception: Exception) =
     whole,
     reportProblem,
     stacktrace,
+    body: body && !message.includes(cut(body)) ? cut(body) : undefined,
+    scene,
+    groupedAs,
     resource,
   };
 }
 
-const hash = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
+function groupRebuilt({ report, scene, firstLayers }: Recovered): GroupedAs {
+  return { bug: recognise({ report, scene }), first: regroup({ v: 1, layers: firstLayers! }, 1).fingerprint };
+}
+
+function groupOf({ bug: { parts } }: GroupedAs): Pick<Report, 'fingerprint' | 'grouping'> {
+  return { fingerprint: digest(parts).slice(0, 16), grouping: { version: 2, source: 'unmapped', parts } };
+}
+
+/** 32 hex digits that stand for a value. */
+export const digest = (value: unknown): string =>
+  createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
 
 /**
  * Makes ids for the exceptions of one request that came without one. They depend only on the request, so a retry gets
@@ -52,11 +66,11 @@ export function createIdentifier(): (exception: Exception) => string {
   const repeats = new Map<string, number>();
 
   return ({ resource, ...record }) => {
-    const sender = senders.get(resource) ?? hash(resource.attributes);
+    const sender = senders.get(resource) ?? digest(resource.attributes);
     senders.set(resource, sender);
-    const id = hash([sender, record]);
+    const id = digest([sender, { ...record, span: undefined }]);
     const earlier = repeats.get(id) ?? 0;
     repeats.set(id, earlier + 1);
-    return earlier === 0 ? id : hash([id, earlier]);
+    return earlier === 0 ? id : digest([id, earlier]);
   };
 }

@@ -15,6 +15,7 @@ export function mergeEvents(first: ErrorEvent, second: ErrorEvent): ErrorEvent {
     ...fuller,
     carrier: logged.carrier,
     severity: logged.severity,
+    body: logged.body,
     handled: logged.handled ?? fuller.handled ?? other.handled,
     count: Math.max(fuller.count, other.count),
     traceId: traced.traceId,

@@ -1,4 +1,4 @@
-import type { JsonObject } from '@tracefault/core';
+import type { Json, JsonObject } from '@tracefault/core';
 import { readAttributes, readValue } from '../otlp/attributes.ts';
 import { Malformed } from '../otlp/errors.ts';
 import { readId, readList, readMessage, readString, readTime, type Message } from '../otlp/fields.ts';
@@ -10,6 +10,14 @@ export interface Exception extends Pick<ErrorEvent, 'carrier' | 'severity' | 'tr
   /** A log record's text. */
   body?: string;
   attributes: JsonObject;
+  /** The span that carried it. */
+  span?: Span;
+}
+
+/** What counts as an error. */
+export interface ReadOptions {
+  /** Whether `ERROR` logs and failed server spans do, also without an exception. */
+  allFailures?: boolean;
 }
 
 /** What one OTLP record holds. */
@@ -26,11 +34,23 @@ function readEnum<Name>(value: unknown, names: readonly [Name, ...Name[]]): Name
   return (typeof value === 'number' ? names[value] : undefined) ?? names[0];
 }
 
-function readSeverity(value: unknown): Severity {
-  if (typeof value !== 'number' || value <= 0) return 'error';
-  if (value >= 21) return 'fatal';
-  if (value >= 17) return 'error';
-  return value >= 13 ? 'warn' : 'info';
+/** Where each range of OpenTelemetry's severity numbers begins, and what loggers call it. */
+const LEVELS = [
+  { from: 21, severity: 'fatal', names: /^(?:fatal|crit|panic|emerg|alert)/i },
+  { from: 17, severity: 'error', names: /^(?:err|severe)/i },
+  { from: 13, severity: 'warn', names: /^warn/i },
+  { from: 9, severity: 'info', names: /^(?:info|notice)/i },
+  { from: 1, severity: 'debug', names: /^(?:debug|trace|verbose|fine)/i },
+] as const;
+
+function readSeverity({ severityNumber: number, severityText: text }: Message): Severity | 'debug' | undefined {
+  const byNumber = LEVELS.find(({ from }) => typeof number === 'number' && number >= from);
+  return (byNumber ?? LEVELS.find(({ names }) => typeof text === 'string' && names.test(text)))?.severity;
+}
+
+function readBody(value: Json | undefined): string | undefined {
+  if (value === undefined || value === null) return undefined;
+  return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
 /** Reads a span and its exception events. */
@@ -63,26 +83,39 @@ export function readSpan(record: Message, resource: Resource, now: number): Cont
     if (event.name !== 'exception') continue;
     const time = readTime(event.timeUnixNano, 'timeUnixNano') ?? end;
     const attributes = readAttributes(event.attributes);
-    exceptions.push({ carrier: 'span', severity: 'error', time, traceId, spanId, attributes, resource });
+    exceptions.push({ carrier: 'span', severity: 'error', time, traceId, spanId, attributes, resource, span });
   }
   return { span, exceptions };
 }
 
-/** Reads a log record, which counts only if it describes an exception. */
-export function readLog(record: Message, resource: Resource): Contents {
-  const attributes = readAttributes(record.attributes);
-  if (record.eventName !== 'exception' && !EXCEPTION_KEYS.some((key) => key in attributes)) return { exceptions: [] };
+/** A server span that has failed without an exception, as if it had one. */
+export function asException(span: Span): Exception {
+  const { name, end, traceId, spanId, resource, statusMessage, attributes } = span;
+  const status = attributes['http.response.status_code'] ?? attributes['http.status_code'];
+  const message =
+    statusMessage ?? (typeof status === 'number' ? `${name} failed with status ${status}` : `${name} failed`);
+  const named = { ...attributes, 'exception.type': 'FailedSpan', 'exception.message': message };
+  return { carrier: 'span', severity: 'error', time: end, traceId, spanId, resource, attributes: named, span };
+}
 
-  const body = readValue(record.body);
+/** Reads a log record, which counts if it describes an exception or is fatal, and never below the level of INFO. */
+export function readLog(record: Message, resource: Resource, _now: number, { allFailures }: ReadOptions): Contents {
+  const severity = readSeverity(record);
+  const attributes = readAttributes(record.attributes);
+  const isException = record.eventName === 'exception' || EXCEPTION_KEYS.some((key) => key in attributes);
+  const isFailure = severity === 'fatal' || (severity === 'error' && allFailures);
+  if (severity === 'debug' || !(isException || isFailure)) return { exceptions: [] };
+  if (!isException) attributes['error.type'] ??= severity === 'fatal' ? 'FatalLog' : 'ErrorLog';
+
   const exception: Exception = {
     carrier: 'log',
-    severity: readSeverity(record.severityNumber),
+    severity: severity ?? 'error',
     time:
       readTime(record.timeUnixNano, 'timeUnixNano') ?? readTime(record.observedTimeUnixNano, 'observedTimeUnixNano'),
     // OTLP keeps a log record whose ids are invalid, outside any trace.
     traceId: readId(record.traceId, 16),
     spanId: readId(record.spanId, 8),
-    body: typeof body === 'string' ? body : undefined,
+    body: readBody(readValue(record.body)),
     attributes,
     resource,
   };

@@ -1,13 +1,18 @@
-import { summarize, type Json, type JsonObject, type Report } from '@tracefault/core';
+import { summarize, type Json, type JsonObject, type Layer, type Report } from '@tracefault/core';
 import { MOST_KEYS, cut, fitReport } from '@tracefault/core/internal';
+import type { Scene } from '../grouping/bug.ts';
+import { asFirstRead } from '../stacktrace/first-release.ts';
 import { parseStacktrace } from '../stacktrace/parse.ts';
-import type { ErrorEvent } from './batch.ts';
+import type { ErrorEvent, Span } from './batch.ts';
 import { readReportSharingStacks } from './known-stacks.ts';
 import type { Exception } from './records.ts';
 import { readLabel } from './resource.ts';
 
 /** A report, and how it was come by. */
-export type Recovered = Pick<ErrorEvent, 'report' | 'whole' | 'reportProblem' | 'stacktrace'>;
+export interface Recovered extends Pick<ErrorEvent, 'report' | 'whole' | 'reportProblem' | 'stacktrace' | 'scene'> {
+  /** The layers that the first release would have rebuilt. */
+  firstLayers?: Layer[];
+}
 
 const CONTEXT_PREFIX = 'tracefault.context.';
 const RESERVED = /^(?:exception\.|tracefault\.|error\.type$)/;
@@ -23,19 +28,39 @@ export function recoverReport(exception: Exception): Recovered {
   }
 }
 
-function rebuild({ attributes, body, resource }: Exception): Recovered {
-  const { layers, layersOmitted, unparsed } = parseStacktrace(text(attributes['exception.stacktrace']), {
+function rebuild({ attributes, body, resource, span }: Exception): Recovered {
+  const stack = stackText(attributes['exception.stacktrace']);
+  const known = {
     type: readLabel(attributes['exception.type']) ?? readLabel(attributes['error.type']) ?? 'Error',
     message: text(attributes['exception.message']) || (body ?? ''),
     language: text(resource.attributes['telemetry.sdk.language']),
-  });
+  };
+  const parsed = parseStacktrace(stack, known);
+  const { layers, layersOmitted, unparsed, dialect } = parsed;
   const report: Report = { v: 1, layers };
   const context = contextEntries(attributes);
   if (context.length > 0) report.context = Object.fromEntries(context.slice(0, MOST_KEYS));
   if (context.length > MOST_KEYS) report.omitted = { contextKeys: context.length - MOST_KEYS };
   if (layersOmitted) report.omitted = { ...report.omitted, layers: layersOmitted };
   fitReport(report);
-  return { report, whole: false, stacktrace: unparsed };
+  const scene = { language: dialect?.language, ...sceneOf(attributes, span) };
+  return { report, whole: false, stacktrace: unparsed, scene, firstLayers: asFirstRead(parsed, stack, known) };
+}
+
+/** Rust's `tracing` sends a list of the causes' messages, which is here written as anyhow would. */
+function stackText(value: Json | undefined): string {
+  if (!Array.isArray(value) || value.length === 0) return text(value);
+  const lines = value.map(text);
+  if (lines.some((line) => /^\s|:in [`']|^#\d/.test(line))) return lines.join('\n');
+  return ['Caused by:', ...lines.map((line, index) => `    ${index}: ${line}`)].join('\n');
+}
+
+/** Where a record with these attributes was made. */
+export function sceneOf(attributes: JsonObject, span: Span | undefined): Scene {
+  const named = (...keys: string[]): string | undefined =>
+    [attributes, span?.attributes ?? {}].flatMap((each) => keys.map((key) => readLabel(each[key]))).find(Boolean);
+  const file = named('code.file.path', 'code.filepath')?.split(/[\\/]/).pop();
+  return { span: readLabel(span?.name), code: named('code.function.name', 'code.function') ?? file };
 }
 
 /** Our SDK's context comes under a prefix, and another SDK's as the record's other attributes. */

@@ -6,8 +6,9 @@ import { SPAN_ID, TRACE_ID, field, log, logs, span, traces } from '../../test/re
 import { OTLP_JSON } from '../otlp/json.ts';
 import { PROTOBUF } from '../otlp/protobuf.ts';
 import { mergeEvents } from './merge.ts';
-import { readRequest } from './request.ts';
+import { createRequestReader } from './request.ts';
 
+const readRequest = (...request) => createRequestReader()(...request);
 const report = serializeError(wrap(new TypeError('no price'), 'load order', { orderId: 7 }));
 const PLAIN = { 'exception.type': 'TypeError', 'exception.stacktrace': stackText(report, 10_000) };
 const fromLogs = (records, resource?, now = 1) => readRequest('logs', logs(records, resource), now).batch.events;

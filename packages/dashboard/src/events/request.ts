@@ -1,41 +1,67 @@
+import { LRUCache } from 'lru-cache';
 import { SIGNALS, type Rejection, type Signal } from '../otlp/encoding.ts';
 import { Malformed, TooLarge } from '../otlp/errors.ts';
 import { readList, readMessage } from '../otlp/fields.ts';
 import { LIMITS } from '../otlp/limits.ts';
-import type { Batch, Resource } from './batch.ts';
+import type { Batch, ErrorEvent, Resource, Span } from './batch.ts';
 import { createIdentifier, toEvent } from './event.ts';
-import { readLog, readSpan } from './records.ts';
+import { Occurrences } from './occurrences.ts';
+import { type Exception, type ReadOptions, asException, readLog, readSpan } from './records.ts';
 import { readResource } from './resource.ts';
 
 const READERS = { traces: readSpan, logs: readLog } as const;
 const TOP_LEVEL_KEYS = ['resourceSpans', 'resourceLogs', 'resource_spans', 'resource_logs'];
 
+/** What one request held, and what was left out of it. */
+export interface Read {
+  batch: Batch;
+  rejection?: Rejection;
+}
+
 /**
  * Turns a decoded request into spans and error events. A bad record is counted and the others are kept; a fault in the
  * structure around the records throws `Malformed`, and too many errors `TooLarge`. `now` stands in for missing times.
  */
-export function readRequest(signal: Signal, request: unknown, now: number): { batch: Batch; rejection?: Rejection } {
-  const batch: Batch = { spans: [], events: [] };
-  const identify = createIdentifier();
-  let rejection: Rejection | undefined;
+export type RequestReader = (signal: Signal, request: unknown, now: number) => Read;
 
-  forEachRecord(signal, request, (record, resource) => {
-    try {
-      const { span, exceptions } = READERS[signal](readMessage(record, 'a record'), resource, now);
-      if (batch.events.length + exceptions.length > LIMITS.errors) {
+/** A reader of requests, which knows an error again when another request has a record of it. */
+export function createRequestReader(options: ReadOptions = {}): RequestReader {
+  const occurrences = new Occurrences();
+  /** The traces in which a service has lately had an error, which explains its failed spans. */
+  const explained = new LRUCache<string, true>({ max: 20_000 });
+  const traceOf = ({ resource, traceId }: ErrorEvent | Span): string => `${traceId} ${resource.service}`;
+
+  return (signal, request, now) => {
+    const batch: Batch = { spans: [], events: [] };
+    const identify = createIdentifier();
+    let rejection: Rejection | undefined;
+
+    function add(exceptions: Exception[]): void {
+      if (batch.events.length + exceptions.length > LIMITS.errors)
         throw new TooLarge({ limit: `${LIMITS.errors} errors` });
-      }
-      // Events first, so that nothing is kept of a record that is counted as rejected.
-      batch.events.push(...exceptions.map((exception) => toEvent(exception, identify, now)));
-      if (span) batch.spans.push(span);
-    } catch (error) {
-      if (error instanceof TooLarge) throw error;
-      // Whatever went wrong, sending this record again would not help, and would hold up the good ones.
-      rejection ??= { count: 0, reason: error instanceof Error ? error.message : String(error) };
-      rejection.count++;
+      batch.events.push(...exceptions.map((each) => occurrences.identify(toEvent(each, identify, now), each.span)));
     }
-  });
-  return { batch, rejection };
+
+    forEachRecord(signal, request, (record, resource) => {
+      try {
+        const { span, exceptions } = READERS[signal](readMessage(record, 'a record'), resource, now, options);
+        // Events first, so that nothing is kept of a record that is counted as rejected.
+        add(exceptions);
+        if (span) batch.spans.push(span);
+      } catch (error) {
+        if (error instanceof TooLarge) throw error;
+        // Whatever went wrong, sending this record again would not help, and would hold up the good ones.
+        rejection ??= { count: 0, reason: error instanceof Error ? error.message : String(error) };
+        rejection.count++;
+      }
+    });
+
+    if (!options.allFailures) return { batch, rejection };
+    for (const event of batch.events) explained.set(traceOf(event), true);
+    const failed = batch.spans.filter(({ kind, status }) => kind === 'server' && status === 'error');
+    for (const span of failed) if (!explained.has(traceOf(span))) add([asException(span)]);
+    return { batch, rejection };
+  };
 }
 
 function forEachRecord(signal: Signal, request: unknown, visit: (record: unknown, resource: Resource) => void): void {

@@ -55,6 +55,7 @@ export function createAppender(store: Pick<Store, 'append'>, pauseMs = 0): Store
         await store.append({
           events: group.flatMap(({ records }) => records.events),
           spans: group.flatMap(({ records }) => records.spans),
+          keys: group.flatMap(({ records }) => records.keys ?? []),
         });
         for (const waiting of group) waiting.resolve();
       } catch (error) {

@@ -2,8 +2,9 @@ import { setImmediate, setTimeout } from 'node:timers/promises';
 import { wrap } from '@tracefault/core';
 import { mapEvent } from '../maps/map-event.ts';
 import { MISSING_MS, type UploadedMaps } from '../maps/uploaded-maps.ts';
-import type { MapKey, StoredEvent } from '../store/records.ts';
+import type { MapKey } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
+import type { Grouper, Ungrouped } from './grouper.ts';
 import { toRemapped } from './stored-event.ts';
 
 const PAGE = 100;
@@ -14,13 +15,15 @@ const SECOND_PASS_MS = MISSING_MS + 3000;
 export class Remapper {
   readonly #store: Store;
   readonly #maps: UploadedMaps;
+  readonly #group: Grouper;
   readonly #onProblem: (error: Error) => void;
   readonly #closing = new AbortController();
   #work: Promise<unknown> = Promise.resolve();
 
-  constructor(store: Store, maps: UploadedMaps, onProblem: (error: Error) => void) {
+  constructor(store: Store, maps: UploadedMaps, group: Grouper, onProblem: (error: Error) => void) {
     this.#store = store;
     this.#maps = maps;
+    this.#group = group;
     this.#onProblem = onProblem;
   }
 
@@ -47,12 +50,13 @@ export class Remapper {
     let after: string | undefined;
     while (!this.#closing.signal.aborted) {
       const page = await this.#store.listEventsWanting(keys, PAGE, after);
-      const events: StoredEvent[] = [];
+      const changed: Ungrouped[] = [];
       for (const event of page) {
         const mapped = await mapEvent(event, this.#maps);
-        if (JSON.stringify(mapped.report) !== JSON.stringify(event.report)) events.push(toRemapped(event, mapped));
+        if (JSON.stringify(mapped.report) !== JSON.stringify(event.report)) changed.push(toRemapped(event, mapped));
       }
-      if (events.length > 0) await this.#store.append({ events, spans: [] });
+      const { events, keep } = await this.#group(changed, Date.now());
+      if (events.length > 0) await keep(events, (records) => this.#store.append({ ...records, spans: [] }));
       if (page.length < PAGE) return;
       after = page.at(-1)?.id;
       await setImmediate();

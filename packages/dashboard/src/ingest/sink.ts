@@ -1,10 +1,10 @@
 import type { ErrorEvent, Sink } from '../events/batch.ts';
 import { mapEvent, needsMaps } from '../maps/map-event.ts';
 import type { UploadedMaps } from '../maps/uploaded-maps.ts';
-import type { StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
 import { createAppender } from './appender.ts';
 import { clampSpans } from './clock.ts';
+import type { Grouper, Ungrouped } from './grouper.ts';
 import { createIssueLimit } from './issue-limit.ts';
 import { toStored } from './stored-event.ts';
 
@@ -20,7 +20,12 @@ export interface SinkOptions {
 }
 
 /** Maps, groups and stores what the receiver has read. */
-export function createSink(store: Store, maps: UploadedMaps, { maxNewIssues, onStored }: SinkOptions): Sink {
+export function createSink(
+  store: Store,
+  maps: UploadedMaps,
+  group: Grouper,
+  { maxNewIssues, onStored }: SinkOptions,
+): Sink {
   const append = createAppender(store, store.pace.appendMs);
   const limitIssues = createIssueLimit(store, maxNewIssues);
 
@@ -29,15 +34,18 @@ export function createSink(store: Store, maps: UploadedMaps, { maxNewIssues, onS
     const spans = clampSpans(batch.spans, now);
     for (let at = 0; at < Math.max(batch.events.length, spans.length); at += SLICE) {
       const received = batch.events.slice(at, at + SLICE);
-      const events: StoredEvent[] = [];
+      const ungrouped: Ungrouped[] = [];
       for (const event of received) {
         // Mapping trims frames in place, and events share theirs.
         const mapped = needsMaps(event)
           ? await mapEvent({ ...event, report: structuredClone(event.report) }, maps)
           : undefined;
-        events.push(toStored(event, mapped, now));
+        ungrouped.push(toStored(event, mapped, now));
       }
-      await append({ events: await limitIssues(events, now), spans: spans.slice(at, at + SLICE) });
+      const { events, keep } = await group(ungrouped, now);
+      await keep(await limitIssues(events, now), (records) =>
+        append({ ...records, spans: spans.slice(at, at + SLICE) }),
+      );
       if (onStored)
         received.forEach((event, index) => onStored({ ...event, ...events[index], identified: event.identified }));
     }

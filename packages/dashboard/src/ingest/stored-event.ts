@@ -1,4 +1,3 @@
-import { hash } from 'node:crypto';
 import type { Frame, JsonObject, Report } from '@tracefault/core';
 import { chainFrom, cut } from '@tracefault/core/internal';
 import type { ErrorEvent } from '../events/batch.ts';
@@ -6,6 +5,8 @@ import { fullness } from '../events/merge.ts';
 import type { Mapped } from '../maps/map-event.ts';
 import type { StoredEvent } from '../store/records.ts';
 import { clampTime } from './clock.ts';
+import type { Ungrouped } from './grouper.ts';
+import { idOf } from './key-ids.ts';
 
 // More than a report has frames, so that mapping decides only between records that are otherwise as full.
 const RANKS_PER_FULLNESS = 10_000;
@@ -15,7 +16,7 @@ const FACET_BYTES = 256;
 const CULPRIT_BYTES = 512;
 
 /** An event as it is stored. `mapped` is given for one that has browser frames. */
-export function toStored(event: ErrorEvent, mapped: Mapped | undefined, now: number): StoredEvent {
+export function toStored(event: ErrorEvent, mapped: Mapped | undefined, now: number): Ungrouped {
   const { report, fingerprint } = mapped ?? event;
   // Not a spread with more fields, for each of which V8 makes a hidden class.
   return Object.assign({}, event, {
@@ -24,7 +25,7 @@ export function toStored(event: ErrorEvent, mapped: Mapped | undefined, now: num
     report,
     fingerprint,
     wantedMaps: mapped?.wantedMaps ?? [],
-    issueId: issueIdOf(event.resource.service, fingerprint),
+    groupedAs: mapped?.gained ? undefined : event.groupedAs,
     rank: fullness(event) * RANKS_PER_FULLNESS + (mapped?.gained ?? 0),
     culprit: culpritOf(report),
     facets: facetsOf(report),
@@ -32,10 +33,9 @@ export function toStored(event: ErrorEvent, mapped: Mapped | undefined, now: num
 }
 
 /** A stored event after a map has come for it. It outranks its old self, which it thereby replaces. */
-export function toRemapped(event: StoredEvent, { report, fingerprint, wantedMaps, gained }: Mapped): StoredEvent {
-  const issueId = issueIdOf(event.resource.service, fingerprint);
+export function toRemapped(event: StoredEvent, { report, fingerprint, wantedMaps, gained }: Mapped): Ungrouped {
   const rank = event.rank + Math.max(1, gained);
-  return { ...event, report, fingerprint, wantedMaps, issueId, rank, culprit: culpritOf(report) };
+  return { ...event, report, fingerprint, wantedMaps, rank, culprit: culpritOf(report) };
 }
 
 /** An event that may not begin an issue, as one of its service's overflow issue. Its report stays as it is. */
@@ -44,17 +44,14 @@ export function toOverflow(event: StoredEvent, limit: number): StoredEvent {
   return {
     ...event,
     fingerprint,
-    issueId: issueIdOf(event.resource.service, fingerprint),
+    issueId: idOf(event.resource.service, fingerprint),
+    splitFrom: undefined,
     type: 'TooManyIssues',
     message: `Over ${limit.toLocaleString('en')} new issues in an hour. The rest are counted here.`,
     culprit: undefined,
     // A source map would regroup it, past the limit.
     wantedMaps: [],
   };
-}
-
-function issueIdOf(service: string, fingerprint: string): string {
-  return hash('sha256', JSON.stringify([service, fingerprint])).slice(0, 16);
 }
 
 /** The function and file in which an error arose: the app's own frame that is nearest to the root cause. */
@@ -65,7 +62,13 @@ function culpritOf(report: Report): string | undefined {
   const first = (test: (frame: Frame) => unknown): Frame | undefined =>
     stacks.find((frames) => frames.some(test))?.find(test);
   const frame = first(({ inApp }) => inApp) ?? first(() => true);
-  return frame && cut(frame.function ? `${frame.function} (${frame.file})` : frame.file, CULPRIT_BYTES);
+  return (
+    frame &&
+    cut(
+      frame.function && frame.file ? `${frame.function} (${frame.file})` : (frame.function ?? frame.file),
+      CULPRIT_BYTES,
+    )
+  );
 }
 
 /** A report's scalar context as text. An outer layer wins over an inner one, and any layer over the context around. */

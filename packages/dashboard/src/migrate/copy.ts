@@ -1,5 +1,5 @@
 import { HOUR } from '../store/limits.ts';
-import type { StoredEvent } from '../store/records.ts';
+import type { IssueKey, StoredEvent } from '../store/records.ts';
 import type { Expired, History, Snapshot, SourceSpan, Target } from '../store/transfer.ts';
 import { Batches } from './batches.ts';
 import type { Progress } from './progress.ts';
@@ -28,14 +28,18 @@ function takeOut(history: History, { count, time, resource, facets }: StoredEven
 async function copyStates(source: Snapshot, target: Target, progress: Progress): Promise<void> {
   const announced = new Batches<string>((keys) => target.putAnnounced(keys));
   const states = new Batches<Parameters<Target['putStates']>[0][number]>((batch) => target.putStates(batch));
+  const keys = new Batches<IssueKey>((batch) => target.putKeys(batch));
   let done = 0;
   for (const entry of source.issues()) {
     progress('issues', done++, source.sizes.issues);
     for (const key of entry.announced()) await announced.add(key);
+    for (const key of entry.keys()) await keys.add(key);
     if (entry.chosen) await states.add({ id: entry.issue.id, ...entry.chosen });
   }
   await announced.flush();
   await states.flush();
+  await keys.flush();
+  await target.putMerges(source.merges());
   progress('issues', done, source.sizes.issues);
 }
 

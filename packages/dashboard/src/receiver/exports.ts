@@ -1,6 +1,7 @@
 import { wrap } from '@tracefault/core';
 import type { Sink } from '../events/batch.ts';
-import { readRequest } from '../events/request.ts';
+import type { ReadOptions } from '../events/records.ts';
+import { type Read, createRequestReader } from '../events/request.ts';
 import type { Encoding, Signal } from '../otlp/encoding.ts';
 import { Malformed } from '../otlp/errors.ts';
 import { LIMITS } from '../otlp/limits.ts';
@@ -8,7 +9,7 @@ import { MemoryBudget, type Reserve } from './budget.ts';
 import { NotKept } from './errors.ts';
 
 /** Who may send, and where the results go. */
-export interface ReceiverOptions {
+export interface ReceiverOptions extends ReadOptions {
   sink: Sink;
   /** Hears of every export that was refused, whole or in part. Senders seldom show that themselves. */
   onProblem?: (error: Error) => void;
@@ -35,21 +36,23 @@ export interface Exports extends Pick<ReceiverOptions, 'onProblem' | 'authorize'
 // A few bytes on the wire can be a whole object in memory, so what they turn into is reserved too.
 const BYTES_PER = { value: 64, event: 1024 };
 
-function decode(encoding: Encoding, signal: Signal, body: Buffer, reserve: Reserve): ReturnType<typeof readRequest> {
-  const request = encoding.decodeRequest(signal, body, (values) => reserve(values * BYTES_PER.value));
-  const read = readRequest(signal, request, Date.now());
-  reserve(read.batch.events.length * BYTES_PER.event);
-  return read;
-}
-
 /** Decodes requests and hands them to the sink, within one budget of memory. */
 export function createExports({
   sink,
   onProblem,
   authorize,
+  allFailures,
   budget = LIMITS.concurrentBytes,
 }: ReceiverOptions): Exports {
   const memory = new MemoryBudget(budget);
+  const readRequest = createRequestReader({ allFailures });
+
+  function decode(encoding: Encoding, signal: Signal, body: Buffer, reserve: Reserve): Read {
+    const request = encoding.decodeRequest(signal, body, (values) => reserve(values * BYTES_PER.value));
+    const read = readRequest(signal, request, Date.now());
+    reserve(read.batch.events.length * BYTES_PER.event);
+    return read;
+  }
 
   async function accept(request: Export, reserve: Reserve): Promise<Uint8Array> {
     const { path, signal, encoding } = request;

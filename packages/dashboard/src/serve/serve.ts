@@ -2,6 +2,9 @@ import { Invalid, wrap } from '@tracefault/core';
 import { checkSender, type Access } from '../access/guards.ts';
 import { isLoopback } from '../access/origins.ts';
 import { HealthMonitor } from '../api/health.ts';
+import type { ReadOptions } from '../events/records.ts';
+import { createGrouper } from '../ingest/grouper.ts';
+import { withMerges } from '../merges/merged-store.ts';
 import { Remapper } from '../ingest/remapper.ts';
 import { createSink, type SinkOptions } from '../ingest/sink.ts';
 import { UploadedMaps } from '../maps/uploaded-maps.ts';
@@ -14,7 +17,7 @@ import { openStore, type StoreChoice } from './open-store.ts';
 import { repeat } from './repeat.ts';
 
 /** Everything that `tracefault serve` can be told. */
-export interface ServeOptions extends Ports, StoreChoice, SinkOptions {
+export interface ServeOptions extends Ports, StoreChoice, SinkOptions, ReadOptions {
   pages: string;
   access: Access;
   retention: Retention;
@@ -29,12 +32,14 @@ export async function startServer(options: ServeOptions): Promise<Listeners> {
   checkAccess(options);
   const store = await openStore(options);
   const maps = new UploadedMaps(store);
-  const remapper = new Remapper(store, maps, onProblem);
+  const group = createGrouper(store);
+  const remapper = new Remapper(store, maps, group, onProblem);
   const health = new HealthMonitor(store, onProblem);
-  const keep = createSink(store, maps, options);
+  const keep = createSink(store, maps, group, options);
   const exports = createExports({
     sink: (batch) => health.watch('writing', keep(batch)),
     authorize: (authorization) => checkSender(access, authorization),
+    allFailures: options.allFailures,
     onProblem,
   });
   const app = createApp({ ...options, store, maps, remapper, health, exports });
@@ -53,7 +58,12 @@ export async function startServer(options: ServeOptions): Promise<Listeners> {
   const dashboardUrl = access.publicUrl?.href ?? listener.url;
   const announce =
     webhook &&
-    createAnnouncer(store, { webhook, dashboardUrl, onProblem, onOutcome: (error) => health.note('alerts', error) });
+    createAnnouncer(withMerges(store), {
+      webhook,
+      dashboardUrl,
+      onProblem,
+      onOutcome: (error) => health.note('alerts', error),
+    });
   const stopAnnouncing =
     announce &&
     repeat(announce, (error) => {

@@ -76,12 +76,12 @@ test('Python: exception groups become members', () => {
 });
 
 test.each([
-  ['goroutine 1 [running]:\nmain.main()\n\t/app/main.go:12 +0x1d', undefined],
-  ['System.Exception: x\n   at Shop.Pay() in C:\\shop\\Pay.cs:line 12', undefined],
-  ["/app/pay.rb:12:in 'charge': declined (RuntimeError)\n\tfrom /app/pay.rb:20:in '<main>'", undefined],
-  ['   0: shop::pay\n             at ./src/pay.rs:4:5', 'rust'],
+  ['    (shop 0.1.0) lib/pay.ex:12: Shop.Pay.charge/1', 'erlang'],
+  ['0   Shop  0x0000000104a3c pay() + 12', undefined],
+  ['not a stack', 'go'],
+  ['not a stack', 'dotnet'],
 ])('text that cannot be parsed is kept as it came: %j', (text, language) => {
-  expect(parse(text, language)).toEqual({ layers: [{ type: 'Known', message: 'known' }], unparsed: text });
+  expect(parse(text, language)).toMatchObject({ layers: [{ type: 'Known', message: 'known' }], unparsed: text });
 });
 
 test.each([

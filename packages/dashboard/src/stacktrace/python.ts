@@ -1,5 +1,6 @@
 import type { Frame, Layer, Relation } from '@tracefault/core';
 import { cut } from '@tracefault/core/internal';
+import { type Dialect, lineOf } from './dialect.ts';
 import { parseHeading } from './heading.ts';
 
 /** One exception. A chain of them starts with the root cause. */
@@ -13,19 +14,22 @@ const START = /^(?: {2}\+ )?(?:Exception Group )?Traceback \(most recent call la
 const CHAINED = /^(?:The above exception was the direct cause of|During handling of the above exception, another)/;
 const FRAME = /^ {2}File "([^"]*)", line (\d{1,9})(?:, in (.*))?$/;
 const REPEATED = /^ {2}\[Previous line repeated (\d{1,9}) more times?\]/;
-const LIBRARY = /^<frozen |[\\/](?:site-packages|dist-packages|lib[\\/]python[\d.]+|Python\d+[\\/]Lib)[\\/]/;
+// A compiled extension names its files as they were at its build, and `<string>` is code that a library has generated.
+const LIBRARY =
+  /^<(?:frozen |string>)|\.p(?:yx|xi)$|(?:^|[\\/])(?:site-packages|dist-packages|lib(?:64)?[\\/]py(?:thon|py)[\d.]+t?|Python\d+[\\/]Lib|var[\\/]runtime)[\\/]/;
 // An exception group is drawn with a gutter that moves two columns to the right at each level.
 const GUTTER = /^((?: {2}){1,32})(?:[|+](?: |$)|(\+-)?\+-{16}( \d+ | \.\.\. )?-+$)/;
 
 const newBlock = (): Block => ({ frames: [], heading: [], members: [] });
 
-/** Whether a line opens a Python traceback. */
-export function isPython(line: string): boolean {
-  return START.test(line);
+/** What `traceback.format_exception` prints, with chained exceptions and exception groups. */
+export const python: Dialect = { language: 'python', marks: (line) => START.test(line), parse: parsePython, isApp };
+
+function isApp({ file }: Frame): boolean {
+  return !LIBRARY.test(file);
 }
 
-/** Parses what `traceback.format_exception` prints, with chained exceptions and exception groups. */
-export function parsePython(lines: string[]): Layer[] {
+function parsePython(lines: string[]): Layer[] {
   const grouped = lines.some((line) => line.startsWith('  + Exception Group'));
   const top = [newBlock()];
   const chains = [top];
@@ -63,8 +67,7 @@ function addFrameLine(frames: Frame[], text: string): void {
   const repeats = REPEATED.exec(text)?.[1];
   const last = frames.at(-1);
   if (file !== undefined) {
-    const position = Number(line) > 0 && { line: Number(line) };
-    frames.push({ ...(name && { function: name }), file, ...position, inApp: !LIBRARY.test(file) });
+    frames.push({ ...(name && { function: name }), file, ...lineOf(line), inApp: isApp({ file }) });
   } else if (last && repeats) last.repeats = Number(repeats);
   else if (last && text.trim()) last.source ??= { before: [], line: cut(text.trim()), after: [] };
 }

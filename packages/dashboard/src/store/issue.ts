@@ -33,6 +33,8 @@ export interface IssueFilter {
   service?: string;
   environment?: string;
   release?: string;
+  /** Whether it must be part of a merge, or of none. */
+  merged?: boolean;
 }
 
 /** One page of the list. Every order is descending. */
@@ -76,4 +78,13 @@ export interface Alert {
   key: string;
   change: 'new' | 'regressed';
   issue: Issue;
+}
+
+/** An issue's part in a merge. Its events stay its own, so that the merge can be undone. */
+export interface Merge {
+  issueId: string;
+  /** The issue that stands for them all, which has a row like the others. Empty once it is undone. */
+  into: string;
+  /** The state that the merge has taken from it. */
+  before?: { state: ChosenState; at: number };
 }

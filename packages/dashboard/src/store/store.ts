@@ -1,6 +1,6 @@
 import type { Span } from '../events/batch.ts';
-import type { Alert, ChosenState, Issue, IssueFilter, IssueQuery, IssueState, Page, Spread } from './issue.ts';
-import type { MapKey, StoredEvent, StoredMap } from './records.ts';
+import type { Alert, ChosenState, Issue, IssueFilter, IssueQuery, IssueState, Merge, Page, Spread } from './issue.ts';
+import type { IssueKey, MapKey, StoredEvent, StoredMap } from './records.ts';
 
 /** How much is kept. */
 export interface Retention {
@@ -32,7 +32,9 @@ export interface Store {
    * Resolves once all of it is durable. Events with one id are one event, in whatever order and however often they
    * come: the one of the highest `rank` is kept, and it counts once, in that one's issue.
    */
-  append(batch: { events: readonly StoredEvent[]; spans: readonly Span[] }): Promise<void>;
+  append(batch: { events: readonly StoredEvent[]; spans: readonly Span[]; keys?: readonly IssueKey[] }): Promise<void>;
+  /** Those of some keys that belong to an issue. */
+  findKeys(keys: readonly string[]): Promise<IssueKey[]>;
 
   listIssues(query: IssueQuery): Promise<Page<Issue>>;
   /** How many issues of each state pass a filter. */
@@ -54,10 +56,13 @@ export interface Store {
   /** The values that the list can be filtered by. */
   listChoices(): Promise<{ services: string[]; environments: string[]; releases: string[] }>;
   setState(ids: readonly string[], state: ChosenState, at: number): Promise<void>;
+  listMerges(): Promise<Merge[]>;
+  /** Replaces what is known of these issues' merges. */
+  putMerges(merges: readonly Merge[]): Promise<void>;
 
-  /** An issue's events that are still kept. `from` starts after that event, in the given order. */
+  /** The events of an issue, or of several, that are still kept. `from` starts after that event, in the given order. */
   listEvents(
-    issueId: string,
+    issueId: string | readonly string[],
     query: { order: 'newest' | 'oldest'; limit: number; from?: Pick<StoredEvent, 'time' | 'id'> },
   ): Promise<StoredEvent[]>;
   getEvent(id: string): Promise<StoredEvent | undefined>;

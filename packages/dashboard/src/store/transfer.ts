@@ -1,7 +1,7 @@
 // What `tracefault migrate` needs of the store that it reads, and of the one that it writes.
 import type { Span } from '../events/batch.ts';
-import type { ChosenState, Issue, Spread } from './issue.ts';
-import type { StoredEvent, StoredMap } from './records.ts';
+import type { ChosenState, Issue, Merge, Spread } from './issue.ts';
+import type { IssueKey, StoredEvent, StoredMap } from './records.ts';
 
 /** How some occurrences of an issue are spread over time and over values. */
 export interface History {
@@ -19,6 +19,7 @@ export interface SourceIssue {
   kept: number;
   /** The keys of the alerts that have been sent. */
   announced(): string[];
+  keys(): IssueKey[];
   /** Of all its occurrences, kept or not. */
   history(): History;
   events(): Iterable<StoredEvent>;
@@ -34,6 +35,7 @@ export interface SourceSpan {
 export interface Snapshot {
   sizes: Record<'issues' | 'events' | 'spans' | 'maps', number>;
   issues(): Iterable<SourceIssue>;
+  merges(): Merge[];
   spans(): Iterable<SourceSpan>;
   maps(): Iterable<StoredMap>;
   close(): void;
@@ -55,6 +57,8 @@ export interface Held {
 export interface Target {
   putAnnounced(keys: readonly string[]): Promise<void>;
   putStates(states: readonly ({ id: string } & NonNullable<SourceIssue['chosen']>)[]): Promise<void>;
+  putKeys(keys: readonly IssueKey[]): Promise<void>;
+  putMerges(merges: readonly Merge[]): Promise<void>;
   putMap(map: StoredMap): Promise<void>;
   /** Resolves to how many of them were there already. */
   putEvents(events: readonly StoredEvent[]): Promise<number>;

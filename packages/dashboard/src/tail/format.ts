@@ -20,7 +20,8 @@ export function formatText(event: ErrorEvent, color: boolean): string {
     event.handled === false && 'unhandled',
     event.count > 1 && paint(BOLD, `×${event.count}`),
   ];
-  const lines = [heading.filter(Boolean).join('  '), formatReport(event.report, { color }).trimEnd()];
+  const logged = event.body ? [printable(event.body)] : [];
+  const lines = [heading.filter(Boolean).join('  '), ...logged, formatReport(event.report, { color }).trimEnd()];
 
   for (const line of event.stacktrace?.trimEnd().split(/\r?\n/) ?? []) {
     lines.push(`    ${printable(line.replaceAll('\t', '    '))}`);
@@ -46,6 +47,7 @@ export function formatJson(event: ErrorEvent): string {
     severity,
     type,
     message,
+    body: event.body,
     fingerprint,
     handled,
     count,

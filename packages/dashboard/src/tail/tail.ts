@@ -1,6 +1,7 @@
 import type { Writable } from 'node:stream';
 import { Unavailable } from '@tracefault/core';
 import type { Batch } from '../events/batch.ts';
+import type { ReadOptions } from '../events/records.ts';
 import { createExports } from '../receiver/exports.ts';
 import { listenOnPorts, type Listeners, type Ports } from '../receiver/ports.ts';
 import { createReceiver } from '../receiver/receiver.ts';
@@ -8,7 +9,7 @@ import { formatJson, formatText } from './format.ts';
 import { EventMerger } from './merger.ts';
 
 /** Where `tail` listens, and how it prints. */
-export interface TailOptions extends Ports {
+export interface TailOptions extends Ports, ReadOptions {
   json: boolean;
   color: boolean;
   output: Writable;
@@ -19,7 +20,14 @@ export interface TailOptions extends Ports {
 export const MAX_UNREAD = 16 * 1024 * 1024;
 
 /** Receives OTLP and prints each error once. Closing it prints the errors that were still waiting. */
-export async function startTail({ json, color, output, onProblem, ...ports }: TailOptions): Promise<Listeners> {
+export async function startTail({
+  json,
+  color,
+  output,
+  onProblem,
+  allFailures,
+  ...ports
+}: TailOptions): Promise<Listeners> {
   const merger = new EventMerger((event) => output.write(json ? formatJson(event) : formatText(event, color)));
 
   function sink({ events }: Batch): Promise<void> {
@@ -28,7 +36,7 @@ export async function startTail({ json, color, output, onProblem, ...ports }: Ta
     return Promise.resolve();
   }
 
-  const exports = createExports({ sink, onProblem });
+  const exports = createExports({ sink, onProblem, allFailures });
   const listener = await listenOnPorts(createReceiver(exports), exports, ports);
   return {
     ...listener,

@@ -65,3 +65,61 @@ test.for(['embedded', 'ClickHouse'])(
     expect(today.output.stderr).toBe('');
   },
 );
+
+test.for(['embedded', 'ClickHouse'])(
+  'in the %s store, only the bugs that were wrongly in an issue leave it',
+  async (kind) => {
+    const hook = await webhook();
+    const flags = [...hook.flags, ...(kind === 'embedded' ? [] : ['--store', clickhouse.database()])];
+    const data = folder();
+    let sent = 0;
+    const at = (file, line, property) => {
+      const stack = `TypeError: Cannot read properties of undefined (reading '${property}')\n    at /app/${file}.js:${line}:5`;
+      return {
+        ...failure('TypeError', {
+          'exception.message': `${file} ${property}`,
+          'exception.stacktrace': stack,
+          n: sent++,
+        }),
+        traceId: '',
+      };
+    };
+    const bugs = (shift) =>
+      ['muted', 'resolved'].flatMap((file) => [
+        at(file, 2 + shift, 'rare'),
+        ...times(2, () => at(file, 9 + shift, 'common')),
+      ]);
+    const first = await serve(flags, {}, data, OLD);
+    await first.send(bugs(0));
+    await eventually(() => expect(hook.messages).toHaveLength(2));
+    const old = Object.fromEntries(
+      (await first.api('/issues')).issues.map(({ title, id }) => [title.split(' ')[0], id]),
+    );
+    for (const [state, id] of Object.entries(old)) await first.patch(`/issues/${id}`, { state });
+    await first.stop();
+
+    const today = await serve(flags, {}, data);
+    // The commonest bug of the resolved issue was fixed.
+    await today.send([...bugs(7).slice(0, 4), at('muted', 30, 'unheard')]);
+    const { issues } = await today.api('/issues');
+    expect(
+      issues
+        .map(({ title, id, count, state }) => [Object.values(old).includes(id) ? 'old' : title, count, state])
+        .sort(),
+    ).toEqual([
+      ['muted rare', 1, 'open'],
+      ['muted unheard', 1, 'open'],
+      ['old', 3, 'resolved'],
+      ['old', 5, 'muted'],
+      ['resolved rare', 1, 'regressed'],
+    ]);
+    await eventually(() =>
+      expect(
+        hook.messages
+          .slice(2)
+          .map(({ change, text }) => `${change} ${/TypeError: (.*)/.exec(text)[1]}`)
+          .sort(),
+      ).toEqual(['new muted unheard', 'regressed resolved rare']),
+    );
+  },
+);

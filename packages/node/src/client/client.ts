@@ -1,5 +1,11 @@
 import type { Span } from '@opentelemetry/api';
-import { type FrameMapper, MOST_REPORT_BYTES, createFrameReader, safely } from '@tracefault/core/internal';
+import {
+  type FrameMapper,
+  MOST_REPORT_BYTES,
+  createFrameReader,
+  readSourceSite,
+  safely,
+} from '@tracefault/core/internal';
 import {
   type Client,
   DeliveryStats,
@@ -74,6 +80,7 @@ export function startClient(config: Config): NodeClient {
   const host: Host = {
     exporter: router,
     readFrames: createFrameReader(mapFrames),
+    readSite: readSourceSite,
     maxBytes: MOST_REPORT_BYTES,
     unwrap: unwrapRejection,
     isEager: () => !router.sendsErrors,

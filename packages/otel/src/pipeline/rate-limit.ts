@@ -3,17 +3,17 @@ import type { Occurrence, Tally } from '../occurrence/occurrence.ts';
 import { randomHex } from '../runtime/ids.ts';
 import { later, now } from '../runtime/timers.ts';
 
-/** Gives each fingerprint a budget of full reports, and counts the rest. */
+/** Gives each bug a budget of full reports, and counts the rest. */
 export interface RateLimiter {
   /** Nothing if a new, prepared occurrence may go out in full; otherwise the tally that now counts it. */
-  count(occurrence: Occurrence): Tally | undefined;
+  count(occurrence: Occurrence, budget: string): Tally | undefined;
   /** Sends all tallies. */
   flush(): void;
   /** How many occurrences the tallies hold. */
   size(): number;
 }
 
-const MOST_FINGERPRINTS = 1000;
+const MOST_BUDGETS = 1000;
 
 /** A rate limiter whose memory is bounded. A tally goes to `send` within about a second. */
 export function createRateLimiter(perSecond: number, send: (tally: Tally) => void): RateLimiter {
@@ -28,9 +28,9 @@ export function createRateLimiter(perSecond: number, send: (tally: Tally) => voi
       tally.count = 0;
     }
   };
-  const spend = (fingerprint: string, time: number): boolean => {
-    const budget = budgets.get(fingerprint) ?? { left: most, time };
-    forgetOldest(budgets.set(fingerprint, budget), MOST_FINGERPRINTS);
+  const spend = (name: string, time: number): boolean => {
+    const budget = budgets.get(name) ?? { left: most, time };
+    forgetOldest(budgets.set(name, budget), MOST_BUDGETS);
     const earned = (Math.max(0, time - budget.time) * perSecond) / 1000;
     budget.left = Math.min(most, budget.left + earned);
     budget.time = time;
@@ -42,15 +42,14 @@ export function createRateLimiter(perSecond: number, send: (tally: Tally) => voi
   return {
     flush,
     size: () => [...tallies.values()].reduce((sum, tally) => sum + tally.count, 0),
-    count(occurrence) {
-      const { prepared, severity, handled } = occurrence;
-      const fingerprint = prepared!.report.fingerprint!;
-      if (spend(fingerprint, now())) return undefined;
+    count(occurrence, budget) {
+      const { severity, handled } = occurrence;
+      if (spend(budget, now())) return undefined;
 
-      if (tallies.size > MOST_FINGERPRINTS) flush();
+      if (tallies.size > MOST_BUDGETS) flush();
       if (tallies.size === 0) later(flush, 1000);
       // A warning's report must not stand for errors, nor a handled one for those that nothing caught.
-      const key = `${fingerprint} ${severity} ${handled}`;
+      const key = `${budget} ${severity} ${handled}`;
       const tally = tallies.get(key) ?? { count: 0, sample: { ...occurrence, id: randomHex(16), events: [] } };
       tallies.set(key, tally);
       tally.count++;

@@ -20,6 +20,7 @@ import { applyBeforeSend, copyReport, createHookRunner } from '../report/hooks.t
 import type { ReportingOptions } from '../report/options.ts';
 import { describe, errorTypeOf, prepareReport } from '../report/prepare.ts';
 import { currentTurn } from '../runtime/timers.ts';
+import { createBudgetNamer } from './budgets.ts';
 import type { Host } from './host.ts';
 import { createPendingReports } from './pending.ts';
 import { createRateLimiter, takeOutOfTally } from './rate-limit.ts';
@@ -41,8 +42,10 @@ export interface Reporter {
 /** The pipeline from a thrown value to the host's exporter: occurrence, report, rate limit, span event and record. */
 export function createReporter(host: Host, options: ReportingOptions, stats: DeliveryStats): Reporter {
   const { signal, rateLimit = { perSecond: 10 }, ignore, shouldReport, beforeSend, onReport } = options;
+  const rules = { ...host, grouping: options.grouping };
   const runHook = createHookRunner(stats);
   const ignored = ignore && [...ignore, (layer: unknown) => ignore.includes(readText(layer, 'name')!)];
+  const budgetOf = createBudgetNamer(host);
   const pending = createPendingReports(send);
   const limiter = createRateLimiter(rateLimit ? rateLimit.perSecond : Infinity, (tally) =>
     send(tally.sample, tally.count),
@@ -93,7 +96,7 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
       return undefined;
     }
     const cleaner = host.createCleaner?.() ?? createCleaner();
-    const report = prepareReport(occurrence, host, cleaner);
+    const report = prepareReport(occurrence, rules, cleaner);
     const edited = beforeSend && runHook('beforeSend', () => applyBeforeSend(report, beforeSend, cleaner));
     if (edited !== null) return describe(error, edited ?? report);
     stats.leaveOut('beforeSend');
@@ -101,7 +104,8 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
   }
 
   function admit(occurrence: Occurrence, isFirst: boolean): void {
-    if (isFirst && rateLimit && occurrence.severity !== 'fatal') occurrence.tally = limiter.count(occurrence);
+    const isLimited = isFirst && rateLimit && occurrence.severity !== 'fatal';
+    if (isLimited) occurrence.tally = limiter.count(occurrence, budgetOf(occurrence.prepared!.report));
     if (!occurrence.tally) pending.add(occurrence);
   }
 

@@ -9,8 +9,10 @@ export type EditedReport = Omit<Report, 'fingerprint'> & { fingerprint?: string 
 export interface ReportingOptions {
   /** Whether an error goes out as a span event, a log record, or both (the default). */
   signal?: 'both' | 'span' | 'log';
-  /** Full reports a second for each fingerprint (default: 10). The rest are counted. */
+  /** Full reports a second for each bug (default: 10). The rest are counted. */
   rateLimit?: { perSecond: number } | false;
+  /** The version of the fingerprint (default: 2). With 1, fingerprints stay as release 0.1 made them. */
+  grouping?: 1 | 2;
   /** Errors that are never reported, judged by their deciding layer. A string matches its code or its name. */
   ignore?: readonly Target[];
   /** Whether an error in a request to a Node server is reported. Default: unless its status is 4xx. */
@@ -40,6 +42,7 @@ export function reportingRules(): Record<keyof ReportingOptions, OptionRule> {
       (value) => value === false || (OBJECT[0](value) && (read(value, 'perSecond') as number) > 0),
       'false or { perSecond } above 0',
     ],
+    grouping: oneOf(1, 2),
     ignore: LIST,
     shouldReport: FUNCTION,
     beforeSend: FUNCTION,

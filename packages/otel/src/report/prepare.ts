@@ -2,6 +2,7 @@ import { type Breadcrumb, type Report, kindOf } from '@tracefault/core';
 import {
   type Cleaner,
   type FrameReader,
+  type GroupingRules,
   type Identity,
   QUERY_MARK,
   buildReport,
@@ -18,7 +19,7 @@ import type { Occurrence, Prepared } from '../occurrence/occurrence.ts';
 import { scopesFrom } from '../occurrence/scope.ts';
 
 /** What differs between runtimes in the making of a report. */
-export interface ReportRules {
+export interface ReportRules extends Pick<GroupingRules, 'readSite'> {
   readFrames: FrameReader;
   /** The bytes that a report may take. The stack text, and all context attributes, each get a quarter as many. */
   maxBytes: number;
@@ -37,7 +38,7 @@ export interface ReportRules {
 type Group = Pick<Report, 'fingerprint' | 'grouping'>;
 
 /** An occurrence's error as a report with its context, breadcrumbs and group. */
-export function prepareReport(occurrence: Occurrence, rules: ReportRules, cleaner: Cleaner): Report {
+export function prepareReport(occurrence: Occurrence, rules: ReportRules & GroupingRules, cleaner: Cleaner): Report {
   const outside = [scopes.global, ...scopesFrom(occurrence.home).reverse(), occurrence];
   const merged = outside.reduce(
     (all, { context }) => (context ? { ...all, ...context } : all),
@@ -56,7 +57,7 @@ export function prepareReport(occurrence: Occurrence, rules: ReportRules, cleane
 
   if (occurrence.fingerprint) return Object.assign(report, chooseGroup(report, occurrence.fingerprint, cleaner));
   // More layers do not make another bug.
-  return Object.assign(report, occurrence.prepared ? groupOf(occurrence.prepared.report) : groupReport(report));
+  return Object.assign(report, occurrence.prepared ? groupOf(occurrence.prepared.report) : groupReport(report, rules));
 }
 
 /** Cleans a report's own context and its breadcrumbs once more, with all that `cleaner` knows by now. */
@@ -70,9 +71,9 @@ export function cleanNotesAgain(report: Pick<Report, 'context' | 'breadcrumbs'>,
 
 /** The group that the app has chosen. */
 export function chooseGroup(report: Report, parts: readonly unknown[], cleaner: Cleaner): Group {
-  // In version 1 of the grouping, a URL's query leaves no mark.
+  // A chosen fingerprint is the same in every release, and in the first a URL's query left no mark.
   const cleanParts = parts.map((part) => cleanText(String(part), cleaner).replaceAll(QUERY_MARK, ''));
-  return groupReport(report, cleanParts);
+  return groupReport(report, {}, cleanParts);
 }
 
 /** The group that a report has. */

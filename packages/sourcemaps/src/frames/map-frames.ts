@@ -1,6 +1,7 @@
 import type { Frame } from '@tracefault/core';
-import { isInApp } from '@tracefault/core/internal';
+import { isInApp, safely } from '@tracefault/core/internal';
 import type { Resolver } from '../resolver/resolver.ts';
+import { enclosingRoute } from '../source/enclosing.ts';
 import { excerpt } from '../source/excerpt.ts';
 import { SourceText } from '../source/text.ts';
 import { recoveredName, writtenName } from './function-name.ts';
@@ -33,7 +34,8 @@ export function mapFrames(frames: readonly Frame[], lookup: Lookup, options: Map
     const source = frame.inApp && excerpts > 0 && text && excerpt(text, frame.line ?? 0, frame.column ?? 1);
     if (!source) return frame;
     excerpts--;
-    return { ...frame, source };
+    const within = frame.function ? undefined : safely(() => enclosingRoute(text, frame.line!, frame.column ?? 1));
+    return { ...frame, source: within ? { ...source, within } : source };
   });
 }
 

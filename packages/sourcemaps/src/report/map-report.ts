@@ -1,5 +1,5 @@
 import type { Report } from '@tracefault/core';
-import { cleanFrame, groupReport } from '@tracefault/core/internal';
+import { cleanFrame, regroup } from '@tracefault/core/internal';
 import { mapFrames, type MapFramesOptions } from '../frames/map-frames.ts';
 import type { Lookup } from '../frames/origin.ts';
 
@@ -22,5 +22,5 @@ export function mapReport(report: Report, lookup: Lookup, options?: MapFramesOpt
     return { ...layer, frames };
   });
   const mapped = { ...report, layers };
-  return moved && report.grouping?.source !== 'app' ? { ...mapped, ...groupReport(mapped) } : mapped;
+  return moved && report.grouping?.source !== 'app' ? { ...mapped, ...regroup(mapped) } : mapped;
 }

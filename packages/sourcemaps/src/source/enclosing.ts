@@ -22,10 +22,20 @@ const parsed = new WeakMap<SourceText, Map<string, FunctionSpan[] | undefined>>(
  * `undefined` if the text cannot be parsed.
  */
 export function enclosingFunction(source: SourceText, line: number, column: number): NamePart[] | undefined {
+  return spanAround(source, line, column)?.name;
+}
+
+/** The route or event for which the unnamed function around a position was registered, such as `get /cart`. */
+export function enclosingRoute(source: SourceText, line: number, column: number): string | undefined {
+  const span = spanAround(source, line, column);
+  return span?.name.length === 0 ? span.within : undefined;
+}
+
+function spanAround(source: SourceText, line: number, column: number): Omit<FunctionSpan, 'start' | 'end'> | undefined {
   const offset = source.offset(line, column);
   if (offset === undefined) return undefined;
   const spans = functionsAround(source, line, offset);
-  return spans && (spans.findLast(({ start, end }) => start <= offset && offset < end)?.name ?? []);
+  return spans && (spans.findLast(({ start, end }) => start <= offset && offset < end) ?? { name: [] });
 }
 
 function functionsAround(source: SourceText, line: number, offset: number): FunctionSpan[] | undefined {

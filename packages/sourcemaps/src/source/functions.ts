@@ -9,6 +9,8 @@ export interface FunctionSpan {
   start: number;
   end: number;
   name: NamePart[];
+  /** For one that is passed to a call after a string, the method and that string, as in `get /cart`. */
+  within?: string;
 }
 
 /** The little that is needed of a node of Babel's syntax tree. */
@@ -25,12 +27,16 @@ export interface SyntaxNode {
   key?: SyntaxNode;
   left?: SyntaxNode;
   property?: SyntaxNode;
+  callee?: SyntaxNode;
+  arguments?: SyntaxNode[];
 }
 
 const FUNCTION = /^(?:Function(?:Declaration|Expression)|ArrowFunctionExpression)$/;
 const METHOD = /^(?:Object|Class|ClassPrivate)Method$/;
 const CLASS = /^Class(?:Declaration|Expression)$/;
 const FIELD = /^Class(?:Private|Accessor)?Property$/;
+const REGISTERS =
+  /^(?:get|post|put|patch|delete|head|options|all|use|route|on|once|addEventListener|subscribe|process|consume|handle|withSpan)$/;
 const TYPE_CAST = /^TS(?:AsExpression|SatisfiesExpression|NonNullExpression|TypeAssertion)$/;
 
 /** Lists the functions in a syntax tree, outer ones before those inside them. */
@@ -38,10 +44,10 @@ export function listFunctions(root: SyntaxNode): FunctionSpan[] {
   const spans: FunctionSpan[] = [];
 
   // `given` is the name that the node's place gives it, as `const f = …` does; `owner` is the class around it.
-  function visit(node: SyntaxNode, given: NamePart[], owner: NamePart[]): void {
+  function visit(node: SyntaxNode, given: NamePart[], owner: NamePart[], within?: string): void {
     const { type, start, end } = node;
     if (FUNCTION.test(type)) {
-      spans.push({ start, end, name: node.id ? nameOf(node.id) : given });
+      spans.push({ start, end, name: node.id ? nameOf(node.id) : given, within });
     } else if (METHOD.test(type)) {
       // Decorators and a computed key run outside the method.
       const name = node.kind === 'constructor' ? constructorOf(owner) : memberName(node, owner);
@@ -57,8 +63,9 @@ export function listFunctions(root: SyntaxNode): FunctionSpan[] {
 
     for (const [key, value] of Object.entries(node)) {
       if (typeof value !== 'object' || value === null || key === 'loc') continue;
+      const inner = (key === 'arguments' && routeOf(node)) || within;
       for (const child of Array.isArray(value) ? value : [value]) {
-        if (isNode(child)) visit(child, TYPE_CAST.test(type) ? given : nameFor(node, key, owner), owner);
+        if (isNode(child)) visit(child, TYPE_CAST.test(type) ? given : nameFor(node, key, owner), owner, inner);
       }
     }
   }
@@ -69,6 +76,14 @@ export function listFunctions(root: SyntaxNode): FunctionSpan[] {
 
 function isNode(value: unknown): value is SyntaxNode {
   return typeof (value as SyntaxNode | null)?.type === 'string';
+}
+
+/** Routes, events and jobs are named by a string of one word. Anything longer may be a sentence, or a secret. */
+function routeOf({ callee, arguments: [first] = [] }: SyntaxNode): string | undefined {
+  const [method] = nameOf(callee);
+  const isNamed =
+    first?.type === 'StringLiteral' && /^(?:\/[\w/:{}*.?-]{0,100}|[a-z.:_-]{1,40})$/i.test(String(first.value));
+  return method && isNamed && REGISTERS.test(method.text) ? `${method.text} ${String(first.value)}` : undefined;
 }
 
 function nameFor(parent: SyntaxNode, key: string, owner: NamePart[]): NamePart[] {

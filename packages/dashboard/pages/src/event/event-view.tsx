@@ -43,6 +43,12 @@ export function EventView({ id, count, onLatest }: { id: string; count: number; 
           </div>
           <Stepper event={event} onLatest={onLatest} />
         </div>
+        {event.body && (
+          <>
+            <h3>Log message</h3>
+            <pre>{event.body}</pre>
+          </>
+        )}
         {traceId && <RequestLine key={event.id} event={event} traceId={traceId} />}
         <Fields of={report.context} facets={event.facets} />
         <div class="row event-actions">

@@ -1,27 +1,28 @@
 import type { VNode } from 'preact';
-import type { ApiEvent } from '../api/shapes.ts';
-
-const REASONS = {
-  app: 'The app chose this fingerprint.',
-  mapped: 'They come from one service and share these parts.',
-  unmapped:
-    'They come from one service and share these parts. Some frames are not mapped, so a new build may start a new issue: upload its source maps.',
-};
+import type { EventDetail } from '../api/shapes.ts';
+import { issueLink } from '../navigation/links.ts';
 
 /** What an issue's events have in common. */
-export function Grouping({
-  event: {
-    report: { grouping },
-    fingerprint,
-  },
-}: {
-  event: ApiEvent;
-}): VNode {
+export function Grouping({ event: { grouped, fingerprint, splitFrom } }: { event: EventDetail }): VNode {
   return (
     <section class="card">
       <h2>Why these events are grouped</h2>
-      <p>{grouping ? REASONS[grouping.source] : 'They come from one service and share a fingerprint.'}</p>
-      {!!grouping?.parts.length && <pre>{grouping.parts.join('\n')}</pre>}
+      <ul class="reasons">
+        <li>They come from one service.</li>
+        {grouped.reasons.map(({ says, value }) => (
+          <li>
+            {says} <code>{value}</code>.
+          </li>
+        ))}
+      </ul>
+      {grouped.needsMaps && (
+        <p>This JavaScript is minified. Upload its source maps, and its bugs are told apart by their source.</p>
+      )}
+      {splitFrom && (
+        <p>
+          An earlier tracefault counted this bug in <a href={issueLink(splitFrom)}>another issue</a>.
+        </p>
+      )}
       <p class="quiet">
         Fingerprint <code>{fingerprint}</code>
       </p>

@@ -12,6 +12,7 @@ export function toMarkdown(event: ApiEvent, url: string): string {
     environment: resource.environment,
     time: event.time,
     trace: event.traceId,
+    log: event.body,
   };
   const text = visible(
     [

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { IssueList } from '../api/shapes.ts';
+import { MergeButton } from '../controls/merge-button.tsx';
 import { StateButtons } from '../controls/state-buttons.tsx';
 import { useKeys } from '../navigation/use-keys.ts';
 import { counted } from '../text/quantities.ts';
@@ -26,6 +27,10 @@ export function IssueTable({ latest, onChanged }: { latest: Issues; onChanged: (
     shown.current = [];
     redraw({});
   }
+  function changed(): void {
+    setSelected([]);
+    onChanged();
+  }
   function move(by: number): void {
     const links = [...body.current!.querySelectorAll('a')];
     links[links.findIndex((link) => link.closest('li')!.contains(document.activeElement)) + by]?.focus();
@@ -47,15 +52,8 @@ export function IssueTable({ latest, onChanged }: { latest: Issues; onChanged: (
         />
         <div class="row">
           {chosen.length > 0 ? `${chosen.length} selected` : 'Issue'}
-          {chosen.length > 0 && (
-            <StateButtons
-              issues={chosen}
-              onChanged={() => {
-                setSelected([]);
-                onChanged();
-              }}
-            />
-          )}
+          {chosen.length > 0 && <StateButtons issues={chosen} onChanged={changed} />}
+          {chosen.length > 1 && <MergeButton action="merge" ids={selected} label="Merge" onChanged={changed} />}
           {waiting > 0 && <button onClick={release}>Show {counted(waiting, 'new issue')}</button>}
         </div>
         <span class="trend">24 hours</span>

@@ -12,6 +12,7 @@ import { here, listLink } from '../navigation/links.ts';
 import { navigate } from '../navigation/location.ts';
 import { useTitle } from '../navigation/use-title.ts';
 import { Chart } from './chart.tsx';
+import { MergedParts } from './merged-parts.tsx';
 import { Spreads } from './spreads.tsx';
 
 const RANGES: [string, string][] = [
@@ -31,6 +32,10 @@ export function IssuePage({ id, query }: { id: string; query: URLSearchParams })
   useTitle(issue?.title ?? 'Issue');
   if (!issue) return <Pending page of={detail} what="issue" />;
 
+  const reload = (): void => {
+    detail.reload();
+    end.reload();
+  };
   const event = (): VNode => {
     if (eventId) return <EventView id={eventId} count={issue.count} onLatest={end.reload} />;
     if (!end.data) return <Pending of={end} what="event" />;
@@ -97,6 +102,7 @@ export function IssuePage({ id, query }: { id: string; query: URLSearchParams })
             </div>
             <Chart series={issue.series} />
           </section>
+          {issue.merged && <MergedParts id={issue.id} parts={issue.merged} onChanged={reload} />}
           {issue.spread.length > 0 && <Spreads spreads={issue.spread} />}
         </div>
       </div>

@@ -3,6 +3,7 @@ import { claimAlert, listDueAlerts, markAlerted } from './alerts.ts';
 import type { DatabaseOptions } from './database/database.ts';
 import { openDatabase } from './database/open.ts';
 import { chunks, escape, micros } from './database/values.ts';
+import { findKeys, listMerges, putMerges } from './grouping.ts';
 import { getMap, putMap } from './maps.ts';
 import { countOverTime, listChoices } from './read/aggregates.ts';
 import { getEvent, getTrace, listEvents, listEventsWanting } from './read/events.ts';
@@ -25,6 +26,7 @@ export async function openClickHouseStore(url: string, options: DatabaseOptions 
     // Each insert makes a part that has to be merged.
     pace: { expireMs: 60_000, appendMs: 250 },
     append: (batch) => append(db, batch),
+    findKeys: (keys) => findKeys(db, keys),
     listIssues: (query) => listIssues(db, query),
     countIssues: (filter) => countIssues(db, filter),
     getIssue: (id) => getIssue(db, id),
@@ -36,6 +38,8 @@ export async function openClickHouseStore(url: string, options: DatabaseOptions 
     async setState(all, state, at) {
       for (const ids of chunks(all.map(escape))) await db.run(SET_STATE, { ids, state, at: micros(at) });
     },
+    listMerges: () => listMerges(db),
+    putMerges: (merges) => putMerges(db, merges),
 
     listEvents: (...query) => listEvents(db, ...query),
     getEvent: (id) => getEvent(db, id),

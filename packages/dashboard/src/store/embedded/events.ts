@@ -13,8 +13,8 @@ type Body = Counted & { report: StoredReport };
 const DEFLATE_FROM = 4000;
 
 const IN_ORDER = {
-  newest: 'SELECT n FROM events WHERE issue = ? AND (time, id) < (?, ?) ORDER BY time DESC, id DESC LIMIT ?',
-  oldest: 'SELECT n FROM events WHERE issue = ? AND (time, id) > (?, ?) ORDER BY time, id LIMIT ?',
+  newest: 'SELECT n, time, id FROM events WHERE issue = ? AND (time, id) < (?, ?) ORDER BY time DESC, id DESC LIMIT ?',
+  oldest: 'SELECT n, time, id FROM events WHERE issue = ? AND (time, id) > (?, ?) ORDER BY time, id LIMIT ?',
 };
 
 /** Stores an event. Counting it and writing `stacks` is the caller's job. */
@@ -58,8 +58,12 @@ export function getEvent(db: Connection, id: string): StoredEvent | undefined {
 /** Answers `Store.listEvents`. */
 export function listEvents(db: Connection, ...[issueId, query]: Parameters<Store['listEvents']>): StoredEvent[] {
   const { order, limit, from = { time: order === 'newest' ? Infinity : -Infinity, id: '' } } = query;
-  const issue = db.number('SELECT n FROM issues WHERE id = ?', issueId);
-  return db.rows<[number]>(IN_ORDER[order], issue, from.time, from.id, limit).map(([n]) => readEvent(db, n));
+  const rows = [issueId].flat().flatMap((id) => {
+    const issue = db.number('SELECT n FROM issues WHERE id = ?', id);
+    return db.rows<[n: number, time: number, id: string]>(IN_ORDER[order], issue, from.time, from.id, limit);
+  });
+  rows.sort((a, b) => a[1] - b[1] || Buffer.compare(Buffer.from(a[2]), Buffer.from(b[2])));
+  return (order === 'newest' ? rows.reverse() : rows).slice(0, limit).map(([n]) => readEvent(db, n));
 }
 
 /** Answers `Store.listEventsWanting`. */

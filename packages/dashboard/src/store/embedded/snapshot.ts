@@ -9,6 +9,7 @@ import { MIGRATIONS } from './database/migrations.ts';
 import { openForReading } from './database/open.ts';
 import { unpack } from './database/packing.ts';
 import { readEvent } from './events.ts';
+import { KEYS, listMerges } from './grouping.ts';
 import { getIssue } from './read/issues.ts';
 
 const PAGE = 200;
@@ -41,7 +42,7 @@ function historyOf(db: Connection, issue: number): History {
   };
 }
 
-function* issues(db: Connection): Generator<SourceIssue> {
+function* issues(db: Connection, hasKeys: boolean): Generator<SourceIssue> {
   const sql = `
     SELECT n, id, chosen, chosen_at, (SELECT count(*) FROM events WHERE issue = issues.n) FROM issues
     WHERE n > ? ORDER BY n LIMIT ?`;
@@ -51,6 +52,7 @@ function* issues(db: Connection): Generator<SourceIssue> {
       chosen: at === null ? undefined : { state, at },
       kept,
       announced: () => db.rows<[string]>('SELECT key FROM alerts WHERE issue = ? AND sent = 1', n).flat(),
+      keys: () => (hasKeys ? db.list(`${KEYS} WHERE issue = ?`, n) : []),
       history: () => historyOf(db, n),
       events: () => eventsOf(db, n),
     };
@@ -80,7 +82,7 @@ export function openSnapshot(dir: string): Snapshot {
   const db = openForReading(location);
   db.script('BEGIN');
   const version = db.number('PRAGMA user_version');
-  if (version !== MIGRATIONS.length) {
+  if (version < 1 || version > MIGRATIONS.length) {
     const remedy = version > MIGRATIONS.length ? 'upgrade tracefault' : 'run "tracefault serve" on it once';
     throw new Invalid(`${location} has schema ${version}, and this tracefault reads ${MIGRATIONS.length}; ${remedy}`);
   }
@@ -91,7 +93,9 @@ export function openSnapshot(dir: string): Snapshot {
       spans: db.number('SELECT count(*) FROM spans'),
       maps: db.number('SELECT count(*) FROM maps'),
     },
-    issues: () => issues(db),
+    // The first schema has neither keys nor merges.
+    issues: () => issues(db, version > 1),
+    merges: () => (version > 1 ? listMerges(db) : []),
     spans: () => spans(db),
     maps: () => maps(db),
     close: () => db.close(),

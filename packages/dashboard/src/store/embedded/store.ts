@@ -7,6 +7,7 @@ import { explain } from './database/failure.ts';
 import { openDatabase } from './database/open.ts';
 import { Reserve } from './database/reserve.ts';
 import { getEvent, listEvents, listEventsWanting } from './events.ts';
+import { findKeys, listMerges, putMerges } from './grouping.ts';
 import { getMap, putMap } from './maps.ts';
 import { countOverTime, getSpread, listChoices } from './read/aggregates.ts';
 import { countIssues, countNewIssues, findIssues, getIssue, listIssues } from './read/issues.ts';
@@ -48,6 +49,7 @@ function createStore(location: string): Store {
       await attempt(() => schedule.overdue());
       await write(append)(batch, Date.now());
     },
+    findKeys: read(findKeys),
     listIssues: read(listIssues),
     countIssues: read(countIssues),
     getIssue: read(getIssue),
@@ -57,6 +59,8 @@ function createStore(location: string): Store {
     getSpread: read(getSpread),
     listChoices: read(listChoices),
     setState: write(setState),
+    listMerges: read(listMerges),
+    putMerges: write(putMerges),
     listEvents: read(listEvents),
     getEvent: read(getEvent),
     getTrace: read(getTrace),

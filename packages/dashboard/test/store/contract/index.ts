@@ -1,6 +1,7 @@
 import { describe, onTestFinished } from 'vitest';
 import { alerts } from './alerts.ts';
 import { counting } from './counting.ts';
+import { grouping } from './grouping.ts';
 import { issues } from './issues.ts';
 import { records } from './records.ts';
 import { retention } from './retention.ts';
@@ -14,7 +15,7 @@ export function storeContract(openEmpty) {
     onTestFinished(() => store.close());
     return store;
   }
-  for (const [name, part] of Object.entries({ counting, issues, records, alerts, retention, room, text })) {
+  for (const [name, part] of Object.entries({ counting, issues, records, alerts, grouping, retention, room, text })) {
     describe(name, () => part(open));
   }
 }

@@ -1,5 +1,5 @@
 import { createTable, type Table } from './ddl.ts';
-import { TABLES } from './tables.ts';
+import { GROUPING_TABLES, TABLES } from './tables.ts';
 
 /** Notes each migration that has run to its end. */
 export const MIGRATIONS_TABLE: Table = {
@@ -10,12 +10,14 @@ export const MIGRATIONS_TABLE: Table = {
   shardBy: 'version',
 };
 
-function createFirstTables(database: string, cluster: string | undefined): string[] {
-  return TABLES.flatMap((table) => createTable(table, database, cluster));
+type Migration = (database: string, cluster: string | undefined) => string[];
+
+function create(tables: Table[]): Migration {
+  return (database, cluster) => tables.flatMap((table) => createTable(table, database, cluster));
 }
 
 /**
  * The statements of each schema version, from 1. Add to the end only. ClickHouse has no locks, so each statement must
  * be safe to repeat and to run from several processes at once.
  */
-export const MIGRATIONS: ((database: string, cluster: string | undefined) => string[])[] = [createFirstTables];
+export const MIGRATIONS: Migration[] = [create(TABLES), create(GROUPING_TABLES)];

@@ -136,3 +136,25 @@ export const TABLES: Table[] = [
     shardBy: 'cityHash64(name)',
   },
 ];
+
+/** What the second schema adds. */
+export const GROUPING_TABLES: Table[] = [
+  {
+    // Of two processes that give one key to different issues, the earlier wins.
+    name: 'issue_keys',
+    columns: `key String, issue ${TEXT}, time ${TIME}, priority Int64 DEFAULT 9000000000000000 - time CODEC(ZSTD)`,
+    engine: 'ReplacingMergeTree',
+    version: 'priority',
+    layout: 'ORDER BY key SETTINGS index_granularity = 256',
+    shardBy: 'cityHash64(key)',
+  },
+  {
+    // A merge that was copied from another store has version 0, and so yields to any that was made here.
+    name: 'merges',
+    columns: `issue String, is_merged UInt8, body String, version Int64 DEFAULT ${NOW}`,
+    engine: 'ReplacingMergeTree',
+    version: 'version',
+    layout: 'ORDER BY issue',
+    shardBy: 'cityHash64(issue)',
+  },
+];

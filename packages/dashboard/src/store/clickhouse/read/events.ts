@@ -37,9 +37,12 @@ const ORDERS = {
 /** Answers `Store.listEvents`. */
 export function listEvents(db: Database, ...[issueId, query]: Parameters<Store['listEvents']>): Promise<StoredEvent[]> {
   const { order, limit, from } = query;
-  const sql = selectEvents(`issue = {issue:String} AND ${from ? ORDERS[order].after : 'true'}`, ORDERS[order].by);
+  const sql = selectEvents(
+    `issue IN {issues:Array(String)} AND ${from ? ORDERS[order].after : 'true'}`,
+    ORDERS[order].by,
+  );
   return bodies(db, sql, {
-    issue: escape(issueId),
+    issues: [issueId].flat().map(escape),
     limit,
     ...(from && { time: micros(from.time), id: escape(from.id) }),
   });

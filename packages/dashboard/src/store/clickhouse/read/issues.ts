@@ -3,6 +3,7 @@ import { HOUR } from '../../limits.ts';
 import { STATE } from '../../rules/state.ts';
 import type { Database, Params } from '../database/database.ts';
 import { chunks, digest, escape, micros, unescape } from '../database/values.ts';
+import { merges } from '../grouping.ts';
 import { KEPT } from './events.ts';
 import { summaries, type Column } from './summaries.ts';
 
@@ -66,6 +67,7 @@ function filtered(filter: IssueFilter): { sql: string; params: Params } {
     params[`term${n}`] = digest(...facet);
     conditions.push(`issue IN (SELECT issue FROM events FINAL WHERE has(terms, {term${n}:UInt64}) AND ${KEPT})`);
   }
+  if (filter.merged !== undefined) conditions.push(`issue ${filter.merged ? 'IN' : 'NOT IN'} (${merges('issue')})`);
   return { sql: selectIssues('true', conditions.join(' AND ')), params };
 }
 

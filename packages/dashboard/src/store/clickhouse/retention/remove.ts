@@ -13,6 +13,7 @@ const ROWS_OF_ISSUES = {
   remains: LISTED,
   hours: LISTED,
   states: LISTED,
+  issue_keys: LISTED,
   alerted: `splitByChar(':', key)[2] IN {ids:Array(String)}`,
   touches: LISTED,
 };

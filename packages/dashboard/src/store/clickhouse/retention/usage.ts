@@ -13,6 +13,7 @@ const COUNTED = {
   hours: 'true',
   touches: 'true',
   remains: 'true',
+  issue_keys: 'true',
 };
 
 /** The bytes on disk of each table, over all shards and for one replica of each. */
@@ -61,7 +62,7 @@ export async function measureUsage(db: Upkeep, sizes: Sizes): Promise<Usage[]> {
   const rows = await db.rows<Row>(ISSUES);
   const [totals] = await db.rows<Amounts>(TOTALS);
   const part = (row: Row, amount: keyof Amounts): number => row[amount] / Math.max(1, totals![amount]);
-  const summaryBytes = (sizes.hours + sizes.touches + sizes.remains) / rows.length;
+  const summaryBytes = (sizes.hours + sizes.touches + sizes.remains + sizes.issue_keys) / rows.length;
   return rows.map((row) => ({
     id: row.issue,
     service: row.service,

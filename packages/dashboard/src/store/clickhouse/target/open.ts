@@ -4,6 +4,7 @@ import { markAlerted } from '../alerts.ts';
 import type { Database, DatabaseOptions } from '../database/database.ts';
 import { openDatabase } from '../database/open.ts';
 import { chunks, digest, escape, micros } from '../database/values.ts';
+import { insertKeys, putMerges } from '../grouping.ts';
 import { putMap } from '../maps.ts';
 import { rollUp } from '../retention/roll-up.ts';
 import { append, writeOccurrences } from '../write/append.ts';
@@ -43,6 +44,8 @@ export async function openTarget(url: string, options: DatabaseOptions): Promise
           version: micros(at),
         })),
       ),
+    putKeys: (keys) => insertKeys(db, keys),
+    putMerges: (merges) => putMerges(db, merges, 0),
     putMap: (map) => putMap(db, map, micros(map.time)),
     putEvents: (events) => putEvents(db, events),
     putExpired: (expired) => writeOccurrences(db, expired.flatMap(toExpiredRows)),

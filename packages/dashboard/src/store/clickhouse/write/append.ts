@@ -1,6 +1,8 @@
 import { fullest } from '../../rules/replacing.ts';
 import type { Store } from '../../store.ts';
+import { markAlerted } from '../alerts.ts';
 import type { Database } from '../database/database.ts';
+import { insertKeys } from '../grouping.ts';
 import { inherit } from './inherit.ts';
 import { findOutranked } from './outranked.ts';
 import { hourOf, toEventRow, toOccurrence, toRecordRow, toSpanRow, type Occurrence } from './rows.ts';
@@ -27,6 +29,9 @@ export async function writeOccurrences(db: Database, rows: readonly Occurrence[]
 export async function append(db: Database, batch: Parameters<Store['append']>[0]): Promise<void> {
   const events = fullest(batch.events);
   const occurrences = events.map(toOccurrence);
+  // First, or another process could announce the issue, or begin a second one for its bug.
+  const split = new Set(events.flatMap(({ splitFrom, issueId }) => (splitFrom ? `new:${issueId}` : [])));
+  await Promise.all([markAlerted(db, [...split]), insertKeys(db, batch.keys ?? [])]);
   await Promise.all([
     db.insert('spans', batch.spans.map(toSpanRow)),
     db.insert('events', events.map(toEventRow)),

@@ -23,9 +23,10 @@ const FILTER = `
   ))
   AND (?5 IS NULL OR NOT EXISTS (
     SELECT 1 FROM headings, json_each(?5) AS word WHERE issue = issues.n AND instr(searchable, unhex(word.value)) = 0
-  ))`;
+  ))
+  AND (?6 IS NULL OR ?6 = (issues.id IN (SELECT issue FROM merges)))`;
 
-function valuesOf({ service, environment, release, facets = [], words = [] }: IssueFilter): Value[] {
+function valuesOf({ service, environment, release, merged, facets = [], words = [] }: IssueFilter): Value[] {
   const terms = facets.map(([key, value]) => termOf(key, value));
   const needles = words.map((word) => Buffer.from(word.toLowerCase()).toString('hex'));
   return [
@@ -33,6 +34,7 @@ function valuesOf({ service, environment, release, facets = [], words = [] }: Is
     environment ?? null,
     release ?? null,
     ...[terms, needles].map((list) => (list.length > 0 ? list : null)),
+    merged === undefined ? null : Number(merged),
   ];
 }
 
@@ -52,8 +54,8 @@ export function listIssues(db: Connection, query: IssueQuery): Page<Issue> {
   const { states = null, sort, limit, from = { value: Infinity, id: '' } } = query;
   const sql = `
     SELECT ${COLUMNS} FROM issues
-    WHERE (?6 IS NULL OR ${STATE} IN (SELECT value FROM json_each(?6))) AND (${SORTS[sort]}, id) < (?7, ?8) AND ${FILTER}
-    ORDER BY ${SORTS[sort]} DESC, id DESC LIMIT ?9`;
+    WHERE (?7 IS NULL OR ${STATE} IN (SELECT value FROM json_each(?7))) AND (${SORTS[sort]}, id) < (?8, ?9) AND ${FILTER}
+    ORDER BY ${SORTS[sort]} DESC, id DESC LIMIT ?10`;
   const rows = db.rows<Row>(sql, ...valuesOf(query), states, from.value, from.id, limit + 1);
   const items = rows.slice(0, limit).map((row) => toIssue(db, row));
   const last = items.at(-1);

@@ -10,6 +10,7 @@ export const ROW_BYTES = {
   spread: 70,
   tally: 40,
   hour: 20,
+  key: 75,
   event: 220,
   term: 30,
   span: 130,
@@ -24,6 +25,7 @@ const ISSUES = `
     ${ROW_BYTES.issue} + (SELECT length(searchable) + length(body) FROM headings WHERE issue = issues.n)
     + (SELECT total(${ROW_BYTES.spread} + size * ${ROW_BYTES.tally}) FROM spreads WHERE issue = issues.n)
     + (SELECT count(*) * ${ROW_BYTES.hour} FROM hours WHERE issue = issues.n)
+    + (SELECT count(*) * ${ROW_BYTES.key} FROM issue_keys WHERE issue = issues.n)
   FROM issues WHERE n > ? ORDER BY n LIMIT 50`;
 type IssueRow = [
   n: number,

@@ -3,12 +3,13 @@ import { fullest, inheritance } from '../../rules/replacing.ts';
 import type { Store } from '../../store.ts';
 import type { Connection } from '../database/connection.ts';
 import { deleteEvent, insertEvent, type Counted } from '../events.ts';
+import { insertKeys } from '../grouping.ts';
 import { writeStacks, type StackUses } from '../stacks.ts';
 import { insertSpan, releaseTrace } from '../traces.ts';
 import { IssueChange } from './change.ts';
 import { deleteIssue, writeIssue } from './issue.ts';
 import { writeSpreads } from './spread.ts';
-import { inheritAnnouncement, inheritState } from './state.ts';
+import { inheritAnnouncement, inheritState, markAsKnown } from './state.ts';
 
 /** What `Store.append` takes. */
 type Appended = Parameters<Store['append']>[0];
@@ -39,10 +40,11 @@ function inherit(db: Connection, { issue, heirs }: IssueChange): void {
 }
 
 /** Answers `Store.append`, within a transaction. */
-export function append(db: Connection, { events, spans }: Appended, now: number): void {
+export function append(db: Connection, { events, spans, keys = [] }: Appended, now: number): void {
   const changes = new Map<string, IssueChange>();
   const resources = new Set<Resource>();
   const stacks: StackUses = new Map();
+  const split = new Set<number>();
   const changeOf = (event: Counted): IssueChange => {
     const change = changes.get(event.issueId) ?? startChange(db, event);
     changes.set(event.issueId, change);
@@ -59,6 +61,7 @@ export function append(db: Connection, { events, spans }: Appended, now: number)
     insertEvent(db, event, change.issue, now, stacks);
     change.add(event);
     resources.add(event.resource);
+    if (event.splitFrom && change.isNew) split.add(change.issue);
     if (!replaced) continue;
     const former = changeOf(replaced);
     former.remove(replaced);
@@ -69,6 +72,8 @@ export function append(db: Connection, { events, spans }: Appended, now: number)
   writeStacks(db, stacks);
   writeSpreads(db, [...changes.values()]);
   for (const change of changes.values()) writeIssue(db, change);
+  for (const issue of split) markAsKnown(db, issue);
+  insertKeys(db, keys);
   for (const change of changes.values()) if (change.heirs.size > 0) inherit(db, change);
   for (const resource of resources) noteChoices(db, resource, now);
   for (const span of spans) insertSpan(db, span, now);

@@ -70,6 +70,7 @@ export function deleteIssue(db: Connection, issue: number): void {
   db.run('DELETE FROM spreads WHERE issue = ?', issue);
   db.run('DELETE FROM hours WHERE issue = ?', issue);
   db.run('DELETE FROM alerts WHERE issue = ?', issue);
+  db.run('DELETE FROM issue_keys WHERE issue = ?', issue);
   db.run('DELETE FROM headings WHERE issue = ?', issue);
   db.run('DELETE FROM issues WHERE n = ?', issue);
 }

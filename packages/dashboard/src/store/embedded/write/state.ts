@@ -11,6 +11,11 @@ export function setState(db: Connection, ids: readonly string[], state: ChosenSt
   }
 }
 
+/** Spares an issue the alert for a new one. */
+export function markAsKnown(db: Connection, issue: number): void {
+  db.run(`UPDATE alerts SET sent = 1 WHERE issue = ? AND change = 'new'`, issue);
+}
+
 /** Spares `heir` the alert for a new issue, if its events were already announced as `issue`. */
 export function inheritAnnouncement(db: Connection, issue: number, heir: number): void {
   const sql = `

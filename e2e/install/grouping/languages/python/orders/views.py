@@ -1,0 +1,2 @@
+def show(row):
+    return row["id"]

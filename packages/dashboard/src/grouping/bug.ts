@@ -1,0 +1,41 @@
+import type { Report } from '@tracefault/core';
+
+/** What is known of where an error was recorded, beside its report. */
+export interface Scene {
+  /** The language that its stack was read as, unless that is JavaScript. */
+  language?: string;
+  /** The name of the span that carried it. */
+  span?: string;
+  /** The function or file that its `code.*` attributes name. */
+  code?: string;
+}
+
+/** An error, as far as it is grouped. */
+export interface Subject {
+  report: Report;
+  scene?: Scene;
+}
+
+/** One way to know a bug again. Two errors that share a key are one bug. */
+export interface Key {
+  text: string;
+  /** Names this key in one build. If another place of that build has it, this is another bug, and the key is void. */
+  unless?: string;
+}
+
+/** How the bug of an error is recognised. */
+export interface Bug {
+  /** What identifies it, in words. */
+  parts: string[];
+  /** What is the same for each of its occurrences in one build. Where that is new, its keys are learnt. */
+  place: string;
+  /** Surest first. Most errors are known by `parts` and `place`, so these are worked out on demand. */
+  keys(): Key[];
+  /** The key that is left without its scene, which the first release did not keep. */
+  sceneless?: string;
+  /** Whether it is a failed connection, of which there can be as many as there are hosts. */
+  isOutage?: boolean;
+}
+
+/** A key of some values. */
+export const keyOf = (...values: unknown[]): Key => ({ text: JSON.stringify(values) });

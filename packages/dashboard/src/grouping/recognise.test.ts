@@ -1,0 +1,72 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { parseStacktrace } from '../stacktrace/parse.ts';
+import { recognise } from './recognise.ts';
+
+function isOneBug(language, a, b) {
+  const [first, second] = [a, b].map(({ stack = '', message = 'failed', type = 'Error', ...scene }) => {
+    const { layers, dialect } = parseStacktrace(stack, { type, message, language });
+    return recognise({ report: { v: 1, layers }, scene: { ...scene, language: dialect?.language } }).keys();
+  });
+  return first.some(({ text }) => second.some((key) => key.text === text));
+}
+
+const inPython = (file) => ({
+  stack: `Traceback (most recent call last):\n  File "${file}", line 2, in show\nError: failed`,
+});
+
+test.each([
+  [true, '/app/main.py', '/srv/shop/main.py'],
+  [true, '/home/ann/shop/users/views.py', 'C:\\shop\\releases\\7\\users\\views.py'],
+  [false, '/app/users/views.py', '/app/orders/views.py'],
+  [false, '/srv/shop/users/views.py', '/srv/shop/views.py'],
+])('one file: %s, for %s and %s', (isSame, a, b) => expect(isOneBug('python', inPython(a), inPython(b))).toBe(isSame));
+
+test.each([
+  [true, { span: 'GET /users/17' }, { span: 'GET /users/9f3c?tab=2' }],
+  [false, { span: 'GET /v1/users' }, { span: 'GET /v2/users' }],
+  [false, { code: 'main.charge' }, { code: 'main.refund' }],
+  [true, { message: 'user alice not found' }, { message: 'user bob not found' }],
+  [true, { message: 'cannot save {Name:ann} id=x' }, { message: 'cannot save {Name:bob} id=y' }],
+  [false, { message: 'unexpected status 401' }, { message: 'unexpected status 503' }],
+  [false, { message: 'cannot open database' }, { message: 'cannot open socket' }],
+])('without a stack, one bug: %s, for %j and %j', (isSame, a, b) => expect(isOneBug('go', a, b)).toBe(isSame));
+
+test('fuzz: any report has keys', () => {
+  const text = (...likely) => fc.oneof(fc.constantFrom(...likely), fc.string());
+  const source = fc.record({
+    before: fc.array(fc.string()),
+    line: text('a.b(c)', 'throw new Error(message)'),
+    after: fc.array(fc.string()),
+  });
+  const frame = fc.record(
+    {
+      file: text('node_modules/@a/b/c.js', 'a-1234abcd.js'),
+      function: text('assert'),
+      line: fc.nat(5),
+      column: fc.nat(900),
+      inApp: fc.boolean(),
+      source,
+    },
+    { requiredKeys: ['file'] },
+  );
+  const layer = fc.record(
+    {
+      type: text('TypeError', 'RecursionError'),
+      message: text("x (reading 'b')", 'connect ECONNREFUSED a:1'),
+      code: text('ECONNREFUSED'),
+      role: fc.constantFrom('wrap', 'value'),
+      relation: fc.constantFrom('cause', 'member', 'suppressed'),
+      via: fc.constantFrom('', '', 'original'),
+      context: fc.dictionary(text('message', 'name'), fc.jsonValue({ maxDepth: 1 })),
+      frames: fc.array(frame, { maxLength: 4 }),
+    },
+    { requiredKeys: ['type', 'message'] },
+  );
+  const scene = fc.constantFrom(undefined, {}, { language: 'go' }, { language: 'python' });
+  const property = fc.property(fc.array(layer, { minLength: 1, maxLength: 4 }), scene, (given, scene) => {
+    const layers = given.map((each, index) => (index > 0 ? { ...each, parent: index >> 1 } : each));
+    expect(recognise({ report: { v: 1, layers }, scene }).keys().length).toBeGreaterThan(0);
+  });
+  fc.assert(property, { seed: 1, numRuns: 2000 });
+});

@@ -1,0 +1,85 @@
+import {
+  type Signature,
+  isMinified,
+  packageOf,
+  partsOf,
+  readSite,
+  readSourceSite,
+  signatureOf,
+} from '@tracefault/core/internal';
+import { dialectOf } from '../stacktrace/parse.ts';
+import { type Bug, type Key, type Subject, keyOf } from './bug.ts';
+import { foreignSiteReader, wordsOf } from './foreign-sites.ts';
+import { type Common, placeOf, sourceKeys } from './source-keys.ts';
+import { minifiedKeys, stackKeys } from './stack-keys.ts';
+import { isRecordedInGo, known, stacklessBug } from './stackless.ts';
+
+const BUILT_IN = /^(?:Type|Range|Reference|Syntax)?Error$/;
+
+/** How an error's bug is recognised. */
+export function recognise(subject: Subject): Bug {
+  const { report, scene } = subject;
+  const dialect = dialectOf(scene?.language);
+  const signature = signatureOf(report, dialect ? foreignSiteReader(dialect) : readSourceSite);
+  const hasFrames = report.layers.some(({ frames }) => frames?.length);
+  const isStackless = scene && !signature.host && (!hasFrames || isRecordedInGo(subject));
+  return isStackless ? stacklessBug(subject, signature) : bugOf(signature, !!dialect);
+}
+
+function bugOf(signature: Signature, isForeign: boolean): Bug {
+  const { root, kinds, sites, thrower, host, cycle, members } = signature;
+  const parts = partsOf(signature);
+  if (host) return { ...known(parts), keys: () => [keyOf(parts), ...callKeys(signature)], isOutage: true };
+  // A short stack may show only some of a cycle.
+  const named = cycle?.filter((name) => !name.startsWith('an unnamed'));
+  if (named) return { ...known(parts), keys: () => [keyOf(parts), ...named.map((name) => keyOf('overflow', name))] };
+  if (members.length > 0 && sites.length === 0) return aggregateBug(signature, isForeign);
+
+  const common = { kinds, ...wordsOf(root, isForeign) };
+  const [origin] = sites;
+  // Without the app, it takes an engine's own error to say that a package's function matters more than its message.
+  if (!origin) return known(thrower && !common.isCode ? partsOf({ ...signature, thrower: undefined }) : parts);
+  if (root.code !== undefined && origin.name && !origin.code) common.words = '';
+
+  const saysMore = !origin.code && common.words && !parts.at(-1)!.startsWith('saying');
+  const madeBy = thrower && !parts.some((part) => part.startsWith('made by')) ? [`made by ${packageOf(thrower)}`] : [];
+  return {
+    parts: [...parts, ...madeBy, ...(saysMore ? [`saying ${common.words}`] : [])],
+    place: keyOf(kinds, sites.map(placeOf), origin.name, thrower && [thrower.file, thrower.line, thrower.column]).text,
+    keys: () => withThrower(siteKeys(signature, common, isForeign), signature, common),
+  };
+}
+
+function siteKeys({ located, sites }: Signature, common: Common, isForeign: boolean): Key[] {
+  const { code, frame } = sites[0]!;
+  if (code) return sourceKeys(sites, common);
+  const stack = located!.frames!.filter(({ inApp }) => inApp);
+  return !isForeign && isMinified(frame) ? minifiedKeys(sites, common, stack) : stackKeys(sites, common);
+}
+
+/** One call into a package can meet several bugs there, above all in a package of the app's own workspace. */
+function withThrower(keys: Key[], { root, thrower }: Signature, { words, isCode }: Common): Key[] {
+  if (!thrower) return keys;
+  const { name, file } = readSite(thrower);
+  const ways = [
+    [words, isCode && name],
+    [name, file, thrower.line, thrower.column],
+    // An error of a class of its own, such as a validator's, says something else each time.
+    ...(BUILT_IN.test(root.type) ? [] : [[name]]),
+  ].map((way) => keyOf(packageOf(thrower), way).text);
+  return ways.flatMap((way) => keys.map(({ text, unless }) => ({ text: text + way, unless: unless && unless + way })));
+}
+
+/** One call that fails for many hosts, as a webhook's does, is one bug. A wrap of the app's may be around many calls. */
+function callKeys({ root, sites, kinds, located }: Signature): Key[] {
+  const isOwnCall = located && (located === root || !located.frames![0]!.inApp);
+  return isOwnCall ? [keyOf('call', kinds, partsOf({ root, sites, kinds: [], members: [] }))] : [];
+}
+
+function aggregateBug(signature: Signature, isForeign: boolean): Bug {
+  const members = signature.members.map((member) => bugOf(member, isForeign));
+  const distinct = (texts: string[]): string[] => [...new Set(texts)].sort();
+  const parts = [...distinct(members.map((member) => member.parts.join(', '))), ...signature.kinds];
+  const place = keyOf('place', distinct(members.map((member) => member.place)), signature.kinds);
+  return { parts, place: place.text, keys: () => [keyOf(parts), place] };
+}

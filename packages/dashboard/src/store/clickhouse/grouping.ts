@@ -1,0 +1,44 @@
+import type { Merge } from '../issue.ts';
+import type { IssueKey } from '../records.ts';
+import type { Database } from './database/database.ts';
+import { chunks, escape, micros, unescape } from './database/values.ts';
+
+const KEYS = `
+  SELECT key, argMin(issue, (time, issue)) AS owner, min(time) AS since FROM issue_keys
+  WHERE key IN {keys:Array(String)} GROUP BY key`;
+
+/** Selects a column of the merges that hold. */
+export const merges = (column: 'issue' | 'body'): string => `SELECT ${column} FROM merges FINAL WHERE is_merged`;
+
+/** Gives keys to their issues, unless another has them. */
+export function insertKeys(db: Database, keys: readonly IssueKey[]): Promise<void> {
+  const rows = keys.map(({ key, issueId, time }) => ({ key: escape(key), issue: escape(issueId), time: micros(time) }));
+  return db.insert('issue_keys', rows);
+}
+
+/** Answers `Store.findKeys`. */
+export async function findKeys(db: Database, all: readonly string[]): Promise<IssueKey[]> {
+  const found: IssueKey[] = [];
+  for (const keys of chunks(all.map(escape), 4000)) {
+    for (const { key, owner, since } of await db.rows<{ key: string; owner: string; since: number }>(KEYS, { keys })) {
+      found.push({ key: unescape(key), issueId: unescape(owner), time: since / 1000 });
+    }
+  }
+  return found;
+}
+
+/** Answers `Store.listMerges`. */
+export async function listMerges(db: Database): Promise<Merge[]> {
+  return (await db.rows<{ body: string }>(merges('body'))).map(({ body }) => JSON.parse(body) as Merge);
+}
+
+/** Answers `Store.putMerges`. For each issue the latest `version` wins, which by default is ClickHouse's clock. */
+export function putMerges(db: Database, changed: readonly Merge[], version?: number): Promise<void> {
+  const rows = changed.map((merge) => ({
+    issue: escape(merge.issueId),
+    is_merged: Number(merge.into !== ''),
+    body: JSON.stringify(merge),
+    version,
+  }));
+  return db.insert('merges', rows);
+}

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 /** Each is a program at `suites/NAME/main.ts`, which exits with 1 if it misses a target. */
 const SUITES = ['errors', 'chains', 'node', 'requests', 'adapters', 'size', 'dashboard'];
 /** These install something large, so they run only when named. */
-const ON_REQUEST = ['stores'];
+const ON_REQUEST = ['stores', 'upgrade'];
 
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => ![...SUITES, ...ON_REQUEST].includes(name));

@@ -30,6 +30,7 @@ function reportOf(issue: number): unknown {
   return {
     v: 1,
     fingerprint: `issue-${issue}`,
+    grouping: { version: 2, source: 'unmapped', parts: [] },
     layers: [0, 1, 2].map((layer) => ({
       ...(layer > 0 && { parent: layer - 1, relation: 'cause' }),
       type: `Failure${issue}`,

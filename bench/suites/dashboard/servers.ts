@@ -62,8 +62,8 @@ async function launch(args: string[], storage: Storage): Promise<Server> {
 }
 
 /** Starts `tracefault serve`, with room for everything that is sent. */
-export function startDashboard(storage: Storage): Promise<Server> {
-  return launch([CLI, 'serve', '--port', '0', '--retention-size', '100GB', ...storage.flags], storage);
+export function startDashboard(storage: Storage, cli: string = CLI): Promise<Server> {
+  return launch([cli, 'serve', '--port', '0', '--retention-size', '100GB', ...storage.flags], storage);
 }
 
 /** Starts the server that ingest is compared with. */

@@ -36,6 +36,7 @@ function templateOf(issue: number, path: number, release: number): (Buffer | str
   const report = {
     v: 1,
     fingerprint: `issue-${issue}`,
+    grouping: { version: 2, source: 'unmapped', parts: [] },
     layers: messages.map((message, layer) => ({
       ...(layer > 0 && { parent: layer - 1, relation: 'cause' }),
       type: `Failure${issue}`,

@@ -61,7 +61,11 @@ export function ballotFor(question: Question, former: string | undefined, now: n
 
   function choose(ownerOf: OwnerOf): Choice {
     const valid = keys.filter(({ unless }) => !unless || !ownerOf(unless));
-    const found = [...stays!, ...valid.map((key) => key.id)].map(ownerOf).find(Boolean);
+    // The surest key that the former issue has seen decides, since a bug can move onto the line of another.
+    const surest = known!.findIndex((each, at) => ownerOf(each) ?? ownerOf(stays![at]!));
+    const staying = surest < 0 ? undefined : ownerOf(stays![surest]!);
+    const owners = valid.map((key) => ownerOf(key.id));
+    const found = staying ?? owners.find((owner) => owner && (surest < 0 || owner.issueId !== former));
     const unknown = own.filter((each) => !ownerOf(each));
     // Messages can differ without end, and places cannot.
     if (found)
@@ -70,7 +74,7 @@ export function ballotFor(question: Question, former: string | undefined, now: n
     const slot = slots.find((each) => !ownerOf(each));
     if (bug.isOutage && !slot) return { issueId: id('other hosts'), learnt: [] };
     const unreadSince = unread ? ownerOf(unread)?.time : undefined;
-    const wasKnown = known!.some(ownerOf) || (unreadSince !== undefined && now - unreadSince < UNREAD_MS);
+    const wasKnown = surest >= 0 || (unreadSince !== undefined && now - unreadSince < UNREAD_MS);
     // A record without its report may have begun the issue under the fingerprint.
     const isOwnFingerprint = sentId && sent !== first && !ownerOf(sentId);
     return {

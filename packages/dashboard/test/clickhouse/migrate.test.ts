@@ -144,3 +144,18 @@ test('a stopped dashboard keeps its folder as it was, and no mistake shows the p
   onTestFinished(() => clickhouse.resume());
   await refused('does not answer', '--data', data, '--store', wrong);
 });
+
+test('keys and merges are copied, and a merge that was undone there stays undone', async () => {
+  const { dir, store } = await usedStore(1);
+  const keys = [{ key: 'k', issueId: 'busy', time: T }];
+  await store.append({ events: [], spans: [], keys });
+  await store.putMerges(['a', 'busy'].map((issueId) => ({ issueId, into: 'a' })));
+  const url = clickhouse.database();
+  expect(await migrate(dir, url).ended).toMatchObject({ status: 0 });
+  const target = await open(url);
+  expect([await target.findKeys(['k']), (await target.listMerges()).length]).toEqual([keys, 2]);
+
+  await target.putMerges(['a', 'busy'].map((issueId) => ({ issueId, into: '' })));
+  expect(await migrate(dir, url).ended).toMatchObject({ status: 0 });
+  expect(await target.listMerges()).toEqual([]);
+});

@@ -31,11 +31,11 @@ export function grouping(open) {
   test('a key belongs to the first issue that names it, until that is deleted', async () => {
     const store = await open();
     const events = [event('1', { time: T - 9 * DAY }), event('2', { issueId: 'b' })];
-    await store.append({ events, spans: [], keys: [key('k', 'a'), key('l', 'b')] });
+    await store.append({ events, spans: [], keys: [key('k', 'a'), key('l', 'b'), key('m', 'a')] });
     await store.append({ events: [], spans: [], keys: [key('k', 'b', T + 1)] });
     expect(await store.findKeys(['k', 'unknown'])).toEqual([key('k', 'a')]);
     await store.expire({ ...KEEP_ALL, issueDays: 5 }, T);
-    expect(await store.findKeys(['k', 'l'])).toEqual([key('l', 'b')]);
+    expect(await store.findKeys(['l', 'm'])).toEqual([key('l', 'b')]);
   });
 
   test('an issue that is split from another is not new', async () => {

@@ -108,6 +108,25 @@ await attempt(profile);
 await attempt(invoice);`),
   },
   {
+    name: 'two callers reach a message of its own',
+    builds: main(`function reserve(sku) {
+  const message = 'no stock of ' + sku;
+  throw new Error(message);
+}
+await attempt(function checkOut() { reserve('tea'); });
+await attempt(function reorder() { reserve('mugs'); });`),
+  },
+  {
+    name: 'a long condition is wrapped',
+    builds: [' ', '\n    '].map((gap) => ({
+      'main.mjs': `class Declined extends Error {}
+function pay(order) {
+  if (${gap}!order.card ||${gap}!order.card.valid ||${gap}order.late${gap})${gap}throw new Declined(order.id);
+}
+await attempt(() => pay({ id: 1 }));`,
+    })),
+  },
+  {
     name: 'two callers reach a defined error',
     builds: main(`class UserNotFound extends sdk.NotFound.extend('user.not_found') {}
 function find(id, users = new Map()) {

@@ -30,6 +30,7 @@ const server = createServer((_, response) => response.writeHead(404).end()).list
 await new Promise((resolve) => server.on('listening', resolve));
 const BASE = 'http://127.0.0.1:' + server.address().port;
 `;
+const SHOW = `export function show(row) {\n  if (!row) throw new Error('Not found');\n  return row;\n}`;
 const workspace = (body) => ({ 'node_modules/@shop/billing/index.mjs': body });
 const BILL = `import { bill } from './node_modules/@shop/billing/index.mjs';
 for (const order of [{ kind: 'card' }, { kind: 'invoice' }]) await attempt(() => bill(order));`;
@@ -66,6 +67,54 @@ await attempt(() => ids({}, undefined));`),
 }
 await attempt(() => city({}));
 await attempt(() => city({ customer: {} }));`),
+  },
+  {
+    name: 'two subscripts',
+    builds: main(`function read(headers) {
+  const tenant = headers['x-tenant'].trim();
+  const user = headers['x-user'].trim();
+}
+await attempt(() => read({}));
+await attempt(() => read({ 'x-tenant': '' }));`),
+  },
+  {
+    name: 'one throw under two conditions',
+    builds: main(`function transfer(from, to) {
+  if (!from) {
+    throw new Error('account not found');
+  }
+  if (!to) {
+    throw new Error('account not found');
+  }
+}
+await attempt(() => transfer());
+await attempt(() => transfer(1));`),
+  },
+  {
+    name: 'a file and its copy',
+    builds: main(
+      `import * as a from './users.mjs';\nimport * as b from './orders.mjs';\nawait attempt(a.show);\nawait attempt(b.show);`,
+      {
+        'users.mjs': SHOW,
+        'orders.mjs': SHOW,
+      },
+    ),
+  },
+  {
+    name: 'a client’s methods',
+    builds: through(
+      `${SERVER}export const client = {
+  async send(method, path) {
+    const response = await fetch(BASE + path, { method });
+    return await response.json();
+  },
+  async get(path) {
+    return await this.send('GET', path);
+  },
+};`,
+      `client.get('/charges')`,
+      `client.get('/refunds')`,
+    ),
   },
   {
     name: 'two destructurings',

@@ -44,18 +44,31 @@ function nameAt({ tokens, at }: Tokens): number {
 function previousName(tokens: readonly string[], index: number): number {
   if (tokens[index - 1] !== '.') return -1;
   let previous = index - 2;
-  while (OPENERS.has(tokens[previous]!)) previous = openerOf(tokens, previous) - 1;
+  while (OPENERS.has(tokens[previous]!)) {
+    const before = openerOf(tokens, previous) - 1;
+    const isCallOrSubscript =
+      OPENERS.has(tokens[before]!) || (isWord(tokens[before]) && !KEYWORD.test(tokens[before]!));
+    previous = isCallOrSubscript || before < -1 ? before : previous - 1;
+  }
   return isWord(tokens[previous]) && !KEYWORD.test(tokens[previous]!) ? previous : -1;
+}
+
+/** A name with its subscript, as in `rows[0]`. */
+function linkAt(tokens: readonly string[], index: number): string {
+  const [name, opener, subscript, closer] = tokens.slice(index, index + 4);
+  return opener === '[' ? `${name}[${closer === ']' ? subscript : ''}]` : name!;
 }
 
 /** A formatter may break the line after each bracket and comma, and an excerpt has two more lines. */
 function argumentsFrom(tokens: readonly string[], start: number): string[] {
   const args: string[] = [];
   let breaks = 0;
-  for (const token of tokens.slice(start)) {
-    if (/^(?:[(,+?:[]|\{|=>)$/.test(token)) breaks++;
+  for (let index = start; index < tokens.length; index++) {
+    const token = tokens[index]!;
+    if (/^(?:[(,+?:[{]|=>|&&|\|\||\?\?)$/.test(token)) breaks++;
     if (breaks > 2 || /^[)\]};]$/.test(token)) break;
-    if (isWord(token) || isText(token)) args.push(token);
+    const owner = tokens[index - 1] === '.' && isWord(token) ? `${args.pop() ?? ''}.` : '';
+    if (isWord(token) || isText(token)) args.push(owner + token);
   }
   return args;
 }
@@ -75,7 +88,7 @@ export function expressionAt(read: Tokens): Expression | undefined {
   }
   return {
     before: tokens.slice(0, names[0]),
-    chain: names.slice(-MOST_NAMES).map((name) => tokens[name]!),
+    chain: names.slice(-MOST_NAMES).map((name) => linkAt(tokens, name)),
     args: tokens[last + 1] === '(' ? argumentsFrom(tokens, last + 1) : undefined,
   };
 }

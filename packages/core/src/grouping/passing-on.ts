@@ -5,17 +5,19 @@ import { isText, isWord } from './tokens.ts';
 interface Place extends Expression {
   tokens: string[];
   name: string;
-  /** The names among its arguments, also those inside templates. */
+  /** The names and chains among its arguments, also those inside templates. */
   given: string[];
 }
 
-const SAYS_WHAT = /^(?:message|msg|reason|description|details?|what|label|field|errors|issues|problems)$/;
-const REQUEST = /^(?:sql|query|text|statement|stmt|url|uri|path|endpoint|schema|validator)$/;
-const SENDS = /^(?:query|execute|exec|prepare|raw|run|all|fetch|request|readFile(?:Sync)?|get|post|put|patch|delete)$/;
-const CHECKS = /^(?:parse|parseAsync|validate|validateSync|validateAsync|assert)$/;
+const SAYS_WHAT = /^(?:message|msg|reason|description|details?|what|label|field)$/;
+const REQUEST = /^(?:sql|query|text|statement|table|url|uri|path|endpoint|schema|validator)$/;
+const SENDS = /^(?:query|execute|exec|prepare|raw|fetch|request|axios|got|readFile(?:Sync)?)$/;
+/** These also stand for a map's methods, so their argument has to be named as a request is. */
+const MAY_SEND = /^(?:get|post|put|patch|delete|all|run)$/;
+const CHECKS = /^(?:(?:safeP|p)arse(?:Async)?|validate(?:Sync|Async)?|assert)$/;
 
 const namesIn = (token: string): string[] =>
-  isText(token) ? [...token.matchAll(/\$\{([^{}]*)/g)].flatMap(([, code]) => code!.match(/[\w$]+/g) ?? []) : [token];
+  isText(token) ? [...token.matchAll(/\$\{([^{}]*)/g)].flatMap(([, code]) => code!.match(/[\w$.]+/g) ?? []) : [token];
 
 const makesError = ({ before, chain }: Place): boolean =>
   before.at(-1) === 'new' || /(?:Error|Exception)$/.test(chain.at(-1)!);
@@ -29,16 +31,46 @@ function isParameter({ before }: Place, name = ''): boolean {
   });
 }
 
-/** Whether a name comes from the caller: it is a parameter, or is called as one would be and not made here. */
-function isHandedIn(place: Place, name = ''): boolean {
-  const isLocal = place.before.some((token, at) => token === name && place.before[at + 1] === '=');
-  return !isLocal && (isParameter(place, name) || REQUEST.test(name));
+/** Whether a name comes from the caller. Where the function's parameters are out of sight, it has to be `likely`. */
+function isHandedIn(place: Place, name: string, likely: RegExp): boolean {
+  const { before } = place;
+  const isFollowedBy = (word: string, next: string): boolean =>
+    before.some((token, at) => token === word && before[at + 1] === next);
+  if (isParameter(place, name)) return true;
+  return likely.test(name) && !isFollowedBy(name, '=') && !isFollowedBy(place.name, '(');
+}
+
+/** The names in the first argument of the call whose name is at `index`. */
+function firstArgument(tokens: string[], index: number): string[] {
+  const names: string[] = [];
+  let depth = 0;
+  for (const token of tokens.slice(index + 1, index + 30)) {
+    if (/^[([{]$/.test(token)) depth++;
+    if (/^[)\]}]$/.test(token)) depth--;
+    if (depth === 0 || (depth === 1 && token === ',')) break;
+    names.push(...namesIn(token).filter(isWord));
+  }
+  return names;
+}
+
+/** For each query or request in the excerpt, whether it is the caller's. */
+function requestsIn(place: Place): boolean[] {
+  const { tokens } = place;
+  return tokens.flatMap((token, at) => {
+    const isCall = tokens[at + 1] === '(' && (token !== place.name || tokens[at - 1] === '.');
+    if (!isCall || !(SENDS.test(token) || MAY_SEND.test(token))) return [];
+    const names = firstArgument(tokens, at);
+    // One bare name is the whole request, whatever it is called.
+    const isWhole = SENDS.test(token) && /^[,)]$/.test(tokens[at + 3]!) && !isText(tokens[at + 2]);
+    const isGiven = names.some((name) => (isWhole || REQUEST.test(name)) && isHandedIn(place, name, REQUEST));
+    return isGiven || SENDS.test(token) ? isGiven : [];
+  });
 }
 
 /** The ways in which a function that many call makes an error, or a call, out of what each of them gave it. */
 const SHAPES: readonly ((place: Place) => boolean)[] = [
-  function assertion({ name }) {
-    return /^(?:assert|invariant)/.test(name);
+  function assertionOrConstructor({ name }) {
+    return /^(?:assert|invariant|unwrap|must(?![a-z])|[A-Z]\w*Error$)/.test(name);
   },
   function factory(place) {
     const start = place.before.join(' ');
@@ -49,37 +81,54 @@ const SHAPES: readonly ((place: Place) => boolean)[] = [
   },
   function errorWithGivenWords(place) {
     const { chain, args = [], given, name } = place;
-    const isRethrown = given.some((each) => /^(?:e|err|error|cause)$/.test(each)) && !/valid|parse|check/i.test(name);
-    const isBare = args.length === 1 && /^(?:Type|Range)?Error$/.test(chain.join()) && isParameter(place, args[0]);
-    const isAboutName = /^'\$\{(?:name|key)\}/.test(args[0] ?? '') || /^(?:require|check|ensure|must)/.test(name);
-    const saysWhat = given.some((each) => SAYS_WHAT.test(each) || (isAboutName && /^(?:name|key)$/.test(each)));
-    return makesError(place) && !isRethrown && (isBare || saysWhat);
-  },
-  function failedResponse(place) {
-    const { tokens, given } = place;
-    const fetched = tokens.findIndex((token, at) => token === 'fetch' && tokens[at + 1] === '(');
-    const target = tokens.slice(fetched + 2, fetched + 5).flatMap(namesIn);
-    const isOwnUrl = fetched >= 0 && !target.some((name) => REQUEST.test(name));
-    return makesError(place) && given.some((name) => /^status(?:Code|Text)?$/.test(name)) && !isOwnUrl;
+    const isPlain = /^(?:Type|Range)?Error$/.test(chain.join()) && !args.some(isText);
+    const isAboutName = /^'\$\{(?:name|key)\}/.test(args[0] ?? '') || /^(?:require|check|ensure)|env/i.test(name);
+    const saysWhat = (each: string): boolean =>
+      isPlain || SAYS_WHAT.test(each) || (isAboutName && /^(?:name|key)$/.test(each));
+    return (
+      makesError(place) &&
+      given.some((each) => saysWhat(each) && isHandedIn(place, each, isAboutName ? /./ : SAYS_WHAT))
+    );
   },
   function queryOrRequest(place) {
-    const [first = '', second] = place.args ?? [];
-    const names = isText(first) || /^[A-Z]/.test(first) ? [...namesIn(first), second ?? ''] : [first];
-    const isSent = names.some((name) => (name === first || REQUEST.test(name)) && isHandedIn(place, name));
-    // `map.get(id)` has its own bugs.
-    const needsName = /^(?:get|delete|all|run)$/.test(place.chain.at(-1)!);
-    return SENDS.test(place.chain.at(-1)!) && isSent && (!needsName || names.some((name) => REQUEST.test(name)));
+    const { chain, before } = place;
+    // As in `response.json()`, it may go on with what the request has given.
+    const isResult = before.some((token, at) => token === chain[0] && before[at + 1] === '=');
+    const isRequest = isResult || SENDS.test(chain.at(-1)!) || MAY_SEND.test(chain.at(-1)!);
+    return !makesError(place) && isRequest && requestsIn(place).includes(true);
+  },
+  function failedResponse(place) {
+    const requests = requestsIn(place);
+    const isAboutResponse = place.given.some((name) => /^res(?:ponse)?$|\.status(?:Code|Text)?$/.test(name));
+    return makesError(place) && isAboutResponse && (requests.includes(true) || requests.length === 0);
+  },
+  function callOfAnotherHelper(place) {
+    const isOwn = !makesError(place) && (place.chain.length === 1 || place.chain[0] === 'this');
+    return (
+      isOwn && place.given.some((name) => (REQUEST.test(name) || SAYS_WHAT.test(name)) && isParameter(place, name))
+    );
   },
   function validation(place) {
-    const [receiver, method = receiver] = place.chain.slice(-2);
-    const schema = place.chain.length > 1 && receiver !== 'v' ? receiver : place.args?.[0];
-    return CHECKS.test(method!) && isHandedIn(place, schema);
+    const { tokens, given, name } = place;
+    const isGiven = (schema = ''): boolean => isHandedIn(place, schema, REQUEST);
+    const checksGiven = tokens.some((token, at) => {
+      const isMethod = tokens[at - 1] === '.' && tokens[at - 2] !== 'v';
+      const takesSchema = /schema/i.test(tokens[at + 2] ?? '');
+      return (
+        CHECKS.test(token) &&
+        tokens[at + 1] === '(' &&
+        (isMethod ? isGiven(tokens[at - 2]) : takesSchema && isGiven(tokens[at + 2]))
+      );
+    });
+    const tellsOfResult =
+      /^(?:validate|parse|check)(?:Body|Input|With|OrThrow)?$/.test(name) &&
+      given.some((each) => /\.(?:error|issues)/.test(each));
+    return checksGiven || tellsOfResult;
   },
 ];
 
 /** Whether an expression in the function `name` only passes on what that function was given. */
 export function passesOn(expression: Expression, tokens: string[], name: string): boolean {
-  const given = (expression.args ?? []).flatMap(namesIn).filter(isWord);
-  const place = { ...expression, tokens, name, given };
+  const place = { ...expression, tokens, name, given: (expression.args ?? []).flatMap(namesIn) };
   return !!expression.args && SHAPES.some((shape) => shape(place));
 }

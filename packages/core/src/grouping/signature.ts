@@ -44,22 +44,23 @@ export const NO_CONNECTION = 'no connection to ';
 const MOST_SITES = 3;
 const SHARED =
   /^(?:assert|invariant|(?:create|make|new|to|throw|http|api)\w*Error$|(?:query|request|validate|fetchJson)$)/i;
-const UNREACHABLE = /^(?:ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ETIMEDOUT|E(?:HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/;
-const ADDRESS = /(?:^|: )(?:connect|getaddrinfo) [A-Z_]+ (\S+)|attempted address(?:es)?: ([^\s,]+)/;
+const ADDRESS =
+  /(?:^|: )(?:connect|getaddrinfo) E(?:CONNREFUSED|NOTFOUND|AI_AGAIN|TIMEDOUT|HOSTUNREACH|NETUNREACH) (\S+)|^Connect Timeout Error \(attempted address(?:es)?: ([^\s,]+)/;
 const MANGLED = /^(?:.{1,2}|[\w$][A-Z$_].)$/;
 const OVERFLOW = /^(?:Maximum call stack|too much recursion)/;
 
 /** Whether a frame is in JavaScript that a minifier has written, and no source map has undone. */
 export function isMinified(frame: Frame): boolean {
   const { mapped, source, line = 0, column = 0 } = frame;
-  if (mapped || /[,=] /.test(source?.line ?? '')) return false;
+  if (mapped || column > 400) return !mapped;
+  if (/[,={;] | \{|^\s/.test(source?.line.slice(0, 400).replace(/(["'`]).*?\1/g, '') ?? '')) return false;
   const signs = [
-    line < 4 && column > 10,
+    line < (source ? 2 : 4) && column > 10,
     column > 120,
     MANGLED.test(functionName(frame)),
     /\*.*js$/.test(fileName(frame)),
   ];
-  return column > 400 || signs.filter(Boolean).length > 1;
+  return signs.filter(Boolean).length > 1;
 }
 
 /** Reads a frame by its names alone. */
@@ -99,6 +100,8 @@ export function signatureOf(report: Report, read: SiteReader, start = 0): Signat
     const site = read(frame, root);
     signature.sites.push(site);
     if (isOwnBug || !(site.passesOn ?? SHARED.test(site.name.split(/[.:#]/).pop()!))) break;
+    // A helper that a timer or a framework has called has only its message to say whose error it makes.
+    if (site.passesOn && frames.length === 1) signature.kinds.push(`saying ${saying(root)}`);
   }
 
   const top = root.frames?.find((frame) => frame.line);
@@ -114,9 +117,8 @@ function isLocated({ sites, members }: Signature): boolean {
   return sites.length > 0 || (members.length > 0 && members.every(isLocated));
 }
 
-function hostOf({ code, message }: Layer): string | undefined {
-  const found = UNREACHABLE.test(String(code)) ? ADDRESS.exec(message.slice(0, 400)) : null;
-  return found
+function hostOf({ message }: Layer): string | undefined {
+  return ADDRESS.exec(message.slice(0, 400))
     ?.slice(1)
     .join('')
     .replace(/^(?:127\.0\.0\.1|\[?::1\]?):/, 'localhost:');

@@ -1,13 +1,19 @@
 import type { Layer } from '../report/report.ts';
 import type { Frame } from '../stack/frame.ts';
+import { forgetOldest } from '../value/limits.ts';
 import { type Expression, expressionAt, guardOf } from './expression.ts';
 import { trippedAt } from './message.ts';
 import { passesOn } from './passing-on.ts';
 import { type Site, isMinified, readSite } from './signature.ts';
 import { isText, readTokens } from './tokens.ts';
 
-/** Reports share the frames of a stack that repeats. */
-const known = new WeakMap<Frame, Site & { chain?: string[] }>();
+/** What a frame's source lines say. */
+interface Reading extends Pick<Site, 'code' | 'passesOn'> {
+  chain: string[];
+}
+
+const MOST_READINGS = 1000;
+const readings = new Map<string, Reading | undefined>();
 
 /** A message tells one `throw` from another. Without one, the condition does. */
 function wordsOf(expression: Expression, within = ''): string {
@@ -19,22 +25,36 @@ function wordsOf(expression: Expression, within = ''): string {
     .join(' ');
 }
 
-function readAnew(frame: Frame): Site & { chain?: string[] } {
-  const site = readSite(frame);
-  const { source, column } = frame;
-  if (!source || !column || isMinified(frame)) return site;
+function readAnew(source: Required<Frame>['source'], column: number, name: string): Reading | undefined {
   const read = readTokens(source, column);
   const expression = expressionAt(read);
-  if (!expression) return site;
-  const code = wordsOf(expression, source.within);
-  return { ...site, code, passesOn: passesOn(expression, read.tokens, site.name), chain: expression.chain };
+  if (!expression) return undefined;
+  const { chain } = expression;
+  return { code: wordsOf(expression, source.within), passesOn: passesOn(expression, read.tokens, name), chain };
 }
 
 /** Reads a frame by its source lines too. A page has none, and leaves this out of its bundle. */
 export function readSourceSite(frame: Frame, root: Layer): Site {
-  const site = known.get(frame) ?? readAnew(frame);
-  known.set(frame, site);
+  const site = readSite(frame);
+  const { source, column, function: written = '' } = frame;
+  if (!source || !column || isMinified(frame)) return site;
+  const key = [
+    column,
+    site.name,
+    source.within,
+    source.before.length,
+    ...source.before,
+    source.line,
+    ...source.after,
+  ].join('\n');
+  const reading = readings.get(key) ?? readAnew(source, column, site.name);
+  if (key.length < 2048) forgetOldest(readings.set(key, reading), MOST_READINGS);
+  if (!reading) return site;
+
   // One chain can trip at each of its dots. A name that is not in it is a value, as in `users[name]`.
-  const name = trippedAt(root);
-  return name && site.chain?.slice(1, -1).includes(name) ? { ...site, code: `${site.code} on ${name}` } : site;
+  const tripped = trippedAt(root);
+  const code = tripped && reading.chain.slice(1, -1).includes(tripped) ? `${reading.code} on ${tripped}` : reading.code;
+  // A name that was read from the source has its class, whatever the engine.
+  const name = /^(?!Object\.)[A-Z][\w$]*\.[#\w$]+$/.test(written) ? written : site.name;
+  return { frame, name, file: site.file, code, passesOn: reading.passesOn };
 }

@@ -8,7 +8,9 @@ export interface Tokens {
 
 // Each line is read by itself, since an excerpt can begin inside a comment or a template.
 const TOKEN =
-  /\/\/.*|\/\*.*?(?:\*\/|$)|^\s*\*.*|(["'`])(?:\\.|(?!\1)[^\\])*\1?|#?[\p{L}\d_$]+|=>|\?\.|\.\.\.|[=!]==?|\S/gu;
+  /\/\/.*|\/\*.*?(?:\*\/|$)|^\s*\*.*|(["'`])(?:\\.|(?!\1)[^\\])*\1?|#?[\p{L}\d_$]+|=>|&&|\|\||\?\?|\?\.|\.\.\.|[=!]==?|\S/gu;
+/** TypeScript's casts and type arguments. */
+const TYPES = / as [\w.]{1,60}(?:\[\])?|(?<=\w)<[\w ,[\]|.<>]{1,80}>(?=\()/g;
 const LONGEST_LINE = 1024;
 
 /** Whether a token is a name or a number. */
@@ -18,7 +20,8 @@ export const isWord = (token = ''): boolean => /^#?[\p{L}\d_$]/u.test(token);
 export const isText = (token = ''): boolean => token.startsWith("'");
 
 function tokensOf(line: string): { token: string; end: number }[] {
-  return [...line.slice(0, LONGEST_LINE).matchAll(TOKEN)].flatMap(({ 0: text, 1: quote, index }) => {
+  const code = line.slice(0, LONGEST_LINE).replace(TYPES, (types) => ' '.repeat(types.length));
+  return [...code.matchAll(TOKEN)].flatMap(({ 0: text, 1: quote, index }) => {
     const isComment = /^(?:\/[/*]|\s*\*.|\s+\*)/.test(text);
     if (isComment || text === '!') return [];
     const token = quote ? `'${text.replace(/\\?["'`]/g, '')}'` : text.replace('?.', '.');

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Report } from '@tracefault/core';
 import { cut, regroup, summarizeReport } from '@tracefault/core/internal';
 import { recognise } from '../grouping/recognise.ts';
@@ -54,8 +54,7 @@ function groupOf({ bug: { parts } }: GroupedAs): Pick<Report, 'fingerprint' | 'g
 }
 
 /** 32 hex digits that stand for a value. */
-export const digest = (value: unknown): string =>
-  createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
+export const digest = (value: unknown): string => hash('sha256', JSON.stringify(value)).slice(0, 32);
 
 /**
  * Makes ids for the exceptions of one request that came without one. They depend only on the request, so a retry gets

@@ -1,4 +1,4 @@
-import type { Report } from '@tracefault/core';
+import type { JsonObject, Report } from '@tracefault/core';
 
 /** What is known of where an error was recorded, beside its report. */
 export interface Scene {
@@ -14,6 +14,7 @@ export interface Scene {
 export interface Subject {
   report: Report;
   scene?: Scene;
+  resource?: { release?: string; attributes: JsonObject };
 }
 
 /** One way to know a bug again. Two errors that share a key are one bug. */
@@ -21,6 +22,8 @@ export interface Key {
   text: string;
   /** Names this key in one build. If another place of that build has it, this is another bug, and the key is void. */
   unless?: string;
+  /** What its issue learns in place of `text`, for a key that matches only errors of another form. */
+  learns?: string;
 }
 
 /** How the bug of an error is recognised. */
@@ -39,3 +42,9 @@ export interface Bug {
 
 /** A key of some values. */
 export const keyOf = (...values: unknown[]): Key => ({ text: JSON.stringify(values) });
+
+/** A key that holds between builds. Within `build`, if that is known, two places are two bugs. */
+export const acrossBuilds = ({ text }: Key, build: string | undefined): Key => ({
+  text,
+  unless: build && text + build,
+});

@@ -14,7 +14,7 @@ const SHARED_LINE =
 
 /** The runtimes of Java, Ruby and PHP quote the code at which they have tripped. */
 const TRIPPED =
-  /^Cannot (?:invoke|(?:read|assign) field) "([^"]*)|^undefined (?:local variable or )?method [`']([^']*)|^Call to (?:a member function|undefined \w+) (\S+)/;
+  /^Cannot (?:invoke|(?:read|assign) field) "([^"]*)"(?: because (?:the return value of )?"([^"\d]*))?|^undefined (?:local variable or )?method [`']([^']*)|^Call to (?:a member function|undefined \w+) (\S+)/;
 
 /** A file with its folder, unless that is only where the app is installed. */
 function pathOf({ file }: Frame): string {
@@ -34,10 +34,13 @@ export function foreignSiteReader(dialect: Dialect): SiteReader {
       frame,
       name,
       file: dialect.isQualified ? '' : pathOf(frame),
-      code: line
-        .match(/#.*|[\p{L}\d_]+/gu)
-        ?.filter((word) => !word.startsWith('#'))
-        .join(' '),
+      // The first line of a wrapped statement says too little.
+      code: /[([{,]$/.test(line)
+        ? undefined
+        : line
+            .match(/#.*|[\p{L}\d_]+/gu)
+            ?.filter((word) => !word.startsWith('#'))
+            .join(' '),
       passesOn: SHARED_FUNCTION.test(name) || SHARED_LINE.test(line) || undefined,
     };
   };

@@ -70,3 +70,19 @@ test('fuzz: any report has keys', () => {
   });
   fc.assert(property, { seed: 1, numRuns: 2000 });
 });
+
+test('in Python, a call is the same once it is wrapped, and two wrapped calls differ by their messages', () => {
+  const keysOf = (line, code, message) => {
+    const stack = `Traceback (most recent call last):\n  File "/app/a.py", line ${line}, in pay\n    ${code}\nValueError: ${message}`;
+    const { layers } = parseStacktrace(stack, { type: 'ValueError', message, language: 'python' });
+    return recognise({ report: { v: 1, layers }, scene: { language: 'python' } }).keys();
+  };
+  const finds = (earlier, later) => earlier.some(({ text, learns = text }) => later.some((key) => key.text === learns));
+  const whole = keysOf(2, 'raise ValueError(f"card of {name} is declined")', 'card of ann is declined');
+  const wrapped = keysOf(5, 'raise ValueError(', 'card of bob is declined');
+  expect([finds(whole, wrapped), finds(wrapped, whole)]).toEqual([true, true]);
+  expect(finds(wrapped, keysOf(9, 'raise ValueError(', 'the basket is empty'))).toBe(false);
+  expect(finds(whole, keysOf(9, 'raise ValueError("card of shop is declined")', 'card of shop is declined'))).toBe(
+    false,
+  );
+});

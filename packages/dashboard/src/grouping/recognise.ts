@@ -8,11 +8,17 @@ import {
   signatureOf,
 } from '@tracefault/core/internal';
 import { dialectOf } from '../stacktrace/parse.ts';
-import { type Bug, type Key, type Subject, keyOf } from './bug.ts';
+import { type Bug, type Key, type Subject, acrossBuilds, keyOf } from './bug.ts';
 import { foreignSiteReader, wordsOf } from './foreign-sites.ts';
 import { type Common, placeOf, sourceKeys } from './source-keys.ts';
-import { minifiedKeys, stackKeys } from './stack-keys.ts';
+import { minifiedKeys, stackKeys, wrappingKeys } from './stack-keys.ts';
 import { isRecordedInGo, known, stacklessBug } from './stackless.ts';
+
+interface Sender {
+  /** Whether its language is not JavaScript. */
+  isForeign: boolean;
+  build?: string;
+}
 
 const BUILT_IN = /^(?:Type|Range|Reference|Syntax)?Error$/;
 
@@ -23,25 +29,38 @@ export function recognise(subject: Subject): Bug {
   const signature = signatureOf(report, dialect ? foreignSiteReader(dialect) : readSourceSite);
   const hasFrames = report.layers.some(({ frames }) => frames?.length);
   const isStackless = scene && !signature.host && (!hasFrames || isRecordedInGo(subject));
-  return isStackless ? stacklessBug(subject, signature) : bugOf(signature, !!dialect);
+  return isStackless
+    ? stacklessBug(subject, signature)
+    : bugOf(signature, { isForeign: !!dialect, build: buildOf(subject) });
 }
 
-function bugOf(signature: Signature, isForeign: boolean): Bug {
+/** Names the process. A container has the same low pid each time, so there it takes a host's name that was generated. */
+function buildOf({ resource }: Subject): string | undefined {
+  const { 'host.name': host, 'process.pid': pid } = resource?.attributes ?? {};
+  if (typeof host !== 'string' || typeof pid !== 'number') return undefined;
+  const isUnique = pid >= 100 || /^[\da-f]{12}$|-[\da-z]{8,10}-[\da-z]{5}$/.test(host);
+  return isUnique ? [host, pid, resource?.release].join() : undefined;
+}
+
+function bugOf(signature: Signature, sender: Sender): Bug {
+  const { isForeign, build } = sender;
   const { root, kinds, sites, thrower, host, cycle, members } = signature;
   const parts = partsOf(signature);
   if (host) return { ...known(parts), keys: () => [keyOf(parts), ...callKeys(signature)], isOutage: true };
   // A short stack may show only some of a cycle.
   const named = cycle?.filter((name) => !name.startsWith('an unnamed'));
   if (named) return { ...known(parts), keys: () => [keyOf(parts), ...named.map((name) => keyOf('overflow', name))] };
-  if (members.length > 0 && sites.length === 0) return aggregateBug(signature, isForeign);
+  if (members.length > 0 && sites.length === 0) return aggregateBug(signature, sender);
 
-  const common = { kinds, ...wordsOf(root, isForeign) };
+  const isRefusal = root.code === undefined ? thrower || !BUILT_IN.test(root.type) : root.code !== 'ERR_ASSERTION';
+  const complaint = isRefusal && sites.length === 1 ? root.message.slice(0, 300) : undefined;
+  const common = { kinds, complaint, build, ...wordsOf(root, isForeign) };
   const [origin] = sites;
   // Without the app, it takes an engine's own error to say that a package's function matters more than its message.
   if (!origin) return known(thrower && !common.isCode ? partsOf({ ...signature, thrower: undefined }) : parts);
   if (root.code !== undefined && origin.name && !origin.code) common.words = '';
 
-  const saysMore = !origin.code && common.words && !parts.at(-1)!.startsWith('saying');
+  const saysMore = !origin.code && common.words && !parts.some((part) => part.startsWith('saying'));
   const madeBy = thrower && !parts.some((part) => part.startsWith('made by')) ? [`made by ${packageOf(thrower)}`] : [];
   return {
     parts: [...parts, ...madeBy, ...(saysMore ? [`saying ${common.words}`] : [])],
@@ -52,22 +71,24 @@ function bugOf(signature: Signature, isForeign: boolean): Bug {
 
 function siteKeys({ located, sites }: Signature, common: Common, isForeign: boolean): Key[] {
   const { code, frame } = sites[0]!;
+  if (isForeign) return [...(code ? sourceKeys : stackKeys)(sites, common), ...wrappingKeys(sites, common)];
   if (code) return sourceKeys(sites, common);
   const stack = located!.frames!.filter(({ inApp }) => inApp);
-  return !isForeign && isMinified(frame) ? minifiedKeys(sites, common, stack) : stackKeys(sites, common);
+  return isMinified(frame) ? minifiedKeys(sites, common, stack) : stackKeys(sites, common);
 }
 
 /** One call into a package can meet several bugs there, above all in a package of the app's own workspace. */
-function withThrower(keys: Key[], { root, thrower }: Signature, { words, isCode }: Common): Key[] {
+function withThrower(keys: Key[], { root, thrower }: Signature, { words, isCode, build }: Common): Key[] {
   if (!thrower) return keys;
   const { name, file } = readSite(thrower);
-  const ways = [
-    [words, isCode && name],
-    [name, file, thrower.line, thrower.column],
-    // An error of a class of its own, such as a validator's, says something else each time.
-    ...(BUILT_IN.test(root.type) ? [] : [[name]]),
-  ].map((way) => keyOf(packageOf(thrower), way).text);
-  return ways.flatMap((way) => keys.map(({ text, unless }) => ({ text: text + way, unless: unless && unless + way })));
+  const keysBy = (...way: unknown[]): Key[] => {
+    const added = keyOf(packageOf(thrower), way).text;
+    return keys.map(({ text, unless }) => ({ text: text + added, unless: unless && unless + added }));
+  };
+  const byPlace = keysBy(name, file, thrower.line, thrower.column);
+  if (isCode) return [...byPlace, ...keysBy(words, name).map((key) => acrossBuilds(key, build))];
+  // An error of a class of its own, such as a validator's, says something else each time.
+  return [...keysBy(words), ...byPlace, ...(BUILT_IN.test(root.type) ? [] : keysBy(name))];
 }
 
 /** One call that fails for many hosts, as a webhook's does, is one bug. A wrap of the app's may be around many calls. */
@@ -76,8 +97,8 @@ function callKeys({ root, sites, kinds, located }: Signature): Key[] {
   return isOwnCall ? [keyOf('call', kinds, partsOf({ root, sites, kinds: [], members: [] }))] : [];
 }
 
-function aggregateBug(signature: Signature, isForeign: boolean): Bug {
-  const members = signature.members.map((member) => bugOf(member, isForeign));
+function aggregateBug(signature: Signature, sender: Sender): Bug {
+  const members = signature.members.map((member) => bugOf(member, sender));
   const distinct = (texts: string[]): string[] => [...new Set(texts)].sort();
   const parts = [...distinct(members.map((member) => member.parts.join(', '))), ...signature.kinds];
   const place = keyOf('place', distinct(members.map((member) => member.place)), signature.kinds);

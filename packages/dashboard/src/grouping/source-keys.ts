@@ -1,18 +1,24 @@
 import { type Site, isWord, lineTokens } from '@tracefault/core/internal';
-import { type Key, keyOf } from './bug.ts';
+import { type Key, acrossBuilds, keyOf } from './bug.ts';
 
-/** What keys are made of: the kinds of errors, and what the root cause says. */
+/** What keys are made of, beside the sites. */
 export interface Common {
   kinds: string[];
+  /** What the root cause says, without its values. */
   words: string;
   /** Whether `words` name code. */
   isCode: boolean;
+  /** Its whole message, where that says what was wrong with the arguments of a call. */
+  complaint?: string;
+  /** The process that it happened in, whose code is of one build. */
+  build?: string;
 }
 
 /** A line's names and texts. A function's own name is left out, so that it can change. */
 function wordsIn(line: string, { name }: Site): string {
+  const own = name.split('.');
   const words = lineTokens(line).filter((token) => isWord(token) || token.length > 2);
-  return words.filter((word) => word !== name).join(' ');
+  return words.filter((word) => !own.includes(word)).join(' ');
 }
 
 /** The lines around a site that say something, the nearest `most` on each side. */
@@ -27,53 +33,49 @@ function tokensBefore({ frame: { source, column = 1 } }: Site): number {
   return lineTokens(source?.line.slice(0, column - 1) ?? '').length;
 }
 
+const functionOf = ({ name, file, frame }: Site): unknown[] => [name, file, frame.source?.within];
+const ownLine = (site: Site): string => wordsIn(site.frame.source?.line ?? '', site);
+
 /** What is the same for all occurrences at a site in one build. */
 export function placeOf({ file, frame: { line, column, source } }: Site): unknown[] {
   return [file, line, column, source?.line.trim()];
 }
 
-/** The ways in which a site with source lines changes while its bug stays. Each row gives what is left. */
-const CHANGES: Record<string, (site: Site, words: string) => unknown[] | undefined> = {
-  functionRenamed: (site) => (site.frame.column ? [site.file, site.code, neighbours(site, 1)] : undefined),
-  fileRenamed: (site) => (site.frame.column ? [site.name, site.code, neighbours(site, 1)] : undefined),
+type Changes = Record<string, (site: Site, common: Common, sites: Site[]) => unknown>;
+
+/** The ways in which a site changes while its bug stays, surest first. Each row gives what is left, if it applies. */
+const IN_JAVASCRIPT: Changes = {
+  moved: (site) => [site.name, site.file, site.code, neighbours(site, 1)],
+  surroundingsEdited: ({ name, file, code }) => [name, file, code],
+  functionRenamed: (site, _, sites) => {
+    // A caller's lines name the helper that it calls.
+    const names = { ...site, name: sites.map(({ name }) => name).join('.') };
+    return [site.file, wordsIn(site.code!, names), neighbours(names, 1)];
+  },
+  fileRenamed: (site) => [site.name, site.code, neighbours(site, 1)],
   // The first release's SDK does not say which route a function is for.
-  routeUnknown: (site) =>
-    site.name
-      ? undefined
-      : [site.file, wordsIn(site.frame.source?.line ?? '', site), tokensBefore(site), neighbours(site, 2)],
-  lineEdited: (site, words) => [
-    site.name,
-    site.file,
-    site.frame.source?.within,
-    site.frame.line,
-    tokensBefore(site),
-    words,
-  ],
-  lineEditedAndMoved: (site, words) =>
-    site.frame.column
-      ? [site.name, site.file, site.frame.source?.within, neighbours(site, 1), tokensBefore(site), words]
-      : undefined,
-  // Python shows only the first line of a statement.
-  lineWrapped: (site, words) =>
-    site.frame.column || !site.frame.source?.line.includes('(')
-      ? undefined
-      : [site.name, site.file, site.frame.source.line.split('(', 1), words],
+  routeUnknown: (site) => !site.name && [site.file, ownLine(site), tokensBefore(site), neighbours(site, 2)],
+  lineEdited: (site, { words }) => [functionOf(site), site.frame.line, tokensBefore(site), words],
+  lineEditedAndMoved: (site, { words }) => [functionOf(site), neighbours(site, 1), tokensBefore(site), words],
+  argumentsEdited: (site, { complaint }) => {
+    const call = /^[^(]*\((?!\))/.exec(site.code!)?.[0];
+    return complaint && call && [functionOf(site), call, complaint];
+  },
+};
+
+/** A traceback has one line of each frame, and no column. */
+const IN_PYTHON: Changes = {
+  moved: IN_JAVASCRIPT.surroundingsEdited!,
+  lineEdited: IN_JAVASCRIPT.lineEdited!,
 };
 
 /** The keys of a bug whose origin has source lines. */
-export function sourceKeys(sites: Site[], { kinds, words }: Common): Key[] {
-  const same = ({ name, file, code }: Site): unknown[] => [name, file, code];
-  const changed = Object.entries(CHANGES).flatMap(([change, whatIsLeft]) => {
-    const left = sites.map((site) => (site.code ? whatIsLeft(site, words) : undefined));
-    return left.some(Boolean)
-      ? [
-          keyOf(
-            change,
-            kinds,
-            left.map((each, at) => each ?? same(sites[at]!)),
-          ),
-        ]
-      : [];
+export function sourceKeys(sites: Site[], common: Common): Key[] {
+  const { kinds, build } = common;
+  const changed = Object.entries(sites[0]!.frame.column ? IN_JAVASCRIPT : IN_PYTHON).flatMap(([change, whatIsLeft]) => {
+    const left = sites.map((site) => site.code && whatIsLeft(site, common, sites));
+    const all = sites.map(({ name, file, code }, at) => left[at] || [name, file, code]);
+    return left.some(Boolean) ? acrossBuilds(keyOf(change, kinds, all), build) : [];
   });
-  return [keyOf(kinds, sites.map(same)), keyOf('place', kinds, sites.map(placeOf)), ...changed];
+  return [keyOf('place', kinds, sites.map(placeOf)), ...changed];
 }

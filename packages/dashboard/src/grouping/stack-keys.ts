@@ -1,6 +1,6 @@
 import type { Frame } from '@tracefault/core';
 import { type Site, fileName, functionName, readSite } from '@tracefault/core/internal';
-import { type Key, keyOf } from './bug.ts';
+import { type Key, acrossBuilds, keyOf } from './bug.ts';
 import { type Common, placeOf } from './source-keys.ts';
 
 /** How long a message may be for one of its words to be taken as a value. */
@@ -29,6 +29,15 @@ export function stackKeys(sites: Site[], { kinds, words, isCode }: Common): Key[
   return mayHoldName ? [...keys, ...each.map((_, at) => keyOf('all but a word', where, each.with(at, '')))] : keys;
 }
 
+/** Python shows only a statement's first line. These keys join a call on one line to the same call once it is wrapped. */
+export function wrappingKeys(sites: Site[], common: Common): Key[] {
+  const [{ code, frame }] = sites as [Site];
+  const [start, rest] = frame.source?.line.split('(') ?? [];
+  if (rest === undefined) return [];
+  const [own, other] = code ? ['whole', 'wrapped'] : ['wrapped', 'whole'];
+  return stackKeys(sites, common).map(({ text }) => ({ text: other + start! + text, learns: own + start! + text }));
+}
+
 /** What tells one build of a script from another, if anything does. */
 function buildOf(frame: Frame): string | undefined {
   return frame.debugId ?? (fileName(frame).includes('*') ? /[^/]*$/.exec(frame.file.slice(-300))![0] : undefined);
@@ -40,7 +49,7 @@ export function minifiedKeys(sites: Site[], { kinds, words }: Common, stack: Fra
   const build = buildOf(frame);
   const where = [kinds, sites.map(named)];
   const mangled = sites.map((site) => functionName(site.frame));
-  const acrossBuilds = [
+  const lasting = [
     keyOf(
       'stack',
       where,
@@ -52,6 +61,6 @@ export function minifiedKeys(sites: Site[], { kinds, words }: Common, stack: Fra
   return [
     keyOf('place', kinds, build, sites.map(placeOf)),
     ...(mangled.every(Boolean) ? [keyOf('function', where, words, build, mangled)] : []),
-    ...acrossBuilds.map(({ text }) => ({ text, unless: build && text + build })),
+    ...lasting.map((key) => acrossBuilds(key, build)),
   ];
 }

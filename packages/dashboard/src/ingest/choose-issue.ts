@@ -47,7 +47,12 @@ export function ballotFor(question: Question, former: string | undefined, now: n
   if (question.isPartial) return partialBallot(question, former);
   const { service, bug, sent, first } = question;
   const id = (text: string): string => idOf(service, text);
-  const keys = bug.keys().map(({ text, unless }) => ({ text, id: id(text), unless: unless && id(unless) }));
+  const keys = bug.keys().map(({ text, unless, learns }) => ({
+    text,
+    id: id(text),
+    unless: unless && id(unless),
+    learns: learns && id(learns),
+  }));
   const texts = former ? [...new Set([...keys.map(({ text }) => text), ...formerTexts(bug)])] : [];
   const [stays, known] = (['stays', 'known'] as const).map((says) =>
     texts.map((text) => formerKey(former!, says, text)),
@@ -57,7 +62,9 @@ export function ballotFor(question: Question, former: string | undefined, now: n
   const slots = Array.from({ length: bug.isOutage ? HOSTS_A_WEEK : 0 }, (_, n) => id(`host ${n} of week ${week}`));
   const place = id(`seen at ${bug.place}`);
   const sentId = sent && id(sent);
-  const own = [place, sentId, ...keys.flatMap((key) => [key.id, key.unless])].filter((each): each is string => !!each);
+  const own = [place, sentId, ...keys.flatMap((key) => [key.learns ?? key.id, key.unless])].filter(
+    (each): each is string => !!each,
+  );
 
   function choose(ownerOf: OwnerOf): Choice {
     const valid = keys.filter(({ unless }) => !unless || !ownerOf(unless));
@@ -84,5 +91,8 @@ export function ballotFor(question: Question, former: string | undefined, now: n
     };
   }
 
-  return { ids: [...own, ...stays!, ...known!, ...slots, ...(unread ? [unread] : [])], choose };
+  return {
+    ids: [...own, ...keys.map((key) => key.id), ...stays!, ...known!, ...slots, ...(unread ? [unread] : [])],
+    choose,
+  };
 }

@@ -21,13 +21,15 @@ const MOST_PLACES = 200;
 interface Cluster {
   count: number;
   keys: Set<string>;
+  /** Its keys in the builds that it was seen in. */
+  builds: Set<string>;
   /** Its latest event, and whether any came outside a span. */
   latest: StoredEvent;
   isLogged: boolean;
 }
 
 function subjectOf({ report, whole, stacktrace, resource }: StoredEvent): Subject {
-  if (whole) return { report };
+  if (whole) return { report, resource };
   const { layers, dialect } = readAgain(
     report.layers,
     stacktrace,
@@ -38,7 +40,7 @@ function subjectOf({ report, whole, stacktrace, resource }: StoredEvent): Subjec
 
 /** The keys by which an event of the first release is matched with a new one. */
 export const formerTexts = (bug: Bug): string[] =>
-  bug.sceneless ? [bug.sceneless] : bug.keys().map(({ text }) => text);
+  bug.sceneless ? [bug.sceneless] : bug.keys().map(({ text, learns = text }) => learns);
 
 async function* newestOf(store: FormerStore, issueId: string): AsyncGenerator<StoredEvent> {
   let from: StoredEvent | undefined;
@@ -48,6 +50,11 @@ async function* newestOf(store: FormerStore, issueId: string): AsyncGenerator<St
     if (page.length < PAGE) return;
     from = page.at(-1);
   }
+}
+
+function isOfCluster(bug: Bug, { keys, builds }: Cluster): boolean {
+  if (bug.sceneless) return keys.has(bug.sceneless);
+  return bug.keys().some(({ text, unless = '' }) => keys.has(text) && !builds.has(unless));
 }
 
 /** Commonest first, and of two that are as common, the later. */
@@ -61,9 +68,10 @@ async function clustersOf(store: FormerStore, issueId: string): Promise<Cluster[
     if (!cluster) {
       if (byPlace.size === MOST_PLACES) continue;
       const texts = formerTexts(bug);
-      const related = [...byPlace.values()].find(({ keys }) => texts.some((text) => keys.has(text)));
-      cluster = related ?? { count: 0, keys: new Set(), latest: event, isLogged: false };
+      const related = [...byPlace.values()].find((each) => isOfCluster(bug, each));
+      cluster = related ?? { count: 0, keys: new Set(), builds: new Set(), latest: event, isLogged: false };
       for (const text of texts) cluster.keys.add(text);
+      for (const { unless } of bug.keys()) if (unless) cluster.builds.add(unless);
       byPlace.set(bug.place, cluster);
     }
     cluster.count += event.count;
@@ -97,7 +105,9 @@ async function adopt(store: FormerStore, issueId: string, time: number): Promise
     ...(isWhole ? [] : [formerKey(issueId, 'unread')]),
     formerKey(issueId, 'read'),
   ];
-  await store.append({ events: [], spans: [], keys: ids.map((key): IssueKey => ({ key, issueId, time })) });
+  const keys = ids.map((key): IssueKey => ({ key, issueId, time }));
+  if (issue.state === 'resolved') keys.push({ key: formerKey(issueId, 'resolved'), issueId, time: issue.lastSeen });
+  await store.append({ events: [], spans: [], keys });
   return true;
 }
 

@@ -6,7 +6,7 @@ import type { IssueKey, StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
 import { type Choice, type Question, ballotFor } from './choose-issue.ts';
 import { type FormerStore, createAdopter } from './former-issues.ts';
-import { idOf } from './key-ids.ts';
+import { formerKey, idOf } from './key-ids.ts';
 
 /** A stored event whose issue is still to be chosen. */
 export type Ungrouped = Omit<StoredEvent, 'issueId'> & Pick<ErrorEvent, 'groupedAs'>;
@@ -36,7 +36,7 @@ function questionOf({ report, scene, fingerprint, whole, groupedAs, resource }: 
   const isFirst = whole && report.grouping?.version === 1;
   return {
     service,
-    bug: groupedAs?.bug ?? recognise({ report, scene }),
+    bug: groupedAs?.bug ?? recognise({ report, scene, resource }),
     first: groupedAs?.first ?? (isFirst ? fingerprint : regroup(report, 1).fingerprint),
     sent: whole || !isOwn ? fingerprint : undefined,
     // A report that has lost its source lines to a limit would be grouped more coarsely than its sender did.
@@ -75,7 +75,11 @@ export function createGrouper(store: FormerStore & Pick<Store, 'setState'>): Gro
   /** A bug that comes back after its former issue was resolved has regressed, wherever it is now counted. */
   async function settle({ issueId, splitFrom }: Choice): Promise<void> {
     const former = splitFrom && (await store.getIssue(splitFrom));
-    if (former && former.state === 'resolved') await store.setState([issueId], 'resolved', former.lastSeen);
+    if (!former) return;
+    // Another of its bugs may have come back first.
+    const [mark] = former.state === 'regressed' ? await store.findKeys([formerKey(former.id, 'resolved')]) : [];
+    const at = former.state === 'resolved' ? former.lastSeen : mark?.time;
+    if (at !== undefined) await store.setState([issueId], 'resolved', at);
   }
 
   return async (ungrouped, now) => {

@@ -5,7 +5,14 @@ export function idOf(service: string, text: string): string {
   return hash('sha256', JSON.stringify([service, text])).slice(0, 16);
 }
 
-/** What a key says of an issue of the first release: that its bug is the one that stays, or one that was in it. */
-export function formerKey(issueId: string, says: 'stays' | 'known' | 'read' | 'unread', text = ''): string {
+/**
+ * A key about an issue of the first release. With a text, it says that a bug stays in it, or was known there. Without,
+ * it says that its events have been read, that some could not be, or that it was resolved then.
+ */
+export function formerKey(
+  issueId: string,
+  says: 'stays' | 'known' | 'read' | 'unread' | 'resolved',
+  text = '',
+): string {
   return idOf(issueId, says + text);
 }

@@ -1,4 +1,4 @@
-import type { Layer } from '@tracefault/core';
+import type { Frame, Layer } from '@tracefault/core';
 import { MOST_FRAMES, MOST_LAYERS, cut } from '@tracefault/core/internal';
 
 /** Cuts the middle out of text that is too long, since the root cause is at one end and the outermost at the other. */
@@ -34,10 +34,13 @@ function boundLayer({ frames = [], ...layer }: Layer): Layer {
   const bounded: Layer = { ...layer, type: cut(layer.type), message: cut(layer.message) };
   if (frames.length > MOST_FRAMES) bounded.framesOmitted = (layer.framesOmitted ?? 0) + frames.length - MOST_FRAMES;
   if (frames.length === 0) return bounded;
-  bounded.frames = frames.slice(0, MOST_FRAMES).map((frame) => ({
-    ...frame,
-    file: cut(frame.file),
-    ...(frame.function !== undefined && { function: cut(frame.function) }),
-  }));
+  const isShort = ({ file, function: name = '' }: Frame): boolean => file.length + name.length < 1000;
+  // The same list where it fits, by which a store knows a stack that it has.
+  bounded.frames =
+    frames.length <= MOST_FRAMES && frames.every(isShort) ? frames : frames.slice(0, MOST_FRAMES).map(boundFrame);
   return bounded;
+}
+
+function boundFrame(frame: Frame): Frame {
+  return { ...frame, file: cut(frame.file), ...(frame.function !== undefined && { function: cut(frame.function) }) };
 }

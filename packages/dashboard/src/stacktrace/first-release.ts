@@ -23,7 +23,9 @@ function classify(layers: Layer[], isApp: (frame: Frame) => boolean): Layer[] {
 export function asFirstRead({ layers, dialect }: ParsedStacktrace, text: string, known: Known): Layer[] {
   if (!dialect) return layers;
   const wasApp = WAS_APP[dialect.language];
-  if (wasApp) return classify(layers, wasApp);
+  // Its fingerprint rests on the first frame of the app alone.
+  const withOrigin = (layer: Layer): Layer => ({ ...layer, frames: [layer.frames?.find(wasApp!) ?? []].flat() });
+  if (wasApp) return classify(layers.map(withOrigin), wasApp);
   if (known.language === dialect.language) return [{ type: known.type, message: known.message }];
   return parseStacktrace(text, { ...known, language: 'nodejs' }).layers;
 }

@@ -21,8 +21,7 @@ function parseFrame(text: string): Frame {
   const [, qualified = '', file = '', line] = FRAME.exec(text) ?? [];
   // A class loader and a module may come first, as in `app//` and `java.base/`.
   const name = qualified.replace(/^(?:[^/$]*\/){1,2}/, '');
-  const frame = { function: name, file, ...lineOf(line) };
-  return { ...frame, inApp: isApp(frame) };
+  return { function: name, file, ...lineOf(line), inApp: isApp({ function: name, file }) };
 }
 
 function isApp({ function: name = '' }: Frame): boolean {
@@ -37,6 +36,7 @@ export const java: Dialect = {
   marks: (line) => SOURCE.test(FRAME.exec(line)?.[2] ?? ''),
   parse: ([first = '', ...rest]) =>
     parseSections([first.replace(THREAD, ''), ...rest], {
+      name: 'java',
       isFrame: (line) => FRAME.test(line),
       parseFrames: (lines) => lines.map(parseFrame),
     }),

@@ -15,5 +15,5 @@ function parseFrames(lines: string[]): Frame[] {
 /** Parses any engine's stack, with the causes that tracefault or Node's `util.inspect` print after it. */
 export function parseJavaScript(lines: string[]): Layer[] {
   const frame = lines.some((line) => V8_FRAME.test(line)) ? V8_FRAME : OTHER_FRAME;
-  return parseSections(lines, { isFrame: (line) => frame.test(line), parseFrames });
+  return parseSections(lines, { name: 'javascript', isFrame: (line) => frame.test(line), parseFrames });
 }

@@ -56,6 +56,7 @@ export const php: Dialect = {
   parse(lines) {
     if (lines.some((line) => line.startsWith('#0 '))) return parseOwn(lines);
     return parseSections(lines, {
+      name: 'php',
       isFrame: (line) => SDK_FRAME.test(line),
       parseFrames: (all) => all.map(parseSdkFrame),
     });

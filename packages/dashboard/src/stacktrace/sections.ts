@@ -1,8 +1,10 @@
 import type { Frame, Layer, Relation } from '@tracefault/core';
+import { LRUCache } from 'lru-cache';
 import { parseHeading } from './heading.ts';
 
 /** How a language writes its frames. */
 export interface FrameSyntax {
+  name: string;
   isFrame(line: string): boolean;
   parseFrames(lines: string[]): Frame[];
 }
@@ -27,10 +29,25 @@ export function parseSections(lines: string[], syntax: FrameSyntax): Layer[] {
     return {
       ...link,
       ...(parseHeading(text) ?? { type: link ? 'Error' : '', message: text }),
-      frames: frames.length > 0 ? syntax.parseFrames(frames) : [],
+      frames: readFrames(frames, syntax),
       ...(omitted > 0 && { framesOmitted: omitted }),
     };
   });
+}
+
+/** Frames repeat with every occurrence. Reports then share them, so copy a report before changing those. */
+const known = new LRUCache<string, Frame[]>({ maxSize: 2 * 2 ** 20, sizeCalculation: (_, text) => text.length + 256 });
+
+function readFrames(lines: string[], syntax: FrameSyntax): Frame[] {
+  if (lines.length === 0) return [];
+  const text = [syntax.name, ...lines].join('\n');
+  let frames = known.get(text);
+  if (!frames) {
+    // From the copy, since a slice of the original would keep its whole request alive.
+    frames = syntax.parseFrames(text.split('\n').slice(1));
+    known.set(text, frames);
+  }
+  return frames;
 }
 
 function split(lines: string[], syntax: FrameSyntax): Section[] {

@@ -12,9 +12,6 @@ const [packed, root] = [scratchFolder(), scratchFolder()];
 const binOf = (release) => join(root, release, 'node_modules/@tracefault/dashboard/bin/tracefault.js');
 const sent = {};
 
-/** The first release's SDK does not say which route a function is for, so what it has sent cannot tell these apart. */
-const NEED_TODAYS_SDK = ['two unnamed handlers with the same line'];
-
 beforeAll(async () => {
   for (const [name, tarballs] of Object.entries({ old: await releasedTarballs('0.1.0'), now: await packAll(packed) })) {
     mkdirSync(join(root, name));
@@ -52,8 +49,8 @@ test('the first release’s SDK and today’s send each bug to one issue', async
   const dashboard = await serve([], {}, folder(), binOf('now'));
   const first = await send(dashboard, sent.old);
   const both = await send(dashboard, sent.now);
-  expect(wrongIn(first)).toEqual(NEED_TODAYS_SDK);
-  expect(wrongIn(both)).toEqual(NEED_TODAYS_SDK);
+  expect(wrongIn(first)).toEqual([]);
+  expect(wrongIn(both)).toEqual([]);
 });
 
 test.each(['oldAgain', 'now'])(
@@ -74,7 +71,7 @@ test.each(['oldAgain', 'now'])(
       const moved = after[name].filter(({ id }) => !ids.includes(id));
       const isRight =
         moved.length === Math.max(0, bugs - before[name].length) && moved.every(({ state }) => state === 'open');
-      return NEED_TODAYS_SDK.includes(name) || (before[name].every(isKept) && isRight) ? [] : name;
+      return before[name].every(isKept) && isRight ? [] : name;
     });
     expect(faults).toEqual([]);
 

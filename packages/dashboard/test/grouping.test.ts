@@ -126,3 +126,21 @@ test.each([
   await dashboard.send([log({}, { eventName: '', severityNumber: 17, body: { stringValue: 'charge failed' } })]);
   expect(await issuesOf(dashboard)).toMatchObject([{ type: 'ErrorLog', title: 'charge failed' }]);
 });
+
+test('tracebacks that lose their source lines to the size limit are still grouped apart', async () => {
+  const dashboard = await serve();
+  const frames = (file) =>
+    times(46, (n) => `  File "/app/${file}.py", line ${n + 1}, in step${n}\n    ${'call(x) + '.repeat(30)}1\n`).join(
+      '',
+    );
+  const stack = (file) =>
+    times(12, () => `Traceback (most recent call last):\n${frames(file)}KeyError: 1\n`).join(
+      '\nThe above exception was the direct cause of the following exception:\n\n',
+    );
+  await dashboard.send(['a', 'b'].map((file) => failure('KeyError', { 'exception.stacktrace': stack(file) })));
+  const issues = await issuesOf(dashboard);
+  expect(issues).toHaveLength(2);
+  expect((await dashboard.api(`/issues/${issues[0].id}/events`)).events[0].report.omitted.sourceLines).toBeGreaterThan(
+    0,
+  );
+});

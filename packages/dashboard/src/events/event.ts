@@ -9,7 +9,8 @@ import { readLabel } from './resource.ts';
 
 /** Turns an exception into an event, working out whatever its sender left out. */
 export function toEvent(exception: Exception, identify: (exception: Exception) => string, now: number): ErrorEvent {
-  const { attributes, carrier, severity, traceId, spanId, resource, body } = exception;
+  const { attributes, carrier, severity, traceId, spanId, resource } = exception;
+  const body = exception.body ?? exception.structuredBody;
   const recovered = recoverReport(exception);
   const { report, whole, reportProblem, stacktrace, scene } = recovered;
   const id = readLabel(attributes['tracefault.id']);

@@ -1,9 +1,11 @@
 import type { ErrorEvent } from './batch.ts';
 
-/** Ranks the records of one occurrence: the sender's own report first, then more layers, then the log record. */
+/** Ranks the records of one occurrence: the sender's own report first, then a stack, then more layers, then the log record. */
 export function fullness({ whole, report, carrier }: ErrorEvent): number {
   const layers = Math.min(report.layers.length, 9999);
-  return (whole ? 20_000 : 0) + layers * 2 + (carrier === 'log' ? 1 : 0);
+  const hasStack = report.layers.some(({ frames }) => frames?.length);
+  const rebuilt = hasStack ? 10_000 : 0;
+  return (whole ? 20_000 : rebuilt) + layers * 2 + (carrier === 'log' ? 1 : 0);
 }
 
 /** Joins two records of one occurrence: the fuller one, with what only the other knows. */

@@ -35,7 +35,8 @@ const wrapped = { 'exception.stacktrace': `shop.Failed: x\n\tat shop.Api.get(Api
 test.each([
   ['nested spans and a log', 1, [inner, outer, log(ERROR)]],
   ['the log first', 1, [log(ERROR), outer, inner]],
-  ['a span between them without it', 1, [at(5, 4, [2, 3], ERROR), outer]],
+  ['a span between them without it', 1, [at(5, 4, [2, 3], ERROR), at(4, 1, [2, 4]), outer]],
+  ['two branches, one during the other', 2, [at(5, 4, [2, 3], ERROR), at(7, 6, [1, 9], ERROR)]],
   ['a wrap on the outer span', 1, [inner, at(1, undefined, [1, 9], wrapped)]],
   ['a log without the stack', 1, [outer, log({ ...ERROR, 'exception.stacktrace': '' })]],
   ['requests that are sent again', 2, [inner, sibling, sibling, inner]],
@@ -95,4 +96,13 @@ test('a log’s body is kept where it says more than the message', () => {
   const body = { kvlistValue: { values: attributes({ order: 7 }) } };
   const events = read([line({}, ERROR), line({ body }, ERROR), line({ body: { stringValue: 'disk full' } }, ERROR)]);
   expect(events.map(({ body }) => body)).toEqual(['cannot go on', '{"order":7}', undefined]);
+});
+
+test('spans come in any order within a request', () => {
+  const { events } = createRequestReader()(
+    'traces',
+    traces([outer, at(5, 4, [2, 3], ERROR), at(4, 1, [2, 4])]),
+    1,
+  ).batch;
+  expect(events.map(({ id }) => id)).toEqual([events[0].id, events[0].id]);
 });

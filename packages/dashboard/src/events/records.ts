@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '@tracefault/core';
+import type { JsonObject } from '@tracefault/core';
 import { readAttributes, readValue } from '../otlp/attributes.ts';
 import { Malformed } from '../otlp/errors.ts';
 import { readId, readList, readMessage, readString, readTime, type Message } from '../otlp/fields.ts';
@@ -9,6 +9,8 @@ export interface Exception extends Pick<ErrorEvent, 'carrier' | 'severity' | 'tr
   time?: number;
   /** A log record's text. */
   body?: string;
+  /** The JSON of a body that is no text. */
+  structuredBody?: string;
   attributes: JsonObject;
   /** The span that carried it. */
   span?: Span;
@@ -46,11 +48,6 @@ const LEVELS = [
 function readSeverity({ severityNumber: number, severityText: text }: Message): Severity | 'debug' | undefined {
   const byNumber = LEVELS.find(({ from }) => typeof number === 'number' && number >= from);
   return (byNumber ?? LEVELS.find(({ names }) => typeof text === 'string' && names.test(text)))?.severity;
-}
-
-function readBody(value: Json | undefined): string | undefined {
-  if (value === undefined || value === null) return undefined;
-  return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
 /** Reads a span and its exception events. */
@@ -105,7 +102,11 @@ export function readLog(record: Message, resource: Resource, _now: number, { all
   const isException = record.eventName === 'exception' || EXCEPTION_KEYS.some((key) => key in attributes);
   const isFailure = severity === 'fatal' || (severity === 'error' && allFailures);
   if (severity === 'debug' || !(isException || isFailure)) return { exceptions: [] };
+
+  const body = readValue(record.body);
+  const structuredBody = typeof body === 'string' || body === null ? undefined : JSON.stringify(body);
   if (!isException) attributes['error.type'] ??= severity === 'fatal' ? 'FatalLog' : 'ErrorLog';
+  if (!isException && structuredBody) attributes['exception.message'] = structuredBody;
 
   const exception: Exception = {
     carrier: 'log',
@@ -115,7 +116,8 @@ export function readLog(record: Message, resource: Resource, _now: number, { all
     // OTLP keeps a log record whose ids are invalid, outside any trace.
     traceId: readId(record.traceId, 16),
     spanId: readId(record.spanId, 8),
-    body: readBody(readValue(record.body)),
+    body: typeof body === 'string' ? body : undefined,
+    structuredBody,
     attributes,
     resource,
   };

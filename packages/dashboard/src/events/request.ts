@@ -39,7 +39,7 @@ export function createRequestReader(options: ReadOptions = {}): RequestReader {
     function add(exceptions: Exception[]): void {
       if (batch.events.length + exceptions.length > LIMITS.errors)
         throw new TooLarge({ limit: `${LIMITS.errors} errors` });
-      batch.events.push(...exceptions.map((each) => occurrences.identify(toEvent(each, identify, now), each.span)));
+      batch.events.push(...exceptions.map((each) => toEvent(each, identify, now)));
     }
 
     forEachRecord(signal, request, (record, resource) => {
@@ -56,6 +56,7 @@ export function createRequestReader(options: ReadOptions = {}): RequestReader {
       }
     });
 
+    occurrences.identify(batch.events, batch.spans);
     if (!options.allFailures) return { batch, rejection };
     for (const event of batch.events) explained.set(traceOf(event), true);
     const failed = batch.spans.filter(({ kind, status }) => kind === 'server' && status === 'error');

@@ -1,7 +1,7 @@
 import type { GroupedAs } from '../events/batch.ts';
 import { DAY } from '../store/limits.ts';
 import type { IssueKey } from '../store/records.ts';
-import { formerTexts } from './former-issues.ts';
+import { ANY_BUG, formerTexts } from './former-issues.ts';
 import { formerKey, idOf } from './key-ids.ts';
 
 /** How many hosts a service can begin issues for in a week, by failing to connect to them. The rest share one. */
@@ -53,7 +53,7 @@ export function ballotFor(question: Question, former: string | undefined, now: n
     unless: unless && id(unless),
     learns: learns && id(learns),
   }));
-  const texts = former ? [...new Set([...keys.map(({ text }) => text), ...formerTexts(bug)])] : [];
+  const texts = former ? [...new Set([...keys.map(({ text }) => text), ...formerTexts(bug), ANY_BUG])] : [];
   const [stays, known] = (['stays', 'known'] as const).map((says) =>
     texts.map((text) => formerKey(former!, says, text)),
   );
@@ -79,15 +79,16 @@ export function ballotFor(question: Question, former: string | undefined, now: n
       return { issueId: found.issueId, learnt: ownerOf(place) ? unknown.filter((each) => each === sentId) : unknown };
 
     const slot = slots.find((each) => !ownerOf(each));
-    if (bug.isOutage && !slot) return { issueId: id('other hosts'), learnt: [] };
     const unreadSince = unread ? ownerOf(unread)?.time : undefined;
     const wasKnown = surest >= 0 || (unreadSince !== undefined && now - unreadSince < UNREAD_MS);
+    const splitFrom = wasKnown ? former : undefined;
+    if (bug.isOutage && !slot) return { issueId: id('other hosts'), learnt: [], splitFrom };
     // A record without its report may have begun the issue under the fingerprint.
     const isOwnFingerprint = sentId && sent !== first && !ownerOf(sentId);
     return {
       issueId: isOwnFingerprint ? sentId : keys[0]!.id,
       learnt: slot ? [...unknown, slot] : unknown,
-      splitFrom: wasKnown ? former : undefined,
+      splitFrom,
     };
   }
 

@@ -1,6 +1,7 @@
 // An issue of the first release has no keys, and may hold several bugs. When its next event comes, its stored events
 // are grouped anew: the commonest bug stays in it, and the others are noted as known.
 import { type Bug, type Subject } from '../grouping/bug.ts';
+import { LRUCache } from 'lru-cache';
 import { sceneOf } from '../events/report.ts';
 import { readLabel } from '../events/resource.ts';
 import { recognise } from '../grouping/recognise.ts';
@@ -10,12 +11,16 @@ import type { Store } from '../store/store.ts';
 import { formerKey, idOf } from './key-ids.ts';
 
 /** What is needed of a store. */
-export type FormerStore = Pick<Store, 'append' | 'findIssues' | 'findKeys' | 'getIssue' | 'getTrace' | 'listEvents'>;
+export type FormerStore = Pick<Store, 'append' | 'findKeys' | 'getIssue' | 'getTrace' | 'listEvents'>;
 
 /** The request that is waiting pays for these. */
 const MOST_EVENTS = 2000;
 const PAGE = 200;
 const MOST_PLACES = 200;
+const MOST_TRACES = 15;
+
+/** What stays in an issue whose events have no reports to tell its bugs apart. */
+export const ANY_BUG = '*';
 
 /** The events of an issue that share a key, or share one with an event that does. */
 interface Cluster {
@@ -23,8 +28,8 @@ interface Cluster {
   keys: Set<string>;
   /** Its keys in the builds that it was seen in. */
   builds: Set<string>;
-  /** Its latest event, and whether any came outside a span. */
-  latest: StoredEvent;
+  /** The first record in each of its latest traces, and whether any came outside a span. */
+  samples: Map<string, StoredEvent>;
   isLogged: boolean;
 }
 
@@ -52,54 +57,71 @@ async function* newestOf(store: FormerStore, issueId: string): AsyncGenerator<St
   }
 }
 
-function isOfCluster(bug: Bug, { keys, builds }: Cluster): boolean {
-  if (bug.sceneless) return keys.has(bug.sceneless);
-  return bug.keys().some(({ text, unless = '' }) => keys.has(text) && !builds.has(unless));
+/** The cluster that a bug belongs to, which gains its keys. */
+function clusterFor(bug: Bug, clusters: Iterable<Cluster>): Cluster {
+  const own = bug.keys();
+  const holdsIt = ({ keys, builds }: Cluster): boolean =>
+    bug.sceneless
+      ? keys.has(bug.sceneless)
+      : own.some(({ text, unless = '' }) => keys.has(text) && !builds.has(unless));
+  const cluster = [...clusters].find(holdsIt) ?? {
+    count: 0,
+    keys: new Set(),
+    builds: new Set(),
+    samples: new Map(),
+    isLogged: false,
+  };
+  for (const text of formerTexts(bug)) cluster.keys.add(text);
+  for (const { unless } of own) if (unless) cluster.builds.add(unless);
+  return cluster;
 }
 
-/** Commonest first, and of two that are as common, the later. */
-async function clustersOf(store: FormerStore, issueId: string): Promise<Cluster[]> {
+/** Commonest first, and of two that are as common, the later. Nothing for an issue that the first release has not written to. */
+async function clustersOf(store: FormerStore, issueId: string): Promise<Cluster[] | undefined> {
   const byPlace = new Map<string, Cluster>();
+  let isFormer = false;
   for await (const event of newestOf(store, issueId)) {
+    if (event.grouping) continue;
+    isFormer = true;
     // Of a record of our SDK without its report, too little is known.
-    if (event.grouping || event.report.fingerprint !== event.fingerprint) continue;
+    if (event.report.fingerprint !== event.fingerprint) continue;
     const bug = recognise(subjectOf(event));
-    let cluster = byPlace.get(bug.place);
-    if (!cluster) {
-      if (byPlace.size === MOST_PLACES) continue;
-      const texts = formerTexts(bug);
-      const related = [...byPlace.values()].find((each) => isOfCluster(bug, each));
-      cluster = related ?? { count: 0, keys: new Set(), builds: new Set(), latest: event, isLogged: false };
-      for (const text of texts) cluster.keys.add(text);
-      for (const { unless } of bug.keys()) if (unless) cluster.builds.add(unless);
-      byPlace.set(bug.place, cluster);
-    }
+    if (!byPlace.has(bug.place) && byPlace.size < MOST_PLACES)
+      byPlace.set(bug.place, clusterFor(bug, byPlace.values()));
+    const cluster = byPlace.get(bug.place);
+    if (!cluster) continue;
     cluster.count += event.count;
     cluster.isLogged ||= event.carrier === 'log';
+    const { traceId = '' } = event;
+    const isSampled = bug.sceneless && (cluster.samples.size < MOST_TRACES || cluster.samples.has(traceId));
+    if (isSampled) cluster.samples.set(traceId, event);
   }
-  return [...new Set(byPlace.values())].sort((a, b) => b.count - a.count);
+  return isFormer ? [...new Set(byPlace.values())].sort((a, b) => b.count - a.count) : undefined;
 }
 
-/** The keys of the bug that stays. One without a stack is that of its latest event's span. */
-async function stayingTexts(store: FormerStore, { keys, latest, isLogged }: Cluster): Promise<string[]> {
-  const subject = subjectOf(latest);
-  if (!recognise(subject).sceneless || isLogged || !latest.traceId) return [...keys];
-  const span = (await store.getTrace(latest.traceId)).spans.find(({ spanId }) => spanId === latest.spanId);
-  const scene = { ...subject.scene, ...sceneOf(latest.report.context ?? {}, span) };
-  return span
-    ? recognise({ ...subject, scene })
-        .keys()
-        .map(({ text }) => text)
-    : [...keys];
+/** The keys of the bug that stays. One without a stack is that of its commonest span. */
+async function stayingTexts(store: FormerStore, { keys, samples, isLogged }: Cluster): Promise<string[]> {
+  const texts: string[] = [];
+  for (const [traceId, event] of isLogged ? [] : samples) {
+    const span = (await store.getTrace(traceId)).spans.find(({ spanId }) => spanId === event.spanId);
+    const { report, scene } = subjectOf(event);
+    if (span)
+      texts.push(
+        recognise({ report, scene: { ...scene, ...sceneOf(event.report.context ?? {}, span) } }).keys()[0]!.text,
+      );
+  }
+  const countOf = (text: string): number => texts.filter((each) => each === text).length;
+  return texts.length > 0 ? texts.toSorted((a, b) => countOf(b) - countOf(a)).slice(0, 1) : [...keys];
 }
 
 /** Gives an issue its keys, and resolves to whether it is one of the first release. */
 async function adopt(store: FormerStore, issueId: string, time: number): Promise<boolean> {
   const [issue, clusters] = await Promise.all([store.getIssue(issueId), clustersOf(store, issueId)]);
-  if (!issue || !clusters[0]) return false;
-  const staying = await stayingTexts(store, clusters[0]);
+  if (!issue || !clusters) return false;
+  const staying = clusters[0] ? await stayingTexts(store, clusters[0]) : [];
   const isWhole = clusters.reduce((sum, { count }) => sum + count, 0) >= issue.count;
   const ids = [
+    ...(clusters[0] ? [] : [formerKey(issueId, 'stays', ANY_BUG)]),
     ...staying.flatMap((text) => [formerKey(issueId, 'stays', text), idOf(issue.service, text)]),
     ...clusters.flatMap(({ keys }) => [...keys].map((text) => formerKey(issueId, 'known', text))),
     ...(isWhole ? [] : [formerKey(issueId, 'unread')]),
@@ -111,18 +133,20 @@ async function adopt(store: FormerStore, issueId: string, time: number): Promise
   return true;
 }
 
-/** Makes the step that tells which of some ids are issues of the first release, and sees that those have their keys. */
+/** Makes the step that tells which of some issues are of the first release, and sees that those have their keys. */
 export function createAdopter(store: FormerStore): (ids: string[], now: number) => Promise<Set<string>> {
   const adopting = new Map<string, Promise<boolean>>();
+  const later = new LRUCache<string, true>({ max: 10_000 });
 
-  return async (ids, now) => {
-    const existing = await store.findIssues(ids);
-    const marks = existing.length > 0 ? await store.findKeys(existing.map((id) => formerKey(id, 'read'))) : [];
+  return async (all, now) => {
+    const ids = all.filter((id) => !later.has(id));
+    const marks = ids.length > 0 ? await store.findKeys(ids.map((id) => formerKey(id, 'read'))) : [];
     const adopted = new Set(marks.map(({ issueId }) => issueId));
-    for (const id of existing.filter((each) => !adopted.has(each))) {
+    for (const id of ids.filter((each) => !adopted.has(each))) {
       const adoption = adopting.get(id) ?? adopt(store, id, now).finally(() => adopting.delete(id));
       adopting.set(id, adoption);
       if (await adoption) adopted.add(id);
+      else later.set(id, true);
     }
     return adopted;
   };

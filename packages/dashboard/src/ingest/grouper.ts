@@ -40,7 +40,7 @@ function questionOf({ report, scene, fingerprint, whole, groupedAs, resource }: 
     first: groupedAs?.first ?? (isFirst ? fingerprint : regroup(report, 1).fingerprint),
     sent: whole || !isOwn ? fingerprint : undefined,
     // A report that has lost its source lines to a limit would be grouped more coarsely than its sender did.
-    isPartial: !isOwn || (!isFirst && !!report.omitted?.sourceLines),
+    isPartial: !isOwn || (whole && !isFirst && !!report.omitted?.sourceLines),
   };
 }
 
@@ -48,7 +48,7 @@ const nameOf = ({ service, bug, first, sent, isPartial }: Question): string =>
   idOf(service, isPartial ? sent! : [bug.parts, bug.place, first, sent].join());
 
 /** A grouper that asks the store only about errors that it has not lately seen. */
-export function createGrouper(store: FormerStore & Pick<Store, 'setState'>): Grouper {
+export function createGrouper(store: FormerStore & Pick<Store, 'findIssues' | 'setState'>): Grouper {
   const adopt = createAdopter(store);
   const choices = new LRUCache<string, Choice>(REMEMBERED);
   /** Keys that were learnt here, and may not have reached the store yet. */
@@ -56,9 +56,20 @@ export function createGrouper(store: FormerStore & Pick<Store, 'setState'>): Gro
 
   async function answer(questions: Map<string, Question>, answers: Map<string, Choice>, now: number): Promise<void> {
     const formerId = ({ service, first }: Question): string => idOf(service, first);
-    const formers = await adopt([...new Set([...questions.values()].map(formerId))], now);
+    const partialId = ({ service, sent, isPartial }: Question): string[] => (isPartial ? [idOf(service, sent!)] : []);
+    const asked = [...questions.values()];
+    const existing = new Set(
+      await store.findIssues([...new Set([...asked.map(formerId), ...asked.flatMap(partialId)])]),
+    );
+    // A partial record that has an issue under its fingerprint needs no other.
+    const homeless = asked.filter((question) => !partialId(question).some((id) => existing.has(id)));
+    const formers = await adopt(
+      [...new Set(homeless.map(formerId))].filter((id) => existing.has(id)),
+      now,
+    );
     const ballots = [...questions].map(([name, question]) => {
-      const former = formers.has(formerId(question)) ? formerId(question) : undefined;
+      const hasOwn = partialId(question).some((id) => existing.has(id));
+      const former = !hasOwn && formers.has(formerId(question)) ? formerId(question) : undefined;
       return { name, isPartial: question.isPartial, ...ballotFor(question, former, now) };
     });
     const stored = await store.findKeys([...new Set(ballots.flatMap(({ ids }) => ids))]);
@@ -112,11 +123,12 @@ export function createGrouper(store: FormerStore & Pick<Store, 'setState'>): Gro
         made.filter((choice, index) => choice && admitted[index]!.issueId === choice.issueId) as Choice[],
       );
       const keys = [...kept].flatMap(({ issueId, learnt }) => learnt.map((key) => ({ key, issueId, time: now })));
-      await append({ events: admitted, keys });
-      for (const choice of kept) {
-        await settle(choice);
-        Object.assign(choice, { learnt: [], splitFrom: undefined });
-      }
+      const split = [...kept].filter(({ splitFrom }) => splitFrom);
+      // With its keys an issue is no longer known to be split, so they wait until it has its state.
+      await append({ events: admitted, keys: split.length > 0 ? [] : keys });
+      for (const choice of split) await settle(choice);
+      if (split.length > 0) await append({ events: [], keys });
+      for (const choice of kept) Object.assign(choice, { learnt: [], splitFrom: undefined });
     }
     return { events, keep };
   };

@@ -43,9 +43,8 @@ export function createSink(
         ungrouped.push(toStored(event, mapped, now));
       }
       const { events, keep } = await group(ungrouped, now);
-      await keep(await limitIssues(events, now), (records) =>
-        append({ ...records, spans: spans.slice(at, at + SLICE) }),
-      );
+      const unsent = spans.slice(at, at + SLICE);
+      await keep(await limitIssues(events, now), (records) => append({ ...records, spans: unsent.splice(0) }));
       if (onStored)
         received.forEach((event, index) => onStored({ ...event, ...events[index], identified: event.identified }));
     }

@@ -24,17 +24,21 @@ function interleave(alone: Page<Issue>, merged: MergedIssue[], query: IssueQuery
   return alone.next || all.length > limit ? { items, next: placeOf(items.at(-1)!, query) } : { items };
 }
 
-/** Of the alerts of merged issues, those that say something new of the whole. */
-function firstAlerts(due: Alert[], merges: Merges, merged: MergedIssue[]): Alert[] {
-  return due.flatMap((alert) => {
+/** One alert for each merged issue. The others are kept due until that is sent, and are then `repeated`. */
+function firstAlerts(due: Alert[], merges: Merges, merged: MergedIssue[]): { first: Alert[]; repeated: string[] } {
+  const repeated: string[] = [];
+  const first = due.flatMap((alert) => {
     const issue = merged.find(({ id }) => id === merges.headOf(alert.issue.id));
     if (!issue) return alert;
     const alike = due.filter(
       ({ change, issue: part }) => change === alert.change && merges.headOf(part.id) === issue.id,
     );
     const concerned = issue.merged!.filter(({ state }) => alert.change === 'new' || state === 'regressed');
-    return alike[0] === alert && alike.length >= concerned.length ? { ...alert, issue } : [];
+    const isSent = alike.length < concerned.length;
+    if (isSent) repeated.push(alert.key);
+    return alike[0] === alert && !isSent ? { ...alert, issue } : [];
   });
+  return { first, repeated };
 }
 
 /** A store as people see it, in which issues that were merged are one, under the id of any of them. */
@@ -99,9 +103,10 @@ export function withMerges(store: Store): Store {
       const due = await store.listDueAlerts(...query);
       const merges = due.length > 0 ? await read() : undefined;
       if (!merges || merges.isEmpty) return due;
-      const first = firstAlerts(due, merges, await merges.list());
-      const repeated = due.filter(({ key }) => !first.some((alert) => alert.key === key));
-      if (repeated.length > 0) await store.markAlerted(repeated.map(({ key }) => key));
+      const merged = await merges.list();
+      // Asked again, or a part that has regressed in between would seem to have been announced.
+      const { first, repeated } = firstAlerts(await store.listDueAlerts(...query), merges, merged);
+      if (repeated.length > 0) await store.markAlerted(repeated);
       return first;
     },
   };

@@ -1,5 +1,6 @@
 // Databases of both kinds that release 0.1 has really written, opened by today's dashboard.
 import { join } from 'node:path';
+import { fingerprint } from '@tracefault/core';
 import { beforeAll, expect, test, vi } from 'vitest';
 import { installApp, scratchFolder } from '../../../../e2e/install/scratch.ts';
 import { releasedTarballs } from '../../../../e2e/support/releases.ts';
@@ -123,3 +124,43 @@ test.for(['embedded', 'ClickHouse'])(
     );
   },
 );
+
+test('old issues go on that had no reports, or no stack and several spans', async () => {
+  const data = folder();
+  let sent = 0;
+  async function send({ url }, fingerprint) {
+    const traceId = `${++sent}`.padStart(32, '0');
+    const at = (name, n, values) => ({
+      ...span(values),
+      name,
+      traceId,
+      spanId: `${n}`.repeat(16),
+      endTimeUnixNano: `${Date.now() + n}000000`,
+    });
+    const stackless = { 'exception.type': 'Late', 'exception.message': 'deadline exceeded' };
+    const stack = 'Error: x\n    at pay (pay.js:1:1)';
+    const partial = { 'exception.stacktrace': stack, 'tracefault.id': traceId, 'tracefault.fingerprint': fingerprint };
+    await post(
+      `${url}/v1/traces`,
+      traces([
+        { ...at('load', 1, stackless), parentSpanId: '2'.repeat(16) },
+        at('GET /', 2, stackless),
+        at('pay', 3, partial),
+      ]),
+    );
+  }
+  const report = {
+    v: 1,
+    layers: [{ type: 'Error', message: 'x', frames: [{ function: 'pay', file: 'pay.js', inApp: true }] }],
+  };
+  const first = await serve([], {}, data, OLD);
+  await send(first, fingerprint(report, { grouping: 1 }));
+  const before = (await first.api('/issues?sort=count')).issues;
+  await first.stop();
+
+  const today = await serve([], {}, data);
+  await send(today, fingerprint(report));
+  expect((await today.api('/issues?sort=count')).issues).toMatchObject(
+    before.map(({ id, count }) => ({ id, count: count + 1 })),
+  );
+});

@@ -90,7 +90,9 @@ export function grouping(open) {
     await mergeIssues(store, ['a', 'b', 'c', 'd'], T + 9);
     expect([await announce(shown), await announce(shown)]).toEqual([['new a'], []]);
     await shown.setState(['b'], 'resolved', T + 10);
-    await add(store, event('1', { issueId: 'c', time: T + 11 }));
+    await add(store, ...['b', 'c'].map((issueId) => event(`${issueId}1`, { issueId, time: T + 11 })));
+    // It stays due until it has been sent.
+    expect([await shown.listDueAlerts(10), await shown.listDueAlerts(10)].flat()).toHaveLength(2);
     expect(await announce(shown)).toEqual(['regressed a']);
     await add(store, event('2', { issueId: 'd', time: T + 12 }));
     expect([await announce(shown), (await shown.getIssue('a')).state]).toEqual([[], 'regressed']);

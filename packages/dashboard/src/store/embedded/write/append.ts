@@ -61,7 +61,7 @@ export function append(db: Connection, { events, spans, keys = [] }: Appended, n
     insertEvent(db, event, change.issue, now, stacks);
     change.add(event);
     resources.add(event.resource);
-    if (event.splitFrom && change.isNew) split.add(change.issue);
+    if (event.splitFrom) split.add(change.issue);
     if (!replaced) continue;
     const former = changeOf(replaced);
     former.remove(replaced);

@@ -15,7 +15,7 @@ import { makeVariedRecord } from '../stores/records.ts';
 const ROOT = fileURLToPath(new URL('../../../..', import.meta.url));
 const RELEASE = '8b878f4';
 const EVENTS = 2500;
-const ROUNDS = 11;
+const ROUNDS = 31;
 
 function buildRelease(): string {
   const cwd = join(ROOT, '.tmp', 'tools', `checkout-${RELEASE}`);

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { add, event, HOUR, resource, T, times } from '../records.ts';
 
 /** Lists the due alerts, and marks them as sent. */
-async function announce(store) {
+export async function announce(store) {
   const due = await store.listDueAlerts(10);
   await store.markAlerted(due.map(({ key }) => key));
   return due.map(({ change, issue }) => `${change} ${issue.id}`);

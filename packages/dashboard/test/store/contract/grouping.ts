@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { mergeIssues, unmergeIssues } from '../../../src/merges/change.ts';
 import { withMerges } from '../../../src/merges/merged-store.ts';
 import { DAY, HOUR, KEEP_ALL, T, add, event, found, kept, resource } from '../records.ts';
+import { announce } from './alerts.ts';
 
 const key = (key, issueId, time = T) => ({ key, issueId, time });
 
@@ -19,12 +20,6 @@ async function fourIssues(open) {
   );
   await add(store, ...events);
   return { store, shown: withMerges(store) };
-}
-
-async function announce(shown) {
-  const due = await shown.listDueAlerts(10);
-  await shown.markAlerted(due.map(({ key }) => key));
-  return due.map(({ change, issue }) => `${change} ${issue.id}`);
 }
 
 export function grouping(open) {

@@ -70,7 +70,7 @@ export function readSite(frame: Frame): Site {
 }
 
 /** A site's function and file. */
-export function siteName({ name, file }: Site): string {
+function siteName({ name, file }: Site): string {
   return (name || 'an unnamed function') + (file && ` (${file})`);
 }
 

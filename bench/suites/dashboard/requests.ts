@@ -87,7 +87,12 @@ export type MakeRecord = (time: number, release: number) => Buffer[];
 export function makeRequest(progress: number, makeRecord: MakeRecord = record): Buffer {
   const release = Math.floor(progress * 10);
   const time = Math.floor(Date.now() - WEEK * (1 - progress));
-  const sender = attributes({ 'service.name': 'shop', 'service.version': `1.${release}.0` });
+  const sender = attributes({
+    'service.name': 'shop',
+    'service.version': `1.${release}.0`,
+    'deployment.environment.name': Math.random() < 0.8 ? 'production' : 'staging',
+    'host.name': `web-${Math.floor(Math.random() * 4)}`,
+  });
   return Buffer.concat([
     Buffer.from(`{"resourceLogs":[{"resource":{"attributes":${JSON.stringify(sender)}},"scopeLogs":[{"logRecords":[`),
     ...Array.from({ length: BATCH }, (_, n) => [Buffer.from(n > 0 ? ',' : ''), ...makeRecord(time, release)]).flat(),

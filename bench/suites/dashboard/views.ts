@@ -13,7 +13,16 @@ async function get<T>(url: string, path: string): Promise<T> {
 export const VIEWS: Record<string, (issue: string) => string[]> = {
   'issue list': () => ['issues?state=open', 'overview'],
   'issue list, searched': () => ['issues?q=failed+region:region-0&release=1.9.0'],
+  'list of one environment': () => ['issues?environment=production'],
+  'list of the last hour': () => ['issues?since=1h&environment=production'],
+  'list of the last 3 days': () => ['issues?since=3d&sort=count'],
+  'list of one user': () => ['issues?q=userId:u123'],
+  'list without a common value': () => ['issues?q=-region:region-0'],
+  'list of a host, without a user': () => ['issues?q=host.name:web-1+-userId:u123'],
+  'list of one environment, by users': () => ['issues?environment=production&sort=users'],
   'issue page': (issue) => [`issues/${issue}?range=7d`, `issues/${issue}/events?limit=1`],
+  'issue page of one environment': (issue) =>
+    [`issues/${issue}?range=7d&`, `issues/${issue}/events?limit=1&`].map((path) => `${path}environment=production`),
 };
 
 /** Resolves to a function that loads a view ten times, and gives the nanoseconds that one load took. */

@@ -1,6 +1,6 @@
 import { hash, timingSafeEqual } from 'node:crypto';
 import type { Context } from 'hono';
-import { getSignedCookie, setSignedCookie } from 'hono/cookie';
+import { getCookie, getSignedCookie, setSignedCookie } from 'hono/cookie';
 
 const COOKIE = 'tracefault_session';
 const LIFETIME_S = 30 * 24 * 3600;
@@ -17,17 +17,18 @@ export function bearerOf(header = ''): string | undefined {
 }
 
 /** Sets a cookie that holds its own expiry, signed with the token. Any process can check it, and a new token ends it. */
-export function startSession(c: Context, token: string): Promise<void> {
+export function startSession(c: Context, token: string, base: string): Promise<void> {
   return setSignedCookie(c, COOKIE, String(Date.now() + LIFETIME_S * 1000), token, {
     httpOnly: true,
     sameSite: 'Strict',
     secure: c.req.header('Origin')?.startsWith('https:') === true,
-    path: '/api',
+    path: `${base}/api`,
     maxAge: LIFETIME_S,
   });
 }
 
-/** Whether a request has a session's cookie that is genuine and has not expired. */
-export async function hasSession(c: Context, token: string): Promise<boolean> {
-  return Number(await getSignedCookie(c, token, COOKIE)) > Date.now();
+/** A request's session cookie, if it has one, and when that ends, if it is genuine. */
+export async function readSession(c: Context, token: string): Promise<{ cookie: string; endsAt?: number } | undefined> {
+  const cookie = getCookie(c, COOKIE);
+  return cookie ? { cookie, endsAt: Number(await getSignedCookie(c, token, COOKIE)) || undefined } : undefined;
 }

@@ -1,18 +1,7 @@
-import { Forbidden, Unauthorized } from '@tracefault/core';
+import { Forbidden } from '@tracefault/core';
 import type { MiddlewareHandler } from 'hono';
 import { secureHeaders } from 'hono/secure-headers';
-import { bearerOf, hasSession, isSecret } from './credentials.ts';
-import { hasOwnHost, hasOwnOrigin } from './origins.ts';
-
-/** Who may use a server. */
-export interface Access {
-  /** Allows everything. */
-  token?: string;
-  /** Allows sending events, and nothing else. Without one, anyone may send. */
-  ingestKey?: string;
-  /** Where people reach the dashboard, if that is not where it listens. */
-  publicUrl?: URL;
-}
+import { hasOwnHost, hasOwnOrigin, type Access } from './origins.ts';
 
 /** Keeps other sites out. With a token, any `Host` will do, since a rebound name has no cookie. */
 export function guardOrigin({ token, publicUrl }: Access): MiddlewareHandler {
@@ -25,26 +14,6 @@ export function guardOrigin({ token, publicUrl }: Access): MiddlewareHandler {
     }
     return next();
   };
-}
-
-/** Asks for the token or a session, if the server has a token. */
-export function guardToken({ token }: Access): MiddlewareHandler {
-  return async (c, next) => {
-    if (token !== undefined && !isSecret(bearerOf(c.req.header('Authorization')), token)) {
-      if (!(await hasSession(c, token))) {
-        throw new Unauthorized('the token is missing or wrong; send TRACEFAULT_TOKEN as "Authorization: Bearer TOKEN"');
-      }
-    }
-    await next();
-  };
-}
-
-/** Throws unless a request may send events. A cookie never counts, because every origin can send. */
-export function checkSender({ token, ingestKey }: Access, authorization: string | undefined): void {
-  if (ingestKey === undefined) return;
-  const given = bearerOf(authorization);
-  if (isSecret(given, ingestKey) || isSecret(given, token)) return;
-  throw new Unauthorized('the ingest key is missing or wrong; send it as "Authorization: Bearer KEY"');
 }
 
 /** The headers of pages and the API: nothing inline, nothing from elsewhere, and no framing. */

@@ -1,6 +1,19 @@
 import { isIPv4 } from 'node:net';
 import type { HonoRequest } from 'hono';
 
+/** Who may use a server. */
+export interface Access {
+  /** Allows everything. */
+  token?: string;
+  /** Allows sending events, and nothing else. Without one, anyone may send. */
+  ingestKey?: string;
+  /** Where people reach the dashboard, if that is not where it listens. Its path ends with a slash. */
+  publicUrl?: URL;
+}
+
+/** The path under which people reach the dashboard, without a slash at its end. */
+export const basePath = (publicUrl: URL | undefined): string => publicUrl?.pathname.slice(0, -1) ?? '';
+
 /** Whether a name or address, with or without brackets, can only mean this machine. */
 export function isLoopback(host: string): boolean {
   const name = host.toLowerCase().replace(/^\[(.*)\]$/, '$1');

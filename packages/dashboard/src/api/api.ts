@@ -1,8 +1,7 @@
-import { Unauthorized } from '@tracefault/core';
 import { Hono } from 'hono';
 import manifest from '../../package.json' with { type: 'json' };
-import { isSecret, startSession } from '../access/credentials.ts';
-import { guardToken, type Access } from '../access/guards.ts';
+import type { Gate } from '../access/gate.ts';
+import type { Access } from '../access/origins.ts';
 import type { Remapper } from '../ingest/remapper.ts';
 import type { UploadedMaps } from '../maps/uploaded-maps.ts';
 import type { NodeEnv } from '../receiver/receiver.ts';
@@ -21,28 +20,39 @@ export interface ApiParts {
   maps: UploadedMaps;
   remapper: Remapper;
   access: Access;
+  gate: Gate;
   health: HealthMonitor;
   traceUrl?: string;
+  sourceUrl?: string;
 }
 
 /** Everything under `/api`. Only signing in comes before the token is asked for. */
-export function createApi({ store, maps, remapper, access, health, traceUrl }: ApiParts): Hono<NodeEnv> {
+export function createApi({
+  store,
+  maps,
+  remapper,
+  access,
+  gate,
+  health,
+  traceUrl,
+  sourceUrl,
+}: ApiParts): Hono<NodeEnv> {
   return new Hono<NodeEnv>()
     .use((c, next) => {
       c.header('Cache-Control', 'no-store');
       return next();
     })
     .post('/session', async (c) => {
-      const { token } = await readJson(c, SIGN_IN);
-      if (access.token !== undefined) {
-        if (!isSecret(token, access.token)) throw new Unauthorized("that is not this server's TRACEFAULT_TOKEN");
-        await startSession(c, access.token);
-      }
+      await gate.signIn(c, (await readJson(c, SIGN_IN)).token);
       return c.json({});
     })
-    .use(guardToken(access))
+    .use(gate.guard)
     .get('/overview', async (c) => {
-      const settings = { traceUrl: traceUrl ?? null, ingestKey: access.ingestKey !== undefined };
+      const settings = {
+        traceUrl: traceUrl ?? null,
+        sourceUrl: sourceUrl ?? null,
+        ingestKey: access.ingestKey !== undefined,
+      };
       return c.json({ ...(await store.listChoices()), ...settings, version: manifest.version } satisfies Overview);
     })
     .get('/health', async (c) => c.json(await health.check()))

@@ -2,62 +2,27 @@ import { Hono } from 'hono';
 import { mergeIssues, requireIssue, unmergeIssues } from '../merges/change.ts';
 import { withMerges } from '../merges/merged-store.ts';
 import type { NodeEnv } from '../receiver/receiver.ts';
-import type { ChosenState, Issue } from '../store/issue.ts';
-import { HOUR } from '../store/limits.ts';
 import type { Store } from '../store/store.ts';
+import { changeIssues } from '../triage/change.ts';
+import { RANGES, readDetail } from '../triage/detail.ts';
+import { listIssues } from '../triage/list.ts';
 import { readJson, readQuery } from './input.ts';
-import { presentIssue, toIso } from './present.ts';
-import { BULK_CHANGE, CHANGE, DETAIL_QUERY, LIST_QUERY, MERGE, UNMERGE, toCursor } from './schemas.ts';
-import { parseSearch } from './search.ts';
-import type { ApiIssue, BulkChange, IssueDetail, IssueList, Series } from './shapes.ts';
-
-const RANGES = {
-  '24h': { stepMs: HOUR, buckets: 24 },
-  '7d': { stepMs: 6 * HOUR, buckets: 28 },
-  '30d': { stepMs: 24 * HOUR, buckets: 30 },
-};
-
-type Counts = Omit<Series, 'counts'> & { of: (id: string) => number[] };
+import { presentDetail, presentIssue, presentList } from './present.ts';
+import { BULK_CHANGE, CHANGE, DETAIL_QUERY, LIST_QUERY, MERGE, NO_QUERY, UNMERGE } from './schemas.ts';
+import type { ApiIssue, BulkChange } from './shapes.ts';
 
 /** The routes that list, show and change issues. */
 export function issueRoutes(stored: Store): Hono<NodeEnv> {
   const store = withMerges(stored);
 
-  async function countOver(range: keyof typeof RANGES, ids: string[]): Promise<Counts> {
-    const { stepMs, buckets } = RANGES[range];
-    const from = (Math.floor(Date.now() / stepMs) + 1 - buckets) * stepMs;
-    const counts = await store.countOverTime(ids, from, stepMs, buckets);
-    return { from: toIso(from), stepMs, of: (id: string) => counts[id] ?? Array<number>(buckets).fill(0) };
-  }
-
-  async function change(ids: string[], state: ChosenState): Promise<ApiIssue[]> {
-    const load = (): Promise<Issue[]> => Promise.all(ids.map((id) => requireIssue(store, id)));
-    // An event from a clock that runs a little ahead is already here, and must not count as a regression.
-    const at = Math.max(Date.now(), ...(await load()).map(({ lastSeen }) => lastSeen));
-    await store.setState(ids, state, Math.ceil(at));
-    return (await load()).map(presentIssue);
-  }
-
   return new Hono<NodeEnv>()
     .get('/issues', async (c) => {
-      const { q, state, sort, limit, cursor, ...labels } = readQuery(c, LIST_QUERY);
-      const filter = { ...parseSearch(q), ...labels };
-      const wanted = state && [...new Set(state.includes('open') ? [...state, 'regressed' as const] : state)];
-      const [{ items, next }, states] = await Promise.all([
-        store.listIssues({ ...filter, states: wanted, sort, limit, from: cursor }),
-        store.countIssues(filter),
-      ]);
-      const ids = items.map(({ id }) => id);
-      const trends = await countOver('24h', ids);
-      const issues = items.map((issue) => ({ ...presentIssue(issue), trend: trends.of(issue.id) }));
-      return c.json({ issues, next: toCursor(next), states } satisfies IssueList);
+      const { state, cursor, ...query } = readQuery(c, LIST_QUERY);
+      return c.json(presentList(await listIssues(store, { ...query, states: state, from: cursor })));
     })
     .get('/issues/:id', async (c) => {
-      const { range } = readQuery(c, DETAIL_QUERY);
-      const issue = await requireIssue(store, c.req.param('id'));
-      const [{ of, ...steps }, spread] = await Promise.all([countOver(range, [issue.id]), store.getSpread(issue.id)]);
-      const series = { ...steps, counts: of(issue.id) };
-      return c.json({ ...presentIssue(issue), series, spread } satisfies IssueDetail);
+      const { range, ...filter } = readQuery(c, DETAIL_QUERY);
+      return c.json(presentDetail(await readDetail(store, c.req.param('id'), filter, RANGES[range])));
     })
     .post('/issues/merge', async (c) => {
       const id = await mergeIssues(stored, (await readJson(c, MERGE)).ids, Date.now());
@@ -71,11 +36,16 @@ export function issueRoutes(stored: Store): Hono<NodeEnv> {
       return c.json({ issues } satisfies BulkChange);
     })
     .patch('/issues/:id', async (c) => {
-      const [issue] = await change([c.req.param('id')], (await readJson(c, CHANGE)).state);
-      return c.json(issue);
+      const [issue] = await changeIssues(stored, [c.req.param('id')], await readJson(c, CHANGE));
+      return c.json(presentIssue(issue!));
     })
     .patch('/issues', async (c) => {
-      const { ids, state } = await readJson(c, BULK_CHANGE);
-      return c.json({ issues: await change([...new Set(ids)], state) } satisfies BulkChange);
+      const { ids, ...change } = await readJson(c, BULK_CHANGE);
+      return c.json({ issues: (await changeIssues(stored, ids, change)).map(presentIssue) } satisfies BulkChange);
+    })
+    .delete('/issues/:id', async (c) => {
+      readQuery(c, NO_QUERY);
+      const { id } = await requireIssue(store, c.req.param('id'));
+      return c.json(await store.erase({ issueIds: [id] }));
     });
 }

@@ -1,8 +1,11 @@
 import * as v from 'valibot';
 import type { Place } from '../store/issue.ts';
+import { parseTime } from './times.ts';
 
 const MAX_LIMIT = 200;
 const MAX_IDS = 500;
+const MAX_NOTE = 10_000;
+const BAD_EVENTS = 'must be a whole number above 0';
 const BAD_CURSOR = 'must be the "next" of an earlier answer';
 const BAD_LIMIT = `must be a whole number from 1 to ${MAX_LIMIT}`;
 
@@ -39,9 +42,31 @@ export function toCursor(place: Place | undefined): string | null {
   return place ? Buffer.from(JSON.stringify([place.value, place.id])).toString('base64url') : null;
 }
 
+const time = (direction: 1 | -1): v.GenericSchema<string | number, number> => {
+  const problem = `must be a time such as 2026-01-31T09:00:00Z, or a length such as 30m, 1h or 7d`;
+  return v.pipe(
+    v.union([v.string(), v.number()], problem),
+    v.transform((given) => parseTime(String(given), Date.now(), direction)),
+    v.number(problem),
+  );
+};
+
+const FILTER = {
+  q: v.optional(text),
+  service: v.optional(text),
+  environment: v.optional(text),
+  release: v.optional(text),
+  firstRelease: v.optional(text),
+  since: v.optional(time(-1)),
+  until: v.optional(time(-1)),
+};
+
+/** The query of `GET /api/events/:id`. */
+export const FILTER_QUERY = v.object(FILTER);
+
 /** The query of `GET /api/issues`. */
 export const LIST_QUERY = v.object({
-  q: v.optional(text, ''),
+  ...FILTER,
   state: v.optional(
     v.pipe(
       v.string(),
@@ -49,19 +74,30 @@ export const LIST_QUERY = v.object({
       v.array(oneOf('open', 'regressed', 'resolved', 'muted')),
     ),
   ),
-  service: v.optional(text),
-  environment: v.optional(text),
-  release: v.optional(text),
-  sort: v.optional(oneOf('lastSeen', 'firstSeen', 'count'), 'lastSeen'),
+  sort: v.optional(oneOf('lastSeen', 'firstSeen', 'count', 'users'), 'lastSeen'),
   limit,
   cursor,
 });
 
 /** The query of `GET /api/issues/:id`. */
-export const DETAIL_QUERY = v.object({ range: v.optional(oneOf('24h', '7d', '30d'), '24h') });
+export const DETAIL_QUERY = v.object({ ...FILTER, range: v.optional(oneOf('24h', '7d', '30d'), '24h') });
 
 /** The query of `GET /api/issues/:id/events`. */
-export const EVENTS_QUERY = v.object({ order: v.optional(oneOf('newest', 'oldest'), 'newest'), limit, cursor });
+export const EVENTS_QUERY = v.object({
+  ...FILTER,
+  order: v.optional(oneOf('newest', 'oldest'), 'newest'),
+  limit,
+  cursor,
+});
+
+// A filter that was ignored would erase more than was meant.
+const NO_FILTER = 'does not narrow an erasure; leave it out';
+
+/** The query of `DELETE /api/events`. */
+export const ERASE_QUERY = v.strictObject({ q: text }, NO_FILTER);
+
+/** The query of `DELETE /api/issues/:id`. */
+export const NO_QUERY = v.strictObject({}, NO_FILTER);
 
 /** The path of `GET /api/traces/:traceId`. */
 export const TRACE_PATH = v.object({
@@ -69,7 +105,19 @@ export const TRACE_PATH = v.object({
 });
 
 /** The body of `PATCH /api/issues/:id`. */
-export const CHANGE = v.object({ state: chosenState });
+export const CHANGE = v.object({
+  state: v.optional(chosenState),
+  inNextRelease: v.optional(v.boolean('must be true or false')),
+  until: v.optional(time(1)),
+  forEvents: v.optional(v.pipe(v.number(BAD_EVENTS), v.safeInteger(BAD_EVENTS), v.minValue(1, BAD_EVENTS))),
+  note: v.optional(
+    v.pipe(
+      v.nullable(v.string('must be text'), ''),
+      v.maxLength(MAX_NOTE, 'must have at most 10,000 characters'),
+      v.trim(),
+    ),
+  ),
+});
 
 const ids = v.pipe(
   v.array(text, 'must be a list of issue ids'),
@@ -77,7 +125,7 @@ const ids = v.pipe(
 );
 
 /** The body of `PATCH /api/issues`. */
-export const BULK_CHANGE = v.object({ ids, state: chosenState });
+export const BULK_CHANGE = v.object({ ids, ...CHANGE.entries });
 
 /** The body of `POST /api/issues/merge`. */
 export const MERGE = v.object({

@@ -1,22 +1,41 @@
 // What the HTTP API answers. The pages import these types, so this file holds nothing else. Times are ISO 8601 text,
 // except a span's, which are milliseconds with a fraction. An error is problem details (RFC 9457).
 import type { Span } from '../events/batch.ts';
+import type { Platform } from '../events/platform.ts';
+import type { Erased } from '../store/filter.ts';
 import type { Issue, IssueState, Spread } from '../store/issue.ts';
 import type { StoredEvent } from '../store/records.ts';
 
-export type { IssueState, Span, Spread };
+export type { Erased, IssueState, Platform, Span, Spread };
 
 /** An issue. */
-export interface ApiIssue extends Omit<Issue, 'firstSeen' | 'lastSeen'> {
+export interface ApiIssue extends Omit<Issue, 'firstSeen' | 'lastSeen' | 'condition'> {
   firstSeen: string;
   lastSeen: string;
+  /** Set while it is resolved in the next release. */
+  inNextRelease?: true;
+  /** While it is muted: when that ends, or after how many more events. */
+  until?: string;
+  forEvents?: number;
   /** The issues that were merged into this one, itself included. */
   merged?: ApiIssue[];
 }
 
+/** The occurrences of an issue that pass a filter. `users` is given for one issue, and in a list sorted by it. */
+export interface ApiMatched {
+  count: number;
+  firstSeen: string;
+  lastSeen: string;
+  users?: number;
+}
+
 /** An event. */
-export interface ApiEvent extends Omit<StoredEvent, 'time' | 'rank' | 'wantedMaps' | 'carrier' | 'scene' | 'grouping'> {
+export interface ApiEvent extends Omit<
+  StoredEvent,
+  'time' | 'rank' | 'wantedMaps' | 'nextSpanId' | 'carrier' | 'scene' | 'grouping'
+> {
   time: string;
+  platform: Platform;
 }
 
 /** Occurrences in equal steps of time. The last step holds the present. */
@@ -27,22 +46,28 @@ export interface Series {
 }
 
 /**
- * `GET /api/issues?q=&state=&service=&environment=&release=&sort=&cursor=&limit=`. `q` holds words and `key:value`.
+ * `GET /api/issues?state=&sort=&cursor=&limit=`, and a filter: `q=&service=&environment=&release=&firstRelease=&since=&until=`.
  * `state` is a state or several with commas, `open` includes regressed issues, and without it all are listed.
- * `sort` is `lastSeen` (the default), `firstSeen` or `count`.
+ * `sort` is `lastSeen` (the default), `firstSeen`, `count` or `users`.
  */
 export interface IssueList {
   /** `trend` is the last 24 hours, an hour each. */
-  issues: (ApiIssue & { trend: number[] })[];
+  issues: (ApiIssue & { trend: number[]; matched?: ApiMatched })[];
   next: string | null;
   /** For the same filter, whatever the state. */
   states: Record<IssueState, number>;
+  /** Set if `q` is the id of an event, or of a trace. For a trace it names the earliest event, if there is one. */
+  found?: { issueId?: string; eventId?: string; traceId?: string };
 }
 
-/** `GET /api/issues/:id?range=24h|7d|30d`. `PATCH` with `{ state }` answers with the `ApiIssue`. */
+/** `GET /api/issues/:id?range=24h|7d|30d`, and a filter. `PATCH` answers with the `ApiIssue`, and `DELETE` with `Erased`. */
 export interface IssueDetail extends ApiIssue {
   series: Series;
   spread: Spread[];
+  /** With a filter: null if nothing passes it. */
+  matched?: ApiMatched | null;
+  /** Set when the spreads of context are of only so many events: the latest that pass the filter. */
+  spreadOver?: number;
 }
 
 /** `PATCH /api/issues` with `{ ids, state }`, and `POST /api/issues/unmerge` with `{ ids }`. */
@@ -50,13 +75,13 @@ export interface BulkChange {
   issues: ApiIssue[];
 }
 
-/** `GET /api/issues/:id/events?order=newest|oldest&limit=&cursor=`. */
+/** `GET /api/issues/:id/events?order=newest|oldest&limit=&cursor=`, and a filter. */
 export interface EventList {
   events: ApiEvent[];
   next: string | null;
 }
 
-/** `GET /api/events/:id`, with the ids of its neighbours in its issue. */
+/** `GET /api/events/:id`, with the ids of its neighbours in its issue, among those that pass a filter. */
 export interface EventDetail extends ApiEvent {
   older: string | null;
   newer: string | null;
@@ -86,6 +111,8 @@ export interface Overview {
   releases: string[];
   /** `--trace-url`, in which `{traceId}` stands for the id. */
   traceUrl: string | null;
+  /** `--source-url`. */
+  sourceUrl: string | null;
   /** Whether senders need the ingest key. */
   ingestKey: boolean;
   version: string;

@@ -1,5 +1,6 @@
 import { Invalid } from '@tracefault/core';
 import { Option } from 'commander';
+import { FORMAT_NAMES, type FormatName } from '../webhook/formats.ts';
 import {
   BadOption,
   DEFAULT_DATA,
@@ -12,6 +13,9 @@ import {
 } from './options.ts';
 
 const UNITS = ['', 'k', 'm', 'g', 't'];
+const SOURCE_BLANKS = ['{file}', '{line}', '{column}', '{commit}', '{release}', '{service}'];
+/** Under these, a path that a proxy has shortened could not be told from one that it has not. */
+const OWN_PATHS = /^\/(api|assets|healthz|issues|mcp|traces|v1|api\/(issues|events|traces))$/;
 const DEFAULTS = { days: '30', size: '2GB', newIssues: '1000' };
 
 function webUrl(value: string): URL | undefined {
@@ -27,8 +31,46 @@ function parseWebhook(value: string): URL {
 
 function parsePublicUrl(value: string): URL {
   const url = webUrl(value);
-  if (url?.pathname === '/') return new URL(url.origin);
-  throw new BadOption({ flag: 'public-url', value, expected: 'a URL with no path, like https://errors.example.com' });
+  const path = url?.pathname.replace(/\/+$/, '');
+  if (!url || !/^(\/[\w.~-]+)*$/.test(path!)) {
+    throw new BadOption({
+      flag: 'public-url',
+      value,
+      expected: 'a URL like https://errors.example.com or https://example.com/errors',
+    });
+  }
+  if (OWN_PATHS.test(path!))
+    throw new BadOption({ flag: 'public-url', value, expected: "at a path that is not one of the dashboard's own" });
+  return new URL(`${url.origin}${path}/`);
+}
+
+function parseSourceUrl(value: string): string {
+  const template = value.replace(/%7B(\w+)%7D/gi, '{$1}');
+  const unknown = template.match(/\{[^}]*\}/g)?.find((blank) => !SOURCE_BLANKS.includes(blank));
+  if (unknown)
+    throw new BadOption({
+      flag: 'source-url',
+      value,
+      expected: `a URL whose blanks are among ${SOURCE_BLANKS.join(', ')}`,
+    });
+  // A sender fills in the blanks, and so must not choose the host.
+  const hasOwnHost =
+    /^[a-z][a-z\d+.-]*:\/\/[^/?#{]*[/?]/i.test(template) && !/^(javascript|data|vbscript|blob):/i.test(template);
+  if (hasOwnHost && template.includes('{file}')) return template;
+  const expected = 'a URL with {file} after its host, like https://github.com/acme/shop/blob/{commit}/{file}#L{line}';
+  throw new BadOption({ flag: 'source-url', value, expected });
+}
+
+function parseFormat(value: string): FormatName {
+  const name = FORMAT_NAMES.find((each) => each === value.toLowerCase());
+  if (!name) throw new BadOption({ flag: 'webhook-format', value, expected: `one of ${FORMAT_NAMES.join(', ')}` });
+  return name;
+}
+
+function parseEnvironments(value: string): string[] {
+  const names = value.split(',').flatMap((name) => unquote(name) || []);
+  if (names.length > 0) return names;
+  throw new BadOption({ flag: 'alert-environments', value, expected: 'names with commas, like production,staging' });
 }
 
 function parseTraceUrl(value: string): string {
@@ -65,8 +107,15 @@ export function serveOptions(): Option[] {
     option('--data <dir>', "the embedded store's folder", String, DEFAULT_DATA),
     option('--store <url>', 'a clickhouse:// URL to use in place of the embedded store', String),
     option('--cluster <name>', 'the ClickHouse cluster on which to create replicated tables', String),
-    option('--webhook <url>', 'where to announce new and regressed issues (Slack-compatible)', parseWebhook),
+    option('--webhook <url>', 'where to announce new, regressed and worsening issues', parseWebhook),
+    option('--webhook-format <name>', 'slack, discord or teams; by default told from the URL', parseFormat),
+    option('--alert-environments <names>', 'announce only what happens in these, with commas', parseEnvironments),
     option('--trace-url <template>', 'a link to your trace viewer, with {traceId} in it', parseTraceUrl),
+    option(
+      '--source-url <template>',
+      'a link to your repository or editor, with {file} and {line} in it',
+      parseSourceUrl,
+    ),
     option('--public-url <url>', 'where people reach the dashboard, if behind a proxy', parsePublicUrl),
     option('--retention-days <days>', 'how long events are kept', parseDays, DEFAULTS.days),
     option(

@@ -4,6 +4,7 @@ import type { Address } from '../receiver/listen.ts';
 import { formatText } from '../tail/format.ts';
 import { EventMerger } from '../tail/merger.ts';
 import { MAX_UNREAD } from '../tail/tail.ts';
+import type { FormatName } from '../webhook/formats.ts';
 import { switchFromEnv } from './options.ts';
 import { secretFromEnv, serveOptions } from './serve-options.ts';
 import { rateLimitedPrintError, untilStopped, wantsColor } from './terminal.ts';
@@ -14,7 +15,10 @@ interface Flags extends Address {
   store?: string;
   cluster?: string;
   webhook?: URL | '';
+  webhookFormat?: FormatName | '';
+  alertEnvironments?: string[] | '';
   traceUrl?: string;
+  sourceUrl?: string;
   publicUrl?: URL | '';
   retentionDays: number;
   retentionSize: number;
@@ -50,7 +54,10 @@ async function run(flags: Flags, pages: string): Promise<void> {
     store: flags.store || undefined,
     cluster: flags.cluster || undefined,
     webhook: flags.webhook || undefined,
+    webhookFormat: flags.webhookFormat || undefined,
+    alertEnvironments: flags.alertEnvironments || undefined,
     traceUrl: flags.traceUrl || undefined,
+    sourceUrl: flags.sourceUrl || undefined,
     retention: {
       days: flags.retentionDays,
       bytes: flags.retentionSize,

@@ -48,7 +48,7 @@ const nameOf = ({ service, bug, first, sent, isPartial }: Question): string =>
   idOf(service, isPartial ? sent! : [bug.parts, bug.place, first, sent].join());
 
 /** A grouper that asks the store only about errors that it has not lately seen. */
-export function createGrouper(store: FormerStore & Pick<Store, 'findIssues' | 'setState'>): Grouper {
+export function createGrouper(store: FormerStore & Pick<Store, 'findIssues' | 'setStates'>): Grouper {
   const adopt = createAdopter(store);
   const choices = new LRUCache<string, Choice>(REMEMBERED);
   /** Keys that were learnt here, and may not have reached the store yet. */
@@ -90,7 +90,7 @@ export function createGrouper(store: FormerStore & Pick<Store, 'findIssues' | 's
     // Another of its bugs may have come back first.
     const [mark] = former.state === 'regressed' ? await store.findKeys([formerKey(former.id, 'resolved')]) : [];
     const at = former.state === 'resolved' ? former.lastSeen : mark?.time;
-    if (at !== undefined) await store.setState([issueId], 'resolved', at);
+    if (at !== undefined) await store.setStates([{ id: issueId, state: 'resolved', at, condition: former.condition }]);
   }
 
   return async (ungrouped, now) => {

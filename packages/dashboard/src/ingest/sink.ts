@@ -6,6 +6,7 @@ import { createAppender } from './appender.ts';
 import { clampSpans } from './clock.ts';
 import type { Grouper, Ungrouped } from './grouper.ts';
 import { createIssueLimit } from './issue-limit.ts';
+import { joiningSpans } from './span-attributes.ts';
 import { toStored } from './stored-event.ts';
 
 // A large request goes in slices, so that it is never in memory twice. Appending is safe to repeat if a later one fails.
@@ -26,7 +27,7 @@ export function createSink(
   group: Grouper,
   { maxNewIssues, onStored }: SinkOptions,
 ): Sink {
-  const append = createAppender(store, store.pace.appendMs);
+  const append = createAppender({ append: joiningSpans(store) }, store.pace.appendMs);
   const limitIssues = createIssueLimit(store, maxNewIssues);
 
   return async (batch) => {

@@ -4,6 +4,7 @@ import type { ErrorEvent } from '../events/batch.ts';
 import { fullness } from '../events/merge.ts';
 import type { Mapped } from '../maps/map-event.ts';
 import type { StoredEvent } from '../store/records.ts';
+import { searched } from '../store/rules/terms.ts';
 import { clampTime } from './clock.ts';
 import type { Ungrouped } from './grouper.ts';
 import { idOf } from './key-ids.ts';
@@ -12,7 +13,6 @@ import { idOf } from './key-ids.ts';
 const RANKS_PER_FULLNESS = 10_000;
 
 const MAX_FACETS = 64;
-const FACET_BYTES = 256;
 const CULPRIT_BYTES = 512;
 
 /** An event as it is stored. `mapped` is given for one that has browser frames. */
@@ -77,8 +77,8 @@ function facetsOf(report: Report): Record<string, string> {
   const add = (context: JsonObject = {}): void => {
     for (const [key, value] of Object.entries(context)) {
       if (typeof value === 'object') continue;
-      const name = cut(key, FACET_BYTES);
-      if (facets.size < MAX_FACETS || facets.has(name)) facets.set(name, cut(String(value), FACET_BYTES));
+      const name = searched(key);
+      if (facets.size < MAX_FACETS || facets.has(name)) facets.set(name, searched(String(value)));
     }
   };
   add(report.context);

@@ -1,26 +1,31 @@
 import { Invalid, NotFound } from '@tracefault/core';
-import type { Issue, Merge } from '../store/issue.ts';
+import type { Merge } from '../store/issue.ts';
 import type { Store } from '../store/store.ts';
 import type { MergedIssue } from './combine.ts';
+import { withMerges } from './merged-store.ts';
 import { Merges } from './merges.ts';
 
 /** A query about a merged issue names all its parts. */
 const MOST_PARTS = 1000;
 
+const noSuchIssue = (id: string): Error =>
+  new NotFound(`there is no issue ${id}; it may have been erased, or its events regrouped by a source map`);
+
 /** An issue that has to exist. */
 export async function requireIssue(issues: Pick<Store, 'getIssue'>, id: string): Promise<MergedIssue> {
   const issue = await issues.getIssue(id);
-  if (!issue) throw new NotFound(`there is no issue ${id}; its events may have been regrouped by a source map`);
+  if (!issue) throw noSuchIssue(id);
   return issue;
 }
 
-/** The issues with these ids, each once, however many of its parts are named. */
-async function load(store: Store, merges: Merges, ids: readonly string[]): Promise<MergedIssue[]> {
-  const issues: MergedIssue[] = [];
-  const merged = new Map((merges.isEmpty ? [] : await merges.list()).map((issue) => [issue.id, issue]));
-  const getIssue = async (id: string): Promise<Issue | undefined> => merged.get(id) ?? store.getIssue(id);
-  for (const id of new Set(ids.map((each) => merges.headOf(each)))) issues.push(await requireIssue({ getIssue }, id));
-  return issues;
+/** Issues that have to exist, in the order of their ids. Each comes once, however many of its parts are named. */
+export async function requireIssues(store: Store, ids: readonly string[]): Promise<MergedIssue[]> {
+  const [merges, found] = await Promise.all([Merges.of(store), withMerges(store).getIssues(ids)]);
+  return [...new Set(ids.map((id) => merges.headOf(id)))].map((id) => {
+    const issue = found.find((each) => each.id === id);
+    if (!issue) throw noSuchIssue(id);
+    return issue;
+  });
 }
 
 /**
@@ -29,7 +34,7 @@ async function load(store: Store, merges: Merges, ids: readonly string[]): Promi
  */
 export async function mergeIssues(store: Store, ids: readonly string[], now: number): Promise<string> {
   const merges = await Merges.of(store);
-  const issues = await load(store, merges, ids);
+  const issues = await requireIssues(store, ids);
   const services = [...new Set(issues.map(({ service }) => service))];
   if (services.length > 1)
     throw new Invalid(`only issues of one service can be merged, and these are of ${services.join(', ')}`);
@@ -41,27 +46,31 @@ export async function mergeIssues(store: Store, ids: readonly string[], now: num
   const isMixed = issues.some(({ state }) => state !== issues[0]!.state);
   const rows = new Map(issues.flatMap(({ id }) => merges.rowsOf(id)).map((row) => [row.issueId, { ...row, into }]));
   const reopened: string[] = [];
-  for (const { id, state, lastSeen } of parts) {
+  for (const { id, state, lastSeen, condition } of parts) {
     const isReopened = isMixed && (state === 'resolved' || state === 'muted');
     if (isReopened) reopened.push(id);
-    rows.set(id, { issueId: id, into, before: isReopened ? { state, at: Math.ceil(lastSeen) } : rows.get(id)?.before });
+    rows.set(id, {
+      issueId: id,
+      into,
+      before: isReopened ? { state, at: Math.ceil(lastSeen), condition } : rows.get(id)?.before,
+    });
   }
   await store.putMerges([...rows.values()]);
-  if (reopened.length > 0) await store.setState(reopened, 'open', now);
+  if (reopened.length > 0) await store.setStates(reopened.map((id) => ({ id, state: 'open', at: now })));
   return into;
 }
 
 /** Undoes the merges of some issues, and resolves to the ids that stand alone again. A part's own id takes out only it. */
 export async function unmergeIssues(store: Store, ids: readonly string[]): Promise<string[]> {
   const merges = await Merges.of(store);
-  await load(store, merges, ids);
+  await requireIssues(store, ids);
   const undone: Merge[] = [];
   for (const head of new Set(ids.map((id) => merges.headOf(id)))) {
     const rows = merges.rowsOf(head);
     const named = rows.filter(({ issueId }) => ids.includes(issueId));
     undone.push(...(ids.includes(head) || rows.length - named.length < 2 ? rows : named));
   }
-  for (const { issueId, before } of undone) if (before) await store.setState([issueId], before.state, before.at);
+  await store.setStates(undone.flatMap(({ issueId, before }) => (before ? { ...before, id: issueId } : [])));
   await store.putMerges(undone.map(({ issueId }) => ({ issueId, into: '' })));
   return store.findIssues([...new Set([...ids, ...undone.map(({ issueId }) => issueId)])]);
 }

@@ -1,4 +1,6 @@
-import type { Issue, IssueState, Spread } from '../store/issue.ts';
+import type { Match } from '../store/filter.ts';
+import type { Issue, IssueState, Outline, Spread } from '../store/issue.ts';
+import { stateAt } from '../store/rules/state.ts';
 
 /** The issues that were merged, as one. */
 export interface MergedIssue extends Issue {
@@ -11,17 +13,44 @@ const PRECEDENCE: readonly IssueState[] = ['regressed', 'open', 'resolved', 'mut
 
 const sum = (counts: number[]): number => counts.reduce((all, count) => all + count, 0);
 
-/** Issues as one with the id `id`. Its texts are its latest event's. */
-export function combineIssues(id: string, members: Issue[]): MergedIssue {
-  const latest = members.reduce((best, member) => (member.lastSeen > best.lastSeen ? member : best));
+/** The matches of several issues as that of one with the id `id`. */
+export function combineMatches(id: string, parts: Match[]): Match {
+  return {
+    id,
+    count: sum(parts.map(({ count }) => count)),
+    firstSeen: Math.min(...parts.map(({ firstSeen }) => firstSeen)),
+    lastSeen: Math.max(...parts.map(({ lastSeen }) => lastSeen)),
+  };
+}
+
+/** A mute for some events is used up by those of all parts. */
+function combineStates(parts: Outline[], count: number): Pick<Outline, 'state' | 'condition'> {
+  const state = PRECEDENCE.find((each) => parts.some((part) => part.state === each))!;
+  const { condition } = parts.find((part) => part.state === state)!;
+  if (condition?.forEvents === undefined) return { state, condition };
+  const fromCount = sum(parts.map((part) => part.condition?.fromCount ?? part.count));
+  return { condition: undefined, ...stateAt({ state, count, condition: { ...condition, fromCount } }, Date.now()) };
+}
+
+/** Issues as one with the id `id`. What is not summed up is its latest event's. Its `users` are yet to be counted. */
+export function combineOutlines<Part extends Outline>(id: string, parts: Part[]): Part {
+  const latest = parts.reduce((best, part) => (part.lastSeen > best.lastSeen ? part : best));
+  const earliest = parts.reduce((best, part) => (part.firstSeen < best.firstSeen ? part : best));
+  const sums = combineMatches(id, parts);
   return {
     ...latest,
-    id,
-    count: sum(members.map(({ count }) => count)),
-    firstSeen: Math.min(...members.map(({ firstSeen }) => firstSeen)),
-    state: PRECEDENCE.find((state) => members.some((member) => member.state === state))!,
-    merged: members.toSorted((a, b) => b.count - a.count),
+    ...sums,
+    ...combineStates(parts, sums.count),
+    countedOnly: sum(parts.map(({ countedOnly }) => countedOnly)),
+    firstRelease: earliest.firstRelease,
   };
+}
+
+/** The same with their texts, and with the notes of all. */
+export function combineIssues(id: string, parts: Issue[]): MergedIssue {
+  const merged = parts.toSorted((a, b) => b.count - a.count);
+  const note = [...new Set(merged.flatMap((part) => part.note ?? []))].join('\n\n');
+  return { ...combineOutlines(id, parts), note: note || undefined, merged };
 }
 
 /** Several series, added up. */
@@ -32,8 +61,7 @@ export function combineSeries(series: number[][]): number[] {
 /** The spreads of several issues as one's. Each shows only its commonest values, so the result may be a lower bound. */
 export function combineSpreads(spreads: Spread[], isPartial: boolean): Spread[] {
   const byKey = new Map<string, Spread[]>();
-  for (const spread of spreads)
-    byKey.set(spread.of + spread.key, [...(byKey.get(spread.of + spread.key) ?? []), spread]);
+  for (const spread of spreads) byKey.set(spread.key, [...(byKey.get(spread.key) ?? []), spread]);
 
   const combined = [...byKey.values()].map((alike): Spread => {
     const counts = new Map<string, number>();
@@ -51,5 +79,5 @@ export function combineSpreads(spreads: Spread[], isPartial: boolean): Spread[] 
         .map(([value, count]) => ({ value, count })),
     };
   });
-  return combined.sort((a, b) => b.of.localeCompare(a.of) || b.total - a.total);
+  return combined.sort((a, b) => b.total - a.total);
 }

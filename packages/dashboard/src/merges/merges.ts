@@ -1,28 +1,24 @@
-import type { Issue, IssueFilter, Merge } from '../store/issue.ts';
+import type { Merge } from '../store/issue.ts';
 import type { Store } from '../store/store.ts';
-import { type MergedIssue, combineIssues } from './combine.ts';
-
-/** More than people merge by hand. */
-const ALL = 1_000_000;
 
 /** Which issues are merged into which, at one moment. */
 export class Merges {
-  readonly #store: Store;
   readonly #byIssue: Map<string, Merge>;
+  readonly #byHead = new Map<string, Merge[]>();
 
-  private constructor(store: Store, merges: Merge[]) {
-    this.#store = store;
+  private constructor(merges: Merge[]) {
     this.#byIssue = new Map(merges.map((merge) => [merge.issueId, merge]));
+    for (const merge of merges) this.#byHead.set(merge.into, [...(this.#byHead.get(merge.into) ?? []), merge]);
   }
 
   /** Reads a store's merges. */
   static async of(store: Store): Promise<Merges> {
-    return new Merges(store, await store.listMerges());
+    return new Merges(await store.listMerges());
   }
 
-  /** Whether nothing is merged. */
-  get isEmpty(): boolean {
-    return this.#byIssue.size === 0;
+  /** Whether an issue is part of a merge. */
+  has(id: string): boolean {
+    return this.#byIssue.has(id);
   }
 
   /** The id that stands for an issue. */
@@ -32,33 +28,20 @@ export class Merges {
 
   /** The rows of the merge that an issue is part of, if any. */
   rowsOf(id: string): Merge[] {
-    const into = this.#byIssue.get(id)?.into;
-    return into === undefined ? [] : [...this.#byIssue.values()].filter((merge) => merge.into === into);
+    return this.has(id) ? this.#byHead.get(this.headOf(id))! : [];
   }
 
-  /** An issue's id, and those of all that are merged with it. */
-  idsOf(id: string): string[] {
-    return this.#byIssue.has(id) ? this.rowsOf(id).map(({ issueId }) => issueId) : [id];
+  /** Some issues' ids, and those of all that are merged with them. */
+  idsOf(...ids: readonly string[]): string[] {
+    return [...new Set(ids.flatMap((id) => (this.has(id) ? this.rowsOf(id).map(({ issueId }) => issueId) : id)))];
   }
 
-  /** An issue, with all that are merged with it. */
-  async get(id: string): Promise<MergedIssue | undefined> {
-    if (!this.#byIssue.has(id)) return this.#store.getIssue(id);
-    return (await this.list()).find((issue) => issue.id === this.headOf(id));
-  }
-
-  /** The merged issues of which any part passes a filter. */
-  async list(filter: IssueFilter = {}): Promise<MergedIssue[]> {
-    const isFiltered = [filter.service, filter.environment, filter.release, filter.words?.[0], filter.facets?.[0]].some(
-      (value) => value !== undefined,
-    );
-    const [all, passing = all] = await Promise.all([this.#members({}), isFiltered ? this.#members(filter) : undefined]);
-    const heads = new Map(passing.map(({ id }): [string, Issue[]] => [this.headOf(id), []]));
-    for (const member of all) heads.get(this.headOf(member.id))?.push(member);
-    return [...heads].flatMap(([id, members]) => (members.length > 0 ? combineIssues(id, members) : []));
-  }
-
-  async #members(filter: IssueFilter): Promise<Issue[]> {
-    return (await this.#store.listIssues({ ...filter, merged: true, sort: 'count', limit: ALL })).items;
+  /** Makes one item of those whose issues are merged, and leaves the others as they are. */
+  fold<Item extends { id: string }>(items: readonly Item[], combine: (id: string, parts: Item[]) => Item): Item[] {
+    const merged = new Map<string, Item[]>();
+    for (const item of items.filter(({ id }) => this.has(id))) {
+      merged.set(this.headOf(item.id), [...(merged.get(this.headOf(item.id)) ?? []), item]);
+    }
+    return [...items.filter(({ id }) => !this.has(id)), ...Array.from(merged, ([id, parts]) => combine(id, parts))];
   }
 }

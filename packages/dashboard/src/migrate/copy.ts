@@ -1,5 +1,5 @@
-import { HOUR } from '../store/limits.ts';
 import type { IssueKey, StoredEvent } from '../store/records.ts';
+import { userOf } from '../store/rules/users.ts';
 import type { Expired, History, Snapshot, SourceSpan, Target } from '../store/transfer.ts';
 import { Batches } from './batches.ts';
 import type { Progress } from './progress.ts';
@@ -7,27 +7,24 @@ import type { Progress } from './progress.ts';
 /** About what an hour or a tally takes in memory, once it is a row. */
 const ROW_CHARACTERS = 500;
 
-function take<Key>(counts: Map<Key, number>, key: Key, count: number): void {
-  const left = (counts.get(key) ?? 0) - count;
-  if (left > 0) counts.set(key, left);
-  else counts.delete(key);
-}
-
 /** Takes an event out of a history. With every kept event taken out, what remains is that of the expired ones. */
-function takeOut(history: History, { count, time, resource, facets }: StoredEvent): void {
-  take(history.hours, Math.floor(time / HOUR), count);
+function takeOut(history: History, event: StoredEvent): void {
+  history.countedOnly -= event.count - 1;
+  history.users.delete(userOf(event) ?? NaN);
   for (const spread of history.spreads) {
-    if (spread.of === 'context' && !Object.hasOwn(facets, spread.key)) continue;
-    const value = spread.of === 'context' ? facets[spread.key] : resource[spread.of];
-    if (value === undefined) continue;
-    spread.total -= count;
-    take(spread.values, value, count);
+    if (!Object.hasOwn(event.facets, spread.key)) continue;
+    spread.total--;
+    const value = event.facets[spread.key]!;
+    const left = (spread.values.get(value) ?? 0) - 1;
+    if (left > 0) spread.values.set(value, left);
+    else spread.values.delete(value);
   }
 }
 
 async function copyStates(source: Snapshot, target: Target, progress: Progress): Promise<void> {
   const announced = new Batches<string>((keys) => target.putAnnounced(keys));
   const states = new Batches<Parameters<Target['putStates']>[0][number]>((batch) => target.putStates(batch));
+  const notes = new Batches<{ id: string; note: string }>((batch) => target.putNotes(batch));
   const keys = new Batches<IssueKey>((batch) => target.putKeys(batch));
   let done = 0;
   for (const entry of source.issues()) {
@@ -35,9 +32,11 @@ async function copyStates(source: Snapshot, target: Target, progress: Progress):
     for (const key of entry.announced()) await announced.add(key);
     for (const key of entry.keys()) await keys.add(key);
     if (entry.chosen) await states.add({ id: entry.issue.id, ...entry.chosen });
+    if (entry.issue.note) await notes.add({ id: entry.issue.id, note: entry.issue.note });
   }
   await announced.flush();
   await states.flush();
+  await notes.flush();
   await keys.flush();
   await target.putMerges(source.merges());
   progress('issues', done, source.sizes.issues);
@@ -66,8 +65,11 @@ async function copyEvents(source: Snapshot, target: Target, progress: Progress):
       takeOut(history, event);
       await events.add(event);
     }
-    if (history.hours.size === 0) continue;
-    const rows = history.spreads.reduce((sum, { values }) => sum + values.size, history.hours.size);
+    if (history.cells.length === 0) continue;
+    const rows = history.spreads.reduce(
+      (sum, { values }) => sum + values.size,
+      history.cells.length + history.users.size,
+    );
     await expired.add({ ...history, issue: entry.issue }, rows * ROW_CHARACTERS);
   }
   await events.flush();

@@ -13,8 +13,8 @@ export interface ReceiverOptions extends ReadOptions {
   sink: Sink;
   /** Hears of every export that was refused, whole or in part. Senders seldom show that themselves. */
   onProblem?: (error: Error) => void;
-  /** Throws if a request with this `Authorization` may not send. */
-  authorize?: (authorization: string | undefined) => void;
+  /** Throws if a request with this `Authorization`, from this address, may not send. */
+  authorize?: (authorization: string | undefined, address: string | undefined) => void;
   /** The bytes that all requests may hold together. */
   budget?: number;
 }

@@ -49,7 +49,7 @@ async function call(exports: Exports, stream: ServerHttp2Stream, headers: Incomi
   try {
     const signal = CALLS.get(path);
     if (!signal) throw new WrongCall();
-    exports.authorize?.(headers.authorization);
+    exports.authorize?.(headers.authorization, stream.session?.socket.remoteAddress);
     if (!/^application\/grpc(\+proto)?(;|$)/i.test(type)) {
       throw new Unsupported({ header: 'Content-Type', value: type, expected: 'application/grpc' });
     }

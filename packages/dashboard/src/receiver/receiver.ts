@@ -28,7 +28,7 @@ export function createReceiver(exports: Exports): Hono<NodeEnv> {
 
   async function receive(c: Context<NodeEnv>, signal: Export['signal']): Promise<Response> {
     if (c.req.method !== 'POST') throw new WrongMethod();
-    authorize?.(c.req.header('Authorization'));
+    authorize?.(c.req.header('Authorization'), c.env.incoming.socket.remoteAddress);
     const value = c.req.header('Content-Type') ?? '';
     const encoding = encodingOf(value);
     if (!encoding) {

@@ -1,8 +1,10 @@
 import { NotFound, httpStatus, wrap } from '@tracefault/core';
 import { Hono } from 'hono';
 import { guardOrigin, strictHeaders } from '../access/guards.ts';
+import { basePath } from '../access/origins.ts';
 import { createApi, type ApiParts } from '../api/api.ts';
 import { problemResponse } from '../api/problem.ts';
+import { mcpRoutes } from '../mcp/routes.ts';
 import type { Exports } from '../receiver/exports.ts';
 import { createReceiver, type NodeEnv } from '../receiver/receiver.ts';
 import { pageRoutes } from './pages.ts';
@@ -15,13 +17,26 @@ export interface AppParts extends ApiParts {
   onProblem: (error: Error) => void;
 }
 
-/** OTLP, the API and the pages, for one port. */
+/** OTLP, the API, MCP and the pages, for one port. */
 export function createApp(parts: AppParts): Hono<NodeEnv> {
   const { health, access, exports, pages, onProblem } = parts;
   const receiver = createReceiver(exports);
 
+  const base = basePath(access.publicUrl);
+  const app = new Hono<NodeEnv>();
+
+  // A proxy may take the public path off, or leave it on. Bodies are read from the connection, and so need no copy.
+  if (base) {
+    app.all(`${base}/*`, ({ req, env }) => {
+      const url = new URL(req.url);
+      url.pathname = url.pathname.slice(base.length);
+      const request = new Request(url, { method: req.method, headers: req.raw.headers });
+      return app.fetch(request, env);
+    });
+  }
+
   // Senders and probes come before the guards: they use any name and origin, and can read nothing.
-  return new Hono<NodeEnv>()
+  return app
     .all('/v1/*', (c) => receiver.fetch(c.req.raw, c.env))
     .use(strictHeaders)
     .get('/healthz', async (c) => {
@@ -32,7 +47,8 @@ export function createApp(parts: AppParts): Hono<NodeEnv> {
     })
     .use(guardOrigin(access))
     .route('/api', createApi(parts))
-    .route('/', pageRoutes(pages))
+    .route('/mcp', mcpRoutes(parts))
+    .route('/', pageRoutes(pages, base))
     .notFound(({ req }) => {
       const hint = req.method === 'POST' ? '; OTLP goes to /v1/traces and /v1/logs' : '';
       return problemResponse(new NotFound(`there is no ${req.method} ${req.path}${hint}`));

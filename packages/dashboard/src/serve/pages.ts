@@ -6,13 +6,15 @@ import { getMimeType } from 'hono/utils/mime';
 import type { NodeEnv } from '../receiver/receiver.ts';
 
 /** The built pages. They hold no data, and include the form that asks for the token. */
-export function pageRoutes(directory: string): Hono<NodeEnv> {
+export function pageRoutes(directory: string, base: string): Hono<NodeEnv> {
   async function send(c: Context, name: string, caching: string): Promise<Response> {
     const content = await readFile(join(directory, name)).catch(() => {
       throw new NotFound(`the pages have no ${name}; reload, or in a checkout run "npm run build"`);
     });
+    // Every view has the one page, at any depth. Its script learns the public path from its own address.
+    const body = name === 'index.html' ? content.toString().replaceAll('"./assets/', `"${base}/assets/`) : content;
     const type = getMimeType(name) ?? 'application/octet-stream';
-    return c.body(content, 200, { 'Content-Type': type, 'Cache-Control': caching });
+    return c.body(body, 200, { 'Content-Type': type, 'Cache-Control': caching });
   }
 
   return new Hono<NodeEnv>()

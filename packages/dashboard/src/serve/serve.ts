@@ -1,6 +1,6 @@
 import { Invalid, wrap } from '@tracefault/core';
-import { checkSender, type Access } from '../access/guards.ts';
-import { isLoopback } from '../access/origins.ts';
+import { Gate } from '../access/gate.ts';
+import { isLoopback, type Access } from '../access/origins.ts';
 import { HealthMonitor } from '../api/health.ts';
 import type { ReadOptions } from '../events/records.ts';
 import { createGrouper } from '../ingest/grouper.ts';
@@ -12,6 +12,7 @@ import { createExports } from '../receiver/exports.ts';
 import { listenOnPorts, type Listeners, type Ports } from '../receiver/ports.ts';
 import type { Retention } from '../store/store.ts';
 import { createAnnouncer } from '../webhook/announcer.ts';
+import type { FormatName } from '../webhook/formats.ts';
 import { createApp } from './app.ts';
 import { openStore, type StoreChoice } from './open-store.ts';
 import { repeat } from './repeat.ts';
@@ -22,7 +23,10 @@ export interface ServeOptions extends Ports, StoreChoice, SinkOptions, ReadOptio
   access: Access;
   retention: Retention;
   webhook?: URL;
+  webhookFormat?: FormatName;
+  alertEnvironments?: string[];
   traceUrl?: string;
+  sourceUrl?: string;
   onProblem: (error: Error) => void;
 }
 
@@ -36,13 +40,14 @@ export async function startServer(options: ServeOptions): Promise<Listeners> {
   const remapper = new Remapper(store, maps, group, onProblem);
   const health = new HealthMonitor(store, onProblem);
   const keep = createSink(store, maps, group, options);
+  const gate = new Gate(access);
   const exports = createExports({
     sink: (batch) => health.watch('writing', keep(batch)),
-    authorize: (authorization) => checkSender(access, authorization),
+    authorize: (authorization, address) => gate.checkSender(authorization, address),
     allFailures: options.allFailures,
     onProblem,
   });
-  const app = createApp({ ...options, store, maps, remapper, health, exports });
+  const app = createApp({ ...options, store, maps, remapper, gate, health, exports });
   const listener = await listenOnPorts(app, exports, options).catch(async (error: unknown) => {
     await store.close();
     throw error;
@@ -60,6 +65,8 @@ export async function startServer(options: ServeOptions): Promise<Listeners> {
     webhook &&
     createAnnouncer(withMerges(store), {
       webhook,
+      format: options.webhookFormat,
+      environments: options.alertEnvironments,
       dashboardUrl,
       onProblem,
       onOutcome: (error) => health.note('alerts', error),

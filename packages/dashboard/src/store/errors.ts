@@ -1,4 +1,4 @@
-import { Unavailable } from '@tracefault/core';
+import { Conflict, Unavailable } from '@tracefault/core';
 
 /** The store could not do what was asked. Nothing of a failed write is kept, so it can be repeated. */
 export class StoreFailed extends Unavailable.extend('store.failed', {
@@ -21,4 +21,10 @@ export class NewerDatabase extends Unavailable.extend('store.newer_database', {
 export class CorruptDatabase extends Unavailable.extend('store.corrupt_database', {
   message: (c: { location: string }) =>
     `${c.location} is corrupt or not a tracefault database; restore it from a backup, or move it away to start empty`,
+}) {}
+
+/** What was to be erased can no longer be found, but its bytes are still on the disk. */
+export class NotYetErased extends Conflict.extend('store.not_yet_erased', {
+  message: (c: { location: string; reason: string }) =>
+    `the rows are deleted, but may still be in the file ${c.location}, since ${c.reason}; the next erasure that succeeds, of any value, removes them`,
 }) {}

@@ -6,44 +6,58 @@ export type ChosenState = 'open' | 'resolved' | 'muted';
 /** `regressed` is never stored: it is a resolved issue with an event whose own time is later than the resolving. */
 export type IssueState = ChosenState | 'regressed';
 
-/** A group of events. Its texts are its latest event's. */
-export interface Issue {
+/** What ends a chosen state by itself. */
+export interface Condition {
+  /** A mute ends at this time. */
+  until?: number;
+  /** A mute ends with this many occurrences more than `fromCount`. */
+  forEvents?: number;
+  fromCount?: number;
+  /** Events of these releases do not reopen a resolved issue. An empty text stands for events without one. */
+  releases?: string[];
+}
+
+/** A state as somebody chose it. */
+export interface Chosen {
+  state: ChosenState;
+  at: number;
+  condition?: Condition;
+}
+
+/** An issue without its texts, which is enough to filter and sort by. */
+export interface Outline {
   id: string;
+  service: string;
+  /** All occurrences ever, also those whose events are gone. */
+  count: number;
+  /** How many of those a sender only counted, so that their context and their users are unknown. */
+  countedOnly: number;
+  /** How many different users it has had, within 3%. */
+  users: number;
+  state: IssueState;
+  /** Absent once the state has ended. */
+  condition?: Condition;
+  firstSeen: number;
+  lastSeen: number;
+  /** The releases of its first and its latest event. */
+  firstRelease?: string;
+  lastRelease?: string;
+}
+
+/** What an issue shows of its latest event. */
+export interface Heading {
   /** The whole chain's message. */
   title: string;
   type: string;
   culprit?: string;
-  service: string;
   fingerprint: string;
   severity: Severity;
   handled?: boolean;
-  /** All occurrences ever, also those whose events are gone. */
-  count: number;
-  state: IssueState;
-  firstSeen: number;
-  lastSeen: number;
 }
 
-/** What narrows the list. An issue passes if any of its events does. */
-export interface IssueFilter {
-  /** Each must be in the title, type or culprit, in any case. */
-  words?: readonly string[];
-  /** Each must be among its events' facets, exactly. */
-  facets?: readonly (readonly [key: string, value: string])[];
-  service?: string;
-  environment?: string;
-  release?: string;
-  /** Whether it must be part of a merge, or of none. */
-  merged?: boolean;
-}
-
-/** One page of the list. Every order is descending. */
-export interface IssueQuery extends IssueFilter {
-  states?: readonly IssueState[];
-  sort: 'lastSeen' | 'firstSeen' | 'count';
-  limit: number;
-  /** Starts after this place, as an earlier page's `next` gave it. */
-  from?: Place;
+/** A group of events. */
+export interface Issue extends Outline, Heading {
+  note?: string;
 }
 
 /** A place in a sorted list: the sort's value, and the id that breaks ties. */
@@ -52,17 +66,11 @@ export interface Place {
   id: string;
 }
 
-/** Some items, and where the rest begin. */
-export interface Page<Item> {
-  items: Item[];
-  next?: Place;
-}
-
 /** The commonest values of one key in an issue's occurrences. */
 export interface Spread {
   of: 'release' | 'environment' | 'context';
   key: string;
-  /** How many occurrences have the key. */
+  /** How many occurrences are known to have the key. */
   total: number;
   /** How many different values there are. */
   distinct: number;
@@ -76,8 +84,10 @@ export interface Spread {
 export interface Alert {
   /** The same for one change, and different for every other. */
   key: string;
-  change: 'new' | 'regressed';
+  change: 'new' | 'regressed' | 'spike';
   issue: Issue;
+  /** For a spike: the occurrences of its hour so far, and those of a usual hour. */
+  rate?: { count: number; usual: number };
 }
 
 /** An issue's part in a merge. Its events stay its own, so that the merge can be undone. */
@@ -86,5 +96,5 @@ export interface Merge {
   /** The issue that stands for them all, which has a row like the others. Empty once it is undone. */
   into: string;
   /** The state that the merge has taken from it. */
-  before?: { state: ChosenState; at: number };
+  before?: Chosen;
 }

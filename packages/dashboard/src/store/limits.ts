@@ -6,6 +6,14 @@ export const DAY = 24 * HOUR;
 
 /** The bounds that every store keeps to. */
 export const LIMITS = {
+  /** How much of a key or a value is searched and tallied. */
+  facetBytes: 256,
+  /** The values and the words that an event is found by, for each of its sender, its bug and the rest. */
+  pairs: 256,
+  words: 128,
+  /** How many characters of a message are searched, and in how many of an issue's innermost layers for parts of words. */
+  searchedText: 2048,
+  searchedLayers: 8,
   /** Context keys tallied for one issue. */
   spreadKeys: 50,
   /** Values tallied for one context key of one issue. */

@@ -1,4 +1,5 @@
-import type { ErrorEvent } from '../events/batch.ts';
+import type { JsonObject } from '@tracefault/core';
+import type { ErrorEvent, Span } from '../events/batch.ts';
 
 /** What a source map is found by: `id:DEBUG_ID`, or `release:RELEASE:PATH` with a script's path. */
 export type MapKey = string;
@@ -22,10 +23,22 @@ export interface StoredEvent extends Omit<ErrorEvent, 'identified' | 'groupedAs'
   rank: number;
   /** The function and file in which it arose, for lists. */
   culprit?: string;
-  /** Its merged scalar context, as text: what `key:value` searches and spreads go by. */
+  /** Its merged scalar context, as text: what spreads go by. */
   facets: Record<string, string>;
+  /** The attributes of its span and of those around it in its service, as far as they have come. An inner span wins. */
+  spanAttributes?: JsonObject;
+  /** The span whose attributes it still lacks, where that is not its own. Empty once it lacks none. */
+  nextSpanId?: string;
   /** The source maps that would map more of its frames. */
   wantedMaps: MapKey[];
+}
+
+/** Names a span. */
+export type SpanKey = Pick<Span, 'traceId' | 'spanId'>;
+
+/** The span that an event waits for, if any. */
+export function awaitedSpan({ traceId, spanId, nextSpanId = spanId }: StoredEvent): SpanKey | undefined {
+  return traceId && nextSpanId ? { traceId, spanId: nextSpanId } : undefined;
 }
 
 /** Says which issue the errors with a key belong to. The first to name a key has it, until that issue is deleted. */

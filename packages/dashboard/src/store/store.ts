@@ -1,6 +1,7 @@
 import type { Span } from '../events/batch.ts';
-import type { Alert, ChosenState, Issue, IssueFilter, IssueQuery, IssueState, Merge, Page, Spread } from './issue.ts';
-import type { IssueKey, MapKey, StoredEvent, StoredMap } from './records.ts';
+import type { Erased, Erasure, EventFilter, LabelCount, ListedOutline, Match, WordFilter } from './filter.ts';
+import type { Alert, Chosen, Issue, Merge, Spread } from './issue.ts';
+import type { IssueKey, MapKey, SpanKey, StoredEvent, StoredMap } from './records.ts';
 
 /** How much is kept. */
 export interface Retention {
@@ -16,6 +17,8 @@ export interface Retention {
 export interface Pace {
   /** The pause between two runs of `expire`. */
   expireMs: number;
+  /** The pause between two looks at every issue's rate. */
+  spikesMs: number;
   /** The average pause between two appends of few records. */
   appendMs: number;
 }
@@ -36,10 +39,13 @@ export interface Store {
   /** Those of some keys that belong to an issue. */
   findKeys(keys: readonly string[]): Promise<IssueKey[]>;
 
-  listIssues(query: IssueQuery): Promise<Page<Issue>>;
-  /** How many issues of each state pass a filter. */
-  countIssues(filter: IssueFilter): Promise<Record<IssueState, number>>;
+  /** Every issue, in no order. */
+  listOutlines(filter?: WordFilter): Promise<ListedOutline[]>;
+  /** Those of some issues that exist, in no order. */
+  getIssues(ids: readonly string[]): Promise<Issue[]>;
   getIssue(id: string): Promise<Issue | undefined>;
+  /** The issues with an occurrence that passes a filter, among all or some. */
+  matchIssues(filter: EventFilter, ids?: readonly string[]): Promise<Match[]>;
   /** Those of some ids that have an issue. */
   findIssues(ids: readonly string[]): Promise<string[]>;
   /** How many issues of each service were first seen since a whole hour. */
@@ -50,12 +56,26 @@ export interface Store {
     from: number,
     stepMs: number,
     buckets: number,
+    filter?: EventFilter,
   ): Promise<Record<string, number[]>>;
-  /** How an issue's occurrences spread over releases, environments and context values. */
+  /** How the occurrences of some issues spread over environments and releases. */
+  countLabels(ids: readonly string[], filter?: EventFilter): Promise<LabelCount[]>;
+  /** How many different users each group of issues has had. With a filter, among its kept events that pass. */
+  countUsers(groups: readonly (readonly string[])[], filter?: EventFilter): Promise<number[]>;
+  /** How all of an issue's events spread over context values. */
   getSpread(id: string): Promise<Spread[]>;
+  /** The facets of the latest kept events of some issues that pass a filter. */
+  listFacets(ids: readonly string[], filter: EventFilter, limit: number): Promise<Record<string, string>[]>;
+  /** The releases that a service's issues have happened in. An empty text stands for none. */
+  listReleases(service: string): Promise<string[]>;
   /** The values that the list can be filtered by. */
   listChoices(): Promise<{ services: string[]; environments: string[]; releases: string[] }>;
-  setState(ids: readonly string[], state: ChosenState, at: number): Promise<void>;
+  /** Gives each of some issues a state. Ids without an issue are passed over. */
+  setStates(states: readonly (Chosen & { id: string })[]): Promise<void>;
+  /** An empty note takes it away. */
+  setNote(id: string, note: string): Promise<void>;
+  /** Deletes events with all that was made from them, and the spans of their traces, from the disk too. */
+  erase(what: Erasure): Promise<Erased>;
   listMerges(): Promise<Merge[]>;
   /** Replaces what is known of these issues' merges. */
   putMerges(merges: readonly Merge[]): Promise<void>;
@@ -63,11 +83,15 @@ export interface Store {
   /** The events of an issue, or of several, that are still kept. `from` starts after that event, in the given order. */
   listEvents(
     issueId: string | readonly string[],
-    query: { order: 'newest' | 'oldest'; limit: number; from?: Pick<StoredEvent, 'time' | 'id'> },
+    query: { order: 'newest' | 'oldest'; limit: number; from?: Pick<StoredEvent, 'time' | 'id'>; filter?: EventFilter },
   ): Promise<StoredEvent[]>;
   getEvent(id: string): Promise<StoredEvent | undefined>;
   /** A trace's spans and events, oldest first, and at most one more of each than `LIMITS` shows. */
   getTrace(traceId: string): Promise<{ spans: Span[]; events: StoredEvent[] }>;
+  /** Those of some spans that are stored. */
+  findSpans(keys: readonly SpanKey[]): Promise<Span[]>;
+  /** The events that wait for one of these spans. Any that came longer ago than spans wait may be left out. */
+  listEventsAwaiting(keys: readonly SpanKey[]): Promise<StoredEvent[]>;
 
   /** Keeps a source map under each of its keys, in place of any that was there. */
   putMap(map: StoredMap): Promise<void>;
@@ -75,8 +99,13 @@ export interface Store {
   /** Events that have one of `keys` in `wantedMaps`, in the order of their ids, from after the id `after`. */
   listEventsWanting(keys: readonly MapKey[], limit: number, after?: string): Promise<StoredEvent[]>;
 
-  /** The alerts for which `markAlerted` has not been called. Services take turns, each with its oldest first. */
-  listDueAlerts(limit: number, skippedServices?: readonly string[]): Promise<Alert[]>;
+  /**
+   * The new and regressed issues for which `markAlerted` has not been called. Services take turns, each with its oldest
+   * first. With `environments`, only what happened in those counts.
+   */
+  listDueAlerts(limit: number, skippedServices?: readonly string[], environments?: readonly string[]): Promise<Alert[]>;
+  /** Those of some keys for which `markAlerted` has been called. */
+  findAlerted(keys: readonly string[]): Promise<string[]>;
   /** Whether this process is the one to send an alert. Others are refused until `untilMs`, as far as the engine can tell. */
   claimAlert(key: string, untilMs: number): Promise<boolean>;
   markAlerted(keys: readonly string[]): Promise<void>;

@@ -1,26 +1,28 @@
 // What `tracefault migrate` needs of the store that it reads, and of the one that it writes.
 import type { Span } from '../events/batch.ts';
-import type { ChosenState, Issue, Merge, Spread } from './issue.ts';
+import type { Chosen, Issue, Merge } from './issue.ts';
 import type { IssueKey, StoredEvent, StoredMap } from './records.ts';
 
-/** How some occurrences of an issue are spread over time and over values. */
+/** What is known of an issue beyond its kept events. */
 export interface History {
-  /** Occurrences by hours since the epoch. */
-  hours: Map<number, number>;
-  spreads: { of: Spread['of']; key: string; total: number; capped: boolean; values: Map<string, number> }[];
+  /** The occurrences whose events are gone, by hour, environment and release. */
+  cells: { environment: string; release: string; count: number; first: number; last: number }[];
+  /** These three also hold the kept events' share, until it is taken out. */
+  countedOnly: number;
+  users: Set<number>;
+  spreads: { key: string; total: number; values: Map<string, number> }[];
 }
 
 /** An issue, with all that belongs to it. */
 export interface SourceIssue {
   issue: Issue;
   /** The state that somebody chose, and when. */
-  chosen?: { state: ChosenState; at: number };
+  chosen?: Chosen;
   /** How many of its events are still kept. */
   kept: number;
   /** The keys of the alerts that have been sent. */
   announced(): string[];
   keys(): IssueKey[];
-  /** Of all its occurrences, kept or not. */
   history(): History;
   events(): Iterable<StoredEvent>;
 }
@@ -56,7 +58,8 @@ export interface Held {
 /** A store that another is copied into. Every call is safe to repeat, and undoes nothing that was done there later. */
 export interface Target {
   putAnnounced(keys: readonly string[]): Promise<void>;
-  putStates(states: readonly ({ id: string } & NonNullable<SourceIssue['chosen']>)[]): Promise<void>;
+  putStates(states: readonly (Chosen & { id: string })[]): Promise<void>;
+  putNotes(notes: readonly { id: string; note: string }[]): Promise<void>;
   putKeys(keys: readonly IssueKey[]): Promise<void>;
   putMerges(merges: readonly Merge[]): Promise<void>;
   putMap(map: StoredMap): Promise<void>;

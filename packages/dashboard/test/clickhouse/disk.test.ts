@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { TABLES } from '../../src/store/clickhouse/database/tables.ts';
-import { add, DAY, event, found, HOUR, KEEP_ALL, kept, span, T, times } from '../store/records.ts';
+import { add, DAY, event, found, HOUR, KEEP_ALL, kept, span, spreadOf, T, times } from '../store/records.ts';
 import { clickhouse, inside, open } from './engine.ts';
 
 const count = async (db, rows) => (await db.rows(`SELECT count() AS n FROM ${rows}`))[0].n;
@@ -39,7 +39,7 @@ test('the messages and context of expired events leave every table, while their 
   const events = times(400, (n) => secret(n));
   await add(store, ...events);
   const answers = () =>
-    Promise.all([store.getIssue('a'), store.getSpread('a'), store.countOverTime(['a'], from, DAY, 31)]);
+    Promise.all([store.getIssue('a'), spreadOf(store, 'a'), store.countOverTime(['a'], from, DAY, 31)]);
   const before = await answers();
   async function onDisk(prefix) {
     const tables = await Promise.all(TABLES.map(({ name }) => db.rows(`SELECT * FROM ${name}`)));

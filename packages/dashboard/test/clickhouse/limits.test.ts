@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { createServer, request as send } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
-import { add, DAY, event, found, KEEP_ALL, kept, T, times } from '../store/records.ts';
+import { add, DAY, event, found, KEEP_ALL, kept, setState, states, T, times } from '../store/records.ts';
 import { clickhouse, inside, open } from './engine.ts';
 
 /** A database's URL behind a proxy. `change` gets each request's URL and body, and may return a status to refuse it with. */
@@ -35,12 +35,9 @@ test("no URL is longer than nginx's 8 KiB, however many errors and issues there 
   const events = old(3000);
   const ids = events.map(({ issueId }) => issueId);
   await add(store, ...events);
-  await store.setState(ids, 'resolved', T);
+  await setState(store, ids, 'resolved', T);
   await store.expire({ ...KEEP_ALL, days: 7 }, Date.now());
-  expect([await store.findIssues(ids), await store.countIssues({})]).toMatchObject([
-    { length: 3000 },
-    { resolved: 3000 },
-  ]);
+  expect([await store.findIssues(ids), await states(store, {})]).toMatchObject([{ length: 3000 }, { resolved: 3000 }]);
   await store.expire({ ...KEEP_ALL, issueDays: 8 }, Date.now());
   expect(await found(store)).toEqual([]);
 });

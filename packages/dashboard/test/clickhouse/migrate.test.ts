@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { openEmbeddedStore } from '../../src/store/embedded/index.ts';
 import { serve, tracefault } from '../serving.ts';
 import { scratchFolder } from '../store/folder.ts';
-import { DAY, HOUR, T, add, event, resource, span, times } from '../store/records.ts';
+import { add, DAY, event, HOUR, list, resource, setState, span, spreadOf, T, times } from '../store/records.ts';
 import { clickhouse, open } from './engine.ts';
 import { lineTo } from './line.ts';
 
@@ -39,8 +39,8 @@ async function usedStore(busy) {
   });
   await store.putMap({ keys: ['id:1', 'release:1:/app.js'], text: 'first', time: T });
   await store.putMap({ keys: ['release:1:/app.js'], text: 'second', time: T + 1 });
-  await store.setState(['muted'], 'muted', T + 1);
-  await store.setState(['resolved', 'regressed'], 'resolved', T + 1);
+  await setState(store, ['muted'], 'muted', T + 1);
+  await setState(store, ['resolved', 'regressed'], 'resolved', T + 1);
   await add(store, event('again', { issueId: 'regressed', time: T + 2 }));
   const alerts = await store.listDueAlerts(100);
   await store.markAlerted(alerts.filter(({ issue }) => issue.id !== 'due').map(({ key }) => key));
@@ -50,16 +50,16 @@ async function usedStore(busy) {
 
 /** All that a store tells. */
 async function contents(store) {
-  const list = async (filter) => (await store.listIssues({ sort: 'count', limit: 100, ...filter })).items;
-  const issues = await list();
+  const listed = async (filter) => (await list(store, { sort: 'count', limit: 100, ...filter })).issues;
+  const issues = await listed();
   const ids = issues.map(({ id }) => id);
   const each = (items, read) => Promise.all(items.map(read));
   return {
     issues,
     series: await store.countOverTime(ids, T - 61 * DAY, HOUR, 62 * 24),
-    spread: await store.getSpread('a'),
-    users: (await store.getSpread('users')).map(({ key, total, capped }) => ({ key, total, capped })),
-    staging: await list({ environment: 'staging' }),
+    spread: await spreadOf(store, 'a'),
+    users: (await spreadOf(store, 'users')).map(({ key, total, capped }) => ({ key, total, capped })),
+    staging: await listed({ environment: 'staging' }),
     choices: await store.listChoices(),
     events: await each(ids, (id) => store.listEvents(id, { order: 'oldest', limit: 200 })),
     traces: await each(['old0', 'old279', 'calm'], (id) => store.getTrace(id)),
@@ -103,7 +103,7 @@ test('what happened in the target since is left alone, but a count that differs 
   const url = clickhouse.database();
   await migrate(dir, url).ended;
   const copy = await open(url);
-  await copy.setState(['muted'], 'open', Date.now());
+  await setState(copy, ['muted'], 'open', Date.now());
   await copy.putMap({ keys: ['id:1'], text: 'newer', time: Date.now() });
   await add(copy, event('later', { issueId: 'busy', time: T + 5 }));
   expect(await migrate(dir, url).ended).toMatchObject({ status: 0 });

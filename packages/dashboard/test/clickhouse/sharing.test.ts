@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { append } from '../../src/store/clickhouse/write/append.ts';
-import { add, event, HOUR, KEEP_ALL, kept, resource, T, times } from '../store/records.ts';
+import { add, event, HOUR, KEEP_ALL, kept, list, resource, spreadOf, T, times } from '../store/records.ts';
 import { clickhouse, inside, open } from './engine.ts';
 
 /** Three stores that start at once on one new database. */
@@ -16,7 +16,7 @@ test('rival records that reach different stores at once count once, in the issue
     ...stores.flatMap((store, n) => [add(store, ...batch(n)), add(store, ...batch((n + 1) % 3))]),
     ...stores.map((store) => store.expire(KEEP_ALL, Date.now())),
   ]);
-  expect((await stores[0].listIssues({ sort: 'count', limit: 9 })).items).toMatchObject([{ id: 'rank2', count: 50 }]);
+  expect((await list(stores[0], { sort: 'count', limit: 9 })).issues).toMatchObject([{ id: 'rank2', count: 50 }]);
   expect(await kept(stores[1], 'rank0')).toEqual([]);
 });
 
@@ -55,7 +55,7 @@ test('an hour that was rolled up follows later changes, before and after it is r
   await store.expire(KEEP_ALL, Date.now());
   await add(store, event('2', { rank: 2, time: T + 1, message: 'moved', resource: resource({ release: '2' }) }));
   const answers = () =>
-    Promise.all([store.listIssues({ sort: 'count', limit: 9 }), store.getSpread('a'), store.listChoices()]);
+    Promise.all([list(store, { sort: 'count', limit: 9 }), spreadOf(store, 'a'), store.listChoices()]);
   const live = await answers();
   expect(live).toMatchObject([
     { items: [{ id: 'a', count: 2, title: 'moved' }] },

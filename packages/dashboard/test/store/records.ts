@@ -1,3 +1,7 @@
+import { labelSpreads } from '../../src/store/rules/spreads.ts';
+import { listIssues } from '../../src/triage/list.ts';
+import { formatPair } from '../../src/triage/parse-search.ts';
+
 export const HOUR = 3_600_000;
 export const DAY = 24 * HOUR;
 /** The start of the hour before this one. Stores may expire by their own clock, so tests stay near the present. */
@@ -47,9 +51,30 @@ export const times = (length, make) => Array.from({ length }, (_, index) => make
 /** Appends events as one batch. */
 export const add = (store, ...events) => store.append({ events, spans: [] });
 
+/** Gives issues a state. */
+export const setState = (store, ids, state, at, condition) =>
+  store.setStates(ids.map((id) => ({ id, state, at, condition })));
+
+/** A page of the list. `words` and `facets` are written as a search for exactly them. */
+export function list(store, { words = [], facets = [], ...query } = {}) {
+  const q = [
+    ...words.map((word) => `"${word.replace(/["\\]/g, '\\$&')}"`),
+    ...facets.map((facet) => formatPair(...facet)),
+  ];
+  return listIssues(store, { sort: 'lastSeen', limit: 100, q: q.join(' '), ...query });
+}
+
 /** The ids of the issues that a query finds. */
-export const found = async (store, query = {}) =>
-  (await store.listIssues({ sort: 'lastSeen', limit: 100, ...query })).items.map(({ id }) => id);
+export const found = async (store, query) => (await list(store, query)).issues.map(({ id }) => id);
+
+/** How many issues of each state pass a filter. */
+export const states = async (store, filter) => (await list(store, filter)).states;
+
+/** How an issue spreads over releases, environments and context. */
+export const spreadOf = async (store, id) => [
+  ...labelSpreads(await store.countLabels([id])),
+  ...(await store.getSpread(id)),
+];
 
 /** The ids of an issue's kept events, oldest first. */
 export const kept = async (store, issueId = 'a') =>

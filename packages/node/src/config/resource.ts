@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { hostname } from 'node:os';
+import { hostname, release } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { read, readText, safely } from '@tracefault/core/internal';
 import { type Attributes, SCOPE_NAME, SDK_VERSION, findTracerProvider } from '@tracefault/otel/internal';
@@ -7,6 +7,9 @@ import { findDeployment } from './deployment.ts';
 import type { InitOptions } from './options.ts';
 import { type Setting, entriesOf, splitEntry } from './setting.ts';
 import type { Variables } from './variables.ts';
+
+/** Where OpenTelemetry's name differs from Node's. */
+const OS_TYPES: Partial<Record<NodeJS.Platform, string>> = { win32: 'windows', sunos: 'solaris' };
 
 /**
  * What describes this process. Later wins: what is detected, the variables, the app's provider, the options.
@@ -18,6 +21,8 @@ export function resolveResource(options: InitOptions, variables: Variables, find
   const entries = [
     ['service.name', app.name],
     ['host.name', hostname()],
+    ['os.type', OS_TYPES[process.platform] ?? process.platform],
+    ['os.version', release()],
     ['process.pid', process.pid],
     ['process.runtime.name', 'nodejs'],
     ['process.runtime.version', process.versions.node],

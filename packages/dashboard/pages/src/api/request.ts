@@ -1,3 +1,5 @@
+import { BASE } from './base.ts';
+
 /** Why a request failed. Its status is 0 if no answer came. */
 export class RequestFailed extends Error {
   constructor(
@@ -14,7 +16,7 @@ export const SIGNED_OUT = 'tracefault:signed-out';
 /** Calls the API, and rejects with the server's own explanation. */
 export async function request<Answer>(path: string, method = 'GET', body?: object): Promise<Answer> {
   const headers = body && { 'content-type': 'application/json' };
-  const response = await fetch(`/api${path}`, { method, headers, body: JSON.stringify(body) }).catch(() => {
+  const response = await fetch(`${BASE}/api${path}`, { method, headers, body: JSON.stringify(body) }).catch(() => {
     throw new RequestFailed('The server did not answer. Check that tracefault serve is running.', 0);
   });
   const answer: unknown = await response.json().catch(() => undefined);

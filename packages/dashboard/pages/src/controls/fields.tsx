@@ -9,7 +9,7 @@ export function Fields({
   list,
 }: {
   of?: JsonObject;
-  facets?: Record<string, string>;
+  facets?: JsonObject;
   list?: boolean;
 }): VNode | null {
   const entries = Object.entries(of);

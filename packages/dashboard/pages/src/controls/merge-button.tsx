@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { request } from '../api/request.ts';
+import { useAction } from '../api/use-action.ts';
+import { Problem } from './problem.tsx';
 
 interface Props {
   action: 'merge' | 'unmerge';
@@ -11,24 +12,13 @@ interface Props {
 
 /** Merges issues, or undoes a merge. */
 export function MergeButton({ action, ids, label, onChanged }: Props): VNode {
-  const [problem, setProblem] = useState('');
-  async function change(): Promise<void> {
-    try {
-      await request(`/issues/${action}`, 'POST', { ids });
-      setProblem('');
-      onChanged();
-    } catch (error) {
-      setProblem(`The change failed. ${(error as Error).message}`);
-    }
-  }
+  const change = useAction();
   return (
     <>
-      <button onClick={() => void change()}>{label}</button>
-      {problem && (
-        <span role="alert" class="danger">
-          {problem}
-        </span>
-      )}
+      <button onClick={() => void change.run(() => request(`/issues/${action}`, 'POST', { ids }).then(onChanged))}>
+        {label}
+      </button>
+      <Problem of={change} />
     </>
   );
 }

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { Loading } from '../api/use-api.ts';
+import { HOME } from '../navigation/links.ts';
 import { Notice } from './notice.tsx';
 
 /** A placeholder while something loads, or why it did not. */
@@ -27,7 +28,7 @@ export function Pending({
       <p role="alert">{error.message}</p>
       <div class="row">
         <button onClick={reload}>Try again</button>
-        <a href="/">Back to the issues</a>
+        <a href={HOME}>Back to the issues</a>
       </div>
     </Notice>
   );

@@ -1,41 +1,62 @@
-import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import type { ComponentChildren, VNode } from 'preact';
 import { request } from '../api/request.ts';
-import type { ApiIssue, ChosenState } from '../api/shapes.ts';
+import type { ApiIssue } from '../api/shapes.ts';
+import { useAction } from '../api/use-action.ts';
+import { Menu } from './menu.tsx';
+import { Problem } from './problem.tsx';
 
 const ACTIONS = [
   ['resolved', 'Resolve'],
   ['muted', 'Mute'],
   ['open', 'Reopen'],
 ] as const;
+const MORE = {
+  'Resolve in the next release': { state: 'resolved', inNextRelease: true },
+  'Mute for 1 hour': { state: 'muted', until: '1h' },
+  'Mute for 1 day': { state: 'muted', until: '1d' },
+  'Mute for 1 week': { state: 'muted', until: '1w' },
+  'Mute for 10 more events': { state: 'muted', forEvents: 10 },
+  'Mute for 100 more events': { state: 'muted', forEvents: 100 },
+  'Mute for 1,000 more events': { state: 'muted', forEvents: 1000 },
+};
 const IDS_PER_REQUEST = 100;
 
+interface Props {
+  issues: ApiIssue[];
+  onChanged: () => void;
+  /** Further buttons for the menu. */
+  children?: ComponentChildren;
+}
+
 /** Resolves, mutes or reopens issues, offering only what would change one. */
-export function StateButtons({ issues, onChanged }: { issues: ApiIssue[]; onChanged: () => void }): VNode {
-  const [problem, setProblem] = useState('');
-  async function change(state: ChosenState): Promise<void> {
+export function StateButtons({ issues, onChanged, children }: Props): VNode {
+  const action = useAction();
+  async function change(body: object): Promise<void> {
     const ids = issues.map(({ id }) => id);
-    try {
-      while (ids.length > 0) await request('/issues', 'PATCH', { ids: ids.splice(0, IDS_PER_REQUEST), state });
-      setProblem('');
-      onChanged();
-    } catch (error) {
-      setProblem(`The change failed. ${(error as Error).message}`);
-    }
+    while (ids.length > 0) await request('/issues', 'PATCH', { ids: ids.splice(0, IDS_PER_REQUEST), ...body });
+    onChanged();
   }
-  const offered = ACTIONS.filter(([to]) => issues.some(({ state }) => (state === 'regressed' ? 'open' : state) !== to));
+  const isPlainly = (to: string, { state, inNextRelease, until, forEvents }: ApiIssue): boolean =>
+    (state === 'regressed' ? 'open' : state) === to && !(inNextRelease ?? until ?? forEvents);
+  const offered = ACTIONS.filter(([to]) => issues.some((issue) => !isPlainly(to, issue)));
   return (
-    <div class="row">
+    <div class="row actions">
       {offered.map(([state, label]) => (
-        <button class={state === 'resolved' ? 'primary' : ''} onClick={() => void change(state)}>
+        <button
+          key={state}
+          class={state === 'resolved' ? 'primary' : ''}
+          onClick={() => void action.run(() => change({ state }))}
+        >
           {label}
         </button>
       ))}
-      {problem && (
-        <span role="alert" class="danger">
-          {problem}
-        </span>
-      )}
+      <Menu key="menu" label="More">
+        {Object.entries(MORE).map(([label, body]) => (
+          <button onClick={() => void action.run(() => change(body))}>{label}</button>
+        ))}
+        {children}
+      </Menu>
+      <Problem of={action} />
     </div>
   );
 }

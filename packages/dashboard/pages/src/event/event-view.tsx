@@ -1,5 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
+import { toMarkdown } from '../../../src/views/markdown.ts';
+import { platformNames } from '../../../src/views/wording.ts';
 import type { EventDetail } from '../api/shapes.ts';
 import { useApi } from '../api/use-api.ts';
 import { CopyButton } from '../controls/copy-button.tsx';
@@ -9,14 +11,23 @@ import { issueLink, traceLink } from '../navigation/links.ts';
 import { Breadcrumbs } from './breadcrumbs.tsx';
 import { CauseTree } from './cause-tree.tsx';
 import { Grouping } from './grouping.tsx';
-import { toMarkdown } from './markdown.ts';
 import { Omissions } from './omissions.tsx';
 import { RequestLine } from './request-line.tsx';
+import { SourceLinks, createSourceLinker } from './source-link.ts';
 import { Stepper } from './stepper.tsx';
 
+interface Props {
+  id: string;
+  count: number;
+  /** What its neighbours must pass. */
+  filter: URLSearchParams;
+  sourceUrl?: string | null;
+  onLatest: () => void;
+}
+
 /** One occurrence, in full. When the issue's `count` changes, it looks for new neighbours. */
-export function EventView({ id, count, onLatest }: { id: string; count: number; onLatest: () => void }): VNode {
-  const loading = useApi<EventDetail>(`/events/${encodeURIComponent(id)}`);
+export function EventView({ id, count, filter, sourceUrl, onLatest }: Props): VNode {
+  const loading = useApi<EventDetail>(`/events/${encodeURIComponent(id)}?${filter.toString()}`);
   const event = loading.data;
   useEffect(() => {
     if (event) loading.reload();
@@ -35,13 +46,20 @@ export function EventView({ id, count, onLatest }: { id: string; count: number; 
                 new Date(event.time).toLocaleString(),
                 resource.release,
                 resource.environment,
-                event.count > 1 && `stands for ${event.count}`,
+                event.count > 1 && `${(event.count - 1).toLocaleString('en')} more were only counted`,
               ]
                 .filter(Boolean)
                 .join(' · ')}
             </span>
           </div>
           <Stepper event={event} onLatest={onLatest} />
+        </div>
+        <div class="row platform">
+          {platformNames(event.platform).map((name) => (
+            <span key={name} class="badge">
+              {name}
+            </span>
+          ))}
         </div>
         {event.body && (
           <>
@@ -67,7 +85,9 @@ export function EventView({ id, count, onLatest }: { id: string; count: number; 
       </section>
       <section class="card" key={event.id}>
         <h2>Cause tree</h2>
-        <CauseTree layers={report.layers} facets={event.facets} />
+        <SourceLinks.Provider value={createSourceLinker(sourceUrl, event)}>
+          <CauseTree layers={report.layers} facets={event.facets} />
+        </SourceLinks.Provider>
         {event.stacktrace && (
           <>
             <h3>Stack text, as it came</h3>
@@ -82,8 +102,14 @@ export function EventView({ id, count, onLatest }: { id: string; count: number; 
         <h2>Sender</h2>
         <details>
           <summary>Event id and resource attributes</summary>
-          <Fields list of={{ 'event id': event.id, ...resource.attributes }} />
+          <Fields list of={{ 'event id': event.id, ...resource.attributes }} facets={resource.attributes} />
         </details>
+        {event.spanAttributes && (
+          <details>
+            <summary>Span attributes</summary>
+            <Fields list of={event.spanAttributes} facets={event.spanAttributes} />
+          </details>
+        )}
       </section>
     </>
   );

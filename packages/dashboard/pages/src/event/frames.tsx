@@ -1,7 +1,9 @@
 import type { Frame } from '@tracefault/core';
-import type { VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
+import { useContext } from 'preact/hooks';
 import { counted } from '../text/quantities.ts';
-import { position } from './wording.ts';
+import { position } from '../../../src/views/wording.ts';
+import { SourceLinks } from './source-link.ts';
 
 /** A stack, with each run of library frames folded. With `open`, the app's innermost source lines show. */
 export function Frames({ frames, open }: { frames: Frame[]; open: boolean }): VNode {
@@ -47,11 +49,36 @@ function FrameView({ frame, open }: { frame: Frame; open: boolean }): VNode {
       )}
     </>
   );
-  if (!frame.source) return <div class="call">{call}</div>;
-  const { before, line, after } = frame.source;
+  const href = useContext(SourceLinks)(frame);
+  // Beside the summary, since a link within one cannot be reached by every reader.
+  return (
+    <div class={href ? 'frame linked' : 'frame'}>
+      {frame.source ? (
+        <SourceLines frame={frame} open={open}>
+          {call}
+        </SourceLines>
+      ) : (
+        <div class="call">{call}</div>
+      )}
+      {href && (
+        <a
+          href={href}
+          target={/^https?:/.test(href) ? '_blank' : undefined}
+          rel="noreferrer"
+          aria-label={`Open ${position(frame)}`}
+        >
+          Open
+        </a>
+      )}
+    </div>
+  );
+}
+
+function SourceLines({ frame, open, children }: { frame: Frame; open: boolean; children: ComponentChildren }): VNode {
+  const { before, line, after } = frame.source!;
   return (
     <details open={open}>
-      <summary>{call}</summary>
+      <summary>{children}</summary>
       <div class="source" tabIndex={0}>
         {[...before, line, ...after].map((text, index) => (
           <div aria-current={index === before.length ? 'true' : undefined}>

@@ -3,7 +3,7 @@ import type { VNode } from 'preact';
 import { Fields } from '../controls/fields.tsx';
 import { counted } from '../text/quantities.ts';
 import { Frames } from './frames.tsx';
-import { layerName, relationOf } from './wording.ts';
+import { layerName, relationOf } from '../../../src/views/wording.ts';
 
 interface Props {
   layer: Layer;

@@ -2,9 +2,9 @@ import type { VNode } from 'preact';
 import type { ApiEvent, Trace } from '../api/shapes.ts';
 import { useApi } from '../api/use-api.ts';
 import { issueLink } from '../navigation/links.ts';
-import { layOut } from '../trace/layout.ts';
+import { layOut } from '../../../src/views/layout.ts';
 
-/** The request that led to an event, and the error that came first in it, if that is another. */
+/** The request that led to an event, and the error that came first in it, if that is another bug. */
 export function RequestLine({ event, traceId }: { event: ApiEvent; traceId: string }): VNode {
   const { data } = useApi<Trace>(`/traces/${encodeURIComponent(traceId)}`);
   const { rows, firstFailure: first } = layOut(data ?? { spans: [], events: [] });
@@ -15,7 +15,7 @@ export function RequestLine({ event, traceId }: { event: ApiEvent; traceId: stri
           During <strong>{rows[0].span.name}</strong>.{' '}
         </>
       )}
-      {first && first.id !== event.id && (
+      {first && first.issueId !== event.issueId && (
         <>
           The first failure was{' '}
           <a href={issueLink(first.issueId, first.id)}>

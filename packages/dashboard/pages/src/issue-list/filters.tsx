@@ -5,6 +5,7 @@ import { Choice } from '../controls/choice.tsx';
 import { here } from '../navigation/links.ts';
 import { navigate } from '../navigation/location.ts';
 import { useKeys } from '../navigation/use-keys.ts';
+import { TimeFilter } from './time-filter.tsx';
 
 const FILTERS = [
   ['service', 'Service', 'services'],
@@ -15,6 +16,7 @@ const SORTS: [string, string][] = [
   ['', 'Last seen'],
   ['firstSeen', 'Newest'],
   ['count', 'Most events'],
+  ['users', 'Most users'],
 ];
 
 /** The search box, the filters and the order. */
@@ -27,6 +29,10 @@ export function Filters({ query, overview }: { query: URLSearchParams; overview?
   }, [words]);
   useKeys({ '/': () => box.current?.focus() });
   const apply = (changes = {}): void => navigate(here({ q: box.current!.value.trim(), cursor: null, ...changes }));
+  // One list of releases serves both questions: what happened in a release, and what began in it.
+  const isFirstRelease = query.has('firstRelease') && !query.has('release');
+  const nameOf = (name: string): string => (name === 'release' && isFirstRelease ? 'firstRelease' : name);
+  const release = query.get(nameOf('release'));
 
   return (
     <form
@@ -41,7 +47,7 @@ export function Filters({ query, overview }: { query: URLSearchParams; overview?
         ref={box}
         type="search"
         aria-label="Search issues"
-        placeholder="Search words, or context such as userId:42"
+        placeholder="Words, userId:42, -service:noisy, or a trace or error id"
         onInput={(event) => {
           if (words && !event.currentTarget.value) apply();
         }}
@@ -50,14 +56,27 @@ export function Filters({ query, overview }: { query: URLSearchParams; overview?
         <Choice
           key={name}
           label={label}
-          value={query.get(name) ?? ''}
-          onChoose={(value) => apply({ [name]: value })}
+          value={query.get(nameOf(name)) ?? ''}
+          onChoose={(value) => apply({ [nameOf(name)]: value })}
           options={[
             ['', `All ${known}`],
             ...(overview?.[known] ?? []).map((value): [string, string] => [value, value]),
           ]}
         />
       ))}
+      {release && (
+        <label class="row">
+          <input
+            type="checkbox"
+            checked={isFirstRelease}
+            onChange={() =>
+              apply(isFirstRelease ? { release, firstRelease: null } : { release: null, firstRelease: release })
+            }
+          />
+          New in this release
+        </label>
+      )}
+      <TimeFilter query={query} onChange={apply} />
       <Choice label="Sort by" value={query.get('sort') ?? ''} options={SORTS} onChoose={(sort) => apply({ sort })} />
     </form>
   );

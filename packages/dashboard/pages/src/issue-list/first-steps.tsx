@@ -1,13 +1,15 @@
 import type { VNode } from 'preact';
+import { BASE } from '../api/base.ts';
 import { CopyButton } from '../controls/copy-button.tsx';
 
 /** What to paste into an app, shown until its first error arrives. */
 export function FirstSteps({ needsKey }: { needsKey?: boolean }): VNode {
+  const endpoint = location.origin + BASE;
   const headers = needsKey ? `, headers: { authorization: 'Bearer INGEST_KEY' }` : '';
   const app = (sdk: string, service: string): string =>
-    `import { capture, init } from '@tracefault/${sdk}';\n\ninit({ service: '${service}', endpoint: '${location.origin}'${headers} });\ncapture(new Error('Hello, tracefault'));`;
+    `import { capture, init } from '@tracefault/${sdk}';\n\ninit({ service: '${service}', endpoint: '${endpoint}'${headers} });\ncapture(new Error('Hello, tracefault'));`;
   const variables = [
-    `export OTEL_EXPORTER_OTLP_ENDPOINT=${location.origin}`,
+    `export OTEL_EXPORTER_OTLP_ENDPOINT=${endpoint}`,
     'export OTEL_EXPORTER_OTLP_PROTOCOL=http/protobuf',
   ];
   if (needsKey) variables.push('export OTEL_EXPORTER_OTLP_HEADERS=authorization=Bearer%20INGEST_KEY');

@@ -1,16 +1,18 @@
 import type { VNode } from 'preact';
+import { useLayoutEffect } from 'preact/hooks';
+import { parsePair } from '../../../src/triage/parse-search.ts';
 import type { IssueList, Overview } from '../api/shapes.ts';
 import { LIVE_MS, useApi } from '../api/use-api.ts';
 import { Notice } from '../controls/notice.tsx';
 import { Pending } from '../controls/pending.tsx';
-import { here } from '../navigation/links.ts';
+import { FILTERS, filterOf, here, issueLink, listLink, traceLink } from '../navigation/links.ts';
+import { navigate } from '../navigation/location.ts';
 import { useTitle } from '../navigation/use-title.ts';
+import { EraseMatches } from './erase-matches.tsx';
 import { Filters } from './filters.tsx';
 import { FirstSteps } from './first-steps.tsx';
 import { IssueTable } from './issue-table.tsx';
 import { StateTabs } from './state-tabs.tsx';
-
-const FILTERS = ['q', 'service', 'environment', 'release'];
 
 interface Props {
   query: URLSearchParams;
@@ -25,9 +27,16 @@ export function IssueListPage({ query, overview, isStoring }: Props): VNode {
   if (state !== 'all') asked.set('state', state);
   const list = useApi<IssueList>(`/issues?${asked.toString()}`, LIVE_MS);
   const { data, error, stale } = list;
-  const filtered = FILTERS.some((name) => query.get(name));
+  const filter = filterOf(query);
+  const filtered = filter.size > 0;
+  const q = query.get('q') ?? '';
   const status = isStoring ? 'Live' : 'Not storing';
   useTitle('Issues');
+
+  const found = stale ? undefined : data?.found;
+  useLayoutEffect(() => {
+    if (found) navigate(found.issueId ? issueLink(found.issueId, found.eventId) : traceLink(found.traceId!), true);
+  }, [found]);
 
   const isEmpty = data && !stale && !Object.values(data.states).some(Boolean);
   if (isEmpty && !filtered) return <FirstSteps needsKey={overview?.ingestKey} />;
@@ -35,15 +44,16 @@ export function IssueListPage({ query, overview, isStoring }: Props): VNode {
   const results = (): VNode => {
     if (!data || stale) return <Pending of={list} what="list" />;
     if (data.issues.length > 0)
-      return <IssueTable key={asked.toString()} latest={data.issues} onChanged={list.reload} />;
+      return <IssueTable key={asked.toString()} latest={data.issues} filter={filter} onChanged={list.reload} />;
     return (
       <Notice title={filtered ? 'No issues match' : `No ${state === 'all' ? 'more' : state} issues`}>
         {filtered ? (
           <>
             <p>
-              Words are looked for in titles. <code>key:value</code> must match a context value exactly.
+              <code>key:value</code> must match exactly. An id finds nothing once its event has expired, or if that was
+              only counted during a storm.
             </p>
-            <a href={`/?state=${encodeURIComponent(state)}`}>Clear the filters</a>
+            <a href={listLink({ state })}>Clear the filters</a>
           </>
         ) : (
           <p>They will appear here as they happen.</p>
@@ -69,6 +79,7 @@ export function IssueListPage({ query, overview, isStoring }: Props): VNode {
         <span class="quiet keys">
           <kbd>/</kbd> search <kbd>j</kbd> <kbd>k</kbd> move <kbd>x</kbd> select <kbd>Enter</kbd> open
         </span>
+        {parsePair(q) && <EraseMatches key={q} q={q} onErased={list.reload} />}
         <nav class="row" aria-label="Pages" onClick={() => scrollTo(0, 0)}>
           {query.has('cursor') && (
             <a class="button" href={here({ cursor: null })}>

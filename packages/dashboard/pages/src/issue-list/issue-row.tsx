@@ -8,12 +8,16 @@ import { Sparkline } from './sparkline.tsx';
 
 interface Props {
   issue: IssueList['issues'][number];
+  filter: URLSearchParams;
+  /** The most events that any issue of the page has in an hour. */
+  busiest: number;
   selected: boolean;
   onSelect: (selected: boolean) => void;
 }
 
-/** One issue: what broke, where, how often and when. */
-export function IssueRow({ issue, selected, onSelect }: Props): VNode {
+/** One issue: what broke, where, how often and when. Its figures follow the filter. */
+export function IssueRow({ issue, filter, busiest, selected, onSelect }: Props): VNode {
+  const { count, firstSeen, lastSeen, users = issue.users } = issue.matched ?? issue;
   return (
     <li class="issue-row">
       <input
@@ -23,23 +27,33 @@ export function IssueRow({ issue, selected, onSelect }: Props): VNode {
         onChange={(event) => onSelect(event.currentTarget.checked)}
       />
       <div>
-        <a href={issueLink(issue.id)}>
+        <a href={issueLink(issue.id, filter)}>
           <strong>{issue.type}</strong> {issue.title}
         </a>
         <div class="row quiet">
           <Badges issue={issue} />
           <span class="badge">{issue.service}</span>
+          {issue.note && (
+            <span class="badge" title={issue.note}>
+              note
+            </span>
+          )}
           {issue.culprit && <code>{issue.culprit}</code>}
         </div>
       </div>
-      <Sparkline counts={issue.trend} />
-      <strong class="number" title={counted(issue.count, 'event')}>
-        {compact(issue.count)}
-      </strong>
+      <Sparkline counts={issue.trend} busiest={busiest} />
+      <div class="number">
+        <strong title={counted(count, 'event')}>{compact(count)}</strong>
+        {count < issue.count && <div class="quiet">of {compact(issue.count)}</div>}
+      </div>
+      <div class="number users" title={users > 0 ? counted(users, 'user') : 'No event names a user'}>
+        {users > 0 && `${issue.countedOnly > 0 ? '≥ ' : ''}${compact(users)}`}
+        {users > 0 && <span class="narrow"> {users === 1 ? 'user' : 'users'}</span>}
+      </div>
       <div class="number seen">
-        <Time at={issue.lastSeen} />
+        <Time at={lastSeen} />
         <div class="quiet">
-          began <Time at={issue.firstSeen} />
+          began <Time at={firstSeen} />
         </div>
       </div>
     </li>

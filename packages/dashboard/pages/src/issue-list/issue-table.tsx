@@ -9,8 +9,14 @@ import { IssueRow } from './issue-row.tsx';
 
 type Issues = IssueList['issues'];
 
+interface Props {
+  latest: Issues;
+  filter: URLSearchParams;
+  onChanged: () => void;
+}
+
 /** The rows. While the reader points at, focuses or selects one, they keep their places and only their numbers change. */
-export function IssueTable({ latest, onChanged }: { latest: Issues; onChanged: () => void }): VNode {
+export function IssueTable({ latest, filter, onChanged }: Props): VNode {
   const [selected, setSelected] = useState<string[]>([]);
   const body = useRef<HTMLUListElement>(null);
   const shown = useRef<Issues>([]);
@@ -22,6 +28,11 @@ export function IssueTable({ latest, onChanged }: { latest: Issues; onChanged: (
   shown.current = issues;
   const waiting = latest.filter(({ id }) => !issues.some((issue) => issue.id === id)).length;
   const chosen = issues.filter(({ id }) => selected.includes(id));
+  const busiest = Math.max(...issues.flatMap(({ trend }) => trend));
+  // Unless the list is sorted by them, the users are those of all of an issue's events.
+  const hasAllUsers = issues.some(
+    ({ matched, count }) => matched && matched.users === undefined && matched.count < count,
+  );
 
   function release(): void {
     shown.current = [];
@@ -58,6 +69,7 @@ export function IssueTable({ latest, onChanged }: { latest: Issues; onChanged: (
         </div>
         <span class="trend">24 hours</span>
         <span class="number">Events</span>
+        <span class="number users">{hasAllUsers ? 'All users' : 'Users'}</span>
         <span class="number seen">Last seen</span>
       </div>
       <ul ref={body}>
@@ -65,6 +77,8 @@ export function IssueTable({ latest, onChanged }: { latest: Issues; onChanged: (
           <IssueRow
             key={issue.id}
             issue={issue}
+            filter={filter}
+            busiest={busiest}
             selected={selected.includes(issue.id)}
             onSelect={(on) => setSelected((ids) => (on ? [...ids, issue.id] : ids.filter((id) => id !== issue.id)))}
           />

@@ -1,9 +1,12 @@
 import type { VNode } from 'preact';
 import { counted } from '../text/quantities.ts';
 
-/** A day's events, a bar an hour. */
-export function Sparkline({ counts }: { counts: number[] }): VNode {
-  const most = Math.max(1, ...counts);
+/** On a quiet page too, a few events are a low bar. */
+const LEAST_SCALE = 100;
+
+/** A day's events, a bar an hour. All rows share one scale, by square roots so that a storm flattens no other. */
+export function Sparkline({ counts, busiest }: { counts: number[]; busiest: number }): VNode {
+  const most = Math.max(LEAST_SCALE, busiest);
   const total = counts.reduce((sum, count) => sum + count, 0);
   return (
     <svg
@@ -13,7 +16,7 @@ export function Sparkline({ counts }: { counts: number[] }): VNode {
       aria-label={`${counted(total, 'event')} in 24 hours`}
     >
       {counts.map((count, hour) => {
-        const height = count ? 3 + (25 * count) / most : 1;
+        const height = count ? 2 + 26 * Math.sqrt(count / most) : 1;
         return (
           <rect
             key={hour}

@@ -1,18 +1,23 @@
 import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import type { EventList, IssueDetail } from '../api/shapes.ts';
 import { LIVE_MS, useApi } from '../api/use-api.ts';
 import { Badges } from '../controls/badges.tsx';
 import { Choice } from '../controls/choice.tsx';
+import { EraseDialog } from '../controls/erase-dialog.tsx';
 import { Notice } from '../controls/notice.tsx';
 import { Pending } from '../controls/pending.tsx';
 import { StateButtons } from '../controls/state-buttons.tsx';
-import { Time } from '../controls/time.tsx';
 import { EventView } from '../event/event-view.tsx';
-import { here, listLink } from '../navigation/links.ts';
+import { HOME, filterOf, here, listLink } from '../navigation/links.ts';
 import { navigate } from '../navigation/location.ts';
 import { useTitle } from '../navigation/use-title.ts';
+import { counted } from '../text/quantities.ts';
 import { Chart } from './chart.tsx';
+import { Figures } from './figures.tsx';
+import { FilterLine } from './filter-line.tsx';
 import { MergedParts } from './merged-parts.tsx';
+import { Note } from './note.tsx';
 import { Spreads } from './spreads.tsx';
 
 const RANGES: [string, string][] = [
@@ -21,12 +26,28 @@ const RANGES: [string, string][] = [
   ['30d', '30 days'],
 ];
 
-/** One issue. Its numbers are live, and the event that is being read stays put. */
-export function IssuePage({ id, query }: { id: string; query: URLSearchParams }): VNode {
-  const range = query.get('range') ?? '24h';
+/** The shortest range that holds the start of a filter's time. */
+function rangeFor(since: string | null): string {
+  const days = Number(/^(\d+)d$/.exec(since ?? '')?.[1] ?? (Date.now() - Date.parse(since ?? '')) / 86_400_000);
+  if (days > 7) return '30d';
+  return days > 1 ? '7d' : '24h';
+}
+
+interface Props {
+  id: string;
+  query: URLSearchParams;
+  sourceUrl?: string | null;
+}
+
+/** One issue, as far as it passes the filter. Its numbers are live, and the event that is being read stays put. */
+export function IssuePage({ id, query, sourceUrl }: Props): VNode {
+  const [isErasing, setIsErasing] = useState(false);
+  const filter = filterOf(query);
+  const range = query.get('range') ?? rangeFor(filter.get('since'));
   const wanted = query.get('event') ?? 'newest';
-  const detail = useApi<IssueDetail>(`/issues/${id}?range=${encodeURIComponent(range)}`, LIVE_MS);
-  const end = useApi<EventList>(`/issues/${id}/events?limit=1&order=${wanted === 'oldest' ? wanted : 'newest'}`);
+  const order = wanted === 'oldest' ? wanted : 'newest';
+  const detail = useApi<IssueDetail>(`/issues/${id}?range=${encodeURIComponent(range)}&${filter.toString()}`, LIVE_MS);
+  const end = useApi<EventList>(`/issues/${id}/events?limit=1&order=${order}&${filter.toString()}`);
   const eventId = wanted === 'newest' || wanted === 'oldest' ? end.data?.events[0]?.id : wanted;
   const issue = detail.data;
   useTitle(issue?.title ?? 'Issue');
@@ -37,11 +58,11 @@ export function IssuePage({ id, query }: { id: string; query: URLSearchParams })
     end.reload();
   };
   const event = (): VNode => {
-    if (eventId) return <EventView id={eventId} count={issue.count} onLatest={end.reload} />;
+    if (eventId) return <EventView id={eventId} {...{ filter, sourceUrl }} count={issue.count} onLatest={end.reload} />;
     if (!end.data) return <Pending of={end} what="event" />;
     return (
-      <Notice title="Its events have expired">
-        <p>Counts are kept for longer than events.</p>
+      <Notice title={issue.matched === null ? 'No event passes the filter' : 'Its events are gone'}>
+        {issue.matched !== null && <p>Counts are kept for longer than events.</p>}
       </Notice>
     );
   };
@@ -67,30 +88,32 @@ export function IssuePage({ id, query }: { id: string; query: URLSearchParams })
             </p>
           )}
         </div>
-        <StateButtons issues={[issue]} onChanged={detail.reload} />
+        <StateButtons issues={[issue]} onChanged={detail.reload}>
+          <button class="danger" onClick={() => setIsErasing(true)}>
+            Erase this issue…
+          </button>
+        </StateButtons>
       </div>
+      {isErasing && (
+        <EraseDialog
+          title="Erase this issue?"
+          path={`/issues/${id}`}
+          onErased={() => navigate(HOME, true)}
+          onClose={() => setIsErasing(false)}
+        >
+          <p>
+            This erases all of its {counted(issue.count, 'event')}, in every environment. If the error happens again, it
+            is a new issue.
+          </p>
+        </EraseDialog>
+      )}
+      {filter.size > 0 && <FilterLine issue={issue} filter={filter} />}
       <div class="columns">
         <div class="stack">{event()}</div>
         <div class="stack">
+          <Note issue={issue} onChanged={detail.reload} />
           <section class="card">
-            <dl class="figures">
-              <div>
-                <dt>Events</dt>
-                <dd>{issue.count.toLocaleString('en')}</dd>
-              </div>
-              <div>
-                <dt>Last seen</dt>
-                <dd>
-                  <Time at={issue.lastSeen} />
-                </dd>
-              </div>
-              <div>
-                <dt>First seen</dt>
-                <dd>
-                  <Time at={issue.firstSeen} />
-                </dd>
-              </div>
-            </dl>
+            <Figures issue={issue} />
             <div class="row spaced">
               <h2>Over time</h2>
               <Choice
@@ -103,7 +126,7 @@ export function IssuePage({ id, query }: { id: string; query: URLSearchParams })
             <Chart series={issue.series} />
           </section>
           {issue.merged && <MergedParts id={issue.id} parts={issue.merged} onChanged={reload} />}
-          {issue.spread.length > 0 && <Spreads spreads={issue.spread} />}
+          {(issue.spread.length > 0 || issue.countedOnly > 0) && <Spreads issue={issue} />}
         </div>
       </div>
     </>

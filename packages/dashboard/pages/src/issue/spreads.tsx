@@ -1,10 +1,11 @@
 import type { VNode } from 'preact';
-import type { Spread } from '../api/shapes.ts';
+import type { IssueDetail, Spread } from '../api/shapes.ts';
 import { facetLink, listLink } from '../navigation/links.ts';
 import { counted } from '../text/quantities.ts';
 
 /** Who and what an issue affects. Keys that vary and repeat say the most, so they lead. */
-export function Spreads({ spreads }: { spreads: Spread[] }): VNode {
+export function Spreads({ issue }: { issue: IssueDetail }): VNode {
+  const { spread: spreads, spreadOver, countedOnly, count, matched } = issue;
   const weight = ({ of, distinct, total }: Spread): number => {
     if (of === 'release') return Infinity;
     // A value that never repeats, such as a request's id, says nothing about the issue.
@@ -13,6 +14,15 @@ export function Spreads({ spreads }: { spreads: Spread[] }): VNode {
   return (
     <section class="card">
       <h2>Who and what it affects</h2>
+      {countedOnly > 0 && (
+        <p class="hint">
+          {countedOnly.toLocaleString('en')} of all {counted(count, 'event')} were only counted, so their context and
+          users are unknown.
+        </p>
+      )}
+      {spreadOver !== undefined && spreadOver < (matched?.count ?? 0) && (
+        <p class="quiet">Context is from the latest {counted(spreadOver, 'kept event')}.</p>
+      )}
       {spreads
         .toSorted((a, b) => weight(b) - weight(a))
         .map((spread) => (
@@ -28,13 +38,15 @@ function SpreadBars({ spread: { of, key, total, distinct, capped, values } }: { 
     <div class="spread">
       <div class="row spaced">
         <h3>{key}</h3>
-        {distinct > 1 && <span class="quiet">{capped ? `${distinct}+ values` : counted(distinct, 'value')}</span>}
+        {distinct > 1 && (
+          <span class="quiet">{capped ? `at least ${distinct} values` : counted(distinct, 'value')}</span>
+        )}
       </div>
       {values.map(({ value, count }) => (
         <a
           key={value}
           href={of === 'context' ? facetLink(key, value) : listLink({ [of]: value })}
-          title={`${value}: ${counted(count, 'event')}`}
+          title={`${value}: ${count.toLocaleString('en')} of ${counted(total, 'event')}`}
         >
           <i style={{ width: `${(100 * count) / total}%` }} />
           <code>{value || '""'}</code>

@@ -1,3 +1,12 @@
+import { formatPair } from '../../../src/triage/parse-search.ts';
+import { BASE } from '../api/base.ts';
+
+/** The list of open issues. */
+export const HOME = `${BASE}/`;
+
+/** The parameters that narrow issues and their events, in a view's URL as in the API's. */
+export const FILTERS = ['q', 'service', 'environment', 'release', 'firstRelease', 'since', 'until'];
+
 /** The current view with some parameters changed. An empty one is removed. */
 export function here(changes: Record<string, string | null>): string {
   const url = new URL(location.href);
@@ -8,22 +17,28 @@ export function here(changes: Record<string, string | null>): string {
   return url.pathname + url.search;
 }
 
-/** An issue's page, at its latest event or a given one. */
-export function issueLink(id: string, event?: string): string {
-  return `/issues/${encodeURIComponent(id)}${event ? `?event=${encodeURIComponent(event)}` : ''}`;
+/** The filter in a URL's query. */
+export function filterOf(query: URLSearchParams): URLSearchParams {
+  return new URLSearchParams([...query].filter(([name, value]) => value && FILTERS.includes(name)));
+}
+
+/** An issue's page, at its latest event that passes a filter, or at a given one. */
+export function issueLink(id: string, at?: string | URLSearchParams): string {
+  const query = (typeof at === 'string' ? new URLSearchParams({ event: at }) : at)?.toString();
+  return `${BASE}/issues/${encodeURIComponent(id)}${query ? `?${query}` : ''}`;
 }
 
 /** A trace's page, with a span open. */
 export function traceLink(id: string, span?: string): string {
-  return `/traces/${encodeURIComponent(id)}${span ? `?span=${encodeURIComponent(span)}` : ''}`;
+  return `${BASE}/traces/${encodeURIComponent(id)}${span ? `?span=${encodeURIComponent(span)}` : ''}`;
 }
 
 /** The issues of any state that pass a filter. */
 export function listLink(filter: Record<string, string>): string {
-  return `/?${new URLSearchParams({ state: 'all', ...filter }).toString()}`;
+  return `${HOME}?${new URLSearchParams({ state: 'all', ...filter }).toString()}`;
 }
 
-/** The issues whose context has a value. */
+/** The issues whose events have a value. */
 export function facetLink(key: string, value: string): string {
-  return listLink({ q: `${key}:${/\s|^(:|\/\/|$)/.test(value) ? `"${value}"` : value}` });
+  return listLink({ q: formatPair(key, value) });
 }

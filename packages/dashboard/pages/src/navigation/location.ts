@@ -1,14 +1,15 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
+import { BASE } from '../api/base.ts';
 
-/** Goes to a view without loading the page again. */
-export function navigate(href: string): void {
+/** Goes to a view without loading the page again. With `replaces`, going back skips the present view. */
+export function navigate(href: string, replaces = false): void {
   const from = location.pathname;
-  history.pushState(null, '', href);
+  history[replaces ? 'replaceState' : 'pushState'](null, '', href);
   dispatchEvent(new PopStateEvent('popstate'));
   if (location.pathname !== from) scrollTo(0, 0);
 }
 
-/** The current URL. Plain clicks on links to other views stay in the page. */
+/** The current URL, without the public path. Plain clicks on links to other views stay in the page. */
 export function useLocation(): URL {
   const [href, setHref] = useState(location.href);
   useLayoutEffect(() => {
@@ -20,7 +21,9 @@ export function useLocation(): URL {
       removeEventListener('click', follow);
     };
   }, []);
-  return new URL(href);
+  const url = new URL(href);
+  if (`${url.pathname}/`.startsWith(`${BASE}/`)) url.pathname = url.pathname.slice(BASE.length);
+  return url;
 }
 
 function follow(event: MouseEvent): void {

@@ -1,5 +1,5 @@
 import { useEffect } from 'preact/hooks';
-import { visible } from '../text/visible.ts';
+import { visible } from '../../../src/views/text.ts';
 
 /** Names the tab and its history entry. */
 export function useTitle(title: string): void {

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import { SIGNED_OUT } from '../api/request.ts';
+import { HOME } from '../navigation/links.ts';
 import { useLocation } from '../navigation/location.ts';
 import logo from './logo.svg';
 import { SignIn } from './sign-in.tsx';
@@ -19,12 +20,12 @@ export function App(): VNode {
   return (
     <>
       <header class="masthead">
-        <a class="brand" href="/">
+        <a class="brand" href={HOME}>
           <img src={logo} alt="" width="22" height="22" />
           tracefault
         </a>
         <nav aria-label="Main">
-          <a href="/" aria-current={url.pathname === '/' ? 'page' : undefined}>
+          <a href={HOME} aria-current={url.pathname === '/' ? 'page' : undefined}>
             Issues
           </a>
         </nav>

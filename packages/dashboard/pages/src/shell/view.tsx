@@ -5,6 +5,7 @@ import { LIVE_MS, useApi } from '../api/use-api.ts';
 import { Notice } from '../controls/notice.tsx';
 import { IssueListPage } from '../issue-list/issue-list-page.tsx';
 import { IssuePage } from '../issue/issue-page.tsx';
+import { HOME } from '../navigation/links.ts';
 import { TracePage } from '../trace/trace-page.tsx';
 import { HealthBanner } from './health-banner.tsx';
 
@@ -24,7 +25,7 @@ function Page({ url: { pathname, searchParams }, isStoring }: { url: URL; isStor
   const [crash] = useErrorBoundary() as [unknown, unknown];
   const overview = useApi<Overview>('/overview', 15_000).data;
   const [, section, id] = pathname.split('/');
-  const back = <a href="/">Back to the issues</a>;
+  const back = <a href={HOME}>Back to the issues</a>;
 
   if (crash)
     return (
@@ -33,7 +34,7 @@ function Page({ url: { pathname, searchParams }, isStoring }: { url: URL; isStor
         {back}
       </Notice>
     );
-  if (section === 'issues' && id) return <IssuePage id={id} query={searchParams} />;
+  if (section === 'issues' && id) return <IssuePage id={id} query={searchParams} sourceUrl={overview?.sourceUrl} />;
   if (section === 'traces' && id)
     return <TracePage id={id} open={searchParams.get('span')} traceUrl={overview?.traceUrl} />;
   if (!section || section === 'issues')

@@ -12,6 +12,16 @@ export function ago(time: string): string {
   return unit ? `${Math.floor(passed / unit[1])} ${unit[0]} ago` : 'just now';
 }
 
+/** A day and a time of it, where the reader is. */
+export function moment(time: string): string {
+  return new Date(time).toLocaleString(undefined, {
+    month: 'short',
+    day: 'numeric',
+    hour: 'numeric',
+    minute: '2-digit',
+  });
+}
+
 /** A length of time, to about three digits. */
 export function duration(ms: number): string {
   if (ms >= 60_000) return `${(ms / 60_000).toFixed(1)} min`;

@@ -4,7 +4,7 @@ import { here } from '../navigation/links.ts';
 import { navigate } from '../navigation/location.ts';
 import { duration } from '../text/quantities.ts';
 import { ErrorLink } from './error-link.tsx';
-import type { Layout, Row } from './layout.ts';
+import type { Layout, Row } from '../../../src/views/layout.ts';
 
 const COLOURS = 5;
 const DEEPEST_INDENT = 12;

@@ -6,7 +6,7 @@ import { Pending } from '../controls/pending.tsx';
 import { useTitle } from '../navigation/use-title.ts';
 import { counted, duration } from '../text/quantities.ts';
 import { ErrorLink } from './error-link.tsx';
-import { layOut } from './layout.ts';
+import { layOut } from '../../../src/views/layout.ts';
 import { SpanRow } from './span-row.tsx';
 
 interface Props {

@@ -7,8 +7,7 @@ const KEYS = `
   SELECT key, argMin(issue, (time, issue)) AS owner, min(time) AS since FROM issue_keys
   WHERE key IN {keys:Array(String)} GROUP BY key`;
 
-/** Selects a column of the merges that hold. */
-export const merges = (column: 'issue' | 'body'): string => `SELECT ${column} FROM merges FINAL WHERE is_merged`;
+const MERGES = 'SELECT body FROM merges FINAL WHERE is_merged';
 
 /** Gives keys to their issues, unless another has them. */
 export function insertKeys(db: Database, keys: readonly IssueKey[]): Promise<void> {
@@ -29,7 +28,7 @@ export async function findKeys(db: Database, all: readonly string[]): Promise<Is
 
 /** Answers `Store.listMerges`. */
 export async function listMerges(db: Database): Promise<Merge[]> {
-  return (await db.rows<{ body: string }>(merges('body'))).map(({ body }) => JSON.parse(body) as Merge);
+  return (await db.rows<{ body: string }>(MERGES)).map(({ body }) => JSON.parse(body) as Merge);
 }
 
 /** Answers `Store.putMerges`. For each issue the latest `version` wins, which by default is ClickHouse's clock. */

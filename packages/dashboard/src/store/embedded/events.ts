@@ -1,28 +1,40 @@
-import type { MapKey, StoredEvent } from '../records.ts';
-import type { Store } from '../store.ts';
+import { awaitedSpan, type MapKey, type StoredEvent } from '../records.ts';
 import type { Connection } from './database/connection.ts';
 import { pack, unpack } from './database/packing.ts';
 import { joinStacks, releaseStacks, splitStacks, type StackUses, type StoredReport } from './stacks.ts';
+import type { Entry } from './write/cells.ts';
 
 /** An event without its report, which no aggregate needs. */
 export type Counted = Omit<StoredEvent, 'report'>;
+
+/** An event that was deleted, and how it was indexed. */
+export interface Deleted {
+  event: Counted;
+  entry: Entry;
+}
 
 type Body = Counted & { report: StoredReport };
 
 /** Compressing a body takes longer than all else that storing it does, so one that fits in a page is left as it is. */
 const DEFLATE_FROM = 4000;
 
-const IN_ORDER = {
-  newest: 'SELECT n, time, id FROM events WHERE issue = ? AND (time, id) < (?, ?) ORDER BY time DESC, id DESC LIMIT ?',
-  oldest: 'SELECT n, time, id FROM events WHERE issue = ? AND (time, id) > (?, ?) ORDER BY time, id LIMIT ?',
-};
-
 /** Stores an event. Counting it and writing `stacks` is the caller's job. */
-export function insertEvent(db: Connection, event: StoredEvent, issue: number, now: number, stacks: StackUses): void {
+export function insertEvent(
+  db: Connection,
+  event: StoredEvent,
+  entry: Entry & { issue: number },
+  now: number,
+  stacks: StackUses,
+): void {
   const { id, time, rank, traceId = null } = event;
+  const { issue, slice, count, user, shared, terms } = entry;
+  const indexed = [slice, count, user, awaitedSpan(event)?.spanId ?? null, shared, terms];
   // A clock that is ahead must not keep an event for ever.
-  const values = [id, issue, time, rank, traceId, now, Math.min(time, now)];
-  const { lastInsertRowid } = db.run('INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)', ...values);
+  const values = [id, issue, time, rank, traceId, now, Math.min(time, now), ...indexed];
+  const { lastInsertRowid } = db.run(
+    'INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
+    ...values,
+  );
   const body: Body = { ...event, report: splitStacks(event.report, stacks) };
   db.run('INSERT INTO bodies VALUES (?, ?)', Number(lastInsertRowid), pack(body, DEFLATE_FROM));
   for (const key of event.wantedMaps) db.run('INSERT OR IGNORE INTO wanted_maps VALUES (?, ?)', key, id);
@@ -39,31 +51,22 @@ export function readEvent(db: Connection, n: number): StoredEvent {
   return { ...body, report: joinStacks(db, body.report) };
 }
 
-/** Undoes `insertEvent`, and returns what the event was counted by. */
-export function deleteEvent(db: Connection, n: number): Counted {
+/** Undoes `insertEvent`. */
+export function deleteEvent(db: Connection, n: number): Deleted {
   const event = readBody(db, n);
+  const sql = 'SELECT slice, user, shared, terms FROM events WHERE n = ?';
+  const [slice, user, shared, terms] = db.row<[number, number | null, number, Buffer]>(sql, n)!;
   releaseStacks(db, event.report);
   db.run('DELETE FROM events WHERE n = ?', n);
   db.run('DELETE FROM bodies WHERE event = ?', n);
   for (const key of event.wantedMaps) db.run('DELETE FROM wanted_maps WHERE key = ? AND event_id = ?', key, event.id);
-  return event;
+  return { event, entry: { slice, time: event.time, count: event.count, user, shared, terms } };
 }
 
 /** Answers `Store.getEvent`. */
 export function getEvent(db: Connection, id: string): StoredEvent | undefined {
   const row = db.row<[number]>('SELECT n FROM events WHERE id = ?', id);
   return row && readEvent(db, row[0]);
-}
-
-/** Answers `Store.listEvents`. */
-export function listEvents(db: Connection, ...[issueId, query]: Parameters<Store['listEvents']>): StoredEvent[] {
-  const { order, limit, from = { time: order === 'newest' ? Infinity : -Infinity, id: '' } } = query;
-  const rows = [issueId].flat().flatMap((id) => {
-    const issue = db.number('SELECT n FROM issues WHERE id = ?', id);
-    return db.rows<[n: number, time: number, id: string]>(IN_ORDER[order], issue, from.time, from.id, limit);
-  });
-  rows.sort((a, b) => a[1] - b[1] || Buffer.compare(Buffer.from(a[2]), Buffer.from(b[2])));
-  return (order === 'newest' ? rows.reverse() : rows).slice(0, limit).map(([n]) => readEvent(db, n));
 }
 
 /** Answers `Store.listEventsWanting`. */

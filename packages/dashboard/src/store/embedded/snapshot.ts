@@ -1,16 +1,19 @@
-import { resolve } from 'node:path';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { Invalid } from '@tracefault/core';
-import type { Span } from '../../events/batch.ts';
-import type { ChosenState, Spread } from '../issue.ts';
+import type { ChosenState, Condition } from '../issue.ts';
 import type { StoredEvent, StoredMap } from '../records.ts';
 import type { History, Snapshot, SourceIssue, SourceSpan } from '../transfer.ts';
+import { backUp } from './backup.ts';
 import type { Connection } from './database/connection.ts';
 import { MIGRATIONS } from './database/migrations.ts';
-import { openForReading } from './database/open.ts';
+import { openDatabase, openForReading } from './database/open.ts';
 import { unpack } from './database/packing.ts';
 import { readEvent } from './events.ts';
 import { KEYS, listMerges } from './grouping.ts';
 import { getIssue } from './read/issues.ts';
+import { readSpan } from './traces.ts';
 
 const PAGE = 200;
 
@@ -32,27 +35,38 @@ function* eventsOf(db: Connection, issue: number): Generator<StoredEvent> {
 }
 
 function historyOf(db: Connection, issue: number): History {
-  const keys = 'SELECT n, kind, key, total, capped FROM spreads WHERE issue = ? ORDER BY kind, key';
+  const cells = `
+    SELECT environment, release, cells.count - kept, cells.first, cells.last FROM slices JOIN cells ON slice = n
+    WHERE issue = ? AND kept < cells.count ORDER BY hour, environment, release`;
+  const keys = 'SELECT n, key, total FROM spreads WHERE issue = ? ORDER BY key';
   const tallies = 'SELECT value, count FROM tallies WHERE spread = ?';
   return {
-    hours: new Map(db.rows<[number, number]>('SELECT hour, count FROM hours WHERE issue = ?', issue)),
-    spreads: db.rows<[number, Spread['of'], string, number, number]>(keys, issue).map(([n, of, key, total, capped]) => {
-      return { of, key, total, capped: capped > 0, values: new Map(db.rows<[string, number]>(tallies, n)) };
-    }),
+    cells: db
+      .rows<[string, string, number, number, number]>(cells, issue)
+      .map(([environment, release, count, first, last]) => ({ environment, release, count, first, last })),
+    countedOnly: db.number('SELECT counted_only FROM issues WHERE n = ?', issue),
+    users: new Set(db.list<number>('SELECT hash AS value FROM users WHERE issue = ?', issue)),
+    spreads: db
+      .rows<[number, string, number]>(keys, issue)
+      .map(([n, key, total]) => ({ key, total, values: new Map(db.rows<[string, number]>(tallies, n)) })),
   };
 }
 
-function* issues(db: Connection, hasKeys: boolean): Generator<SourceIssue> {
+function* issues(db: Connection): Generator<SourceIssue> {
   const sql = `
-    SELECT n, id, chosen, chosen_at, (SELECT count(*) FROM events WHERE issue = issues.n) FROM issues
+    SELECT n, id, chosen, chosen_at, condition, (SELECT count(*) FROM events WHERE issue = issues.n) FROM issues
     WHERE n > ? ORDER BY n LIMIT ?`;
-  for (const [n, id, state, at, kept] of paged<[number, string, ChosenState, number | null, number]>(db, sql)) {
+  type Row = [number, string, ChosenState, number | null, string | null, number];
+  for (const [n, id, state, at, condition, kept] of paged<Row>(db, sql)) {
     yield {
       issue: getIssue(db, id)!,
-      chosen: at === null ? undefined : { state, at },
+      chosen:
+        at === null
+          ? undefined
+          : { state, at, condition: condition ? (JSON.parse(condition) as Condition) : undefined },
       kept,
       announced: () => db.rows<[string]>('SELECT key FROM alerts WHERE issue = ? AND sent = 1', n).flat(),
-      keys: () => (hasKeys ? db.list(`${KEYS} WHERE issue = ?`, n) : []),
+      keys: () => db.list(`${KEYS} WHERE issue = ?`, n),
       history: () => historyOf(db, n),
       events: () => eventsOf(db, n),
     };
@@ -63,8 +77,7 @@ function* spans(db: Connection): Generator<SourceSpan> {
   const sql = `
     SELECT n, EXISTS (SELECT 1 FROM events WHERE trace_id = spans.trace_id) FROM spans WHERE n > ? ORDER BY n LIMIT ?`;
   for (const [n, hasError] of paged<[number, number]>(db, sql)) {
-    const [body] = db.row<[Buffer]>('SELECT body FROM spans WHERE n = ?', n)!;
-    yield { span: unpack<Span>(body), hasError: hasError > 0 };
+    yield { span: readSpan(db, n), hasError: hasError > 0 };
   }
 }
 
@@ -76,16 +89,38 @@ function* maps(db: Connection): Generator<StoredMap> {
   }
 }
 
-/** Opens the embedded store in a folder as it is at this moment, without the right to write. */
-export function openSnapshot(dir: string): Snapshot {
+/** A store of an earlier schema is left as it is, and a temporary copy is brought up to date. */
+function openUpgraded(dir: string): { db: Connection; close: () => void } {
+  const folder = mkdtempSync(join(tmpdir(), 'tracefault-'));
+  const remove = (): void => rmSync(folder, { recursive: true, force: true });
+  process.once('exit', remove);
+  backUp(dir, join(folder, 'tracefault.db'));
+  const db = openDatabase(join(folder, 'tracefault.db'));
+  return {
+    db,
+    close() {
+      db.close();
+      remove();
+    },
+  };
+}
+
+function openCurrent(dir: string): { db: Connection; close: () => void } {
   const location = resolve(dir, 'tracefault.db');
   const db = openForReading(location);
   db.script('BEGIN');
   const version = db.number('PRAGMA user_version');
-  if (version < 1 || version > MIGRATIONS.length) {
-    const remedy = version > MIGRATIONS.length ? 'upgrade tracefault' : 'run "tracefault serve" on it once';
-    throw new Invalid(`${location} has schema ${version}, and this tracefault reads ${MIGRATIONS.length}; ${remedy}`);
-  }
+  if (version === MIGRATIONS.length) return { db, close: () => db.close() };
+  db.close();
+  if (version < MIGRATIONS.length) return openUpgraded(dir);
+  throw new Invalid(
+    `${location} has schema ${version}, and this tracefault reads ${MIGRATIONS.length}; upgrade tracefault`,
+  );
+}
+
+/** Opens the embedded store in a folder as it is at this moment, without the right to write. */
+export function openSnapshot(dir: string): Snapshot {
+  const { db, close } = openCurrent(dir);
   return {
     sizes: {
       issues: db.number('SELECT count(*) FROM issues'),
@@ -93,11 +128,10 @@ export function openSnapshot(dir: string): Snapshot {
       spans: db.number('SELECT count(*) FROM spans'),
       maps: db.number('SELECT count(*) FROM maps'),
     },
-    // The first schema has neither keys nor merges.
-    issues: () => issues(db, version > 1),
-    merges: () => (version > 1 ? listMerges(db) : []),
+    issues: () => issues(db),
+    merges: () => listMerges(db),
     spans: () => spans(db),
     maps: () => maps(db),
-    close: () => db.close(),
+    close,
   };
 }

@@ -1,12 +1,23 @@
-import type { Alert } from '../issue.ts';
+import type { Alert, Condition, Outline } from '../issue.ts';
 
-// These rules decide what a list holds, so they run inside queries, in SQL that both engines read. Each store gives them
-// the columns `chosen`, `chosen_at`, `first_seen` and `last_seen`.
+// Regressions decide which alerts are due, so their rules run inside queries, in SQL that both engines read. Each store
+// gives them the columns `chosen`, `chosen_at` and `first_seen`.
+
+/** A store's own SQL for what the rules need of an issue. */
+export interface Dialect {
+  /** Its id, and `chosen_at` in whole milliseconds, both as text. */
+  id: string;
+  chosenAt: string;
+  /** The time of its latest event that can reopen it: of a release that its condition does not name. */
+  lastReopening: string;
+  /** Whether it has happened in an environment that alerts are limited to. */
+  isWatched: string;
+}
 
 /** An issue's state. A resolved issue regresses with an event whose own time is later than the resolving. */
-export const STATE = `(CASE
+export const stateSql = (lastReopening: string): string => `(CASE
   WHEN chosen = '' THEN 'open'
-  WHEN chosen = 'resolved' AND last_seen > chosen_at THEN 'regressed'
+  WHEN chosen = 'resolved' AND ${lastReopening} > chosen_at THEN 'regressed'
   ELSE chosen END)`;
 
 /** One kind of alert, as SQL. An issue has it once for each value of `key`, and it is due only while `when` holds. */
@@ -18,15 +29,29 @@ export interface AlertRule {
   time: string;
 }
 
-/** What is announced, given a store's SQL for an issue's id and for `chosen_at` in whole milliseconds, both as text. */
-export function alertRules(id: string, chosenAt: string): AlertRule[] {
+/** What a store announces. */
+export function alertRules({ id, chosenAt, lastReopening, isWatched }: Dialect): AlertRule[] {
   return [
-    { change: 'new', when: `${STATE} != 'muted'`, key: `'new:' || ${id}`, time: 'first_seen' },
+    { change: 'new', when: `chosen != 'muted' AND ${isWatched}`, key: `'new:' || ${id}`, time: 'first_seen' },
     {
       change: 'regressed',
-      when: `${STATE} = 'regressed'`,
+      when: `${stateSql(lastReopening)} = 'regressed'`,
       key: `'regressed:' || ${id} || ':' || ${chosenAt}`,
       time: 'chosen_at',
     },
   ];
+}
+
+/** How many more occurrences end a mute. */
+export const eventsLeft = ({ forEvents = Infinity, fromCount = 0 }: Condition, count: number): number =>
+  Math.min(forEvents, fromCount + forEvents - count);
+
+/** An issue's state and condition at `now`, given what was stored. A mute that has run out leaves it open. */
+export function stateAt(
+  { state, condition, count }: Pick<Outline, 'state' | 'condition' | 'count'>,
+  now: number,
+): Pick<Outline, 'state' | 'condition'> {
+  if (!condition || state === 'regressed') return { state };
+  const hasEnded = now >= (condition.until ?? Infinity) || eventsLeft(condition, count) <= 0;
+  return hasEnded ? { state: 'open' } : { state, condition };
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { add, event, HOUR, resource, T, times } from '../records.ts';
+import { add, event, HOUR, resource, setState, T, times } from '../records.ts';
 
 /** Lists the due alerts, and marks them as sent. */
 export async function announce(store) {
@@ -12,7 +12,7 @@ export function alerts(open) {
   test('new issues are due once, oldest first, unless muted', async () => {
     const store = await open();
     await add(store, ...['c', 'b', 'a'].map((issueId, n) => event(`${n}`, { issueId, time: T + n })));
-    await store.setState(['b'], 'muted', T + 5);
+    await setState(store, ['b'], 'muted', T + 5);
     expect(await store.listDueAlerts(1)).toEqual([
       { key: expect.any(String), change: 'new', issue: await store.getIssue('c') },
     ]);
@@ -36,17 +36,17 @@ export function alerts(open) {
     await add(store, event('1'));
     await announce(store);
     for (const time of [T + 10, T + 20]) {
-      await store.setState(['a'], 'resolved', time);
+      await setState(store, ['a'], 'resolved', time);
       expect(await announce(store)).toEqual([]);
       await add(store, event(`${time}`, { time: time + 1 }));
       expect(await announce(store)).toEqual(['regressed a']);
-      await store.setState(['a'], 'resolved', time);
+      await setState(store, ['a'], 'resolved', time);
       await add(store, event(`${time} again`, { time: time + 2 }));
       expect(await announce(store)).toEqual([]);
     }
-    await store.setState(['a'], 'resolved', T + 30);
+    await setState(store, ['a'], 'resolved', T + 30);
     await add(store, event('2', { time: T + 31 }));
-    await store.setState(['a'], 'resolved', T + 32);
+    await setState(store, ['a'], 'resolved', T + 32);
     expect(await announce(store)).toEqual([]);
   });
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { add, event, found, HOUR, kept, resource, T, times } from '../records.ts';
+import { add, event, found, HOUR, kept, resource, setState, spreadOf, states, T, times } from '../records.ts';
 
 export function counting(open) {
   test('a record counts once, however often and however concurrently it comes', async () => {
@@ -25,8 +25,8 @@ export function counting(open) {
     expect(await store.getEvent('1')).toEqual(full);
     expect(await store.getIssue('a')).toMatchObject({ count: 2, title: 'full', firstSeen: T, lastSeen: T });
     expect(await store.countOverTime(['a'], T, HOUR, 2)).toEqual({ a: [2, 0] });
-    expect(await store.getSpread('a')).toEqual([
-      { of: 'context', key: 'from', total: 2, distinct: 1, values: [{ value: 'log', count: 2 }] },
+    expect(await spreadOf(store, 'a')).toEqual([
+      { of: 'context', key: 'from', total: 1, distinct: 1, values: [{ value: 'log', count: 1 }] },
     ]);
     expect(await found(store, { facets: [['from', 'span']] })).toEqual([]);
   });
@@ -34,15 +34,15 @@ export function counting(open) {
   test('an emptied issue disappears, and its state passes to heirs that have none of their own', async () => {
     const store = await open();
     await add(store, event('1', { wantedMaps: ['id:a'] }), event('2'), event('3', { issueId: 'c' }));
-    await store.setState(['a'], 'muted', T + 1);
-    await store.setState(['c'], 'resolved', T + 1);
+    await setState(store, ['a'], 'muted', T + 1);
+    await setState(store, ['c'], 'resolved', T + 1);
     await add(store, event('1', { issueId: 'b', rank: 2 }));
     expect(await store.getIssue('a')).toMatchObject({ count: 1, state: 'muted' });
     await add(store, event('2', { issueId: 'c', rank: 2 }));
     expect(await store.getIssue('a')).toBeUndefined();
     expect(await store.getIssue('b')).toMatchObject({ count: 1, state: 'muted' });
     expect(await store.getIssue('c')).toMatchObject({ count: 2, state: 'resolved' });
-    expect(await store.countIssues({})).toEqual({ open: 0, regressed: 0, resolved: 1, muted: 1 });
+    expect(await states(store, {})).toEqual({ open: 0, regressed: 0, resolved: 1, muted: 1 });
   });
 
   test('any records in any batches give the aggregates of the fullest record of each event', async () => {
@@ -88,7 +88,7 @@ export function counting(open) {
         expect((await store.countOverTime([id], T - HOUR, HOUR, 3))[id]).toEqual(
           times(3, (hour) => sum(own.filter(({ time }) => Math.floor((time - T) / HOUR) === hour - 1))),
         );
-        const releases = (await store.getSpread(id)).find(({ of }) => of === 'release')?.values ?? [];
+        const releases = (await spreadOf(store, id)).find(({ of }) => of === 'release')?.values ?? [];
         for (const value of [0, 1, 2]) {
           const count = sum(own.filter((one) => one.resource.release === `v${value}`));
           expect(releases.find((tally) => tally.value === `v${value}`)?.count ?? 0).toBe(count);

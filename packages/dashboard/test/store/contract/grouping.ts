@@ -1,7 +1,21 @@
 import { expect, test } from 'vitest';
 import { mergeIssues, unmergeIssues } from '../../../src/merges/change.ts';
 import { withMerges } from '../../../src/merges/merged-store.ts';
-import { DAY, HOUR, KEEP_ALL, T, add, event, found, kept, resource } from '../records.ts';
+import {
+  add,
+  DAY,
+  event,
+  found,
+  HOUR,
+  KEEP_ALL,
+  kept,
+  list,
+  resource,
+  setState,
+  spreadOf,
+  states,
+  T,
+} from '../records.ts';
 import { announce } from './alerts.ts';
 
 const key = (key, issueId, time = T) => ({ key, issueId, time });
@@ -57,11 +71,11 @@ export function grouping(open) {
       ['a', 'd', 'b'],
       ['d', 'b', 'a'],
     ]);
-    expect((await shown.listIssues({ sort: 'count', limit: 9, words: ['title a'] })).items).toMatchObject([merged]);
+    expect((await list(shown, { sort: 'count', limit: 9, words: ['title a'] })).issues).toMatchObject([merged]);
     expect([await found(shown, { release: '1' }), await found(shown, { states: ['muted'] })]).toEqual([['d', 'b'], []]);
-    expect(await shown.countIssues({})).toEqual({ open: 3, regressed: 0, resolved: 0, muted: 0 });
+    expect(await states(shown, {})).toEqual({ open: 3, regressed: 0, resolved: 0, muted: 0 });
     expect(await shown.countOverTime(['a', 'b'], T, HOUR, 2)).toEqual({ a: [4, 1], b: [2, 0] });
-    expect(await shown.getSpread('c')).toMatchObject([{ of: 'release', total: 4, values: [{ value: '0', count: 4 }] }]);
+    expect(await spreadOf(shown, 'c')).toMatchObject([{ of: 'release', total: 4, values: [{ value: '0', count: 4 }] }]);
     expect(await kept(shown, 'c')).toEqual(['a', 'c', 'later']);
     expect([await shown.getEvent('c'), ...(await shown.getTrace('t')).events]).toMatchObject([
       { issueId: 'a' },
@@ -74,8 +88,8 @@ export function grouping(open) {
     await mergeIssues(store, ['a', 'b'], T + 9);
     const ids = [];
     for (let page = { next: undefined }, isFirst = true; isFirst || page.next; isFirst = false) {
-      page = await shown.listIssues({ sort: 'count', limit: 1, from: page.next });
-      ids.push(...page.items.map(({ id }) => id));
+      page = await list(shown, { sort: 'count', limit: 1, from: page.next });
+      ids.push(...page.issues.map(({ id }) => id));
     }
     expect(ids).toEqual(['d', 'c', 'a']);
   });
@@ -84,7 +98,7 @@ export function grouping(open) {
     const { store, shown } = await fourIssues(open);
     await mergeIssues(store, ['a', 'b', 'c', 'd'], T + 9);
     expect([await announce(shown), await announce(shown)]).toEqual([['new a'], []]);
-    await shown.setState(['b'], 'resolved', T + 10);
+    await setState(shown, ['b'], 'resolved', T + 10);
     await add(store, ...['b', 'c'].map((issueId) => event(`${issueId}1`, { issueId, time: T + 11 })));
     // It stays due until it has been sent.
     expect([await shown.listDueAlerts(10), await shown.listDueAlerts(10)].flat()).toHaveLength(2);
@@ -95,9 +109,9 @@ export function grouping(open) {
 
   test('a merge hides no bug, and undoing it gives back counts and states', async () => {
     const { store, shown } = await fourIssues(open);
-    const all = async () => (await shown.listIssues({ sort: 'count', limit: 9 })).items;
-    await store.setState(['a'], 'muted', T + 5);
-    await store.setState(['b'], 'resolved', T + 5);
+    const all = async () => (await list(shown, { sort: 'count', limit: 9 })).issues;
+    await setState(store, ['a'], 'muted', T + 5);
+    await setState(store, ['b'], 'resolved', T + 5);
     const before = await all();
     await mergeIssues(store, ['a', 'b'], T + 9);
     await mergeIssues(store, ['b', 'c'], T + 9);
@@ -108,7 +122,7 @@ export function grouping(open) {
     expect(await all()).toEqual(before);
 
     await mergeIssues(store, ['a', 'c'], T + 10);
-    await shown.setState(['a'], 'resolved', T + 11);
+    await setState(shown, ['a'], 'resolved', T + 11);
     await unmergeIssues(store, ['a']);
     expect(await found(shown, { states: ['resolved'] })).toEqual(['c', 'b', 'a']);
   });

@@ -1,12 +1,16 @@
 import { describe, onTestFinished } from 'vitest';
 import { alerts } from './alerts.ts';
 import { counting } from './counting.ts';
+import { erasing } from './erasing.ts';
+import { filters } from './filters.ts';
 import { grouping } from './grouping.ts';
 import { issues } from './issues.ts';
 import { records } from './records.ts';
 import { retention } from './retention.ts';
 import { room } from './room.ts';
+import { stating } from './stating.ts';
 import { text } from './text.ts';
+import { users } from './users.ts';
 
 /** What every store must do. `openEmpty` gives a store with nothing in it, which is closed after the test. */
 export function storeContract(openEmpty) {
@@ -15,7 +19,8 @@ export function storeContract(openEmpty) {
     onTestFinished(() => store.close());
     return store;
   }
-  for (const [name, part] of Object.entries({ counting, issues, records, alerts, grouping, retention, room, text })) {
+  const reading = { counting, issues, filters, users, records, text };
+  for (const [name, part] of Object.entries({ ...reading, stating, alerts, grouping, erasing, retention, room })) {
     describe(name, () => part(open));
   }
 }

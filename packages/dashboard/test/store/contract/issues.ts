@@ -1,15 +1,15 @@
 import { expect, test } from 'vitest';
-import { add, event, found, HOUR, resource, T, times } from '../records.ts';
+import { add, event, found, HOUR, list, resource, setState, spreadOf, states, T, times } from '../records.ts';
 
 export function issues(open) {
   test('an empty store answers every question', async () => {
     const store = await open();
     await store.ping();
-    await store.setState(['a'], 'muted', T);
-    expect(await store.listIssues({ sort: 'count', limit: 5 })).toEqual({ items: [] });
-    expect(await store.countIssues({})).toEqual({ open: 0, regressed: 0, resolved: 0, muted: 0 });
+    await setState(store, ['a'], 'muted', T);
+    expect(await found(store)).toEqual([]);
+    expect(await states(store, {})).toEqual({ open: 0, regressed: 0, resolved: 0, muted: 0 });
     expect(await store.getIssue('a')).toBeUndefined();
-    expect(await store.getSpread('a')).toEqual([]);
+    expect(await spreadOf(store, 'a')).toEqual([]);
     expect(await store.countOverTime(['a'], T, HOUR, 2)).toEqual({ a: [0, 0] });
     expect(await store.listChoices()).toEqual({ services: [], environments: [], releases: [] });
   });
@@ -19,7 +19,7 @@ export function issues(open) {
     const texts = { type: 'Late', culprit: 'pay (pay.ts)', severity: 'fatal', handled: false };
     await add(store, event('2', { time: T + 9.125, message: 'latest', ...texts }));
     await add(store, event('1'));
-    const counted = { count: 2, state: 'open', firstSeen: T, lastSeen: T + 9.125 };
+    const counted = { count: 2, countedOnly: 0, users: 0, state: 'open', firstSeen: T, lastSeen: T + 9.125 };
     expect(await store.getIssue('a')).toEqual({
       id: 'a',
       title: 'latest',
@@ -36,14 +36,14 @@ export function issues(open) {
     const pages = [];
     let from;
     do {
-      const { items, next } = await store.listIssues({ sort, limit: 2, from });
+      const { issues: items, next } = await list(store, { sort, limit: 2, from });
       pages.push(items.map(({ id }) => id).join());
       from = next;
     } while (from);
     expect(pages).toEqual(['i5,i3', 'i1,i4', 'i2,i0']);
   });
 
-  test('filters narrow the list and its counts, and pass an issue if any event does', async () => {
+  test('filters narrow the list and its counts, and pass an issue if one event passes them all', async () => {
     const store = await open();
     await add(
       store,
@@ -70,12 +70,13 @@ export function issues(open) {
       [{ environment: 'prod' }, ['a']],
       [{ release: '1' }, ['a']],
       [{ release: '2', service: 'shop' }, ['a']],
-      [{ facets: Object.entries({ user: '42', plan: 'pro' }) }, ['a']],
+      [{ facets: Object.entries({ plan: 'pro' }) }, ['a']],
+      [{ facets: Object.entries({ user: '42', plan: 'pro' }) }, []],
       [{ facets: Object.entries({ user: '421', plan: 'pro' }) }, []],
       [{ facets: [['user4', '2']] }, []],
     ]) {
       expect(await found(store, filter), JSON.stringify(filter)).toEqual(ids);
-      expect((await store.countIssues(filter)).open).toBe(ids.length);
+      expect((await states(store, filter)).open).toBe(ids.length);
     }
     expect(await store.listChoices()).toEqual({
       services: ['pay', 'shop'],
@@ -87,14 +88,14 @@ export function issues(open) {
   test('a resolved issue regresses by a later event, not by a late one, and a muted one stays muted', async () => {
     const store = await open();
     await add(store, event('1'), event('m', { issueId: 'b' }));
-    await store.setState(['a'], 'resolved', T + 10);
-    await store.setState(['b'], 'muted', T + 10);
+    await setState(store, ['a'], 'resolved', T + 10);
+    await setState(store, ['b'], 'muted', T + 10);
     await add(store, event('2', { time: T + 10 }));
     expect(await found(store, { states: ['resolved'] })).toEqual(['a']);
     await add(store, event('3', { time: T + 11 }), event('n', { issueId: 'b', time: T + 11 }));
     expect(await found(store, { states: ['open', 'regressed'] })).toEqual(['a']);
-    expect(await store.countIssues({})).toEqual({ open: 0, regressed: 1, resolved: 0, muted: 1 });
-    await store.setState(['a', 'b'], 'open', T + 12);
+    expect(await states(store, {})).toEqual({ open: 0, regressed: 1, resolved: 0, muted: 1 });
+    await setState(store, ['a', 'b'], 'open', T + 12);
     expect(await found(store, { states: ['open'] })).toEqual(['b', 'a']);
   });
 
@@ -110,9 +111,11 @@ export function issues(open) {
     const sender = resource({ release: '1', environment: 'prod' });
     await add(
       store,
-      ...times(7, (n) => event(`${n}`, { count: n + 1, resource: sender, facets: { release: `r${n}` } })),
+      ...times(7, (n) =>
+        times(n + 1, (m) => event(`${n} ${m}`, { resource: sender, facets: { release: `r${n}` } })),
+      ).flat(),
     );
-    expect(await store.getSpread('a')).toEqual([
+    expect(await spreadOf(store, 'a')).toEqual([
       { of: 'release', key: 'release', total: 28, distinct: 1, values: [{ value: '1', count: 28 }] },
       { of: 'environment', key: 'environment', total: 28, distinct: 1, values: [{ value: 'prod', count: 28 }] },
       {
@@ -139,7 +142,7 @@ export function issues(open) {
       'a',
     ]);
     expect(await found(store, { facets: [['key299', `${'x'.repeat(200)}298`]] })).toEqual([]);
-    const spreads = await store.getSpread('a');
+    const spreads = await spreadOf(store, 'a');
     expect(spreads.length).toBeLessThanOrEqual(50);
     expect(spreads[0]).toMatchObject({ key: 'user', total: 306, distinct: spreads[0].capped ? 100 : 304 });
     expect(spreads[0].values[0]).toEqual({ value: 'late', count: 3 });

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { add, DAY, event, found, HOUR, KEEP_ALL, kept, resource, span, T, times } from '../records.ts';
+import { add, DAY, event, found, HOUR, KEEP_ALL, kept, resource, span, spreadOf, T, times } from '../records.ts';
 
 export function retention(open) {
   test('old events go with their spans, while counts and a spread of events stay', async () => {
@@ -19,7 +19,7 @@ export function retention(open) {
     const young = times(20, (n) => event(`young${n}`, { issueId: 'b' }));
     await store.append({ events: [...events, ...young], spans: times(200, (n) => span(`t${n}`, '1')) });
     const aggregates = () =>
-      Promise.all([store.getIssue('a'), store.getSpread('a'), store.countOverTime(['a'], from, DAY, 21)]);
+      Promise.all([store.getIssue('a'), spreadOf(store, 'a'), store.countOverTime(['a'], from, DAY, 21)]);
     const before = await aggregates();
 
     await store.expire({ ...KEEP_ALL, days: 7 }, Date.now() + HOUR);

@@ -1,10 +1,25 @@
 import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { add, DAY, event, found, HOUR, KEEP_ALL, kept, resource, span, T, times } from '../records.ts';
+import {
+  add,
+  DAY,
+  event,
+  found,
+  HOUR,
+  KEEP_ALL,
+  kept,
+  resource,
+  setState,
+  span,
+  spreadOf,
+  states,
+  T,
+  times,
+} from '../records.ts';
 
 const noisy = resource({ service: 'noisy' });
 const bulky = (id, fields) => event(id, { stacktrace: randomBytes(3000).toString('base64'), ...fields });
-const countOf = async (store, service) => (await store.countIssues({ service })).open;
+const countOf = async (store, service) => (await states(store, { service })).open;
 const LIMIT = { ...KEEP_ALL, bytes: 2_000_000 };
 
 /** A service whose events are the oldest of all, and take a sixth of the limit. */
@@ -40,14 +55,14 @@ export function room(open) {
     await addQuiet(store);
     const flood = times(1500, (n) => bulky(`${n}`, { issueId: `i${n}`, resource: noisy, time: T + n }));
     await add(store, ...flood, { ...flood[1], id: 'again' });
-    await store.setState(['i2'], 'muted', T + HOUR);
+    await setState(store, ['i2'], 'muted', T + HOUR);
     await store.markAlerted(['new:i0']);
     await store.expire(LIMIT, Date.now());
 
     expect(await kept(store)).toHaveLength(70);
     expect(await countOf(store, 'noisy')).toSatisfy((count) => count > 200 && count < 560);
     expect((await store.findIssues(['i0', 'i1', 'i2', 'i3', 'i1499'])).sort()).toEqual(['i1', 'i1499', 'i2']);
-    expect([await store.getEvent('0'), await store.getSpread('i0')]).toEqual([undefined, []]);
+    expect([await store.getEvent('0'), await spreadOf(store, 'i0')]).toEqual([undefined, []]);
 
     await add(store, { ...flood[0], id: 'later' });
     expect(await store.getIssue('i0')).toMatchObject({ count: 1, state: 'open' });
@@ -83,7 +98,7 @@ export function room(open) {
     const old = event('1', { time: T - 40 * DAY, traceId: 't', facets: { user: '7' } });
     const recurring = [event('2', { issueId: 'b', time: T - 40 * DAY }), event('3', { issueId: 'b' })];
     await store.append({ events: [old, ...recurring], spans: [span('t', '1')] });
-    await store.setState(['a'], 'muted', T);
+    await setState(store, ['a'], 'muted', T);
     await store.expire({ ...LIMIT, days: 7 }, Date.now() + HOUR);
     expect(await found(store)).toEqual(['b', 'a']);
 
@@ -92,7 +107,7 @@ export function room(open) {
     expect(await store.getTrace('t')).toEqual({ spans: [], events: [] });
     await add(store, event('4'));
     expect(await store.getIssue('a')).toMatchObject({ count: 1, state: 'open', firstSeen: T });
-    expect([await store.getSpread('a'), await found(store, { facets: [['user', '7']] })]).toEqual([[], []]);
+    expect([await spreadOf(store, 'a'), await found(store, { facets: [['user', '7']] })]).toEqual([[], []]);
   });
 
   test('new issues are counted for each service, and a store that works says so', async () => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { add, event, found, HOUR, kept, resource, span, T } from '../records.ts';
+import { add, event, found, HOUR, kept, resource, setState, span, spreadOf, states, T } from '../records.ts';
 
 const HOSTILE = [
   `'); DROP TABLE events; --`,
@@ -46,7 +46,7 @@ export function text(open) {
       expect(await store.getMap(s)).toEqual({ keys: [s], text: s, time: T });
       expect(await store.listEventsWanting([s], 9)).toEqual([hostile(s)]);
       expect(Object.entries(await store.countOverTime([s], T, HOUR, 1))).toEqual([[s, [1]]]);
-      expect((await store.getSpread(s)).at(-1)).toMatchObject({ key: s, values: [{ value: s, count: 1 }] });
+      expect((await spreadOf(store, s)).at(-1)).toMatchObject({ key: s, values: [{ value: s, count: 1 }] });
       for (const filter of [{ service: s }, { release: s }, { environment: s }, { facets: [[s, s]] }]) {
         expect(await found(store, filter)).toEqual([s]);
       }
@@ -54,8 +54,8 @@ export function text(open) {
     expect((await store.listChoices()).releases.toSorted()).toEqual(HOSTILE.toSorted());
     await store.markAlerted((await store.listDueAlerts(99)).map(({ key }) => key));
     expect(await store.listDueAlerts(99)).toEqual([]);
-    await store.setState(HOSTILE, 'muted', T);
-    expect((await store.countIssues({})).muted).toBe(HOSTILE.length);
+    await setState(store, HOSTILE, 'muted', T);
+    expect((await states(store, {})).muted).toBe(HOSTILE.length);
   });
 
   test('no character of a search is a wildcard or an escape', async () => {

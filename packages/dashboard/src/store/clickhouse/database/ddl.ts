@@ -37,3 +37,14 @@ export function createTable(table: Table, database: string, cluster: string | un
     `${create(name)} AS \`${database}\`.${local} ENGINE = Distributed('${cluster}', '${database}', '${local}', ${shardBy})`,
   ];
 }
+
+/** The statements that change a table's columns. On a cluster, the distributed table has them too. */
+export function changeColumns(
+  name: string,
+  changes: string[],
+  database: string,
+  cluster: string | undefined,
+): string[] {
+  const tables = new Set([localName(name, cluster), name]);
+  return [...tables].map((table) => `ALTER TABLE \`${database}\`.${table}${onCluster(cluster)} ${changes.join(', ')}`);
+}

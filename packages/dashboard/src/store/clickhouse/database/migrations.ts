@@ -1,5 +1,5 @@
-import { createTable, type Table } from './ddl.ts';
-import { GROUPING_TABLES, TABLES } from './tables.ts';
+import { changeColumns, createTable, type Table } from './ddl.ts';
+import { GROUPING_TABLES, TABLES, TRIAGE_COLUMNS, TRIAGE_TABLES, userSketch } from './tables.ts';
 
 /** Notes each migration that has run to its end. */
 export const MIGRATIONS_TABLE: Table = {
@@ -16,8 +16,27 @@ function create(tables: Table[]): Migration {
   return (database, cluster) => tables.flatMap((table) => createTable(table, database, cluster));
 }
 
+const triage: Migration = (database, cluster) => [
+  ...create(TRIAGE_TABLES)(database, cluster),
+  ...Object.entries(TRIAGE_COLUMNS).flatMap(([table, columns]) => {
+    const changes = columns.map((column) => `ADD COLUMN IF NOT EXISTS ${column}`);
+    return changeColumns(table, changes, database, cluster);
+  }),
+  // Without these, an older process that still runs can store no summary that lacks its slices.
+  ...changeColumns(
+    'hours',
+    ['DROP COLUMN IF EXISTS releases', 'DROP COLUMN IF EXISTS environments'],
+    database,
+    cluster,
+  ),
+  // Every hour is summed up again.
+  'INSERT INTO touches SELECT issue, hour, 1, max(newest) FROM touches GROUP BY issue, hour',
+  `INSERT INTO users (issue, sketch) SELECT issue, ${userSketch('State')}(user_hash) FROM occurrences FINAL
+   WHERE NOT retracted AND user_hash > 0 GROUP BY issue`,
+];
+
 /**
  * The statements of each schema version, from 1. Add to the end only. ClickHouse has no locks, so each statement must
  * be safe to repeat and to run from several processes at once.
  */
-export const MIGRATIONS: Migration[] = [create(TABLES), create(GROUPING_TABLES)];
+export const MIGRATIONS: Migration[] = [create(TABLES), create(GROUPING_TABLES), triage];

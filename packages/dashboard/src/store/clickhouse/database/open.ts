@@ -3,7 +3,7 @@ import { checkCluster, parseAddress, type Address } from './address.ts';
 import { Database, type DatabaseOptions } from './database.ts';
 import { createDatabase, createTable } from './ddl.ts';
 import { MIGRATIONS_TABLE, MIGRATIONS } from './migrations.ts';
-import { GROUPING_TABLES, TABLES } from './tables.ts';
+import { GROUPING_TABLES, TABLES, TRIAGE_TABLES } from './tables.ts';
 
 /** Creates the database only if it is missing, since a user may have rights within it and no others. */
 async function ensureDatabase(address: Address, options: DatabaseOptions): Promise<void> {
@@ -23,7 +23,9 @@ async function checkTables(db: Database, database: string, location: string): Pr
   const sql = 'SELECT name, engine FROM system.tables WHERE database = {database:String}';
   const tables = await db.rows<{ name: string; engine: string }>(sql, { database });
   const migrations = tables.find(({ name }) => name === MIGRATIONS_TABLE.name);
-  const taken = tables.find(({ name }) => [...TABLES, ...GROUPING_TABLES].some((table) => table.name === name));
+  const taken = tables.find(({ name }) =>
+    [...TABLES, ...GROUPING_TABLES, ...TRIAGE_TABLES].some((table) => table.name === name),
+  );
   if (taken && !migrations) {
     throw new Invalid(`${location} has a table "${taken.name}" that is not tracefault's; name another database`);
   }

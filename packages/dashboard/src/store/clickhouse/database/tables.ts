@@ -1,3 +1,4 @@
+import { USER_KEYS } from '../../rules/users.ts';
 import type { Table } from './ddl.ts';
 
 const NOW = 'toUnixTimestamp64Micro(now64(6))';
@@ -8,6 +9,9 @@ const LATEST = 'latest Tuple(String, String, Array(String)) CODEC(ZSTD)';
 const SPREADS = 'spreads Array(Tuple(String, String, UInt64, Array(Tuple(String, UInt64)))) CODEC(ZSTD)';
 // A changed retention then costs a look at each part's times, and no rewrite.
 const CHEAP_TTL = 'materialize_ttl_recalculate_only = 1';
+
+/** The function that counts users, with a combinator. Its standard error is 0.6%. */
+export const userSketch = (combinator: '' | 'State' | 'Merge' = ''): string => `uniqCombined64${combinator}(15)`;
 
 /** The first schema. Times are microseconds since the epoch, and `(issue, time, id, rank)` names one record. */
 export const TABLES: Table[] = [
@@ -158,3 +162,47 @@ export const GROUPING_TABLES: Table[] = [
     shardBy: 'cityHash64(issue)',
   },
 ];
+
+/** The tables that the third schema adds. */
+export const TRIAGE_TABLES: Table[] = [
+  {
+    // A set, so a user who is added again changes nothing. `at_least` is the count in a store that was copied here.
+    name: 'users',
+    columns: `issue String, sketch AggregateFunction(${userSketch()}, UInt64), at_least SimpleAggregateFunction(max, UInt64)`,
+    engine: 'AggregatingMergeTree',
+    layout: 'ORDER BY issue SETTINGS index_granularity = 64',
+    shardBy: 'cityHash64(issue)',
+  },
+  {
+    // An inherited or copied note has version 0, and so yields to any that somebody wrote here.
+    name: 'notes',
+    columns: `issue String, note String, version Int64 DEFAULT ${NOW}`,
+    engine: 'ReplacingMergeTree',
+    version: 'version',
+    layout: 'ORDER BY issue',
+    shardBy: 'cityHash64(issue)',
+  },
+];
+
+const USER_IDS = `[${USER_KEYS.map((key) => `arrayFirst(t -> t.1 = 'context' AND t.2 = '${key}', tallies).3`).join()}]`;
+const labelInBody = (name: string): string =>
+  `${name} LowCardinality(String) DEFAULT replaceRegexpAll(JSONExtractRaw(body, 'resource', '${name}'), '^"|"$', '')`;
+
+/** The columns that the third schema adds. Their defaults work them out for the rows that are there. */
+export const TRIAGE_COLUMNS: Record<string, string[]> = {
+  events: [
+    `count UInt64 DEFAULT greatest(1, JSONExtractUInt(body, 'count')) CODEC(ZSTD)`,
+    labelInBody('environment'),
+    labelInBody('release'),
+    'user_hash UInt64 CODEC(ZSTD)',
+    // For an event that stands for several, the terms that hold for them all.
+    'shared Array(UInt64) CODEC(ZSTD)',
+  ],
+  occurrences: [
+    'counted_only UInt64 DEFAULT if(count > 0 AND weight > 0, count - 1, 0) CODEC(ZSTD)',
+    `user_hash UInt64 DEFAULT arrayMap(id -> reinterpretAsUInt64(substring(SHA256(id), 1, 6)), arrayFilter(id -> id != '', ${USER_IDS}))[1] CODEC(ZSTD)`,
+  ],
+  // A slice is an environment, a release, a count, the first and last time, and a count that has no time.
+  hours: ['counted_only UInt64', 'slices Array(Tuple(String, String, UInt64, Int64, Int64, UInt64)) CODEC(ZSTD)'],
+  states: ['condition String', 'known_releases Array(String)'],
+};

@@ -1,5 +1,6 @@
-import { hash } from 'node:crypto';
 import { HOUR } from '../../limits.ts';
+import type { SpanKey } from '../../records.ts';
+import { digest } from '../../rules/terms.ts';
 
 /** An hour in microseconds, the unit of every stored time. */
 export const HOUR_MICROS = HOUR * 1000;
@@ -19,8 +20,8 @@ export const UNTALLIED = '"';
 /** A time as it is stored. ClickHouse does not read every decimal fraction back as the same float. */
 export const micros = (ms: number): number => Math.round(ms * 1000);
 
-/** A 52-bit stand-in for texts of any length, which is exact in JSON. */
-export const digest = (...texts: string[]): number => parseInt(hash('sha256', JSON.stringify(texts)).slice(0, 13), 16);
+/** What an event that waits for a span is found by. */
+export const spanDigest = ({ traceId, spanId }: SpanKey): number => digest(traceId, spanId);
 
 /** Splits a list, since ClickHouse takes at most 128 KiB in one query parameter. */
 export function chunks<Item>(items: readonly Item[], size = 1000): Item[][] {

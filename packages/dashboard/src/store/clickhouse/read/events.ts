@@ -1,13 +1,12 @@
 import type { Span } from '../../../events/batch.ts';
 import { LIMITS } from '../../limits.ts';
-import type { MapKey, StoredEvent } from '../../records.ts';
+import type { MapKey, SpanKey, StoredEvent } from '../../records.ts';
 import type { Store } from '../../store.ts';
+import { digest } from '../../rules/terms.ts';
 import type { Database, Params } from '../database/database.ts';
 import { mark } from '../database/marks.ts';
-import { chunks, digest, escape, micros } from '../database/values.ts';
-
-/** Passes the rows of `events FINAL` that are neither retracted nor expired, whether or not the disk is rid of them. */
-export const KEPT = `(stage = 1 OR stage = 0 AND (time >= ${mark('events')} OR received >= ${mark('sampled')}))`;
+import { chunks, escape, micros, spanDigest, unescape } from '../database/values.ts';
+import { KEPT, matching } from './matching.ts';
 
 async function bodies<Body>(db: Database, sql: string, params: Params): Promise<Body[]> {
   return (await db.rows<{ body: string }>(sql, params)).map(({ body }) => JSON.parse(body) as Body);
@@ -36,16 +35,55 @@ const ORDERS = {
 
 /** Answers `Store.listEvents`. */
 export function listEvents(db: Database, ...[issueId, query]: Parameters<Store['listEvents']>): Promise<StoredEvent[]> {
-  const { order, limit, from } = query;
-  const sql = selectEvents(
-    `issue IN {issues:Array(String)} AND ${from ? ORDERS[order].after : 'true'}`,
-    ORDERS[order].by,
-  );
-  return bodies(db, sql, {
-    issues: [issueId].flat().map(escape),
-    limit,
-    ...(from && { time: micros(from.time), id: escape(from.id) }),
-  });
+  const { order, limit, from, filter = {} } = query;
+  const { events, params } = matching(filter, [issueId].flat());
+  const sql = selectEvents(`${events} AND ${from ? ORDERS[order].after : 'true'}`, ORDERS[order].by);
+  return bodies(db, sql, { ...params, limit, ...(from && { time: micros(from.time), id: escape(from.id) }) });
+}
+
+/** Answers `Store.listFacets`, from the tallies of occurrences, which are far smaller than the events. */
+export async function listFacets(
+  db: Database,
+  ...[ids, filter, limit]: Parameters<Store['listFacets']>
+): ReturnType<Store['listFacets']> {
+  const { ownEvents, params } = matching(filter, ids);
+  const sql = `
+    SELECT arrayFilter(t -> t.1 = 'context', tallies) AS facets FROM occurrences FINAL
+    WHERE issue IN {ids:Array(String)} AND heading != '' AND (time, id, rank) IN (
+      SELECT time, id, rank FROM events FINAL WHERE ${ownEvents} AND ${KEPT} ORDER BY time DESC, id DESC LIMIT {limit:UInt32}
+    )`;
+  const rows = await db.rows<{ facets: [kind: string, key: string, value: string][] }>(sql, { ...params, limit });
+  return rows.map(({ facets }) => Object.fromEntries(facets.map(([, key, value]) => [unescape(key), unescape(value)])));
+}
+
+const AWAITING = selectEvents(
+  `received >= toUnixTimestamp64Micro(now64(6)) - ${micros(LIMITS.spanWaitMs)} AND hasAny(wanted, {wanted:Array(UInt64)})`,
+  'id',
+);
+
+/** Answers `Store.listEventsAwaiting`. */
+export async function listEventsAwaiting(db: Database, keys: readonly SpanKey[]): Promise<StoredEvent[]> {
+  const found: StoredEvent[][] = [];
+  for (const wanted of chunks(keys.map(spanDigest), 4000))
+    found.push(await bodies(db, AWAITING, { wanted, limit: 10_000 }));
+  return found.flat();
+}
+
+const FIND_SPANS = `
+  SELECT body FROM spans WHERE stage < 3 AND trace IN {traces:Array(String)} AND id IN {ids:Array(String)} LIMIT 1 BY trace, id`;
+
+/** Answers `Store.findSpans`. */
+export async function findSpans(db: Database, all: readonly SpanKey[]): Promise<Span[]> {
+  const found: Span[][] = [];
+  for (const keys of chunks(all, 2000)) {
+    const params = {
+      traces: keys.map(({ traceId }) => escape(traceId)),
+      ids: keys.map(({ spanId }) => escape(spanId)),
+    };
+    found.push(await bodies(db, FIND_SPANS, params));
+  }
+  const wanted = new Set(all.map(spanDigest));
+  return found.flat().filter((span) => wanted.has(spanDigest(span)));
 }
 
 /** Answers `Store.listEventsWanting`. */

@@ -1,106 +1,98 @@
-import type { Issue, IssueFilter, IssueQuery, IssueState, Page } from '../../issue.ts';
+import type { ListedOutline, WordFilter } from '../../filter.ts';
+import type { Condition, Heading, Issue, IssueState, Outline } from '../../issue.ts';
 import { HOUR } from '../../limits.ts';
-import { STATE } from '../../rules/state.ts';
-import type { Database, Params } from '../database/database.ts';
-import { chunks, digest, escape, micros, unescape } from '../database/values.ts';
-import { merges } from '../grouping.ts';
-import { KEPT } from './events.ts';
+import { NO_HEADING } from '../../rules/heading.ts';
+import { stateAt, stateSql } from '../../rules/state.ts';
+import type { Database } from '../database/database.ts';
+import { chunks, escape, unescape } from '../database/values.ts';
+import { USERS } from './aggregates.ts';
 import { summaries, type Column } from './summaries.ts';
 
 /** A row of `selectIssues`. */
 export interface IssueRow {
   issue: string;
   count: number;
+  unseen: number;
+  user_count: number;
   first_seen: number;
   last_seen: number;
+  first_release: string;
+  last_release: string;
   texts: [service: string, heading: string, searchable: string[]];
   state: IssueState;
-  chosen_at: number;
+  condition: string;
+  note: string;
 }
 
-const SORTS = { lastSeen: 'last_seen', firstSeen: 'first_seen', count: 'count' };
-const COLUMNS: Column[] = ['total', 'first', 'last', 'latest', 'releases', 'environments'];
+/** SQL for the time of an issue's latest event that can reopen it, in the slices `s` that pass `where`. */
+export const lastReopening = (where = 'true'): string =>
+  `arrayMax(arrayMap(s -> if(${where} AND NOT has(known_releases, s.2), s.5, 0), all_slices))`;
 
-/** Selects the issues within `scope` that pass `where`. */
-export const selectIssues = (scope: string, where = 'true'): string => `
-  SELECT issue, count, first_seen, last_seen, texts, chosen, chosen_at, ${STATE} AS state
+const COLUMNS: Column[] = ['total', 'counted_only', 'first', 'last', 'latest', 'slices'];
+const FIGURES =
+  'issue, count, unseen, user_count, first_seen, last_seen, first_release, last_release, state, condition';
+
+/** The columns of `selectIssues` that `toIssue` reads. */
+export const ISSUE = `${FIGURES}, texts, note`;
+
+/** Selects the issues within `scope`. */
+export const selectIssues = (scope: string): string => `
+  SELECT summed.issue AS issue, count, unseen, user_count, first_seen, last_seen, first_release, last_release, all_slices,
+    if(newest.2 = '', (newest.1, kept.2, kept.3), newest) AS texts,
+    chosen, chosen_at, condition, known_releases, note, ${stateSql(lastReopening())} AS state
   FROM (
-    SELECT issue, count, first_seen, last_seen, if(newest.2 = '', (newest.1, kept.2, kept.3), newest) AS texts FROM (
-      SELECT issue, sum(total) AS count, min(first) AS first_seen, max(last) AS last_seen, argMax(latest, hour) AS newest,
-        groupUniqArrayArray(releases) AS all_releases, groupUniqArrayArray(environments) AS all_environments
-      FROM (${summaries(scope, COLUMNS)}) GROUP BY issue
-    ) AS summed LEFT JOIN (SELECT issue, latest AS kept FROM remains FINAL) AS remaining USING (issue) WHERE ${where}
-  ) AS counted LEFT JOIN (SELECT issue, chosen, chosen_at FROM states FINAL) AS chosen_states USING (issue)`;
+    SELECT issue, sum(total) AS count, sum(counted_only) AS unseen, min(first) AS first_seen, max(last) AS last_seen,
+      argMax(latest, (latest.2 != '', hour)) AS newest, groupArrayArray(slices) AS all_slices,
+      argMin(arraySort(s -> (s.4, s.2 = ''), slices)[1].2, hour) AS first_release,
+      argMax(arraySort(s -> (-s.5, s.2 = ''), slices)[1].2, hour) AS last_release
+    FROM (${summaries(scope, COLUMNS)}) GROUP BY issue
+  ) AS summed
+  LEFT JOIN (SELECT issue, latest AS kept FROM remains FINAL) AS remaining ON remaining.issue = summed.issue
+  LEFT JOIN (SELECT issue, chosen, chosen_at, condition, known_releases FROM states FINAL) AS chosen_states
+    ON chosen_states.issue = summed.issue
+  LEFT JOIN (SELECT issue, note FROM notes FINAL WHERE ${scope}) AS noted ON noted.issue = summed.issue
+  LEFT JOIN (SELECT issue, ${USERS} AS user_count FROM users WHERE ${scope} GROUP BY issue) AS affected
+    ON affected.issue = summed.issue`;
 
-// For an issue whose only events were already past retention, and were being written just as texts were erased.
-const ERASED = { title: 'Its details have expired', type: 'Error', fingerprint: '', severity: 'error' } as const;
-
-/** Reads a row of `selectIssues`. */
-export function toIssue({ issue, count, state, first_seen, last_seen, texts: [service, heading] }: IssueRow): Issue {
-  const counted = { count, state, firstSeen: first_seen / 1000, lastSeen: last_seen / 1000 };
+function toOutline(row: Omit<IssueRow, 'texts' | 'note'>, service: string): Outline {
+  const { count, state } = row;
+  const condition = row.condition ? (JSON.parse(row.condition) as Condition) : undefined;
   return {
-    ...(heading ? (JSON.parse(heading) as Issue) : ERASED),
-    id: unescape(issue),
-    service: unescape(service),
-    ...counted,
+    ...{ id: unescape(row.issue), service: unescape(service), count, countedOnly: row.unseen, users: row.user_count },
+    ...stateAt({ state, condition, count }, Date.now()),
+    firstSeen: row.first_seen / 1000,
+    lastSeen: row.last_seen / 1000,
+    firstRelease: unescape(row.first_release) || undefined,
+    lastRelease: unescape(row.last_release) || undefined,
   };
 }
 
-const CONDITIONS = {
-  service: 'texts.1 = {service:String}',
-  release: 'has(all_releases, {release:String})',
-  environment: 'has(all_environments, {environment:String})',
-};
-
-function filtered(filter: IssueFilter): { sql: string; params: Params } {
-  const { words = [], facets = [] } = filter;
-  const params: Params = { words: words.map((word) => Buffer.from(word.toLowerCase()).toString('hex')) };
-  const conditions = [
-    'arrayAll(word -> arrayExists(text -> position(text, unhex(word)) > 0, texts.3), {words:Array(String)})',
-  ];
-  for (const name of ['service', 'release', 'environment'] as const) {
-    if (filter[name] === undefined) continue;
-    params[name] = escape(filter[name]);
-    conditions.push(CONDITIONS[name]);
-  }
-  for (const [n, facet] of facets.entries()) {
-    params[`term${n}`] = digest(...facet);
-    conditions.push(`issue IN (SELECT issue FROM events FINAL WHERE has(terms, {term${n}:UInt64}) AND ${KEPT})`);
-  }
-  if (filter.merged !== undefined) conditions.push(`issue ${filter.merged ? 'IN' : 'NOT IN'} (${merges('issue')})`);
-  return { sql: selectIssues('true', conditions.join(' AND ')), params };
+/** Reads a row of `selectIssues`. */
+export function toIssue({ texts: [service, heading], note, ...row }: IssueRow): Issue {
+  const shown = heading ? (JSON.parse(heading) as Heading) : NO_HEADING;
+  return { ...shown, ...toOutline(row, service), note: unescape(note) || undefined };
 }
 
-/** Answers `Store.getIssue`. */
-export async function getIssue(db: Database, id: string, timeoutMs?: number): Promise<Issue | undefined> {
-  const [row] = await db.rows<IssueRow>(selectIssues('issue = {id:String}'), { id: escape(id) }, timeoutMs);
-  return row && toIssue(row);
+const HAS_WORD = 'word -> arrayExists(text -> position(text, unhex(word)) > 0, texts.3)';
+const OUTLINES = `
+  SELECT ${FIGURES}, texts.1 AS service, arrayAll(${HAS_WORD}, {words:Array(String)}) AS has_words
+  FROM (${selectIssues('true')}) WHERE NOT arrayExists(${HAS_WORD}, {notWords:Array(String)})`;
+
+/** Answers `Store.listOutlines`. */
+export async function listOutlines(db: Database, filter: WordFilter = {}): Promise<ListedOutline[]> {
+  const needles = (words: readonly string[] = []): string[] =>
+    words.map((word) => Buffer.from(word.toLowerCase()).toString('hex'));
+  const params = { words: needles(filter.words), notWords: needles(filter.notWords) };
+  const rows = await db.rows<IssueRow & { service: string; has_words: number }>(OUTLINES, params);
+  return rows.map((row) => ({ ...toOutline(row, row.service), hasWords: row.has_words > 0 }));
 }
 
-/** Answers `Store.listIssues`. */
-export async function listIssues(db: Database, query: IssueQuery): Promise<Page<Issue>> {
-  const { states, sort, limit, from } = query;
-  const { sql, params } = filtered(query);
-  const where = ['true'];
-  if (states) where.push('has({states:Array(String)}, state)');
-  if (from) where.push(`(toInt64(${SORTS[sort]}), issue) < ({value:Int64}, {id:String})`);
-  const place = from && { value: sort === 'count' ? Math.ceil(from.value) : micros(from.value), id: escape(from.id) };
-  const rows = await db.rows<IssueRow>(
-    `SELECT * FROM (${sql}) WHERE ${where.join(' AND ')} ORDER BY ${SORTS[sort]} DESC, issue DESC LIMIT {limit:UInt32}`,
-    { ...params, ...place, states: states ?? [], limit: limit + 1 },
-  );
-  const items = rows.slice(0, limit).map(toIssue);
-  const last = items.at(-1);
-  return last && rows.length > limit ? { items, next: { value: last[sort], id: last.id } } : { items };
-}
-
-/** Answers `Store.countIssues`. */
-export async function countIssues(db: Database, filter: IssueFilter): Promise<Record<IssueState, number>> {
-  const { sql, params } = filtered(filter);
-  const counts = { open: 0, regressed: 0, resolved: 0, muted: 0 };
-  const query = `SELECT state, count() AS n FROM (${sql}) GROUP BY state`;
-  for (const { state, n } of await db.rows<{ state: IssueState; n: number }>(query, params)) counts[state] = n;
-  return counts;
+/** Answers `Store.getIssues`. */
+export async function getIssues(db: Database, all: readonly string[], timeoutMs?: number): Promise<Issue[]> {
+  const sql = `SELECT ${ISSUE} FROM (${selectIssues('issue IN {ids:Array(String)}')})`;
+  const found: IssueRow[][] = [];
+  for (const ids of chunks(all.map(escape))) found.push(await db.rows<IssueRow>(sql, { ids }, timeoutMs));
+  return found.flat().map(toIssue);
 }
 
 /** Answers `Store.findIssues`. */

@@ -14,13 +14,13 @@ export const spreadsOf = (issues: string, hours = 'true'): string => `
         SELECT issue, until AS hour, until, spreads FROM remains FINAL WHERE ${issues}
         UNION ALL SELECT issue, hour, 0, spreads FROM (${summaries(`${issues} AND ${hours}`, ['total', 'spreads'])})
       )
-    ) ARRAY JOIN spreads AS spread WHERE hour >= unfolded GROUP BY issue, kind, key
-  ) WHERE uses > 0 ORDER BY kind DESC, uses DESC, key LIMIT ${LIMITS.spreadKeys} BY issue, kind`;
+    ) ARRAY JOIN spreads AS spread WHERE hour >= unfolded AND kind = 'context' GROUP BY issue, kind, key
+  ) WHERE uses > 0 ORDER BY uses DESC, key LIMIT ${LIMITS.spreadKeys} BY issue, kind`;
 
 const SPREADS = `
   SELECT kind, key, uses, length(commonest) AS size, arrayExists(v -> v.1 = {untallied:String}, commonest) AS partial,
     arraySlice(arrayFilter(v -> v.1 != {untallied:String}, commonest), 1, 5) AS shown
-  FROM (${spreadsOf('issue = {id:String}')}) ORDER BY kind DESC, uses DESC, key`;
+  FROM (${spreadsOf('issue = {id:String}')}) ORDER BY uses DESC, key`;
 
 interface SpreadRow {
   kind: Spread['of'];

@@ -6,7 +6,7 @@ import { mark, readMarks, writeMarks, type Marks } from '../database/marks.ts';
 import { DAY_MICROS, HOUR_MICROS, micros } from '../database/values.ts';
 import { hourOf } from '../write/rows.ts';
 import { dropExpired, makingRoom, setTtl } from './disk.ts';
-import { eraseTexts } from './erase.ts';
+import { blankTexts } from './blank.ts';
 import { markSilent, removeMarked } from './remove.ts';
 import { rollUp } from './roll-up.ts';
 import { keepSamples } from './samples.ts';
@@ -73,7 +73,7 @@ const STEPS: Record<string, (run: Run) => Promise<void>> = {
   async 'erase old texts'({ db, horizon, marks }) {
     const before = Math.floor(Math.max(horizon, marks.events) / DAY_MICROS) * 24;
     if (before <= marks.erased) return;
-    await eraseTexts(db, before);
+    await blankTexts(db, before);
     await writeMarks(db, { erased: before });
   },
 

@@ -13,13 +13,15 @@ const ROWS_OF_ISSUES = {
   remains: LISTED,
   hours: LISTED,
   states: LISTED,
+  notes: LISTED,
+  users: LISTED,
   issue_keys: LISTED,
   alerted: `splitByChar(':', key)[2] IN {ids:Array(String)}`,
   touches: LISTED,
 };
 
-// What has come in the meantime begins the issue anew.
-const TOUCH_AGAIN = `INSERT INTO touches SELECT issue, hour, 1, max(time) FROM occurrences WHERE ${LISTED} GROUP BY issue, hour`;
+/** Marks every hour of some issues as changed. */
+export const TOUCH_AGAIN = `INSERT INTO touches SELECT issue, hour, 1, max(time) FROM occurrences WHERE ${LISTED} GROUP BY issue, hour`;
 
 const MARK = 'remove:';
 const MARKED = `
@@ -48,6 +50,7 @@ export async function removeMarked(db: Upkeep): Promise<void> {
     const [marked] = await db.rows<{ clock: number; ids: string[] }>(MARKED);
     if (!marked) return;
     for (const [table, rows] of Object.entries(ROWS_OF_ISSUES)) await db.alter(table, `DELETE WHERE ${rows}`, marked);
+    // What has come in the meantime begins the issue anew.
     await db.run(TOUCH_AGAIN, marked);
     await removeLoneSpans(db);
     await db.alter('marks', `DELETE WHERE ${UNMARKED}`, marked);

@@ -2,7 +2,7 @@ import type { Upkeep } from '../database/database.ts';
 import { chunks } from '../database/values.ts';
 import { staleHours, summarize, type Column } from '../read/summaries.ts';
 
-const COLUMNS: Column[] = ['total', 'first', 'last', 'latest', 'releases', 'environments', 'spreads'];
+const COLUMNS: Column[] = ['total', 'counted_only', 'first', 'last', 'latest', 'slices', 'spreads'];
 const CELLS = 'arrayZip({issues:Array(String)}, {hours:Array(Int32)})';
 
 const ROLL_UP = `

@@ -1,8 +1,9 @@
 import { LIMITS } from '../../limits.ts';
 import { thin } from '../../rules/thin.ts';
+import { digest } from '../../rules/terms.ts';
 import type { Upkeep } from '../database/database.ts';
-import { chunks, digest, unescape } from '../database/values.ts';
-import { KEPT } from '../read/events.ts';
+import { chunks, unescape } from '../database/values.ts';
+import { KEPT } from '../read/matching.ts';
 
 type Candidate = [time: number, id: string, rank: number, trace: string, stage: number];
 
@@ -14,9 +15,10 @@ const CANDIDATES = `
   FROM events FINAL WHERE time < {horizon:Int64} AND (empty({only:Array(String)}) OR issue IN {only:Array(String)}) AND ${KEPT}
   GROUP BY issue HAVING min(stage) = 0 OR count() > {keep:UInt32}`;
 
+const COLUMNS = 'issue, time, id, rank, trace, terms, wanted, body, count, environment, release, user_hash, shared';
 const COPY_EVENTS = `
-  INSERT INTO events (issue, time, id, rank, trace, terms, wanted, body, stage, lasting)
-  SELECT issue, time, id, rank, trace, terms, wanted, body, 1, 1 FROM events FINAL
+  INSERT INTO events (${COLUMNS}, stage, lasting)
+  SELECT ${COLUMNS}, 1, 1 FROM events FINAL
   WHERE stage = 0 AND (issue, time, id) IN (
     SELECT e.1, e.2, e.3 FROM (SELECT arrayJoin(arrayZip({issues:Array(String)}, {times:Array(Int64)}, {ids:Array(String)})) AS e)
   )`;

@@ -1,7 +1,7 @@
 import type { Usage } from '../../rules/room.ts';
 import type { Upkeep } from '../database/database.ts';
 import { localName } from '../database/ddl.ts';
-import { KEPT } from '../read/events.ts';
+import { KEPT } from '../read/matching.ts';
 import { selectIssues, type IssueRow } from '../read/issues.ts';
 
 /** The rows that count towards the size. Waiting spans are left out: deleting events would not make them fewer. */
@@ -14,6 +14,7 @@ const COUNTED = {
   touches: 'true',
   remains: 'true',
   issue_keys: 'true',
+  users: 'true',
 };
 
 /** The bytes on disk of each table, over all shards and for one replica of each. */
@@ -37,7 +38,7 @@ export async function readSizes(db: Upkeep): Promise<Sizes> {
 
 // A trace belongs to its last event.
 const ISSUES = `
-  SELECT listed.issue AS issue, count, last_seen, state, texts.1 AS service, kept, event_text, span_text, counted
+  SELECT listed.issue AS issue, count, last_seen, state != 'open' OR note != '' AS is_chosen, texts.1 AS service, kept, event_text, span_text, counted
   FROM (${selectIssues('true')}) AS listed
   LEFT JOIN (SELECT issue, count() AS kept, sum(size) AS event_text FROM events FINAL WHERE ${KEPT} GROUP BY issue) AS held
     ON held.issue = listed.issue
@@ -55,20 +56,21 @@ const TOTALS = `
     (SELECT count() FROM occurrences) AS counted`;
 
 type Amounts = Record<'event_text' | 'span_text' | 'counted', number>;
-type Row = Pick<IssueRow, 'issue' | 'count' | 'last_seen' | 'state'> & Amounts & { service: string; kept: number };
+type Row = Pick<IssueRow, 'issue' | 'count' | 'last_seen'> &
+  Amounts & { service: string; kept: number; is_chosen: number };
 
 /** Estimates what each issue takes, under its stored id. The rows that keep its count exact go only with it. */
 export async function measureUsage(db: Upkeep, sizes: Sizes): Promise<Usage[]> {
   const rows = await db.rows<Row>(ISSUES);
   const [totals] = await db.rows<Amounts>(TOTALS);
   const part = (row: Row, amount: keyof Amounts): number => row[amount] / Math.max(1, totals![amount]);
-  const summaryBytes = (sizes.hours + sizes.touches + sizes.remains + sizes.issue_keys) / rows.length;
+  const summaryBytes = (sizes.hours + sizes.touches + sizes.remains + sizes.issue_keys + sizes.users) / rows.length;
   return rows.map((row) => ({
     id: row.issue,
     service: row.service,
     count: row.count,
     lastSeen: row.last_seen / 1000,
-    isChosen: row.state !== 'open',
+    isChosen: row.is_chosen > 0,
     bytes: summaryBytes + part(row, 'counted') * (sizes.occurrences + sizes.records),
     events: row.kept,
     eventBytes: (part(row, 'event_text') * sizes.events + part(row, 'span_text') * sizes.spans) / Math.max(1, row.kept),

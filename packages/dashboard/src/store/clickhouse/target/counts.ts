@@ -26,7 +26,7 @@ export async function countIssues(db: Database, issues: readonly Issue[]): Promi
     const byIssue = async (sql: string): Promise<Map<string, number>> =>
       new Map((await db.upkeep.rows<{ issue: string; n: number }>(sql, params)).map(({ issue, n }) => [issue, n]));
     // The count that the pages show, less what has happened since.
-    const shown = await db.upkeep.rows<IssueRow>(selectIssues(IN_SCOPE), params);
+    const shown = await db.upkeep.rows<IssueRow>(`SELECT issue, count FROM (${selectIssues(IN_SCOPE)})`, params);
     const counts = new Map(shown.map(({ issue, count }) => [issue, count]));
     const later = await byIssue(LATER);
     const events = await byIssue(EVENTS);

@@ -1,27 +1,44 @@
-import type { StoredEvent } from '../../records.ts';
+import { digest } from '../../rules/terms.ts';
 import type { Expired } from '../../transfer.ts';
-import { HOUR_MICROS, UNTALLIED, digest, escape, micros } from '../database/values.ts';
-import { hourOf, toOccurrence, type Occurrence } from '../write/rows.ts';
+import { UNTALLIED, escape, micros } from '../database/values.ts';
+import { hourOf, labelsOf, type Occurrence } from '../write/rows.ts';
+
+/** How the id of a row that stands for expired events begins. */
+export const CARRIED = 'carried:';
 
 /** The rows that stand for an issue's expired events. Their keys never vary, so writing them again adds nothing. */
-export function toExpiredRows({ issue, hours, spreads }: Expired): Occurrence[] {
-  const [first, last] = [micros(issue.firstSeen), micros(issue.lastSeen)];
-  const heading = { ...issue, issueId: issue.id, message: issue.title, time: 0, rank: 0, count: 0, facets: {} };
-  const base = toOccurrence({ ...heading, resource: { service: issue.service } } as unknown as StoredEvent);
-  const row = (name: string, time: number, fields?: Partial<Occurrence>): Occurrence => {
-    return { ...base, id: `carried:${first}:${name}`, time, hour: hourOf(time), ...fields };
-  };
-  const counts = [...hours].map(([hour, count]) => row('hour', Math.max(first, hour * HOUR_MICROS), { count }));
+export function toExpiredRows({ issue, cells, countedOnly, users, spreads }: Expired): Occurrence[] {
+  const row = (
+    cell: Expired['cells'][number],
+    time: number,
+    name: string,
+    fields?: Partial<Occurrence>,
+  ): Occurrence => ({
+    ...labelsOf({ ...cell, service: issue.service }),
+    issue: escape(issue.id),
+    id: `${CARRIED}${digest(issue.id, cell.environment, cell.release, name)}`,
+    rank: 0,
+    time: micros(time),
+    hour: hourOf(micros(time)),
+    ...fields,
+  });
+  const counts = cells.flatMap((cell) => [
+    row(cell, cell.first, 'first', { count: cell.count }),
+    row(cell, cell.last, 'last'),
+  ]);
+
   // In an hour that has a count, since one without is never read.
-  const { time } = counts[0]!;
-  const tallies = spreads.flatMap(({ of, key, total, values }) => {
+  const [earliest] = cells as [Expired['cells'][number]];
+  const beside = (name: string, fields: Partial<Occurrence>): Occurrence => row(earliest, earliest.first, name, fields);
+  const unlabelled = { release: undefined, environment: undefined };
+  const tallies = spreads.flatMap(({ key, total, values }) => {
     const known = [...values].map(([value, count]): [string, number] => [escape(value), count]);
     const rest = known.reduce((left, [, count]) => left - count, total);
     if (rest > 0) known.push([UNTALLIED, rest]);
-    return known.map(([value, weight]) => {
-      const filter = of !== 'context' && value !== UNTALLIED && { [of]: value };
-      return row(String(digest(of, key, value)), time, { weight, tallies: [[of, escape(key), value]], ...filter });
-    });
+    return known.map(([value, weight]) =>
+      beside(JSON.stringify([key, value]), { weight, tallies: [['context', escape(key), value]], ...unlabelled }),
+    );
   });
-  return [row('first', first), row('last', last), ...counts, ...tallies];
+  const sampled = [...users].map((hash) => beside(`user ${hash}`, { user_hash: hash }));
+  return [...counts, beside('counted only', { counted_only: countedOnly }), ...sampled, ...tallies];
 }

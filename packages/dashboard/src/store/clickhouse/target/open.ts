@@ -1,14 +1,16 @@
 import type { StoredEvent } from '../../records.ts';
 import type { Target } from '../../transfer.ts';
+import { digest } from '../../rules/terms.ts';
 import { markAlerted } from '../alerts.ts';
 import type { Database, DatabaseOptions } from '../database/database.ts';
 import { openDatabase } from '../database/open.ts';
-import { chunks, digest, escape, micros } from '../database/values.ts';
+import { chunks, escape, micros } from '../database/values.ts';
 import { insertKeys, putMerges } from '../grouping.ts';
 import { putMap } from '../maps.ts';
 import { rollUp } from '../retention/roll-up.ts';
 import { append, writeOccurrences } from '../write/append.ts';
 import { hourOf, toSpanRow } from '../write/rows.ts';
+import { toStateRow } from '../write/state.ts';
 import { countIssues, countSpans } from './counts.ts';
 import { toExpiredRows } from './expired.ts';
 
@@ -37,18 +39,25 @@ export async function openTarget(url: string, options: DatabaseOptions): Promise
     putStates: (states) =>
       db.insert(
         'states',
-        states.map(({ id, state, at }) => ({
-          issue: escape(id),
-          chosen: state,
-          chosen_at: micros(at),
-          version: micros(at),
-        })),
+        states.map((each) => ({ ...toStateRow(each), version: micros(each.at) })),
+      ),
+    putNotes: (notes) =>
+      db.insert(
+        'notes',
+        notes.map(({ id, note }) => ({ issue: escape(id), note: escape(note), version: 0 })),
       ),
     putKeys: (keys) => insertKeys(db, keys),
     putMerges: (merges) => putMerges(db, merges, 0),
     putMap: (map) => putMap(db, map, micros(map.time)),
     putEvents: (events) => putEvents(db, events),
-    putExpired: (expired) => writeOccurrences(db, expired.flatMap(toExpiredRows)),
+    async putExpired(expired) {
+      await writeOccurrences(db, expired.flatMap(toExpiredRows));
+      // Of very many users the source has only a sample.
+      await db.insert(
+        'users',
+        expired.map(({ issue }) => ({ issue: escape(issue.id), at_least: issue.users })),
+      );
+    },
     // A span that waited for an error would miss one that was copied hours before.
     putSpans: (spans) =>
       db.insert(

@@ -2,6 +2,8 @@ import { fullest } from '../../rules/replacing.ts';
 import type { Store } from '../../store.ts';
 import { markAlerted } from '../alerts.ts';
 import type { Database } from '../database/database.ts';
+import { userSketch } from '../database/tables.ts';
+import { chunks } from '../database/values.ts';
 import { insertKeys } from '../grouping.ts';
 import { inherit } from './inherit.ts';
 import { findOutranked } from './outranked.ts';
@@ -16,9 +18,22 @@ function touch(db: Database, rows: readonly Occurrence[]): Promise<void> {
   );
 }
 
+const ADD_USERS = `
+  INSERT INTO users (issue, sketch) SELECT pair.1 AS owner, ${userSketch('State')}(pair.2)
+  FROM (SELECT arrayJoin(arrayZip({issues:Array(String)}, {hashes:Array(UInt64)})) AS pair) GROUP BY owner`;
+
+async function addUsers(db: Database, rows: readonly Occurrence[]): Promise<void> {
+  for (const some of chunks(
+    rows.filter((row) => row.user_hash),
+    4000,
+  )) {
+    await db.run(ADD_USERS, { issues: some.map(({ issue }) => issue), hashes: some.map((row) => row.user_hash) });
+  }
+}
+
 /** Counts occurrences. Writing one again changes nothing. */
 export async function writeOccurrences(db: Database, rows: readonly Occurrence[]): Promise<void> {
-  await db.insert('occurrences', rows);
+  await Promise.all([db.insert('occurrences', rows), addUsers(db, rows)]);
   await touch(db, rows);
 }
 

@@ -10,10 +10,14 @@ const MOVES = `(
 ) AS moves`;
 
 const STATES = `
-  INSERT INTO states (issue, chosen, chosen_at, version)
-  SELECT heir, chosen, chosen_at, 0 FROM ${MOVES}
+  INSERT INTO states (issue, chosen, chosen_at, condition, known_releases, version)
+  SELECT heir, chosen, chosen_at, condition, known_releases, 0 FROM ${MOVES}
   JOIN (SELECT * FROM states FINAL WHERE issue IN {issues:Array(String)}) AS old ON origin = old.issue
   WHERE heir NOT IN (SELECT issue FROM states WHERE issue IN {heirs:Array(String)})`;
+
+const NOTES = `
+  INSERT INTO notes (issue, note, version) SELECT heir, note, 0 FROM ${MOVES}
+  JOIN (SELECT * FROM notes FINAL WHERE issue IN {issues:Array(String)}) AS old ON origin = old.issue`;
 
 const ANNOUNCEMENTS = `
   INSERT INTO alerted SELECT 'new:' || heir FROM ${MOVES} WHERE 'new:' || origin IN (SELECT key FROM alerted)`;
@@ -25,7 +29,7 @@ function paramsOf(moves: readonly Outranked[]): { issues: string[]; heirs: strin
   return { issues: moves.map(({ record }) => record.issue), heirs: moves.map(({ heir }) => heir) };
 }
 
-/** Hands on an issue's state and announcement to the issues that its events moved to, when `batch` was appended. */
+/** Hands on an issue's state, note and announcement to the issues that its events moved to, when `batch` was appended. */
 export async function inherit(
   db: Database,
   outranked: readonly Outranked[],
@@ -47,6 +51,6 @@ export async function inherit(
     const successors = moves.filter((move) => inherited(move).announcement);
     const heirs = moves.filter((move) => inherited(move).state);
     if (successors.length > 0) await db.run(ANNOUNCEMENTS, paramsOf(successors));
-    if (heirs.length > 0) await db.run(STATES, paramsOf(heirs));
+    if (heirs.length > 0) await Promise.all([STATES, NOTES].map((sql) => db.run(sql, paramsOf(heirs))));
   }
 }

@@ -1,6 +1,9 @@
-import type { Span } from '../../../events/batch.ts';
-import type { StoredEvent } from '../../records.ts';
-import { HOUR_MICROS, digest, escape, micros } from '../database/values.ts';
+import type { Resource, Span } from '../../../events/batch.ts';
+import { awaitedSpan, type StoredEvent } from '../../records.ts';
+import { headingOf, searchableOf } from '../../rules/heading.ts';
+import { digest, termsOf } from '../../rules/terms.ts';
+import { userOf } from '../../rules/users.ts';
+import { HOUR_MICROS, escape, micros, spanDigest } from '../database/values.ts';
 
 /** What names one record of an event, in every table. */
 export interface RecordKey {
@@ -10,12 +13,14 @@ export interface RecordKey {
   rank: number;
 }
 
-/** A row of `occurrences`. `count` adds to its issue, and `weight` to each of its tallies. */
+/** A row of `occurrences`. `count` adds to its issue. Each of its tallies gains one, or without a count its `weight`. */
 export interface Occurrence extends RecordKey {
   hour: number;
   retracted?: 1;
   count?: number;
+  counted_only?: number;
   weight?: number;
+  user_hash?: number;
   service?: string;
   release?: string;
   environment?: string;
@@ -33,11 +38,18 @@ function keyOf({ issueId, time, id, rank }: StoredEvent): RecordKey {
 
 /** An event's row in `events`. */
 export function toEventRow(event: StoredEvent): object {
+  const { shared, own } = termsOf(event);
+  const awaited = awaitedSpan(event);
   return {
     ...keyOf(event),
+    count: event.count,
+    environment: escape(event.resource.environment ?? ''),
+    release: escape(event.resource.release ?? ''),
+    user_hash: userOf(event) ?? 0,
+    shared: event.count > 1 ? shared : [],
     trace: escape(event.traceId ?? ''),
-    terms: Object.entries(event.facets).map((facet) => digest(...facet)),
-    wanted: event.wantedMaps.map((key) => digest(key)),
+    terms: [...shared, ...own],
+    wanted: [...event.wantedMaps.map((key) => digest(key)), ...(awaited ? [spanDigest(awaited)] : [])],
     body: JSON.stringify(event),
   };
 }
@@ -50,26 +62,30 @@ export function toRecordRow(event: StoredEvent): RecordKey & { key: number; trac
 
 /** An event's row in `occurrences`. */
 export function toOccurrence(event: StoredEvent): Occurrence {
-  const { message: title, type, culprit, fingerprint, severity, handled, count, resource, facets } = event;
+  const { count, resource, facets } = event;
   const key = keyOf(event);
-  const row: Occurrence = {
+  return {
     ...key,
+    ...labelsOf(resource),
     hour: hourOf(key.time),
     count,
-    weight: count,
-    service: escape(resource.service),
-    heading: JSON.stringify({ title, type, culprit, fingerprint, severity, handled }),
-    // Not escaped, or a search would find the escapes.
-    searchable: [title, type, culprit ?? ''].map((text) => Buffer.from(text.toLowerCase()).toString()),
+    counted_only: count - 1,
+    user_hash: userOf(event) ?? 0,
+    ...textsOf(event),
+    tallies: Object.entries(facets).map(([name, value]) => ['context', escape(name), escape(value)]),
   };
-  row.tallies = Object.entries(facets).map(([key, value]) => ['context', escape(key), escape(value)]);
-  for (const kind of ['release', 'environment'] as const) {
-    const value = resource[kind];
-    if (value === undefined) continue;
-    row[kind] = escape(value);
-    row.tallies.push([kind, kind, row[kind]]);
-  }
-  return row;
+}
+
+/** A sender's columns in `occurrences`. */
+export function labelsOf({ service, release, environment }: Omit<Resource, 'attributes'>): Partial<Occurrence> {
+  const stored = (label: string | undefined): string | undefined => (label ? escape(label) : undefined);
+  return { service: escape(service), release: stored(release), environment: stored(environment) };
+}
+
+/** An event's heading, and the texts that it is searched in. Those are not escaped, or a search would find the escapes. */
+export function textsOf(event: StoredEvent): { heading: string; searchable: string[] } {
+  const searchable = searchableOf(event).map((text) => Buffer.from(text).toString());
+  return { heading: JSON.stringify(headingOf(event)), searchable };
 }
 
 /** A span's row in `spans`. */

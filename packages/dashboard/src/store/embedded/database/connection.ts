@@ -17,6 +17,9 @@ function bind(value: Value): unknown {
   return Array.isArray(value) ? JSON.stringify(value.map(bind)) : value;
 }
 
+/** SQL for a number within JSON, where SQLite would keep only 15 digits of it. */
+export const exactly = (number: string): string => `json(format('%!.17g', ${number}))`;
+
 /**
  * A database that takes constant SQL with bound values, and gives rows as tuples. Each statement is prepared once,
  * because it holds native memory that the garbage collector does not see.
@@ -60,6 +63,11 @@ export class Connection {
     return (JSON.parse(json) as unknown[]).map(unescape) as Item[];
   }
 
+  /** Like `list`, where each `value` is a `json_array` of a row's columns. */
+  tuples<Row extends unknown[]>(sql: string, ...values: Value[]): Row[] {
+    return this.list<unknown[]>(sql, ...values).map((row) => row.map(unescape) as Row);
+  }
+
   /** The first column of the first row, or 0. */
   number(sql: string, ...values: Value[]): number {
     return this.row<[number | null]>(sql, ...values)?.[0] ?? 0;
@@ -97,11 +105,11 @@ export class Connection {
     this.#call('all', `PRAGMA incremental_vacuum(${pages})`, []);
   }
 
-  /** Moves the write-ahead log into the database file, and empties it. It does not wait for a reader, such as a backup. */
-  checkpoint(): void {
+  /** Moves the write-ahead log into the database file, and says whether it is then empty. A reader prevents that. */
+  checkpoint(): boolean {
     this.script('PRAGMA busy_timeout = 0');
     try {
-      this.row('PRAGMA wal_checkpoint(TRUNCATE)');
+      return this.number('PRAGMA wal_checkpoint(TRUNCATE)') === 0;
     } finally {
       this.script(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}`);
     }

@@ -1,4 +1,4 @@
-import { CorruptDatabase, StoreFailed } from '../../errors.ts';
+import { CorruptDatabase, NotYetErased, StoreFailed } from '../../errors.ts';
 
 /** SQLite's primary result codes that mean a damaged file. */
 const CORRUPT = [11, 26];
@@ -28,6 +28,7 @@ export function mayBeFull(cause: unknown): boolean {
 
 /** Turns what libsql threw into an `Unavailable` that names the file. */
 export function explain(cause: unknown, location: string): Error {
+  if (cause instanceof NotYetErased) return cause;
   if (CORRUPT.includes(codeOf(cause))) return new CorruptDatabase({ location }, { cause });
   return new StoreFailed({ problem: `the database ${location} ${PROBLEMS[codeOf(cause)] ?? 'failed'}` }, { cause });
 }

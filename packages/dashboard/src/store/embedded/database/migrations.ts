@@ -1,8 +1,11 @@
+import type { Connection } from './connection.ts';
+import { indexEvents } from './third-schema.ts';
+
 /** Marks a SQLite file as tracefault's: "tflt". */
 export const APPLICATION_ID = 0x74666c74;
 
 /** Migration N takes the schema from version N - 1 to N. A released one is never changed. */
-export const MIGRATIONS: readonly string[] = [
+export const MIGRATIONS: readonly (string | ((db: Connection) => void))[] = [
   `
   CREATE TABLE issues (
     n INTEGER PRIMARY KEY,
@@ -93,4 +96,61 @@ export const MIGRATIONS: readonly string[] = [
   -- By id, so that a merge outlasts an issue that retention deletes and a new event begins again.
   CREATE TABLE merges (issue TEXT PRIMARY KEY, body BLOB NOT NULL) WITHOUT ROWID;
   `,
+  (db) => {
+    db.script(`
+      -- An issue's occurrences in one environment and release, of which either may be empty.
+      CREATE TABLE slices (
+        n INTEGER PRIMARY KEY,
+        issue INTEGER NOT NULL,
+        environment TEXT NOT NULL,
+        release TEXT NOT NULL,
+        count REAL NOT NULL DEFAULT 0,
+        first REAL NOT NULL DEFAULT 9e999,
+        last REAL NOT NULL DEFAULT -9e999,
+        UNIQUE (issue, environment, release)
+      );
+      -- An hour of a slice. Of its count, kept is the part whose events are still there.
+      CREATE TABLE cells (
+        slice INTEGER, hour INTEGER, count REAL NOT NULL, kept REAL NOT NULL, first REAL NOT NULL, last REAL NOT NULL,
+        PRIMARY KEY (slice, hour)
+      ) WITHOUT ROWID;
+      -- How many kept occurrences of a cell have a term. By hour first, so that a commit changes few pages.
+      CREATE TABLE postings (
+        hour INTEGER, term INTEGER, slice INTEGER, count REAL NOT NULL, PRIMARY KEY (hour, term, slice)
+      ) WITHOUT ROWID;
+
+      ALTER TABLE events ADD slice INTEGER;
+      ALTER TABLE events ADD count REAL;
+      ALTER TABLE events ADD user INTEGER;
+      ALTER TABLE events ADD awaits TEXT;
+      -- Six bytes for each term, and how many of the bytes are those of the shared ones.
+      ALTER TABLE events ADD shared INTEGER;
+      ALTER TABLE events ADD terms BLOB;
+
+      ALTER TABLE issues ADD counted_only REAL NOT NULL DEFAULT 0;
+      ALTER TABLE issues ADD first_release TEXT;
+      ALTER TABLE issues ADD last_release TEXT;
+      -- The table users has one in every user_step of its users, which are sampled_users rows.
+      ALTER TABLE issues ADD sampled_users INTEGER NOT NULL DEFAULT 0;
+      ALTER TABLE issues ADD user_step INTEGER NOT NULL DEFAULT 1;
+      ALTER TABLE issues ADD condition TEXT;
+      ALTER TABLE issues ADD known_releases TEXT;
+      CREATE TABLE notes (issue INTEGER PRIMARY KEY, note TEXT NOT NULL);
+
+      CREATE TABLE users (issue INTEGER, hash INTEGER, events INTEGER NOT NULL, PRIMARY KEY (issue, hash)) WITHOUT ROWID;
+      CREATE TRIGGER user_added AFTER INSERT ON users BEGIN
+        UPDATE issues SET sampled_users = sampled_users + 1 WHERE n = new.issue;
+      END;
+      CREATE TRIGGER user_removed AFTER DELETE ON users BEGIN
+        UPDATE issues SET sampled_users = sampled_users - 1 WHERE n = old.issue;
+      END;
+      DROP TABLE terms;
+    `);
+    indexEvents(db);
+    db.script(`
+      DROP TABLE hours;
+      DELETE FROM tallies WHERE spread IN (SELECT n FROM spreads WHERE kind != 'context');
+      DELETE FROM spreads WHERE kind != 'context';
+    `);
+  },
 ];

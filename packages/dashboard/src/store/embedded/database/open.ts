@@ -62,7 +62,10 @@ function migrate(db: Connection): void {
     // Read again under the lock, as another process may have been first.
     const pending = MIGRATIONS.slice(db.number('PRAGMA user_version'));
     if (pending.length === 0) return;
-    for (const migration of pending) db.script(migration);
+    for (const migration of pending) {
+      if (typeof migration === 'string') db.script(migration);
+      else migration(db);
+    }
     db.script(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${MIGRATIONS.length}`);
   });
   db.checkpoint();

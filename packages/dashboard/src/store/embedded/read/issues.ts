@@ -1,72 +1,74 @@
-import type { Issue, IssueFilter, IssueQuery, IssueState, Page } from '../../issue.ts';
-import { STATE } from '../../rules/state.ts';
-import type { Connection, Value } from '../database/connection.ts';
+import type { ListedOutline, WordFilter } from '../../filter.ts';
+import type { Condition, Heading, Issue, IssueState, Outline } from '../../issue.ts';
+import { stateAt, stateSql } from '../../rules/state.ts';
+import { exactly, type Connection } from '../database/connection.ts';
 import { unpack } from '../database/packing.ts';
-import { termOf } from '../terms.ts';
 
-type Row = [n: number, id: string, service: string, count: number, state: IssueState, first: number, last: number];
+type Row = [
+  id: string,
+  service: string,
+  count: number,
+  countedOnly: number,
+  users: number,
+  state: IssueState,
+  condition: string | null,
+  firstSeen: number,
+  lastSeen: number,
+  firstRelease: string | null,
+  lastRelease: string | null,
+  ...more: unknown[],
+];
 
-const COLUMNS = `n, id, service, count, ${STATE}, first_seen, last_seen`;
-const SORTS = { lastSeen: 'last_seen', firstSeen: 'first_seen', count: 'count' };
+/** SQL for the time of an issue's latest event that can reopen it, in the slices that pass `where`. */
+export const lastReopening = (where = 'true'): string => `(
+  SELECT max(last) FROM slices WHERE slices.issue = issues.n AND last_seen > chosen_at AND ${where}
+  AND release NOT IN (SELECT atom FROM json_each(known_releases))
+)`;
 
-const tallied = (kind: 'release' | 'environment', value: string): string => `(${value} IS NULL OR EXISTS (
-  SELECT 1 FROM spreads JOIN tallies ON spread = spreads.n
-  WHERE issue = issues.n AND kind = '${kind}' AND key = '${kind}' AND value = ${value}
+const COLUMNS = `
+  id, service, count, counted_only, sampled_users * user_step, ${stateSql(lastReopening())}, condition,
+  ${exactly('first_seen')}, ${exactly('last_seen')}, first_release, last_release`;
+
+const wordsIn = (list: string, test: string): string => `(${list} IS NOT NULL AND EXISTS (
+  SELECT 1 FROM headings, json_each(${list}) AS word WHERE issue = n AND instr(searchable, unhex(word.value)) ${test}
 ))`;
+const OUTLINES = `
+  SELECT json_array(${COLUMNS}, NOT ${wordsIn('?1', '= 0')}) AS value FROM issues WHERE NOT ${wordsIn('?2', '> 0')}`;
 
-// One statement for every filter, so that searches cannot fill memory with prepared ones.
-const FILTER = `
-  (?1 IS NULL OR service = ?1) AND ${tallied('environment', '?2')} AND ${tallied('release', '?3')}
-  AND (?4 IS NULL OR NOT EXISTS (
-    SELECT 1 FROM json_each(?4) AS wanted
-    WHERE NOT EXISTS (SELECT 1 FROM terms WHERE term = wanted.value AND issue = issues.n)
-  ))
-  AND (?5 IS NULL OR NOT EXISTS (
-    SELECT 1 FROM headings, json_each(?5) AS word WHERE issue = issues.n AND instr(searchable, unhex(word.value)) = 0
-  ))
-  AND (?6 IS NULL OR ?6 = (issues.id IN (SELECT issue FROM merges)))`;
-
-function valuesOf({ service, environment, release, merged, facets = [], words = [] }: IssueFilter): Value[] {
-  const terms = facets.map(([key, value]) => termOf(key, value));
-  const needles = words.map((word) => Buffer.from(word.toLowerCase()).toString('hex'));
-  return [
-    service ?? null,
-    environment ?? null,
-    release ?? null,
-    ...[terms, needles].map((list) => (list.length > 0 ? list : null)),
-    merged === undefined ? null : Number(merged),
-  ];
+function toOutline(row: Row, now: number): Outline {
+  const [id, service, count, countedOnly, users, state, condition, firstSeen, lastSeen, first, last] = row;
+  const present = stateAt(
+    { state, count, condition: condition ? (JSON.parse(condition) as Condition) : undefined },
+    now,
+  );
+  const releases = { firstRelease: first ?? undefined, lastRelease: last ?? undefined };
+  return { id, service, count, countedOnly, users, ...present, firstSeen, lastSeen, ...releases };
 }
 
-function toIssue(db: Connection, [n, id, service, count, state, firstSeen, lastSeen]: Row): Issue {
-  const [heading] = db.row<[Buffer]>('SELECT body FROM headings WHERE issue = ?', n)!;
-  return { ...unpack<Issue>(heading), id, service, count, state, firstSeen, lastSeen };
+/** Answers `Store.listOutlines`. */
+export function listOutlines(db: Connection, { words = [], notWords = [] }: WordFilter = {}): ListedOutline[] {
+  const needles = [words, notWords].map((list) =>
+    list.length > 0 ? list.map((word) => Buffer.from(word.toLowerCase()).toString('hex')) : null,
+  );
+  const now = Date.now();
+  return db
+    .tuples<Row>(OUTLINES, ...needles)
+    .map((row) => Object.assign(toOutline(row, now), { hasWords: !!row.at(-1) }));
+}
+
+/** Answers `Store.getIssues`. */
+export function getIssues(db: Connection, ids: readonly string[]): Issue[] {
+  const sql = `SELECT json_array(${COLUMNS}, n) AS value FROM issues WHERE id IN (SELECT atom FROM json_each(?))`;
+  const texts = 'SELECT body, note FROM headings LEFT JOIN notes USING (issue) WHERE issue = ?';
+  return db.tuples<Row>(sql, ids).map((row) => {
+    const [heading, note] = db.row<[Buffer, string | null]>(texts, row.at(-1) as number)!;
+    return { ...unpack<Heading>(heading), ...toOutline(row, Date.now()), note: note ?? undefined };
+  });
 }
 
 /** Answers `Store.getIssue`. */
 export function getIssue(db: Connection, id: string): Issue | undefined {
-  const row = db.row<Row>(`SELECT ${COLUMNS} FROM issues WHERE id = ?`, id);
-  return row && toIssue(db, row);
-}
-
-/** Answers `Store.listIssues`. */
-export function listIssues(db: Connection, query: IssueQuery): Page<Issue> {
-  const { states = null, sort, limit, from = { value: Infinity, id: '' } } = query;
-  const sql = `
-    SELECT ${COLUMNS} FROM issues
-    WHERE (?7 IS NULL OR ${STATE} IN (SELECT value FROM json_each(?7))) AND (${SORTS[sort]}, id) < (?8, ?9) AND ${FILTER}
-    ORDER BY ${SORTS[sort]} DESC, id DESC LIMIT ?10`;
-  const rows = db.rows<Row>(sql, ...valuesOf(query), states, from.value, from.id, limit + 1);
-  const items = rows.slice(0, limit).map((row) => toIssue(db, row));
-  const last = items.at(-1);
-  return last && rows.length > limit ? { items, next: { value: last[sort], id: last.id } } : { items };
-}
-
-/** Answers `Store.countIssues`. */
-export function countIssues(db: Connection, filter: IssueFilter): Record<IssueState, number> {
-  const sql = `SELECT ${STATE}, count(*) FROM issues WHERE ${FILTER} GROUP BY 1`;
-  const counts = Object.fromEntries(db.rows<[IssueState, number]>(sql, ...valuesOf(filter)));
-  return { open: 0, regressed: 0, resolved: 0, muted: 0, ...counts };
+  return getIssues(db, [id])[0];
 }
 
 /** Answers `Store.findIssues`. */

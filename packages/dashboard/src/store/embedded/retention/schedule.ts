@@ -3,6 +3,7 @@ import type { Retention } from '../../store.ts';
 import type { Connection } from '../database/connection.ts';
 import type { Reserve } from '../database/reserve.ts';
 import { expire } from './expire.ts';
+import type { Work } from './run.ts';
 
 /** How long retention may keep requests waiting for its next steps. */
 const LONGEST_TURN_MS = 500;
@@ -10,11 +11,12 @@ const LONGEST_TURN_MS = 500;
 /** By what part of its size a full store may grow before appends wait for retention. Its log may take as much again. */
 const SLACK = 1 / 10;
 
-/** Shares the one thread between retention and requests. */
+/** Shares the one thread between retention, erasing and requests. */
 export class Schedule {
   readonly #db: Connection;
   readonly #reserve: Reserve;
   #running?: Promise<void>;
+  #exclusive?: Promise<unknown>;
   #latest?: { retention: Retention; ceiling: number };
   #isStopped = false;
 
@@ -23,8 +25,38 @@ export class Schedule {
     this.#reserve = reserve;
   }
 
-  /** Runs retention, unless it is running. */
+  /** While this is pending, nothing else may write. It never rejects. */
+  get exclusive(): Promise<unknown> | undefined {
+    return this.#exclusive;
+  }
+
+  /** Does work beside which nothing else writes, once what is running has ended. */
+  runAlone<Result>(work: () => Promise<Result>): Promise<Result> {
+    const done = Promise.allSettled([this.#exclusive, this.#running]).then(work);
+    const ended = Promise.allSettled([done]).then(() => {
+      if (this.#exclusive === ended) this.#exclusive = undefined;
+    });
+    this.#exclusive = ended;
+    return ended.then(() => done);
+  }
+
+  /** Takes steps, with requests in between. It resolves to nothing if it is stopped. */
+  async inTurns<Result>(steps: Work<Result>): Promise<Result | undefined> {
+    for (let turnEnds = 0; ;) {
+      const step = steps.next();
+      if (step.done) return step.value;
+      const paused = performance.now();
+      if (paused < turnEnds) continue;
+      await setImmediate();
+      if (this.#isStopped) return undefined;
+      // Twice as long as the requests have just had, since deleting costs about as much as storing.
+      turnEnds = performance.now() + Math.min(2 * (performance.now() - paused), LONGEST_TURN_MS);
+    }
+  }
+
+  /** Runs retention, unless it is running or has to make way. */
   run(retention: Retention, now: number): Promise<void> {
+    if (this.#exclusive) return Promise.resolve();
     return (this.#running ??= this.#run(retention, now).finally(() => (this.#running = undefined)));
   }
 
@@ -45,15 +77,8 @@ export class Schedule {
     // A store that is far over a new limit takes appends while it shrinks.
     this.#latest = { retention, ceiling: Math.max(retention.bytes, this.#db.usedBytes() - slack / 2) + slack };
     this.#db.limitLog(slack);
-    const steps = expire(this.#db, this.#reserve, retention, now);
-    for (let turnEnds = 0; !steps.next().done;) {
-      const paused = performance.now();
-      if (paused < turnEnds) continue;
-      await setImmediate();
-      if (this.#isStopped) return;
-      // Twice as long as the requests have just had, since deleting costs about as much as storing.
-      turnEnds = performance.now() + Math.min(2 * (performance.now() - paused), LONGEST_TURN_MS);
-    }
+    await this.inTurns(expire(this.#db, this.#reserve, retention, now));
+    if (this.#isStopped) return;
     this.#latest.ceiling = Math.max(retention.bytes, this.#db.usedBytes()) + slack;
   }
 }

@@ -3,8 +3,8 @@ import { DAY } from '../../limits.ts';
 import { thin } from '../../rules/thin.ts';
 import type { Connection } from '../database/connection.ts';
 import { deleteEvent } from '../events.ts';
-import { noteTerms, writeTerms } from '../terms.ts';
 import { releaseTrace } from '../traces.ts';
+import { CellChanges } from '../write/cells.ts';
 import { deleteIssue } from '../write/issue.ts';
 
 /** How long after it arrived an event may be sent again. */
@@ -18,15 +18,16 @@ export const eventsIn = (most: number): number => Math.ceil(most / EVENT_ROWS);
 
 type Row = [n: number, time: number, received: number];
 
-function deleteEvents(db: Connection, issue: number, rows: readonly Row[], now: number): void {
-  const terms = new Map<string, number>();
+function deleteEvents(db: Connection, rows: readonly Row[], now: number): void {
+  if (rows.length === 0) return;
+  const cells = new CellChanges();
   for (const [n, , received] of rows) {
-    const event = deleteEvent(db, n);
-    noteTerms(terms, event, -1);
+    const { event, entry } = deleteEvent(db, n);
+    cells.remove(entry, 0);
     releaseTrace(db, event.traceId, 0);
     if (received > now - REPEATS_FOR) db.run('INSERT INTO tombstones VALUES (?, ?)', event.id, received);
   }
-  writeTerms(db, issue, terms);
+  cells.write(db);
 }
 
 /** Deletes the samples that an issue has beyond `keep`, or `most` of them, and says how many. */
@@ -37,7 +38,7 @@ export function thinSamples(db: Connection, issue: number, keep: number, now: nu
   const samples = db.rows<Row>(sql, issue).map((row) => ({ row, time: row[1] }));
   const kept = new Set(thin(samples, Math.max(keep, samples.length - most)));
   const spare = samples.flatMap((sample) => (kept.has(sample) ? [] : [sample.row]));
-  deleteEvents(db, issue, spare, now);
+  deleteEvents(db, spare, now);
   return spare.length;
 }
 
@@ -59,7 +60,7 @@ export function removeIssues(db: Connection, ids: readonly string[], now: number
     const issue = db.number('SELECT n FROM issues WHERE id = ?', id);
     const sql = 'SELECT n, time, received FROM events WHERE issue = ? ORDER BY time, id LIMIT ?';
     const rows = db.rows<Row>(sql, issue, room + 1);
-    deleteEvents(db, issue, rows.slice(0, room), now);
+    deleteEvents(db, rows.slice(0, room), now);
     if (rows.length > room) return index;
     deleteIssue(db, issue);
     room -= Math.max(1, rows.length);

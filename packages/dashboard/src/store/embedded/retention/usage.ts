@@ -9,10 +9,12 @@ export const ROW_BYTES = {
   issue: 300,
   spread: 70,
   tally: 40,
-  hour: 20,
+  slice: 100,
+  cell: 40,
+  user: 16,
   key: 75,
   event: 220,
-  term: 30,
+  posting: 22,
   span: 130,
   tombstone: 110,
 };
@@ -21,10 +23,11 @@ export const ROW_BYTES = {
 const OPENED = 8;
 
 const ISSUES = `
-  SELECT n, id, service, count, last_seen, chosen != 'open', (SELECT count(*) FROM events WHERE issue = issues.n),
+  SELECT n, id, service, count, last_seen, chosen != 'open' OR n IN (SELECT issue FROM notes), (SELECT count(*) FROM events WHERE issue = issues.n),
     ${ROW_BYTES.issue} + (SELECT length(searchable) + length(body) FROM headings WHERE issue = issues.n)
     + (SELECT total(${ROW_BYTES.spread} + size * ${ROW_BYTES.tally}) FROM spreads WHERE issue = issues.n)
-    + (SELECT count(*) * ${ROW_BYTES.hour} FROM hours WHERE issue = issues.n)
+    + (SELECT total(${ROW_BYTES.slice} + ${ROW_BYTES.cell} * (SELECT count(*) FROM cells WHERE slice = slices.n)) FROM slices WHERE issue = issues.n)
+    + sampled_users * ${ROW_BYTES.user}
     + (SELECT count(*) * ${ROW_BYTES.key} FROM issue_keys WHERE issue = issues.n)
   FROM issues WHERE n > ? ORDER BY n LIMIT 50`;
 type IssueRow = [
@@ -41,7 +44,8 @@ type IssueRow = [
 /** For a page of rows, each gives the last one's number, an issue and its bytes. A trace belongs to its last event. */
 const ROWS = [
   `SELECT max(n), issue, total(bytes) FROM (
-    SELECT n, issue, length(body) + ${ROW_BYTES.event} AS bytes FROM events JOIN bodies ON event = n WHERE n > ? ORDER BY n LIMIT 500
+    SELECT n, issue, length(body) + length(terms) + ${ROW_BYTES.event} AS bytes
+    FROM events JOIN bodies ON event = n WHERE n > ? ORDER BY n LIMIT 500
   ) GROUP BY issue ORDER BY 1`,
   `SELECT max(n), issue, total(bytes) FROM (
     SELECT n, (SELECT issue FROM events WHERE trace_id = spans.trace_id ORDER BY events.n DESC) AS issue,
@@ -74,7 +78,8 @@ function sharedBytes(db: Connection, issue: number, events: number): number {
   for (let index = 0; index < opened; index++) {
     const { report, facets } = readBody(db, db.number(EVENT, issue, Math.floor((index * events) / opened)));
     for (const { frames } of report.layers) if (frames) bytes += db.number(STACK, frames);
-    bytes += Object.keys(facets).length * ROW_BYTES.term;
+    // The terms that it does not share with its neighbours are mostly its values, and their words.
+    bytes += 2 * Object.keys(facets).length * ROW_BYTES.posting;
   }
   return bytes / Math.max(1, opened);
 }

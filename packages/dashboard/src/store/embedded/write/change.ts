@@ -1,66 +1,88 @@
-import type { Spread } from '../../issue.ts';
-import { HOUR } from '../../limits.ts';
+import type { Resource } from '../../../events/batch.ts';
 import type { StoredEvent } from '../../records.ts';
-import type { Counted } from '../events.ts';
-import { noteTerms } from '../terms.ts';
+import { tally, type Tallies } from '../../rules/spreads.ts';
+import type { Connection } from '../database/connection.ts';
+import type { Counted, Deleted } from '../events.ts';
+import { CellChanges, findSlice, toEntry, type Entry } from './cells.ts';
+import { writeIssue, type IssueSums } from './issue.ts';
+import { writeSpreads } from './spread.ts';
+import { writeUsers, type UserChange } from './users.ts';
 
-function add<Key>(counts: Map<Key, number>, key: Key, count: number): void {
-  counts.set(key, (counts.get(key) ?? 0) + count);
+/** What one transaction does to an issue. */
+export interface IssueChange extends IssueSums {
+  tallies: Tallies;
+  /** The issues that its events moved to, and whether any was waiting for a source map. */
+  heirs: Map<IssueChange, boolean>;
+  /** The slices of the senders that it has had events from. */
+  slices: Map<Resource, number>;
 }
 
-/** What one transaction does to an issue, summed up so that each aggregate is written once. */
-export class IssueChange {
-  /** The issue's row. */
-  readonly issue: number;
-  readonly isNew: boolean;
-  count = 0;
-  firstSeen = Infinity;
-  /** The latest of the events that were added. */
-  latest?: StoredEvent;
-  /** The times of the events that were taken away. */
-  readonly removed = new Set<number>();
-  /** The issues that its events moved to, and whether any was waiting for a source map. */
-  readonly heirs = new Map<IssueChange, boolean>();
-  readonly hours = new Map<number, number>();
-  readonly terms = new Map<string, number>();
-  readonly spreads: Record<Spread['of'], Map<string, Map<string, number>>> = {
-    release: new Map(),
-    environment: new Map(),
-    context: new Map(),
-  };
+/** What one transaction does to issues, summed up so that each aggregate is written once. */
+export class Changes {
+  readonly #db: Connection;
+  readonly #issues = new Map<string, IssueChange>();
+  readonly #cells = new CellChanges();
+  readonly #users: UserChange[] = [];
 
-  constructor(issue: number, isNew: boolean) {
-    this.issue = issue;
-    this.isNew = isNew;
+  constructor(db: Connection) {
+    this.#db = db;
   }
 
-  /** Counts an event. */
-  add(event: StoredEvent): void {
-    this.#count(event, 1);
-    this.firstSeen = Math.min(this.firstSeen, event.time);
-    const { latest = event } = this;
-    if (event.time > latest.time || (event.time === latest.time && event.id >= latest.id)) this.latest = event;
+  /** The issues that have changed. */
+  get issues(): IssueChange[] {
+    return [...this.#issues.values()];
   }
 
-  /** Takes back an event that a fuller record replaces. */
-  remove(event: Counted): void {
-    this.#count(event, -1);
-    this.removed.add(event.time);
+  /** The change to an event's issue, which is begun if need be. */
+  of(event: Counted): IssueChange {
+    const change = this.#issues.get(event.issueId) ?? this.#start(event);
+    this.#issues.set(event.issueId, change);
+    return change;
   }
 
-  #count(event: Counted, sign: 1 | -1): void {
-    const count = event.count * sign;
-    const tally = (of: Spread['of'], key: string, value: string | undefined): void => {
-      if (value === undefined) return;
-      const values = this.spreads[of].get(key) ?? new Map<string, number>();
-      this.spreads[of].set(key, values);
-      add(values, value, count);
-    };
-    this.count += count;
-    add(this.hours, Math.floor(event.time / HOUR), count);
-    noteTerms(this.terms, event, sign);
-    tally('release', 'release', event.resource.release);
-    tally('environment', 'environment', event.resource.environment);
-    for (const [key, value] of Object.entries(event.facets)) tally('context', key, value);
+  /** Counts an event, and gives the entry for its row. */
+  add(event: StoredEvent): Entry {
+    const change = this.of(event);
+    const slice = change.slices.get(event.resource) ?? findSlice(this.#db, change.issue, event.resource);
+    change.slices.set(event.resource, slice);
+    const entry = toEntry(event, slice);
+    this.#cells.add(entry);
+    this.#count(event, entry, 1);
+    const { earliest = event, latest = event } = change;
+    if (event.time <= earliest.time) change.earliest = event;
+    if (event.time > latest.time || (event.time === latest.time && event.id >= latest.id)) change.latest = event;
+    return entry;
+  }
+
+  /** Takes back a deleted event. With `keepsRest`, the occurrences that were only counted with it stay counted. */
+  remove({ event, entry }: Deleted, keepsRest = false): void {
+    const count = keepsRest ? 1 : event.count;
+    this.#cells.remove(entry, count);
+    this.#count({ ...event, count }, entry, -1);
+    this.of(event).hasLost = true;
+  }
+
+  /** Brings all aggregates up to date, once the events' own rows have been written. */
+  write(): void {
+    this.#cells.write(this.#db);
+    writeUsers(this.#db, this.#users);
+    writeSpreads(this.#db, this.issues);
+    for (const change of this.issues) writeIssue(this.#db, change);
+  }
+
+  #start({ issueId, resource, time }: Counted): IssueChange {
+    const found = this.#db.number('SELECT n FROM issues WHERE id = ?', issueId);
+    const sql = 'INSERT INTO issues (id, service, first_seen, last_seen) VALUES (?1, ?2, ?3, ?3)';
+    const issue = found || Number(this.#db.run(sql, issueId, resource.service, time).lastInsertRowid);
+    const sums = { count: 0, countedOnly: 0, hasLost: false };
+    return { issue, isNew: !found, ...sums, tallies: new Map(), heirs: new Map(), slices: new Map() };
+  }
+
+  #count(event: Counted, { user }: Entry, sign: 1 | -1): void {
+    const change = this.of(event);
+    change.count += sign * event.count;
+    change.countedOnly += sign * (event.count - 1);
+    if (user !== null) this.#users.push([change.issue, user, sign]);
+    for (const [key, value] of Object.entries(event.facets)) tally(change.tallies, key, value, sign);
   }
 }

@@ -1,76 +1,83 @@
-import { HOUR } from '../../limits.ts';
 import type { StoredEvent } from '../../records.ts';
+import { NO_HEADING, headingOf, searchableOf } from '../../rules/heading.ts';
 import { noteAlerts } from '../alerts.ts';
 import type { Connection } from '../database/connection.ts';
 import { pack } from '../database/packing.ts';
 import { readEvent } from '../events.ts';
-import { writeTerms } from '../terms.ts';
-import type { IssueChange } from './change.ts';
+
+/** What a transaction does to an issue's own row. */
+export interface IssueSums {
+  issue: number;
+  isNew: boolean;
+  count: number;
+  countedOnly: number;
+  /** Of the events that were added. */
+  earliest?: StoredEvent;
+  latest?: StoredEvent;
+  /** Whether any event was taken away. */
+  hasLost: boolean;
+}
 
 /** No text holds this byte, so no word is found across two fields. */
 const SEPARATOR = Buffer.of(0xff);
 
-const LATEST = 'SELECT n, id, time FROM events WHERE issue = ? ORDER BY time DESC, id DESC LIMIT 1';
+const LATEST = 'SELECT n, id FROM events WHERE issue = ? ORDER BY time DESC, id DESC LIMIT 1';
 
-function writeHeading(db: Connection, issue: number, event: StoredEvent): void {
-  const { message: title, type, culprit, fingerprint, severity, handled } = event;
-  const searchable = [title, type, culprit ?? ''].flatMap((text) => [Buffer.from(text.toLowerCase()), SEPARATOR]);
-  const body = pack({ title, type, culprit, fingerprint, severity, handled });
-  db.run('INSERT OR REPLACE INTO headings VALUES (?, ?, ?)', issue, Buffer.concat(searchable), body);
+const SUM_UP = `
+  UPDATE issues SET count = count + ?2, counted_only = counted_only + ?3,
+    first_seen = min(first_seen, ?4), first_release = iif(?4 < first_seen OR ?8, ?5, first_release),
+    last_seen = max(last_seen, ?6), last_release = iif(?6 >= last_seen, ?7, last_release)
+  WHERE n = ?1`;
+
+const NARROW = `
+  UPDATE issues SET
+    (first_seen, first_release) = (SELECT min(first), nullif(release, '') FROM slices WHERE issue = ?1),
+    (last_seen, last_release) = (SELECT max(last), nullif(release, '') FROM slices WHERE issue = ?1)
+  WHERE n = ?1 AND EXISTS (SELECT 1 FROM slices WHERE issue = ?1)`;
+
+function writeHeading(db: Connection, issue: number, event: StoredEvent | undefined): void {
+  const searchable = (event ? searchableOf(event) : []).flatMap((text) => [Buffer.from(text), SEPARATOR]);
+  const body = pack(event ? headingOf(event) : NO_HEADING);
+  db.run('INSERT OR REPLACE INTO headings VALUES (?, ?, ?)', issue, Buffer.concat([SEPARATOR, ...searchable]), body);
 }
 
-/** Finds the first and last time again where the event that set it is gone. For expired events only the hour is known. */
-function narrowTimes(db: Connection, { issue, removed }: IssueChange): void {
-  const sql = `
-    SELECT first_seen, last_seen,
-      (SELECT min(time) FROM events WHERE issue = ?1), (SELECT max(time) FROM events WHERE issue = ?1),
-      (SELECT min(hour) FROM hours WHERE issue = ?1) * ?2, (SELECT max(hour) FROM hours WHERE issue = ?1) * ?2
-    FROM issues WHERE n = ?1 AND count > 0`;
-  const row = db.row<[number, number, number | null, number | null, number, number]>(sql, issue, HOUR);
-  if (!row) return;
-  const [first, last, firstKept, lastKept, firstHour, lastHour] = row;
-  const earliest = Math.min(firstKept ?? Infinity, firstHour + HOUR - 1);
-  const latest = Math.max(lastKept ?? earliest, lastHour);
-  const times = [removed.has(first) ? earliest : first, removed.has(last) ? latest : last];
-  db.run('UPDATE issues SET first_seen = min(?1, ?2), last_seen = max(?1, ?2) WHERE n = ?3', ...times, issue);
+/** Takes an issue's heading from the latest of its events that is still there. */
+export function rewriteHeading(db: Connection, issue: number): void {
+  const kept = db.row<[n: number]>(LATEST, issue);
+  writeHeading(db, issue, kept && readEvent(db, kept[0]));
 }
 
-/** Brings an issue's aggregates, but for its spreads, up to date, once its events have been written. */
-export function writeIssue(db: Connection, change: IssueChange): void {
-  const { issue, latest, removed } = change;
-  db.run(
-    'UPDATE issues SET count = count + ?, first_seen = min(first_seen, ?), last_seen = max(last_seen, ?) WHERE n = ?',
-    change.count,
-    change.firstSeen,
-    latest?.time ?? -Infinity,
-    issue,
-  );
-  for (const [hour, count] of change.hours) {
-    db.run(
-      'INSERT INTO hours VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET count = count + excluded.count',
-      issue,
-      hour,
-      count,
-    );
-    if (count <= 0) db.run('DELETE FROM hours WHERE issue = ? AND hour = ? AND count <= 0', issue, hour);
-  }
-  writeTerms(db, issue, change.terms);
-  if (removed.size > 0) narrowTimes(db, change);
+/** Finds an issue's first and last time and release again, from its slices. */
+export function narrowTimes(db: Connection, issue: number): void {
+  db.run(NARROW, issue);
+}
 
-  const kept = db.row<[n: number, id: string, time: number]>(LATEST, issue);
-  if (latest && kept?.[1] === latest.id) writeHeading(db, issue, latest);
-  else if (kept && (removed.size > 0 || change.isNew)) writeHeading(db, issue, readEvent(db, kept[0]));
+/** Brings an issue's row and heading up to date, once its events and slices have been written. */
+export function writeIssue(db: Connection, sums: IssueSums): void {
+  const { issue, isNew, count, countedOnly, earliest, latest, hasLost } = sums;
+  const first = [earliest?.time ?? Infinity, earliest?.resource.release ?? null];
+  const last = [latest?.time ?? -Infinity, latest?.resource.release ?? null];
+  db.run(SUM_UP, issue, count, countedOnly, ...first, ...last, Number(isNew));
+  if (hasLost) narrowTimes(db, issue);
+
+  if (latest && db.row<[n: number, id: string]>(LATEST, issue)?.[1] === latest.id) writeHeading(db, issue, latest);
+  else if (hasLost || isNew) rewriteHeading(db, issue);
 
   noteAlerts(db, issue);
 }
 
-/** Deletes an issue that has no events left. */
-export function deleteIssue(db: Connection, issue: number): void {
+/** Forgets how an issue's events spread over context values. */
+export function deleteSpreads(db: Connection, issue: number): void {
   db.run('DELETE FROM tallies WHERE spread IN (SELECT n FROM spreads WHERE issue = ?)', issue);
   db.run('DELETE FROM spreads WHERE issue = ?', issue);
-  db.run('DELETE FROM hours WHERE issue = ?', issue);
-  db.run('DELETE FROM alerts WHERE issue = ?', issue);
-  db.run('DELETE FROM issue_keys WHERE issue = ?', issue);
-  db.run('DELETE FROM headings WHERE issue = ?', issue);
+}
+
+/** Deletes an issue that has no events left. */
+export function deleteIssue(db: Connection, issue: number): void {
+  deleteSpreads(db, issue);
+  db.run('DELETE FROM cells WHERE slice IN (SELECT n FROM slices WHERE issue = ?)', issue);
+  for (const table of ['slices', 'users', 'notes', 'alerts', 'issue_keys', 'headings']) {
+    db.run(`DELETE FROM ${table} WHERE issue = ?`, issue);
+  }
   db.run('DELETE FROM issues WHERE n = ?', issue);
 }

@@ -1,12 +1,17 @@
 import { LIMITS } from '../../limits.ts';
+import type { Tallies } from '../../rules/spreads.ts';
 import type { Connection } from '../database/connection.ts';
-import type { IssueChange } from './change.ts';
+
+/** The values that an issue has gained or lost. */
+interface IssueChange {
+  issue: number;
+  tallies: Tallies;
+}
 
 /** One key of an issue, and what a transaction does to it. */
 interface SpreadChange {
   n: number;
   size: number;
-  room: number;
   total: number;
   /** The commonest of the values for which there was no room. */
   newcomer?: Tally;
@@ -21,7 +26,7 @@ interface Tally {
 // Each statement takes the rows of all issues as one list, since a call into libsql costs more than a row.
 const SPREADS = `
   SELECT json_array(wanted.key, n, size) AS value FROM json_each(?) AS wanted
-  CROSS JOIN spreads ON issue = wanted.value ->> 0 AND kind = wanted.value ->> 1 AND spreads.key = wanted.value ->> 2`;
+  CROSS JOIN spreads ON issue = wanted.value ->> 0 AND kind = 'context' AND spreads.key = wanted.value ->> 1`;
 const UNTALLIED = `
   SELECT key AS value FROM json_each(?) AS wanted
   WHERE NOT EXISTS (SELECT 1 FROM tallies WHERE spread = wanted.value ->> 0 AND value = wanted.value ->> 1)`;
@@ -32,21 +37,19 @@ const SUM_UP = `
   UPDATE spreads SET total = total + (value ->> 1), size = value ->> 2, capped = capped OR value ->> 3
   FROM json_each(?) WHERE n = value ->> 0`;
 
-function createSpread(db: Connection, issue: number, kind: string, key: string): number | undefined {
+function createSpread(db: Connection, issue: number, key: string): number | undefined {
   const keys = `SELECT count(*) FROM spreads WHERE issue = ? AND kind = 'context'`;
-  if (kind === 'context' && db.number(keys, issue) >= LIMITS.spreadKeys) return undefined;
-  return Number(db.run('INSERT INTO spreads (issue, kind, key) VALUES (?, ?, ?)', issue, kind, key).lastInsertRowid);
+  if (db.number(keys, issue) >= LIMITS.spreadKeys) return undefined;
+  return Number(db.run(`INSERT INTO spreads (issue, kind, key) VALUES (?, 'context', ?)`, issue, key).lastInsertRowid);
 }
 
-/** The values whose counts change. Releases and environments always have room, as filters need them all. */
+/** The values whose counts change. */
 function findTallies(db: Connection, changes: readonly IssueChange[]): Tally[] {
-  const keys: { place: [issue: number, kind: string, key: string]; counts: [string, number][] }[] = [];
-  for (const { issue, spreads } of changes) {
-    for (const [kind, ofKind] of Object.entries(spreads)) {
-      for (const [key, values] of ofKind) {
-        const counts = [...values].filter(([, count]) => count !== 0);
-        if (counts.length > 0) keys.push({ place: [issue, kind, key], counts });
-      }
+  const keys: { place: [issue: number, key: string]; counts: [string, number][] }[] = [];
+  for (const { issue, tallies } of changes) {
+    for (const [key, values] of tallies) {
+      const counts = [...values].filter(([, count]) => count !== 0);
+      if (counts.length > 0) keys.push({ place: [issue, key], counts });
     }
   }
   const places = keys.map(({ place }) => place);
@@ -55,7 +58,7 @@ function findTallies(db: Connection, changes: readonly IssueChange[]): Tally[] {
   keys.forEach(({ place, counts }, index) => {
     const [, n = createSpread(db, ...place), size = 0] = found.get(index) ?? [];
     if (n === undefined) return;
-    const spread = { n, size, room: place[1] === 'context' ? LIMITS.spreadValues : Infinity, total: 0 };
+    const spread = { n, size, total: 0 };
     for (const [value, count] of counts) tallies.push({ spread, value, count });
   });
   return tallies;
@@ -72,7 +75,7 @@ function replaceRarest(db: Connection, { spread, value, count }: Tally): void {
   db.run(sql, spread.n, value, count);
 }
 
-/** Applies changes to the counts of releases, environments and context values. */
+/** Applies changes to the counts of context values. */
 export function writeSpreads(db: Connection, changes: readonly IssueChange[]): void {
   const tallies = findTallies(db, changes);
   const toRow = ({ spread, value, count }: Tally): [number, string, number] => [spread.n, value, count];
@@ -86,7 +89,7 @@ export function writeSpreads(db: Connection, changes: readonly IssueChange[]): v
       const sql = 'DELETE FROM tallies WHERE spread = ? AND value = ? AND count <= 0';
       spread.size -= db.run(sql, spread.n, tally.value).changes;
     } else if (!untallied.has(index)) added.push(tally);
-    else if (spread.size < spread.room) {
+    else if (spread.size < LIMITS.spreadValues) {
       spread.size++;
       added.push(tally);
     } else if (count > (spread.newcomer?.count ?? 0)) spread.newcomer = tally;

@@ -15,6 +15,7 @@ export interface Layout {
   rows: Row[];
   /** Errors whose span is not among the rows. */
   strays: ApiEvent[];
+  /** Only where several bugs meet in the trace. */
   firstFailure?: ApiEvent;
   services: string[];
   start: number;
@@ -50,6 +51,7 @@ export function layOut({ spans, events }: Pick<Trace, 'spans' | 'events'>): Layo
 
 /** The earliest error with none beneath it. Machines' clocks differ, so time alone could blame a caller. */
 function findFirstFailure(events: ApiEvent[], byId: Map<string, Span>): ApiEvent | undefined {
+  if (new Set(events.map(({ issueId }) => issueId)).size < 2) return undefined;
   const callers = new Set<string>();
   for (const { spanId = '' } of events) {
     for (let id = byId.get(spanId)?.parentSpanId; id && !callers.has(id); id = byId.get(id)?.parentSpanId)

@@ -23,7 +23,7 @@ const FOLD = `
   FROM (${HEADINGS}) AS headings LEFT JOIN (${SPREADS}) AS tallied USING (issue)`;
 
 const BLANKS = {
-  occurrences: `heading = '', searchable = [], tallies = [] WHERE heading != ''`,
+  occurrences: `heading = '', searchable = [], tallies = [] WHERE (heading != '' OR notEmpty(tallies))`,
   hours: `latest = (latest.1, '', []), spreads = [] WHERE (latest.2 != '' OR notEmpty(spreads))`,
 };
 
@@ -31,7 +31,7 @@ const BLANKS = {
  * Erases the messages and context values of the hours before `before`, and leaves their counts. Each issue first gets
  * its latest heading and its commonest values put into `remains`.
  */
-export async function eraseTexts(db: Upkeep, before: number): Promise<void> {
+export async function blankTexts(db: Upkeep, before: number): Promise<void> {
   // What arrives from now on may miss the fold, and so waits for the next.
   const { clock } = await readMarks(db);
   await db.run(FOLD, { before });

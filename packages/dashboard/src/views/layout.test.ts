@@ -4,7 +4,7 @@ import { layOut } from './layout.ts';
 
 const resource = { service: 'shop' };
 const span = (spanId, parentSpanId, start = 0) => ({ spanId, parentSpanId, start, end: start + 1, resource });
-const event = (spanId, time) => ({ spanId, time: new Date(time).toISOString(), resource });
+const event = (spanId, time) => ({ spanId, issueId: spanId, time: new Date(time).toISOString(), resource });
 
 test('every span gets one row, whatever its parent', () => {
   const once = fc.property(fc.array(fc.nat(12)), (parents) => {
@@ -27,6 +27,11 @@ test('the first failure is the callee’s even if its clock is ahead, and an err
   ]);
   expect(layout.firstFailure).toBe(events[1]);
   expect(layout.strays).toEqual([events[2]]);
+});
+
+test('a bug is not its own first failure, however often the trace has it', () => {
+  const events = [event('a', 1), { ...event('b', 2), issueId: 'a' }];
+  expect(layOut({ spans: [span('a', undefined), span('b', 'a')], events }).firstFailure).toBeUndefined();
 });
 
 test('a caller that sent an error but no span is drawn above its request, and marked', () => {

@@ -1,4 +1,5 @@
 import type { Frame, Layer } from '@tracefault/core';
+import type { Platform } from '../api/shapes.ts';
 
 const RELATIONS = { cause: 'Caused by', member: 'Member', suppressed: 'Suppressed' };
 
@@ -15,4 +16,9 @@ export function layerName({ role, type }: Layer): string {
 /** A frame's file, line and column. */
 export function position({ file, line, column }: Frame): string {
   return [file, line, column].filter((part) => part !== undefined).join(':');
+}
+
+/** What an event happened on, as a short phrase for each part that is known. */
+export function platformNames({ browser, os, runtime }: Platform): string[] {
+  return [runtime, os, browser].flatMap((each) => (each ? [each.name, each.version].filter(Boolean).join(' ') : []));
 }

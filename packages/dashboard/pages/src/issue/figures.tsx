@@ -1,0 +1,36 @@
+import type { VNode } from 'preact';
+import type { IssueDetail } from '../api/shapes.ts';
+import { Time } from '../controls/time.tsx';
+import { listLink } from '../navigation/links.ts';
+
+/** How many, how many users, when and in which releases. All but the releases follow the filter. */
+export function Figures({ issue }: { issue: IssueDetail }): VNode {
+  const { firstRelease, lastRelease, countedOnly } = issue;
+  const seen = issue.matched === undefined ? issue : issue.matched;
+  const users = seen?.users ?? 0;
+  const figures = {
+    Events: (seen?.count ?? 0).toLocaleString('en'),
+    Users: users > 0 ? `${countedOnly > 0 ? '≥ ' : ''}${users.toLocaleString('en')}` : 'unknown',
+    'First seen': seen && <Time at={seen.firstSeen} />,
+    'Last seen': seen && <Time at={seen.lastSeen} />,
+    'First release': firstRelease ? <a href={listLink({ firstRelease })}>{firstRelease}</a> : lastRelease && 'none',
+    'Last release': lastRelease ? (
+      <a href={listLink({ release: lastRelease })}>{lastRelease}</a>
+    ) : (
+      firstRelease && 'none'
+    ),
+  };
+  return (
+    <dl class="figures">
+      {Object.entries(figures).map(
+        ([name, value]) =>
+          value && (
+            <div key={name}>
+              <dt>{name}</dt>
+              <dd>{value}</dd>
+            </div>
+          ),
+      )}
+    </dl>
+  );
+}

@@ -1,0 +1,131 @@
+// What an event can be found by. Stores index the numbers that come from here, and never the texts.
+import { hash } from 'node:crypto';
+import type { JsonObject } from '@tracefault/core';
+import { cut } from '@tracefault/core/internal';
+import type { Resource } from '../../events/batch.ts';
+import { platformOf } from '../../events/platform.ts';
+import { LIMITS } from '../limits.ts';
+import type { StoredEvent } from '../records.ts';
+
+/** Stands for a word, or for a key with its value. */
+export type Term = number;
+
+/** An event's terms. `shared` are those that also hold for the occurrences that its sender only counted. */
+export interface Terms {
+  shared: Term[];
+  own: Term[];
+}
+
+type Pair = readonly [key: string, value: string];
+
+const WORD = /[\p{L}\p{N}_](?:[\p{L}\p{M}\p{N}_.@+-]*[\p{L}\p{M}\p{N}_])?/gu;
+
+/** Nobody looks for these by a bare word, and every event has them. */
+const WORDLESS = /^(?:telemetry\.|process\.|user_agent\.|http\.user_agent$)/;
+
+/** A 52-bit stand-in for texts of any length, which is exact in JSON. */
+export const digest = (...texts: string[]): number => parseInt(hash('sha256', JSON.stringify(texts)).slice(0, 13), 16);
+
+/** Most words and values come again with the next event, and hashing them is most of the work. */
+const known = new Map<string, Term>();
+const MOST_KNOWN = 20_000;
+
+function remembered(name: string, make: () => Term): Term {
+  if (known.size === MOST_KNOWN) known.clear();
+  const term = known.get(name) ?? make();
+  known.set(name, term);
+  return term;
+}
+
+/** A key or a value as far as it is searched. */
+export const searched = (text: string): string => cut(text, LIMITS.facetBytes);
+
+/** The term of a key with exactly this value. */
+export const pairTerm = (key: string, value: string): Term => digest(searched(key), searched(value));
+
+/** The terms of the whole words in a text, in any case. */
+export function wordTerms(text: string): Term[] {
+  const words = text.slice(0, LIMITS.searchedText).toLowerCase().match(WORD) ?? [];
+  return words.map((word) => remembered(word, () => digest(word)));
+}
+
+/** The keys and values of some attributes as text. Each item of a list counts as a value of its key. */
+export function pairsOf(attributes: JsonObject = {}): Pair[] {
+  const pairs: Pair[] = [];
+  for (const [key, value] of Object.entries(attributes)) {
+    for (const item of Array.isArray(value) ? value : [value])
+      if (typeof item !== 'object') pairs.push([key, String(item)]);
+  }
+  return pairs;
+}
+
+/** Whether some attributes have a value, as a search would find it. */
+export function hasValue(attributes: JsonObject, key: string, value: string): boolean {
+  return (
+    Object.hasOwn(attributes, key) &&
+    pairsOf({ [key]: attributes[key]! }).some(([, own]) => searched(own) === searched(value))
+  );
+}
+
+/** Gathers terms, each once, and no more of each sort than an event may have. */
+class Gathered {
+  readonly pairs = new Set<Term>();
+  readonly words = new Set<Term>();
+
+  addText(text: string): void {
+    if (this.words.size >= LIMITS.words) return;
+    for (const term of wordTerms(text)) if (this.words.size < LIMITS.words) this.words.add(term);
+  }
+
+  addPairs(pairs: readonly Pair[]): void {
+    for (const [key, value] of pairs) {
+      if (this.pairs.size >= LIMITS.pairs) return;
+      this.pairs.add(remembered(`${key.length} ${searched(key)}${searched(value)}`, () => pairTerm(key, value)));
+      if (!WORDLESS.test(key)) this.addText(searched(value));
+    }
+  }
+
+  list(): Term[] {
+    return [...this.pairs, ...this.words];
+  }
+}
+
+const senders = new WeakMap<Resource, Term[]>();
+
+function senderTerms(resource: Resource): Term[] {
+  if (senders.has(resource)) return senders.get(resource)!;
+  const terms = new Gathered();
+  const { service, environment = null, release = null } = resource;
+  terms.addPairs(pairsOf({ service, environment, release }));
+  terms.addPairs(pairsOf(resource.attributes));
+  terms.addPairs(platformPairs(resource.attributes));
+  senders.set(resource, terms.list());
+  return senders.get(resource)!;
+}
+
+function platformPairs(...attributes: (JsonObject | undefined)[]): Pair[] {
+  const { browser, os, runtime } = platformOf(...attributes);
+  return Object.entries({ browser, os, runtime }).flatMap(([key, each]): Pair[] => (each ? [[key, each.name]] : []));
+}
+
+/** The terms of an event: of its sender, its spans and every layer. */
+export function termsOf({ resource, report, facets, spanAttributes, type, message, body }: StoredEvent): Terms {
+  const ofBug = new Gathered();
+  const ofEvent = new Gathered();
+  ofBug.addPairs([['type', type]]);
+  ofEvent.addPairs(Object.entries(facets));
+  ofEvent.addText(message);
+  if (spanAttributes)
+    ofEvent.addPairs([...pairsOf(spanAttributes), ...platformPairs(spanAttributes, resource.attributes)]);
+  // The root cause first, in case there are too many.
+  for (const { type, code = null, kind = null, tags = [], message, context } of report.layers.toReversed()) {
+    ofBug.addPairs(pairsOf({ type, code, kind, tag: tags }));
+    ofEvent.addPairs(pairsOf(context));
+    ofEvent.addText(message);
+  }
+  ofEvent.addPairs(pairsOf(report.context));
+  ofEvent.addText(body ?? '');
+
+  const shared = new Set([...senderTerms(resource), ...ofBug.list()]);
+  return { shared: [...shared], own: ofEvent.list().filter((term) => !shared.has(term)) };
+}

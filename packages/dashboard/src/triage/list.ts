@@ -1,0 +1,110 @@
+import type { MergedIssue } from '../merges/combine.ts';
+import { isNarrowing, type Match } from '../store/filter.ts';
+import type { IssueState, Place } from '../store/issue.ts';
+import { HOUR } from '../store/limits.ts';
+import type { StoredEvent } from '../store/records.ts';
+import type { Store } from '../store/store.ts';
+import { isFiltered, type Filter } from './readings.ts';
+import { byReason, lookUp, selectIssues, type Lookup, type Selected } from './select.ts';
+
+/** One page of the list. Every order is descending. */
+export interface ListQuery extends Filter {
+  /** `open` includes regressed issues. */
+  states?: readonly IssueState[];
+  sort: 'lastSeen' | 'firstSeen' | 'count' | 'users';
+  limit: number;
+  /** Starts after this place, as an earlier page's `next` gave it. */
+  from?: Place;
+}
+
+/** The occurrences of an issue that pass a filter. Counting their `users` is slow, so that is not always done. */
+export type Matched = Omit<Match, 'id'> & { users?: number };
+
+/** An issue in the list. `trend` is the last 24 hours, an hour each. */
+export type Listed = MergedIssue & { matched?: Matched; trend: number[] };
+
+/** Some issues, and where the rest begin. */
+export interface List {
+  issues: Listed[];
+  next?: Place;
+  /** For the same filter, whatever the state. */
+  states: Record<IssueState, number>;
+  found?: Lookup;
+}
+
+const TREND_HOURS = 24;
+
+const isBefore = (a: Place, b: Place): boolean => a.value > b.value || (a.value === b.value && a.id > b.id);
+
+const isAmong = (state: IssueState, wanted: ListQuery['states']): boolean =>
+  !wanted || wanted.includes(state) || (state === 'regressed' && wanted.includes('open'));
+
+/** A pasted id finds its events whatever else is asked. */
+async function selectFound(store: Store, { events }: Lookup): Promise<Selected[]> {
+  const issues = await store.getIssues([...new Set(events.map(({ issueId }) => issueId))]);
+  const all = {};
+  return issues.map((issue) => {
+    const own = events.filter(({ issueId }) => issueId === issue.id);
+    const matched = { id: issue.id, count: own.length, firstSeen: own[0]!.time, lastSeen: own.at(-1)!.time };
+    return { issue: { ...issue, hasWords: true }, matched, events: all };
+  });
+}
+
+function trendOf(events: StoredEvent[], id: string, from: number): number[] {
+  const hours = events.flatMap(({ issueId, time }) => (issueId === id ? Math.floor((time - from) / HOUR) : []));
+  return Array.from({ length: TREND_HOURS }, (_, hour) => hours.filter((each) => each === hour).length);
+}
+
+/** How many users the passing occurrences of each issue have. */
+export function countUsers(store: Store, selected: readonly Selected[]): Promise<Map<string, number>> {
+  const partial = selected.filter(
+    ({ issue, matched, events }) => isNarrowing(events) && issue.users > 0 && matched.count < issue.count,
+  );
+  return byReason(partial, (ids, events) =>
+    store.countUsers(
+      ids.map((id) => [id]),
+      events,
+    ),
+  );
+}
+
+/** Lists issues. Their figures, their order and their trends follow the filter. */
+export async function listIssues(store: Store, query: ListQuery, now = Date.now()): Promise<List> {
+  const { states: wanted, sort, limit, from, ...filter } = query;
+  const found = await lookUp(store, filter.q);
+  const selected = found ? await selectFound(store, found) : await selectIssues(store, filter);
+  const states = { open: 0, regressed: 0, resolved: 0, muted: 0 };
+  for (const { issue } of selected) states[issue.state]++;
+
+  const shown = selected.filter(({ issue }) => isAmong(issue.state, wanted));
+  const users = sort === 'users' ? await countUsers(store, shown) : undefined;
+  const placed = shown
+    .map((each) => {
+      const { id } = each.issue;
+      return { each, id, value: sort === 'users' ? (users!.get(id) ?? each.issue.users) : each.matched[sort] };
+    })
+    .filter((place) => !from || isBefore(from, place))
+    .sort((a, b) => (isBefore(a, b) ? -1 : 1));
+  const page = placed.slice(0, limit);
+
+  const trendFrom = (Math.floor(now / HOUR) + 1 - TREND_HOURS) * HOUR;
+  const [whole, trends] = await Promise.all([
+    store.getIssues(page.map(({ id }) => id)),
+    byReason(
+      page.map(({ each }) => each),
+      async (ids, events) => {
+        if (found) return ids.map((id) => trendOf(found.events, id, trendFrom));
+        const series = await store.countOverTime(ids, trendFrom, HOUR, TREND_HOURS, events);
+        return ids.map((id) => series[id]!);
+      },
+    ),
+  ]);
+  const byId = new Map(whole.map((issue) => [issue.id, issue]));
+  const issues = page.flatMap(({ id, value, each }): Listed[] => {
+    const { count, firstSeen, lastSeen } = each.matched;
+    const matched = isFiltered(filter) ? { count, firstSeen, lastSeen, ...(users && { users: value }) } : undefined;
+    return byId.has(id) ? [{ ...byId.get(id)!, matched, trend: trends.get(id)! }] : [];
+  });
+  const last = page.at(-1);
+  return { issues, states, found, ...(last && placed.length > limit && { next: { value: last.value, id: last.id } }) };
+}

@@ -1,0 +1,33 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { formatPair, parsePair, parseSearch } from './parse-search.ts';
+
+test.each([
+  ['TypeError: no  cart', { words: ['TypeError', 'no', 'cart'] }],
+  ['"no cart" https://shop.test/a std::io /a/:id', { words: ['no cart', 'https://shop.test/a', 'std::io', '/a/:id'] }],
+  ['slow at:12:30', { words: ['slow'], pairs: [['at', '12:30']] }],
+  ['name:"Ada L', { pairs: [['name', 'Ada L']] }],
+  [
+    String.raw`"a key":"say \"x\"" path:"C:\app"`,
+    {
+      pairs: [
+        ['a key', 'say "x"'],
+        ['path', 'C:\\app'],
+      ],
+    },
+  ],
+  ['-service:noisy -timeout -"two words"', { notWords: ['timeout', 'two words'], notPairs: [['service', 'noisy']] }],
+  ['code -1 - --force "-x"', { words: ['code', '-1', '-', '--force', '-x'] }],
+])('the search %s', (search, expected) => {
+  expect(parseSearch(search)).toEqual({ words: [], pairs: [], notWords: [], notPairs: [], ...expected });
+});
+
+test('every key and value can be searched for', () => {
+  const text = fc.string({ unit: fc.constantFrom(...'a1 :"\\/-\n\u00a0é') });
+  fc.assert(
+    fc.property(text, text, (key, value) => {
+      expect(parsePair(formatPair(key, value))).toEqual([key, value]);
+    }),
+    { seed: 1, numRuns: 2000 },
+  );
+});

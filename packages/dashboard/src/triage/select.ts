@@ -1,0 +1,72 @@
+import { isNarrowing, type EventFilter, type ListedOutline, type Match } from '../store/filter.ts';
+import type { StoredEvent } from '../store/records.ts';
+import type { Store } from '../store/store.ts';
+import { readFilter, type Filter } from './readings.ts';
+
+/** An issue that passes a filter. */
+export interface Selected {
+  issue: ListedOutline;
+  /** Its occurrences that pass, and what passes them. Issues that pass for the same reason share one `events`. */
+  matched: Match;
+  events: EventFilter;
+}
+
+/** Up to this many issues are asked about by id, and beyond that a store finds them sooner by itself. */
+const FEW = 100;
+
+/** The issues that pass a filter, among all or with one id. */
+export async function selectIssues(store: Store, filter: Filter, id?: string): Promise<Selected[]> {
+  const { search, readings } = readFilter(filter);
+  const outlines = (await store.listOutlines(search)).filter((issue) => id === undefined || issue.id === id);
+  const selected = new Map<string, Selected>();
+  for (const { admits, events } of readings) {
+    const open = new Map(
+      outlines.filter((issue) => !selected.has(issue.id) && admits(issue)).map((issue) => [issue.id, issue]),
+    );
+    if (open.size === 0) continue;
+    const ids = open.size <= FEW ? [...open.keys()] : undefined;
+    const matches: Match[] = isNarrowing(events) ? await store.matchIssues(events, ids) : [...open.values()];
+    for (const matched of matches) {
+      const issue = open.get(matched.id);
+      if (issue) selected.set(issue.id, { issue, matched, events });
+    }
+  }
+  return [...selected.values()];
+}
+
+/** Asks about issues once for each reason for which they pass, and gives the answers by id. */
+export async function byReason<Answer>(
+  selected: readonly Selected[],
+  ask: (ids: string[], events: EventFilter) => Promise<Answer[]>,
+): Promise<Map<string, Answer>> {
+  const answers = new Map<string, Answer>();
+  for (const reason of new Set(selected.map(({ events }) => events))) {
+    const ids = selected.flatMap(({ issue, events }) => (events === reason ? issue.id : []));
+    (await ask(ids, reason)).forEach((answer, index) => answers.set(ids[index]!, answer));
+  }
+  return answers;
+}
+
+/** What a pasted id names. */
+export interface Lookup {
+  events: StoredEvent[];
+  /** Set if the id is that of a trace. */
+  traceId?: string;
+}
+
+const ID = /^(?:(?:trace|error|event)?[_. -]?id\s*[:=]\s*|trace\s*[:=]\s*)?["']?([\w-]{8,})["']?[.,]?$/i;
+const TRACEPARENT = /^[\da-f]{2}-([\da-f]{32})-[\da-f]{16}-[\da-f]{2}$/i;
+
+/** The event or the trace whose id is all of a search, as support would paste it. */
+export async function lookUp(store: Store, q = ''): Promise<Lookup | undefined> {
+  const [, given] = ID.exec(q.trim()) ?? [];
+  if (!given || !/\d|^[a-f]{32}$/i.test(given)) return undefined;
+  const hex = (TRACEPARENT.exec(given)?.[1] ?? given.replaceAll('-', '')).toLowerCase();
+  const isHex = /^[\da-f]{32}$/.test(hex);
+  for (const id of new Set(isHex ? [given, hex] : [given])) {
+    const event = await store.getEvent(id);
+    if (event) return { events: [event] };
+  }
+  const trace = isHex ? await store.getTrace(hex) : undefined;
+  return trace && trace.events.length + trace.spans.length > 0 ? { events: trace.events, traceId: hex } : undefined;
+}

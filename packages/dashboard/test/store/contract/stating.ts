@@ -1,0 +1,115 @@
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { mergeIssues, unmergeIssues } from '../../../src/merges/change.ts';
+import { withMerges } from '../../../src/merges/merged-store.ts';
+import { changeIssues } from '../../../src/triage/change.ts';
+import { listSpikes } from '../../../src/triage/spikes.ts';
+import { add, event, HOUR, resource, setState, states, T, times } from '../records.ts';
+import { announce } from './alerts.ts';
+
+const stateOf = async (store, id = 'a') => (await store.getIssue(id)).state;
+const sent = (id, labels, fields = {}) => event(id, { time: Date.now() + 1000, resource: resource(labels), ...fields });
+
+export function stating(open) {
+  test('resolved in the next release, an issue is reopened by no release that its service had by then', async () => {
+    const store = await open();
+    await add(store, sent('1', { release: '1' }, { time: T }), sent('2', { release: '2"' }, { issueId: 'b', time: T }));
+    await add(store, sent('other', { service: 'other', release: '3' }, { issueId: 'c', time: T }));
+    await changeIssues(store, ['a'], { state: 'resolved', inNextRelease: true });
+    await announce(store);
+    await add(store, sent('3', { release: '1' }), sent('4', { release: '2"' }));
+    expect([await stateOf(store), await announce(store)]).toEqual(['resolved', []]);
+    await add(store, sent('5', { release: '3' }));
+    expect([await stateOf(store), await announce(store)]).toEqual(['regressed', ['regressed a']]);
+  });
+
+  test('without any release there is no next one, and then no issue is changed', async () => {
+    const store = await open();
+    await add(store, sent('1', { release: '1' }), sent('2', { service: 'bare' }, { issueId: 'b' }));
+    await expect(changeIssues(store, ['a', 'b'], { state: 'resolved', inNextRelease: true })).rejects.toThrow(
+      'bare has sent none',
+    );
+    expect((await states(store)).open).toBe(2);
+  });
+
+  test('a mute ends at its time, or with its last event, and a plain one ends neither way', async () => {
+    const store = await open();
+    await add(store, ...['a', 'b', 'c'].map((issueId) => event(issueId, { issueId, count: 7 })));
+    await changeIssues(store, ['a', 'c'], { state: 'muted', until: Date.now() + HOUR });
+    await changeIssues(store, ['b'], { state: 'muted', forEvents: 10 });
+    await changeIssues(store, ['c'], { state: 'muted' });
+    await add(store, event('9 more', { issueId: 'b', count: 9 }));
+    expect((await states(store)).muted).toBe(3);
+
+    await add(store, event('the tenth', { issueId: 'b' }));
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + HOUR });
+    onTestFinished(() => vi.useRealTimers());
+    expect(await Promise.all(['a', 'b', 'c'].map((id) => stateOf(store, id)))).toEqual(['open', 'open', 'muted']);
+    expect((await store.getIssue('b')).condition).toBeUndefined();
+  });
+
+  test("a merged issue's mute is used up by the events of all its parts, and an undone merge gives a mute its end back", async () => {
+    const store = await open();
+    await add(store, event('1', { count: 5 }), event('2', { issueId: 'b', time: T + 1 }));
+    await changeIssues(store, ['a'], { state: 'muted', forEvents: 3 });
+    await mergeIssues(store, ['a', 'b'], Date.now());
+    await unmergeIssues(store, ['a']);
+    expect(await store.getIssue('a')).toMatchObject({ state: 'muted', condition: { forEvents: 3 } });
+
+    await mergeIssues(store, ['a', 'b'], Date.now());
+    await changeIssues(store, ['b'], { state: 'muted', forEvents: 4 });
+    await add(store, event('3', { count: 2 }), event('4', { issueId: 'b' }));
+    expect(await stateOf(withMerges(store))).toBe('muted');
+    await add(store, event('5', { issueId: 'b' }));
+    expect(await stateOf(withMerges(store))).toBe('open');
+  });
+
+  test('a note leaves the state alone, follows its events to another issue, and shows in a merge', async () => {
+    const store = await open();
+    await add(store, event('1', { wantedMaps: ['id:a'] }), event('2', { issueId: 'c', time: T + 1 }));
+    await setState(store, ['a'], 'muted', T);
+    await changeIssues(store, ['a'], { note: 'a "b"\n\\ \0' });
+    await changeIssues(store, ['c'], { note: 'second' });
+    await add(store, event('1', { issueId: 'b', rank: 2, count: 2 }));
+    expect(await store.getIssue('b')).toMatchObject({ state: 'muted', note: 'a "b"\n\\ \0' });
+    await mergeIssues(store, ['b', 'c'], T);
+    expect((await withMerges(store).getIssue('c')).note).toBe('a "b"\n\\ \0\n\nsecond');
+    expect((await changeIssues(store, ['c'], { note: '' }))[0].note).toBeUndefined();
+  });
+
+  test('with alerts limited to an environment, an issue is new and regresses when it does so there', async () => {
+    const store = await open();
+    async function due() {
+      const alerts = await store.listDueAlerts(9, [], ['prod', 'eu']);
+      await store.markAlerted(alerts.map(({ key }) => key));
+      return alerts.map(({ change }) => change);
+    }
+    const seen = [];
+    for (const [index, environment] of ['test', undefined, 'prod', 'resolve', 'test', 'eu', 'prod'].entries()) {
+      if (environment === 'resolve') await setState(store, ['a'], 'resolved', T + index);
+      else await add(store, sent(`${index}`, { environment }, { time: T + index }));
+      seen.push((await due()).join());
+    }
+    expect(seen).toEqual(['', '', 'new', '', '', 'regressed', '']);
+  });
+
+  test('a jump is due once, for an open issue in a watched environment', async () => {
+    const store = await open();
+    const now = T + HOUR / 2;
+    const history = (issueId, environment) => [
+      ...times(10, (n) => sent(`${issueId} ${n}`, { environment }, { issueId, time: T - (n + 1) * HOUR })),
+      sent(`${issueId} storm`, { environment }, { issueId, time: T, count: 300 }),
+    ];
+    await add(store, ...history('a', 'prod'), ...history('b', 'test'), ...history('c', 'prod'));
+    await setState(store, ['c'], 'muted', T);
+    expect((await listSpikes(store, undefined, now)).map(({ issue }) => issue.id)).toEqual(['a', 'b']);
+    const [alert, ...others] = await listSpikes(store, ['prod'], now);
+    expect([alert.rate, others]).toEqual([{ count: 300, usual: 1 }, []]);
+    expect([
+      await store.claimAlert(alert.key, Date.now() + HOUR),
+      await store.claimAlert(alert.key, Date.now() + HOUR),
+    ]).toEqual([true, false]);
+    await store.markAlerted([alert.key]);
+    await setState(store, ['a'], 'open', T);
+    expect(await listSpikes(store, ['prod'], now + HOUR)).toEqual([]);
+  });
+}

@@ -17,6 +17,9 @@ const ENOUGH = 200;
 /** How many smaller ones may follow each other at once, after a quiet time. */
 const BURST = 20;
 
+/** After an append that took this long, a millisecond is worth waiting for more to join the next. */
+const BUSY_MS = 10;
+
 const sizeOf = ({ records }: Waiting): number => records.events.length + records.spans.length;
 
 /**
@@ -28,6 +31,19 @@ export function createAppender(store: Pick<Store, 'append'>, pauseMs = 0): Store
   let isDraining = false;
   /** When the small appends so far would have ended, had each waited its pause. */
   let pacedUntil = 0;
+
+  let lastTookMs = 0;
+
+  /** The senders who were just answered are back in a moment. */
+  async function gather(): Promise<void> {
+    const endsAt = performance.now() + lastTookMs;
+    let joined = 0;
+    while (lastTookMs > BUSY_MS && queue.length > joined && performance.now() < endsAt) {
+      joined = queue.length;
+      await setTimeout(1);
+      await setImmediate();
+    }
+  }
 
   async function keepPace(): Promise<void> {
     const isSmall = (): boolean => queue.reduce((sum, waiting) => sum + sizeOf(waiting), 0) < ENOUGH;
@@ -49,8 +65,10 @@ export function createAppender(store: Pick<Store, 'append'>, pauseMs = 0): Store
     while (queue.length > 0) {
       // The requests that are already in the sockets get their turn to join.
       await setImmediate();
+      await gather();
       await keepPace();
       const group = takeGroup();
+      const began = performance.now();
       try {
         await store.append({
           events: group.flatMap(({ records }) => records.events),
@@ -61,6 +79,7 @@ export function createAppender(store: Pick<Store, 'append'>, pauseMs = 0): Store
       } catch (error) {
         for (const waiting of group) waiting.reject(error);
       }
+      lastTookMs = performance.now() - began;
     }
     isDraining = false;
   }

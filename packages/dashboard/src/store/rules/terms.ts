@@ -27,14 +27,14 @@ const WORDLESS = /^(?:telemetry\.|process\.|user_agent\.|http\.user_agent$)/;
 export const digest = (...texts: string[]): number => parseInt(hash('sha256', JSON.stringify(texts)).slice(0, 13), 16);
 
 /** Most words and values come again with the next event, and hashing them is most of the work. */
-const known = new Map<string, Term>();
-const MOST_KNOWN = 20_000;
+const known = { words: new Map<string, Term>(), pairs: new Map<string, Map<string, Term[]>>(), size: 0 };
+const MOST_KNOWN = 10_000;
 
-function remembered(name: string, make: () => Term): Term {
-  if (known.size === MOST_KNOWN) known.clear();
-  const term = known.get(name) ?? make();
-  known.set(name, term);
-  return term;
+function remember<Value>(map: Map<string, Value>, key: string, value: Value): Value {
+  known.size++;
+  if (known.size > MOST_KNOWN) Object.assign(known, { words: new Map(), pairs: new Map(), size: 0 });
+  map.set(key, value);
+  return value;
 }
 
 /** A key or a value as far as it is searched. */
@@ -46,7 +46,16 @@ export const pairTerm = (key: string, value: string): Term => digest(searched(ke
 /** The terms of the whole words in a text, in any case. */
 export function wordTerms(text: string): Term[] {
   const words = text.slice(0, LIMITS.searchedText).toLowerCase().match(WORD) ?? [];
-  return words.map((word) => remembered(word, () => digest(word)));
+  return words.map((word) => known.words.get(word) ?? remember(known.words, word, digest(word)));
+}
+
+/** The term of a pair, and then those of its value's words. */
+function termsOfPair([key, value]: Pair): Term[] {
+  const values = known.pairs.get(key) ?? remember(known.pairs, key, new Map<string, Term[]>());
+  const found = values.get(value);
+  if (found) return found;
+  const terms = [pairTerm(key, value), ...(WORDLESS.test(key) ? [] : wordTerms(searched(value)))];
+  return value.length > LIMITS.facetBytes ? terms : remember(values, value, terms);
 }
 
 /** The keys and values of some attributes as text. Each item of a list counts as a value of its key. */
@@ -73,20 +82,24 @@ class Gathered {
   readonly words = new Set<Term>();
 
   addText(text: string): void {
-    if (this.words.size >= LIMITS.words) return;
-    for (const term of wordTerms(text)) if (this.words.size < LIMITS.words) this.words.add(term);
+    if (this.words.size < LIMITS.words) this.#addWords(wordTerms(text), 0);
   }
 
   addPairs(pairs: readonly Pair[]): void {
-    for (const [key, value] of pairs) {
+    for (const pair of pairs) {
       if (this.pairs.size >= LIMITS.pairs) return;
-      this.pairs.add(remembered(`${key.length} ${searched(key)}${searched(value)}`, () => pairTerm(key, value)));
-      if (!WORDLESS.test(key)) this.addText(searched(value));
+      const terms = termsOfPair(pair);
+      this.pairs.add(terms[0]!);
+      this.#addWords(terms, 1);
     }
   }
 
   list(): Term[] {
     return [...this.pairs, ...this.words];
+  }
+
+  #addWords(terms: Term[], from: number): void {
+    for (let at = from; at < terms.length && this.words.size < LIMITS.words; at++) this.words.add(terms[at]!);
   }
 }
 

@@ -12,10 +12,11 @@ const escape = (text: string): string => (PLAIN.test(text) ? text : JSON.stringi
 const unescape = (cell: unknown): unknown =>
   typeof cell === 'string' && cell.includes('\\') ? JSON.parse(`"${cell}"`) : cell;
 
-function bind(value: Value): unknown {
+const escapeAll = (value: Value): Value => {
   if (typeof value === 'string') return escape(value);
-  return Array.isArray(value) ? JSON.stringify(value.map(bind)) : value;
-}
+  return Array.isArray(value) ? value.map(escapeAll) : value;
+};
+const bind = (value: Value): unknown => (Array.isArray(value) ? JSON.stringify(escapeAll(value)) : escapeAll(value));
 
 /** SQL for a number within JSON, where SQLite would keep only 15 digits of it. */
 export const exactly = (number: string): string => `json(format('%!.17g', ${number}))`;

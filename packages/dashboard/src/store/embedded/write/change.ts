@@ -71,10 +71,11 @@ export class Changes {
   }
 
   #start({ issueId, resource, time }: Counted): IssueChange {
-    const found = this.#db.number('SELECT n FROM issues WHERE id = ?', issueId);
+    const known = 'SELECT n, last_seen, chosen FROM issues WHERE id = ?';
+    const [found, lastSeen = -Infinity, chosen] = this.#db.row<[number, number, string]>(known, issueId) ?? [];
     const sql = 'INSERT INTO issues (id, service, first_seen, last_seen) VALUES (?1, ?2, ?3, ?3)';
-    const issue = found || Number(this.#db.run(sql, issueId, resource.service, time).lastInsertRowid);
-    const sums = { count: 0, countedOnly: 0, hasLost: false };
+    const issue = found ?? Number(this.#db.run(sql, issueId, resource.service, time).lastInsertRowid);
+    const sums = { lastSeen, isResolved: chosen === 'resolved', count: 0, countedOnly: 0, hasLost: false };
     return { issue, isNew: !found, ...sums, tallies: new Map(), heirs: new Map(), slices: new Map() };
   }
 

@@ -9,6 +9,9 @@ import { readEvent } from '../events.ts';
 export interface IssueSums {
   issue: number;
   isNew: boolean;
+  /** How the issue was before. */
+  lastSeen: number;
+  isResolved: boolean;
   count: number;
   countedOnly: number;
   /** Of the events that were added. */
@@ -54,16 +57,18 @@ export function narrowTimes(db: Connection, issue: number): void {
 
 /** Brings an issue's row and heading up to date, once its events and slices have been written. */
 export function writeIssue(db: Connection, sums: IssueSums): void {
-  const { issue, isNew, count, countedOnly, earliest, latest, hasLost } = sums;
+  const { issue, isNew, lastSeen, isResolved, count, countedOnly, earliest, latest, hasLost } = sums;
   const first = [earliest?.time ?? Infinity, earliest?.resource.release ?? null];
   const last = [latest?.time ?? -Infinity, latest?.resource.release ?? null];
   db.run(SUM_UP, issue, count, countedOnly, ...first, ...last, Number(isNew));
   if (hasLost) narrowTimes(db, issue);
 
-  if (latest && db.row<[n: number, id: string]>(LATEST, issue)?.[1] === latest.id) writeHeading(db, issue, latest);
-  else if (hasLost || isNew) rewriteHeading(db, issue);
+  const isLatest = ({ id, time }: StoredEvent): boolean =>
+    time > lastSeen || (time === lastSeen && db.row<[n: number, id: string]>(LATEST, issue)?.[1] === id);
+  if (latest && isLatest(latest)) writeHeading(db, issue, latest);
+  else if (hasLost) rewriteHeading(db, issue);
 
-  noteAlerts(db, issue);
+  if (isNew || isResolved) noteAlerts(db, issue);
 }
 
 /** Forgets how an issue's events spread over context values. */

@@ -42,7 +42,9 @@ test('without --once it keeps showing errors, and leaves no server behind', asyn
 
   const [, dashboard] = /dashboard at (\S+)/.exec(output.stdout) ?? [];
   const { issues } = await (await fetch(`${dashboard}api/issues`)).json();
-  expect(issues.map(({ service }) => service).sort()).toEqual(['payments', 'shop', 'shop', 'shop']);
+  const services = issues.map(({ service }) => service);
+  expect(services.slice(0, 4).sort()).toEqual(['payments', 'shop', 'shop', 'shop']);
+  expect(new Set(services.slice(4)).size).toBe(7);
 
   const response = await fetch(suggested);
   expect(response.status).toBe(404);

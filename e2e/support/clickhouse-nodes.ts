@@ -16,7 +16,8 @@ import { installOnDemand } from './on-demand.ts';
 export const CLUSTER = 'main';
 
 /** What the manual says that a user needs. The user `limited` has that in the databases of tests, and nothing else. */
-export const GRANTS = 'SELECT, INSERT, CREATE DATABASE, CREATE TABLE, ALTER TTL, ALTER COLUMN, ALTER UPDATE, ALTER DELETE';
+export const GRANTS =
+  'SELECT, INSERT, CREATE DATABASE, CREATE TABLE, ALTER TTL, ALTER COLUMN, ALTER UPDATE, ALTER DELETE';
 
 const LAUNCHER = fileURLToPath(new URL('clickhouse-local.py', import.meta.url));
 const LISTEN = `

@@ -11,18 +11,23 @@ export async function watchedPage(profile: BrowserContext) {
   return { page, complaints };
 }
 
-/** Checks the current view with axe in both themes, and that it fits a phone. */
+/** Checks the current view with axe in both themes, and at the width of a phone, which it must fit. */
 export async function expectAccessible(page: Page): Promise<void> {
   if (await page.evaluate('!window.axe')) await page.evaluate(axe.source);
-  for (const colorScheme of ['dark', 'light'] as const) {
+  const size = page.viewportSize()!;
+  const phone = { width: 375, height: 700 };
+  for (const [colorScheme, viewport] of [
+    ['dark', size],
+    ['light', size],
+    ['light', phone],
+  ] as const) {
     await page.emulateMedia({ colorScheme });
+    await page.setViewportSize(viewport);
     const { violations } = await page.evaluate<axe.AxeResults>(
       `axe.run({ resultTypes: ['violations'], preload: false })`,
     );
     expect(violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${colorScheme} ${id}: ${html}`))).toEqual([]);
   }
-  const size = page.viewportSize()!;
-  await page.setViewportSize({ width: 375, height: 700 });
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(375);
   await page.setViewportSize(size);
 }

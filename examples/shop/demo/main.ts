@@ -36,7 +36,7 @@ function readOptions(): { once: boolean; seconds: number } {
 
 async function main(): Promise<number> {
   const { once, seconds } = readOptions();
-  const stage = await setStage();
+  const stage = await setStage(!once);
   const { shop, payments, dashboard } = stage;
 
   const problems = await causeFailures(stage, seconds);
@@ -51,7 +51,8 @@ async function main(): Promise<number> {
     await dashboard.stop();
     return problems.length > 0 ? 1 : 0;
   }
-  console.log(`\nSee them in the dashboard at ${dashboard.url}/`);
+  console.log(`\nSee them in the dashboard at ${dashboard.url}/ beside a made-up week of seven other services.`);
+  console.log('Try the environment "production", the search "userId:u3", or what is new in release 2.4.0.');
   console.log(
     `Open the storefront at ${shop.url}/ and buy the teapot, to see its error and both servers' on one trace.`,
   );

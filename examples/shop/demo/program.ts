@@ -4,7 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 
-const SHOP_FOLDER = fileURLToPath(new URL('..', import.meta.url));
+/** Where the programs run. */
+export const SHOP_FOLDER = fileURLToPath(new URL('..', import.meta.url));
 
 /** A server in a child process, whose output goes to the terminal. */
 export interface Program {
@@ -16,7 +17,12 @@ export interface Program {
 }
 
 /** Starts Node with `args`, and waits for the URL in its first line. It ends when this process does. */
-export async function startProgram(name: string, args: string[], env: NodeJS.ProcessEnv): Promise<Program> {
+export async function startProgram(
+  name: string,
+  args: string[],
+  env: NodeJS.ProcessEnv,
+  { isQuiet = false } = {},
+): Promise<Program> {
   const child = spawn(process.execPath, args, { cwd: SHOP_FOLDER, env, stdio: ['ignore', 'pipe', 'inherit'] });
   const ended = once(child, 'close');
   process.on('exit', () => child.kill());
@@ -24,7 +30,7 @@ export async function startProgram(name: string, args: string[], env: NodeJS.Pro
   let output = '';
   child.stdout.setEncoding('utf8').on('data', (text: string) => {
     output += text;
-    process.stdout.write(text);
+    if (!isQuiet) process.stdout.write(text);
   });
   const printed = (): string => stripVTControlCharacters(output);
 

@@ -5,9 +5,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { startProgram, type Program } from './program.ts';
+import { sendHistory } from '../history/history.ts';
+import { SHOP_FOLDER, startProgram, type Program } from './program.ts';
 
 const CLI = fileURLToPath(new URL('../../../packages/dashboard/bin/tracefault.js', import.meta.url));
 const STOREFRONT = fileURLToPath(new URL('../dist/storefront', import.meta.url));
@@ -21,8 +22,15 @@ export interface Stage {
   paymentsKey: string;
 }
 
+/** Fills the store through a dashboard of its own, so that none of the week is printed. */
+async function fillStore(serve: string[], env: NodeJS.ProcessEnv): Promise<void> {
+  const quiet = await startProgram('tracefault serve', serve, env, { isQuiet: true });
+  await sendHistory(quiet.url);
+  await quiet.stop();
+}
+
 /** Starts `tracefault serve` and the two minified services on free ports, with a payment gateway that is down. */
-export async function setStage(): Promise<Stage> {
+export async function setStage(hasHistory: boolean): Promise<Stage> {
   // A shell that is set up for a real backend must not send the demo there, or change what is printed.
   const env = Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !/^(OTEL_EXPORTER|TRACEFAULT)_/.test(name)),
@@ -36,8 +44,10 @@ export async function setStage(): Promise<Stage> {
 
   const data = mkdtempSync(join(tmpdir(), 'tracefault-demo-'));
   process.on('exit', () => rmSync(data, { recursive: true, force: true, maxRetries: 3 }));
-  const serve = [CLI, 'serve', '--port', '0', '--data', data, '--print'];
-  const dashboard = await startProgram('tracefault serve', serve, { ...env, ...color });
+  const serve = [CLI, 'serve', '--port', '0', '--data', data];
+  if (hasHistory) await fillStore(serve, env);
+  const editor = ['--source-url', `vscode://file${pathToFileURL(SHOP_FOLDER).pathname}{file}:{line}:{column}`];
+  const dashboard = await startProgram('tracefault serve', [...serve, ...editor, '--print'], { ...env, ...color });
   const upload = [CLI, 'sourcemaps', 'upload', STOREFRONT, '--endpoint', dashboard.url];
   await promisify(execFile)(process.execPath, upload, { env });
 

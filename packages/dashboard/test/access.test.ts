@@ -12,6 +12,7 @@ const routes = (id) => [
   ),
   ['PATCH', `/api/issues/${id}`, '{"state":"muted"}'],
   ['PATCH', '/api/issues', `{"ids":["${id}"],"state":"muted"}`],
+  ['DELETE', '/api/events?q=a:b'],
   ['POST', '/api/sourcemaps', MAP],
 ];
 
@@ -29,7 +30,14 @@ test('without a token, a foreign Host or Origin can send events and do nothing e
   const { url, api, send } = await serve();
   await send([failure('Boom', { 'tracefault.id': 'e1' })]);
   const [{ id }] = (await api('/issues')).issues;
-  const all = [...routes(id), ['GET', '/'], ['GET', '/assets/a.js'], ['POST', '/api/session', '{"token":""}']];
+  const all = [
+    ...routes(id),
+    ['POST', '/mcp', '{}'],
+    ['DELETE', `/api/issues/${id}`],
+    ['GET', '/'],
+    ['GET', '/assets/a.js'],
+    ['POST', '/api/session', '{"token":""}'],
+  ];
   for (const headers of [
     { host: 'other.test' },
     { host: '127.0.0.1.other.test', origin: 'http://127.0.0.1.other.test' },
@@ -86,3 +94,21 @@ test('with a token, only it or its session reads, changes and uploads, and the i
   const other = await serve([], env);
   expect(await statuses(other.url, [['GET', '/api/issues']], { cookie, host: 'errors.test' })).toEqual([200]);
 });
+
+test.for(['a header', 'signing in', 'a forged cookie', 'OTLP'])(
+  'guessing the token by %s is slowed down',
+  async (way) => {
+    const { url, send } = await serve([], { TRACEFAULT_TOKEN: 'the-token', TRACEFAULT_INGEST_KEY: 'the-key' });
+    const guess = {
+      'a header': (token) => fetch(`${url}/mcp`, { headers: { authorization: `Bearer ${token}` } }),
+      'signing in': (token) => fetch(`${url}/api/session`, { method: 'POST', body: JSON.stringify({ token }) }),
+      'a forged cookie': (token) =>
+        fetch(`${url}/api/issues`, { headers: { cookie: `tracefault_session=9.${token}` } }),
+      OTLP: (token) => send([], undefined, { authorization: `Bearer ${token}` }),
+    }[way];
+    for (let n = 0; n < 10; n++) expect((await guess(`wrong${n}`)).status).toBe(401);
+    const refused = await guess('the-token');
+    expect([refused.status, Number(refused.headers.get('retry-after')) > 0]).toEqual([429, true]);
+    expect((await send([], undefined, { authorization: 'Bearer the-key' })).status).toBe(200);
+  },
+);

@@ -5,7 +5,7 @@ import { beforeAll, expect, test, vi } from 'vitest';
 import { installApp, scratchFolder } from '../../../../e2e/install/scratch.ts';
 import { releasedTarballs } from '../../../../e2e/support/releases.ts';
 import { TRACE_ID, post, span, traces } from '../requests.ts';
-import { failure, folder, serve, webhook } from '../serving.ts';
+import { failure, folder, serve, tracefault, webhook } from '../serving.ts';
 import { DAY, HOUR, times } from '../store/records.ts';
 import { clickhouse } from './engine.ts';
 
@@ -59,7 +59,8 @@ test.for(['embedded', 'ClickHouse'])(
 
     const today = await serve([...flags, '--retention-size', '10MB'], {}, data);
     expect(before[0]).toEqual({ open: 2, muted: 1, regressed: 1, resolved: 0 });
-    expect(await everything(today)).toEqual(before);
+    // With the fields that have been added since.
+    expect(await everything(today)).toMatchObject(before);
     await today.send([...errors('Open', 1, Date.now() - DAY), failure('Regressed'), failure('Later')]);
     await eventually(() => expect(hook.messages.slice(4)).toMatchObject([{ text: expect.stringContaining('Later') }]));
     expect(await today.api(`/issues/${ids.Open}`)).toMatchObject({ count: 20 });
@@ -163,4 +164,57 @@ test('old issues go on that had no reports, or no stack and several spans', asyn
   expect((await today.api('/issues?sort=count')).issues).toMatchObject(
     before.map(({ id, count }) => ({ id, count: count + 1 })),
   );
+});
+
+test.for(['embedded', 'ClickHouse', 'migrated'])('the %s store of the first release can be triaged', async (kind) => {
+  const data = folder();
+  const store = ['--store', clickhouse.database()];
+  const flags = kind === 'ClickHouse' ? store : [];
+  const first = await serve(flags, {}, data, OLD);
+  const errors = (userOf, from, values = {}) =>
+    times(40, (n) =>
+      failure('Boom', { 'tracefault.id': `${from} ${n}`, userId: userOf(n), ...values }, from + n * HOUR),
+    );
+  const sender = (environment, release) => ({
+    'service.name': 'shop',
+    'deployment.environment.name': environment,
+    'service.version': release,
+  });
+  const recent = Date.now() - 2 * DAY;
+  await first.send(
+    errors((n) => `old${n % 5}`, Date.now() - 20 * DAY),
+    sender('prod', '1'),
+  );
+  await first.send(
+    errors((n) => `u${n % 20}`, recent),
+    sender('a/"b"', '2'),
+  );
+  await first.send([failure('Boom', { userId: 'storm', 'tracefault.count': 1000 }, recent + 1)], sender('prod', '2'));
+  await first.stop();
+  const second = await serve([...flags, '--retention-days', '7'], {}, data, OLD);
+  const [{ id }] = (await second.api('/issues')).issues;
+  await eventually(async () => expect((await second.api(`/issues/${id}/events?limit=200`)).events).toHaveLength(53));
+  await second.stop();
+  if (kind === 'migrated') expect((await tracefault(['migrate', '--data', data, ...store]).ended).status).toBe(0);
+
+  const { api, send, output } = await serve(kind === 'embedded' ? [] : store, {}, data);
+  const matched = async (query) => (await api(`/issues?${query}`)).issues[0]?.matched.count;
+  const queries = [
+    'environment=prod',
+    'release=1',
+    'environment=prod&release=2',
+    'since=3d',
+    'q=userId:storm',
+    'q=userId:u1&environment=a/"b"',
+  ];
+  expect(await Promise.all(queries.map(matched))).toEqual([1040, 40, 1000, 1040, 1, 2]);
+  await send([failure('Boom', { userId: 'u1' })], sender('prod', '3'));
+  const { spread, users, ...issue } = await api(`/issues/${id}`);
+  expect(issue).toMatchObject({ count: 1081, countedOnly: 999, firstRelease: '1', lastRelease: '3' });
+  // ClickHouse may already have blanked the context of the five users whose events have expired.
+  expect(kind === 'ClickHouse' ? [21, 26] : [26]).toContain(users);
+  expect(spread.find(({ key }) => key === 'userId').total).toBe(82);
+
+  expect(await api('/events?q=userId:u1', { method: 'DELETE' })).toEqual({ events: 3, issues: 0 });
+  expect([await matched('q=userId:u1'), await matched('service=shop'), output.stderr]).toEqual([undefined, 1078, '']);
 });

@@ -1,0 +1,3 @@
+import { triageJobs } from '../../packages/dashboard/test/triage-jobs.ts';
+
+triageJobs(() => []);

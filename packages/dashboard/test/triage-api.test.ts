@@ -1,0 +1,89 @@
+import { readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { inflateRawSync } from 'node:zlib';
+import { expect, onTestFinished, test } from 'vitest';
+import { openEmbeddedStore } from '../src/store/embedded/index.ts';
+import { failure, folder, serve, tracefault } from './serving.ts';
+import { ADA, fillWithAda } from './store/contract/erasing.ts';
+import { add, event, times } from './store/records.ts';
+
+test('bad input is refused with its cause, and changes nothing', async () => {
+  const { api, patch, send } = await serve();
+  await send([failure('Boom', { userId: 'u1' })]);
+  const [before] = (await api('/issues')).issues;
+  for (const [query, reason] of Object.entries({
+    'since=yesterday': '"since" must be a time such as',
+    'since=1h&until=2h': '"since" must lie before "until"',
+    [`q=${'a:b+'.repeat(33)}`]: 'at most 32',
+  })) {
+    expect((await api(`/issues?${query}`)).detail).toContain(reason);
+  }
+  for (const [body, reason] of [
+    [{}, 'give a state, a note or both'],
+    [{ state: 'muted', until: '2001-01-01' }, 'must lie in the future'],
+    [{ state: 'muted', forEvents: 1.5 }, 'a whole number above 0'],
+    [{ state: 'muted', inNextRelease: true }, 'needs the state "resolved"'],
+    [{ state: 'resolved', inNextRelease: true, note: 'lost' }, 'shop has sent none'],
+    [{ note: 'x'.repeat(10_001) }, 'at most 10,000 characters'],
+  ]) {
+    expect((await patch(`/issues/${before.id}`, body)).detail).toContain(reason);
+  }
+  for (const [path, reason] of Object.entries({
+    '/events': '"q" is missing',
+    '/events?q=u1': 'one key:value',
+    '/events?q=-userId:u2': 'one key:value',
+    '/events?q=userId:u1+plan:pro': 'one key:value',
+    '/events?q=userId:u1&environment=test': '"environment" does not narrow an erasure',
+    [`/issues/${before.id}?release=1`]: '"release" does not narrow an erasure',
+    '/issues/none': 'there is no issue none',
+  })) {
+    expect((await api(path, { method: 'DELETE' })).detail).toContain(reason);
+  }
+  expect((await api('/issues')).issues).toEqual([before]);
+});
+
+test.each([
+  ['--public-url', 'https://example.com/a b', 'a URL like'],
+  ['--public-url', 'https://example.com/api', "not one of the dashboard's own"],
+  ['--source-url', 'https://{service}.example.com/{file}', 'after its host'],
+  ['--source-url', 'javascript://x/%0a{file}', 'after its host'],
+  ['--source-url', 'vscode://file/{path}', 'blanks are among {file}'],
+  ['--webhook-format', 'irc', 'one of slack, discord, teams'],
+])('%s %s is refused', async (flag, value, reason) => {
+  const { status, stderr } = await tracefault(['serve', flag, value]).ended;
+  expect([status, stderr]).toEqual([1, expect.stringContaining(reason)]);
+});
+
+/** The text of a store's files, with every value that was compressed. */
+function textOnDisk(dir) {
+  const bytes = Buffer.concat(
+    readdirSync(dir).flatMap((name) => (name.endsWith('-reserve') ? [] : readFileSync(join(dir, name)))),
+  );
+  const texts = [bytes.toString('latin1')];
+  for (let at = bytes.indexOf(2); at >= 0; at = bytes.indexOf(2, at + 1)) {
+    try {
+      if ((bytes[at + 1] & 7) === 5) texts.push(inflateRawSync(bytes.subarray(at + 1, at + 4096)).toString());
+    } catch {
+      // Most such bytes begin no packed value.
+    }
+  }
+  return texts.join();
+}
+
+test('what is erased is in no file of a store that goes on running, and what comes meanwhile is kept', async () => {
+  const dir = folder();
+  const store = await openEmbeddedStore(dir);
+  onTestFinished(() => store.close());
+  await fillWithAda(store);
+  await add(store, event('long', { facets: { userId: 'x' }, stacktrace: 'packed-secret '.repeat(500) }));
+  expect([ADA.test(textOnDisk(dir)), textOnDisk(dir).includes('packed-secret')]).toEqual([true, true]);
+
+  const erasing = [store.erase({ key: 'userId', value: 'ada-1815' }), store.erase({ key: 'userId', value: 'x' })];
+  await Promise.all([
+    ...erasing,
+    store.probeWrite(),
+    ...times(5, (n) => add(store, event(`${n}`, { issueId: 'meanwhile' }))),
+  ]);
+  expect([ADA.test(textOnDisk(dir)), textOnDisk(dir).includes('packed-secret')]).toEqual([false, false]);
+  expect((await store.getIssue('meanwhile')).count).toBe(5);
+});

@@ -1,11 +1,12 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { inflateRawSync } from 'node:zlib';
-import { expect, onTestFinished, test } from 'vitest';
+import Database from 'libsql';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { openEmbeddedStore } from '../src/store/embedded/index.ts';
 import { failure, folder, serve, tracefault } from './serving.ts';
 import { ADA, fillWithAda } from './store/contract/erasing.ts';
-import { add, event, times } from './store/records.ts';
+import { add, event, KEEP_ALL, times } from './store/records.ts';
 
 test('bad input is refused with its cause, and changes nothing', async () => {
   const { api, patch, send } = await serve();
@@ -86,4 +87,28 @@ test('what is erased is in no file of a store that goes on running, and what com
   ]);
   expect([ADA.test(textOnDisk(dir)), textOnDisk(dir).includes('packed-secret')]).toEqual([false, false]);
   expect((await store.getIssue('meanwhile')).count).toBe(5);
+});
+
+test('an erasure that a reader keeps on the disk says so, and is finished at the next start', async () => {
+  const dir = folder();
+  const store = await openEmbeddedStore(dir);
+  await fillWithAda(store);
+  const reader = new Database(join(dir, 'tracefault.db'));
+  reader.exec('BEGIN; SELECT * FROM issues');
+  vi.useFakeTimers({ toFake: ['Date'] });
+  const ticking = setInterval(() => vi.setSystemTime(Date.now() + 5000), 50);
+  const failure = await store.erase({ key: 'userId', value: 'ada-1815' }).catch((error) => error);
+  clearInterval(ticking);
+  vi.useRealTimers();
+  expect([failure.message, ADA.test(textOnDisk(dir))]).toEqual([
+    expect.stringContaining('another process is reading it'),
+    true,
+  ]);
+  await store.close();
+  reader.exec('COMMIT');
+
+  const again = await openEmbeddedStore(dir);
+  onTestFinished(() => again.close());
+  await again.expire(KEEP_ALL, Date.now());
+  expect(textOnDisk(dir)).not.toMatch(ADA);
 });

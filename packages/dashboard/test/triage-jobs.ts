@@ -71,7 +71,8 @@ export function triageJobs(storeFlags) {
     await row('Unavailable').getByRole('link').click();
     await expectFigure('Events', '90');
     await expectFigure('Last seen', '2 d ago');
-    await page.getByRole('img', { name: /^0 events since/ }).waitFor();
+    await expectFigure('Last release', '2.3.1');
+    await page.getByRole('img', { name: /^(8\d|90) events since/ }).waitFor();
     await page.getByText('2.3.1 · production').waitFor();
     expect(await page.getByRole('button', { name: 'Newer' }).getAttribute('aria-disabled')).toBe('true');
     expect(await page.locator('.spread').allTextContents()).toContain('environmentproduction100%');

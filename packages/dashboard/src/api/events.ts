@@ -6,6 +6,7 @@ import type { NodeEnv } from '../receiver/receiver.ts';
 import { LIMITS } from '../store/limits.ts';
 import type { Store } from '../store/store.ts';
 import { narrow, requireEvent } from '../triage/detail.ts';
+import { eraseValue } from '../triage/erase.ts';
 import { parsePair } from '../triage/parse-search.ts';
 import { isFiltered } from '../triage/readings.ts';
 import { selectIssues } from '../triage/select.ts';
@@ -44,7 +45,7 @@ export function eventRoutes(stored: Store): Hono<NodeEnv> {
     .delete('/events', async (c) => {
       const pair = parsePair(readQuery(c, ERASE_QUERY).q);
       if (!pair) throw new Invalid('"q" must be one key:value, such as userId:42; put a value with spaces in quotes');
-      return c.json(await store.erase({ key: pair[0], value: pair[1] }));
+      return c.json(await eraseValue(stored, pair));
     })
     .get('/traces/:traceId', async (c) => {
       const { spans, events } = await store.getTrace(check(TRACE_PATH, c.req.param()).traceId);

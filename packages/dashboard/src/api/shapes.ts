@@ -65,7 +65,7 @@ export interface IssueDetail extends ApiIssue {
   series: Series;
   spread: Spread[];
   /** With a filter: null if nothing passes it. */
-  matched?: ApiMatched | null;
+  matched?: (ApiMatched & Pick<Issue, 'firstRelease' | 'lastRelease'>) | null;
   /** Set when the spreads of context are of only so many events: the latest that pass the filter. */
   spreadOver?: number;
 }

@@ -5,6 +5,7 @@ import { MISSING_MS, type UploadedMaps } from '../maps/uploaded-maps.ts';
 import type { MapKey } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
 import type { Grouper, Ungrouped } from './grouper.ts';
+import { joiningSpans } from './span-attributes.ts';
 import { toRemapped } from './stored-event.ts';
 
 const PAGE = 100;
@@ -56,7 +57,7 @@ export class Remapper {
         if (JSON.stringify(mapped.report) !== JSON.stringify(event.report)) changed.push(toRemapped(event, mapped));
       }
       const { events, keep } = await this.#group(changed, Date.now());
-      if (events.length > 0) await keep(events, (records) => this.#store.append({ ...records, spans: [] }));
+      if (events.length > 0) await keep(events, (records) => joiningSpans(this.#store)({ ...records, spans: [] }));
       if (page.length < PAGE) return;
       after = page.at(-1)?.id;
       await setImmediate();

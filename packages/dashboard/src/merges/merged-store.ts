@@ -51,6 +51,7 @@ export function withMerges(store: Store): Store {
       const folded = merges.fold(outlines, (id, parts) => ({
         ...combineOutlines(id, parts),
         hasWords: parts.some(({ hasWords }) => hasWords),
+        isExcluded: parts.some(({ isExcluded }) => isExcluded),
       }));
       return withUsers(merges, folded);
     },

@@ -26,5 +26,5 @@ export class CorruptDatabase extends Unavailable.extend('store.corrupt_database'
 /** What was to be erased can no longer be found, but its bytes are still on the disk. */
 export class NotYetErased extends Conflict.extend('store.not_yet_erased', {
   message: (c: { location: string; reason: string }) =>
-    `the rows are deleted, but may still be in the file ${c.location}, since ${c.reason}; the next erasure that succeeds, of any value, removes them`,
+    `the rows are deleted, but may still be in the file ${c.location}, since ${c.reason}; mend that, and then restart or erase anything`,
 }) {}

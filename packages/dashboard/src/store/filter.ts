@@ -25,12 +25,11 @@ export function isNarrowing(filter: EventFilter): boolean {
 /** What to look for in the texts of each issue's latest event, in any case. */
 export interface WordFilter {
   words?: readonly string[];
-  /** An issue with any of these is left out. */
   notWords?: readonly string[];
 }
 
-/** An issue's outline, and whether its texts hold all the words that were asked for. */
-export type ListedOutline = Outline & { hasWords: boolean };
+/** An issue's outline, and whether its texts hold all of `words`, and any of `notWords`. */
+export type ListedOutline = Outline & { hasWords: boolean; isExcluded: boolean };
 
 /** The occurrences of an issue that pass a filter. */
 export interface Match {

@@ -2,14 +2,14 @@ import { NotFound } from '@tracefault/core';
 import { requireIssue } from '../merges/change.ts';
 import type { MergedIssue } from '../merges/combine.ts';
 import type { EventFilter } from '../store/filter.ts';
-import type { Spread } from '../store/issue.ts';
+import type { Outline, Spread } from '../store/issue.ts';
 import { HOUR } from '../store/limits.ts';
 import type { StoredEvent } from '../store/records.ts';
 import { contextSpreads, labelSpreads, tallyFacets } from '../store/rules/spreads.ts';
 import type { Store } from '../store/store.ts';
 import { countUsers, type Matched } from './list.ts';
 import { isFiltered, type Filter } from './readings.ts';
-import { selectIssues, type Selected } from './select.ts';
+import { lookUp, selectIssues, type Selected } from './select.ts';
 
 /** Equal steps of time, of which the last holds the present, or the end of the filter. */
 interface Steps {
@@ -24,10 +24,12 @@ export const RANGES = {
   '30d': { stepMs: 24 * HOUR, buckets: 30 },
 } satisfies Record<string, Steps>;
 
+type Releases = Pick<Outline, 'firstRelease' | 'lastRelease'>;
+
 /** An issue with its figures, which follow a filter. */
 export interface Detail extends MergedIssue {
   /** With a filter: null if nothing passes it. */
-  matched?: Matched | null;
+  matched?: (Matched & Releases) | null;
   series: { from: number; stepMs: number; counts: number[] };
   spread: Spread[];
   /** Set when the context's spreads are of only so many of the latest events that pass. */
@@ -44,10 +46,14 @@ export async function requireEvent(store: Store, id: string): Promise<StoredEven
   return event;
 }
 
-/** What of an issue passes a filter: all of it without one, and nothing if the issue does not. */
+/** What of an issue passes a filter: all of it without one, and nothing if the issue does not. An id passes its moment. */
 export async function narrow(store: Store, issue: MergedIssue, filter: Filter): Promise<Selected | undefined> {
-  if (!isFiltered(filter)) return { issue: { ...issue, hasWords: true }, matched: issue, events: {} };
-  return (await selectIssues(store, filter, issue.id))[0];
+  if (!isFiltered(filter)) return { issue, matched: issue, events: {} };
+  const times = (await lookUp(store, filter.q))?.events.flatMap(({ issueId, time }) =>
+    issueId === issue.id ? time : [],
+  );
+  const found = times?.[0] === undefined ? undefined : { since: times[0], until: times.at(-1)! + 1 };
+  return (await selectIssues(store, found ?? filter, issue.id))[0];
 }
 
 async function contextOf(
@@ -58,6 +64,19 @@ async function contextOf(
   if (!events) return { spread: await store.getSpread(id) };
   const facets = await store.listFacets([id], events, MOST_TALLIED);
   return { spread: contextSpreads(tallyFacets(facets)), spreadOver: facets.length };
+}
+
+/** The releases of the first and the latest occurrence that passes. */
+async function releasesOf(
+  store: Store,
+  { issue, matched }: Selected,
+  events: EventFilter | undefined,
+): Promise<Releases> {
+  if (!events) return { firstRelease: issue.firstRelease, lastRelease: issue.lastRelease };
+  const releaseAt = async (time: number): Promise<string | undefined> =>
+    (await store.countLabels([issue.id], { ...events, since: time, until: time + 1 }))[0]?.[1] || undefined;
+  const [firstRelease, lastRelease] = await Promise.all([releaseAt(matched.firstSeen), releaseAt(matched.lastSeen)]);
+  return { firstRelease, lastRelease };
 }
 
 /** Reads an issue. */
@@ -75,15 +94,18 @@ export async function readDetail(
 
   const { count, firstSeen, lastSeen } = selected.matched;
   const events = count < issue.count ? selected.events : undefined;
-  const [series, labels, context, users] = await Promise.all([
+  const [series, labels, context, users, releases] = await Promise.all([
     store.countOverTime([issue.id], from, stepMs, buckets, events),
     store.countLabels([issue.id], events),
     contextOf(store, issue.id, events),
     countUsers(store, [selected]),
+    releasesOf(store, selected, events),
   ]);
   return {
     ...issue,
-    matched: isFiltered(filter) ? { count, firstSeen, lastSeen, users: users.get(issue.id) ?? issue.users } : undefined,
+    matched: isFiltered(filter)
+      ? { count, firstSeen, lastSeen, users: users.get(issue.id) ?? issue.users, ...releases }
+      : undefined,
     series: { from, stepMs, counts: series[issue.id]! },
     spread: [...labelSpreads(labels), ...context.spread],
     spreadOver: context.spreadOver,

@@ -46,7 +46,7 @@ async function selectFound(store: Store, { events }: Lookup): Promise<Selected[]
   return issues.map((issue) => {
     const own = events.filter(({ issueId }) => issueId === issue.id);
     const matched = { id: issue.id, count: own.length, firstSeen: own[0]!.time, lastSeen: own.at(-1)!.time };
-    return { issue: { ...issue, hasWords: true }, matched, events: all };
+    return { issue, matched, events: all };
   });
 }
 

@@ -1,7 +1,7 @@
 // A search can be read in more than one way: a word may be in an issue's title or in one event alone, and `service:x`
 // may name a service or a key of the context. Each issue takes the first reading under which anything of it passes.
 import { Invalid } from '@tracefault/core';
-import type { EventFilter, ListedOutline } from '../store/filter.ts';
+import type { EventFilter, ListedOutline, WordFilter } from '../store/filter.ts';
 import { pairTerm, wordTerms } from '../store/rules/terms.ts';
 import { parseSearch, type Pair, type Search } from './parse-search.ts';
 
@@ -33,8 +33,11 @@ const isLabel = ([key]: Pair): boolean => LABELS.includes(key as Label);
 const valuesOf = (pairs: readonly Pair[], label: Label): string[] =>
   pairs.flatMap(([key, value]) => (key === label ? value : []));
 
+/** A word with a digit is most likely a value, which only some of an issue's events have. */
+const isValue = (word: string): boolean => /\d/.test(word) && wordTerms(word).length === 1;
+
 /** The reading in which `labels` are labels and `pairs` are looked for in events, unless it contradicts itself. */
-function readLabels(filter: Filter, { notPairs }: Search, labels: Pair[], pairs: Pair[]): Reading[] {
+function readLabels(filter: Filter, { notPairs, notWords }: Search, labels: Pair[], pairs: Pair[]): Reading[] {
   const wanted = LABELS.map((label) => [...new Set([filter[label] ?? [], valuesOf(labels, label)].flat())]);
   if (wanted.some((values) => values.length > 1)) return [];
   const [service, environment, release, firstRelease] = wanted.map(([value]) => value);
@@ -45,14 +48,17 @@ function readLabels(filter: Filter, { notPairs }: Search, labels: Pair[], pairs:
     notEnvironments: valuesOf(notPairs, 'environment'),
     notReleases: valuesOf(notPairs, 'release'),
     terms: pairs.map((pair) => pairTerm(...pair)),
-    notTerms: notPairs.filter((pair) => !isLabel(pair)).map((pair) => pairTerm(...pair)),
+    notTerms: [
+      ...notPairs.filter((pair) => !isLabel(pair)).map((pair) => pairTerm(...pair)),
+      ...notWords.filter(isValue).flatMap(wordTerms),
+    ],
   };
   const admits: Reading['admits'] = (issue) =>
     passes('service', issue.service, service) && passes('firstRelease', issue.firstRelease, firstRelease);
   return [{ admits, events }];
 }
 
-/** A word with a digit is most likely a value, which only some of an issue's events have. */
+/** The readings in which words are in an issue's title, and in its events. */
 function readWords({ admits, events }: Reading, words: string[]): Reading[] {
   const inTitle: Reading = { admits: (issue) => issue.hasWords && admits(issue), events };
   // The longest is likely the rarest, and stores begin with the first.
@@ -63,11 +69,11 @@ function readWords({ admits, events }: Reading, words: string[]): Reading[] {
 }
 
 /** The words of a filter, and its readings in order. */
-export function readFilter(filter: Filter): { search: Search; readings: Reading[] } {
+export function readFilter(filter: Filter): { words: WordFilter; readings: Reading[] } {
   const search = parseSearch(filter.q ?? '');
   const { words, pairs, notPairs } = search;
-  if (pairs.length + notPairs.length > MOST_PAIRS)
-    throw new Invalid(`a search takes at most ${MOST_PAIRS} of key:value`);
+  if (pairs.length + notPairs.length + search.notWords.length > MOST_PAIRS)
+    throw new Invalid(`a search takes at most ${MOST_PAIRS} of key:value and -word`);
   if ((filter.since ?? -Infinity) >= (filter.until ?? Infinity)) throw new Invalid('"since" must lie before "until"');
   const labels = pairs.filter(isLabel);
   const readings = [
@@ -79,7 +85,11 @@ export function readFilter(filter: Filter): { search: Search; readings: Reading[
     ),
     ...(labels.length > 0 ? readLabels(filter, search, [], pairs) : []),
   ];
-  return { search, readings: words.length > 0 ? readings.flatMap((reading) => readWords(reading, words)) : readings };
+  const notWords = search.notWords.filter((word) => !isValue(word));
+  return {
+    words: { words, notWords },
+    readings: words.length > 0 ? readings.flatMap((reading) => readWords(reading, words)) : readings,
+  };
 }
 
 /** Whether a filter asks for anything. */

@@ -1,11 +1,12 @@
-import { isNarrowing, type EventFilter, type ListedOutline, type Match } from '../store/filter.ts';
+import { isNarrowing, type EventFilter, type Match } from '../store/filter.ts';
+import type { Outline } from '../store/issue.ts';
 import type { StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
 import { readFilter, type Filter } from './readings.ts';
 
 /** An issue that passes a filter. */
 export interface Selected {
-  issue: ListedOutline;
+  issue: Outline;
   /** Its occurrences that pass, and what passes them. Issues that pass for the same reason share one `events`. */
   matched: Match;
   events: EventFilter;
@@ -16,8 +17,10 @@ const FEW = 100;
 
 /** The issues that pass a filter, among all or with one id. */
 export async function selectIssues(store: Store, filter: Filter, id?: string): Promise<Selected[]> {
-  const { search, readings } = readFilter(filter);
-  const outlines = (await store.listOutlines(search)).filter((issue) => id === undefined || issue.id === id);
+  const { words, readings } = readFilter(filter);
+  const outlines = (await store.listOutlines(words)).filter(
+    (issue) => !issue.isExcluded && issue.id === (id ?? issue.id),
+  );
   const selected = new Map<string, Selected>();
   for (const { admits, events } of readings) {
     const open = new Map(

@@ -7,9 +7,11 @@ const FEWEST = 20;
 const FACTOR = 5;
 const USUAL_HOURS = 24;
 
-/** The hour before the present one is judged too, since a jump may come in its last seconds. */
-const JUDGED_HOURS = 2;
-const HOURS = USUAL_HOURS + JUDGED_HOURS + 1;
+/** The hour before the present one is announced too, since a jump may come in its last seconds. */
+const RECENT_HOURS = 2;
+
+/** The hours that are gone through to tell whether a jump is still going on, and those that they are compared with. */
+const HOURS = 2 * USUAL_HOURS + RECENT_HOURS;
 
 /** The hour in which a rate has jumped. */
 export interface Spike {
@@ -18,23 +20,38 @@ export interface Spike {
   usual: number;
 }
 
+/** A jump that is going on: the count below which it has ended, and its highest hour. */
+interface Jump {
+  start: Spike;
+  floor: number;
+  peak: number;
+}
+
 /**
- * Finds the latest jump in an issue's hourly counts, which end with the present hour. A jump lasts while the hours stay
- * high, and so counts once. Within its first hour an issue is new, and has no usual rate.
+ * Finds a jump that has just begun, in an issue's hourly counts, which end with the present hour. It lasts until the
+ * count has fallen well back, and meanwhile only a jump from its own height is another. Within its first hour an issue
+ * is new, and has no usual rate.
  */
 export function findSpike(counts: readonly number[], firstSeen: number, now: number): Spike | undefined {
-  const firstHour = Math.floor(now / HOUR) + 1 - counts.length;
-  function highAt(index: number): Spike | undefined {
-    const hour = firstHour + index;
-    const isKnown = Math.min(now, (hour + 1) * HOUR) - firstSeen >= HOUR && firstSeen < hour * HOUR;
-    const before = counts.slice(Math.max(0, index - USUAL_HOURS), index).reduce((sum, count) => sum + count, 0);
-    const usual = before / Math.min(USUAL_HOURS, hour - firstSeen / HOUR);
-    const count = counts[index] ?? 0;
-    return isKnown && count >= FEWEST && count >= FACTOR * usual ? { hour, count, usual } : undefined;
+  const present = Math.floor(now / HOUR);
+  let latest: Spike | undefined;
+  let jump: Jump | undefined;
+  for (let index = USUAL_HOURS; index < counts.length; index++) {
+    const [hour, count] = [present + 1 - counts.length + index, counts[index]!];
+    const before = counts.slice(index - USUAL_HOURS, index);
+    const usual = before.reduce((sum, each) => sum + each, 0) / Math.min(USUAL_HOURS, hour - firstSeen / HOUR);
+    const threshold = Math.max(FEWEST, FACTOR * usual);
+    const isKnown = firstSeen < hour * HOUR && Math.min(now, (hour + 1) * HOUR) - firstSeen >= HOUR;
+    // As with a job that fails every few hours.
+    const isHabit = before.filter((each) => each >= count * 0.8).length >= 2;
+    // A jump's first hour is only a part of one, and so no measure of its height.
+    const isAnother = !jump || (hour > jump.start.hour + 1 && count >= FACTOR * jump.peak);
+    if (isKnown && count >= threshold && isAnother && !isHabit) {
+      latest = { hour, count, usual };
+      jump = { start: latest, floor: threshold / 2, peak: count };
+    } else if (jump) jump = count < jump.floor ? undefined : { ...jump, peak: Math.max(jump.peak, count) };
   }
-  const judged = Array.from({ length: JUDGED_HOURS }, (_, back) => counts.length - 1 - back);
-  const start = judged.find((index) => highAt(index) && !highAt(index - 1));
-  return start === undefined ? undefined : highAt(start);
+  return latest && latest.hour > present - RECENT_HOURS ? latest : undefined;
 }
 
 const isWatched = ({ state }: Outline): boolean => state === 'open' || state === 'regressed';
@@ -48,7 +65,7 @@ export async function listSpikes(
   const from = (Math.floor(now / HOUR) + 1 - HOURS) * HOUR;
   const alerts = new Map<string, Alert>();
   for (const environment of environments ?? [undefined]) {
-    const recent = await store.matchIssues({ environment, since: from + (HOURS - JUDGED_HOURS) * HOUR });
+    const recent = await store.matchIssues({ environment, since: from + (HOURS - RECENT_HOURS) * HOUR });
     const ids = recent.flatMap(({ id, count }) => (count >= FEWEST ? id : []));
     if (ids.length === 0) continue;
     const series = await store.countOverTime(ids, from, HOUR, HOURS, { environment });

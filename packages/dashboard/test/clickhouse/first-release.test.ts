@@ -208,6 +208,7 @@ test.for(['embedded', 'ClickHouse', 'migrated'])('the %s store of the first rele
     'q=userId:u1&environment=a/"b"',
   ];
   expect(await Promise.all(queries.map(matched))).toEqual([1040, 40, 1000, 1040, 1, 2]);
+  await eventually(async () => expect(await matched('q=service.version:2+type:Boom')).toBe(1040));
   await send([failure('Boom', { userId: 'u1' })], sender('prod', '3'));
   const { spread, users, ...issue } = await api(`/issues/${id}`);
   expect(issue).toMatchObject({ count: 1081, countedOnly: 999, firstRelease: '1', lastRelease: '3' });

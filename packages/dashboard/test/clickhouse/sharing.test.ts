@@ -58,7 +58,7 @@ test('an hour that was rolled up follows later changes, before and after it is r
     Promise.all([list(store, { sort: 'count', limit: 9 }), spreadOf(store, 'a'), store.listChoices()]);
   const live = await answers();
   expect(live).toMatchObject([
-    { items: [{ id: 'a', count: 2, title: 'moved' }] },
+    { issues: [{ id: 'a', count: 2, title: 'moved' }] },
     [{ total: 2, distinct: 2 }],
     { releases: ['1', '2'] },
   ]);

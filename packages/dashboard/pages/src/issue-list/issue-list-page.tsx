@@ -30,6 +30,8 @@ export function IssueListPage({ query, overview, isStoring }: Props): VNode {
   const filter = filterOf(query);
   const filtered = filter.size > 0;
   const q = query.get('q') ?? '';
+  // Those name nobody, and count expired events, which no erasure takes.
+  const isErasable = !FILTERS.includes(parsePair(q)?.[0] ?? 'q');
   const status = isStoring ? 'Live' : 'Not storing';
   useTitle('Issues');
 
@@ -79,7 +81,7 @@ export function IssueListPage({ query, overview, isStoring }: Props): VNode {
         <span class="quiet keys">
           <kbd>/</kbd> search <kbd>j</kbd> <kbd>k</kbd> move <kbd>x</kbd> select <kbd>Enter</kbd> open
         </span>
-        {parsePair(q) && <EraseMatches key={q} q={q} onErased={list.reload} />}
+        {isErasable && <EraseMatches key={q} q={q} onErased={list.reload} />}
         <nav class="row" aria-label="Pages" onClick={() => scrollTo(0, 0)}>
           {query.has('cursor') && (
             <a class="button" href={here({ cursor: null })}>

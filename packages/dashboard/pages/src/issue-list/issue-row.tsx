@@ -15,6 +15,10 @@ interface Props {
   onSelect: (selected: boolean) => void;
 }
 
+/** Unless the list is sorted by them, the users are those of all of an issue's events, whatever the filter. */
+export const hasAllUsers = ({ matched, count }: Props['issue']): boolean =>
+  !!matched && matched.users === undefined && matched.count < count;
+
 /** One issue: what broke, where, how often and when. Its figures follow the filter. */
 export function IssueRow({ issue, filter, busiest, selected, onSelect }: Props): VNode {
   const { count, firstSeen, lastSeen, users = issue.users } = issue.matched ?? issue;
@@ -48,7 +52,9 @@ export function IssueRow({ issue, filter, busiest, selected, onSelect }: Props):
       </div>
       <div class="number users" title={users > 0 ? counted(users, 'user') : 'No event names a user'}>
         {users > 0 && `${issue.countedOnly > 0 ? '≥ ' : ''}${compact(users)}`}
-        {users > 0 && <span class="narrow"> {users === 1 ? 'user' : 'users'}</span>}
+        {users > 0 && (
+          <span class="narrow">{` user${users === 1 ? '' : 's'}${hasAllUsers(issue) ? ' in all' : ''}`}</span>
+        )}
       </div>
       <div class="number seen">
         <Time at={lastSeen} />

@@ -5,7 +5,7 @@ import { MergeButton } from '../controls/merge-button.tsx';
 import { StateButtons } from '../controls/state-buttons.tsx';
 import { useKeys } from '../navigation/use-keys.ts';
 import { counted } from '../text/quantities.ts';
-import { IssueRow } from './issue-row.tsx';
+import { IssueRow, hasAllUsers } from './issue-row.tsx';
 
 type Issues = IssueList['issues'];
 
@@ -29,10 +29,6 @@ export function IssueTable({ latest, filter, onChanged }: Props): VNode {
   const waiting = latest.filter(({ id }) => !issues.some((issue) => issue.id === id)).length;
   const chosen = issues.filter(({ id }) => selected.includes(id));
   const busiest = Math.max(...issues.flatMap(({ trend }) => trend));
-  // Unless the list is sorted by them, the users are those of all of an issue's events.
-  const hasAllUsers = issues.some(
-    ({ matched, count }) => matched && matched.users === undefined && matched.count < count,
-  );
 
   function release(): void {
     shown.current = [];
@@ -69,7 +65,7 @@ export function IssueTable({ latest, filter, onChanged }: Props): VNode {
         </div>
         <span class="trend">24 hours</span>
         <span class="number">Events</span>
-        <span class="number users">{hasAllUsers ? 'All users' : 'Users'}</span>
+        <span class="number users">{issues.some(hasAllUsers) ? 'All users' : 'Users'}</span>
         <span class="number seen">Last seen</span>
       </div>
       <ul ref={body}>

@@ -3,17 +3,23 @@ import type { IssueDetail } from '../api/shapes.ts';
 import { Time } from '../controls/time.tsx';
 import { listLink } from '../navigation/links.ts';
 
-/** How many, how many users, when and in which releases. All but the releases follow the filter. */
+/** How many, how many users, when and in which releases. They follow the filter. */
 export function Figures({ issue }: { issue: IssueDetail }): VNode {
-  const { firstRelease, lastRelease, countedOnly } = issue;
   const seen = issue.matched === undefined ? issue : issue.matched;
-  const users = seen?.users ?? 0;
+  const { users = 0, firstRelease, lastRelease } = seen ?? {};
+  const mayBeMore = issue.countedOnly > 0 || (issue.spreadOver ?? Infinity) < (seen?.count ?? 0);
   const figures = {
     Events: (seen?.count ?? 0).toLocaleString('en'),
-    Users: users > 0 ? `${countedOnly > 0 ? '≥ ' : ''}${users.toLocaleString('en')}` : 'unknown',
+    Users: users > 0 ? `${mayBeMore ? '≥ ' : ''}${users.toLocaleString('en')}` : 'unknown',
     'First seen': seen && <Time at={seen.firstSeen} />,
     'Last seen': seen && <Time at={seen.lastSeen} />,
-    'First release': firstRelease ? <a href={listLink({ firstRelease })}>{firstRelease}</a> : lastRelease && 'none',
+    'First release': firstRelease ? (
+      <a href={listLink({ [firstRelease === issue.firstRelease ? 'firstRelease' : 'release']: firstRelease })}>
+        {firstRelease}
+      </a>
+    ) : (
+      lastRelease && 'none'
+    ),
     'Last release': lastRelease ? (
       <a href={listLink({ release: lastRelease })}>{lastRelease}</a>
     ) : (

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import type { EventList, IssueDetail } from '../api/shapes.ts';
 import { LIVE_MS, useApi } from '../api/use-api.ts';
 import { Badges } from '../controls/badges.tsx';
@@ -26,9 +26,9 @@ const RANGES: [string, string][] = [
   ['30d', '30 days'],
 ];
 
-/** The shortest range that holds the start of a filter's time. */
-function rangeFor(since: string | null): string {
-  const days = Number(/^(\d+)d$/.exec(since ?? '')?.[1] ?? (Date.now() - Date.parse(since ?? '')) / 86_400_000);
+/** The shortest range that reaches back to a time, or to the start of a filter such as `7d`. */
+function rangeFor(time: string | null | undefined): string {
+  const days = Number(/^(\d+)d$/.exec(time ?? '')?.[1] ?? (Date.now() - Date.parse(time ?? '')) / 86_400_000);
   if (days > 7) return '30d';
   return days > 1 ? '7d' : '24h';
 }
@@ -43,13 +43,16 @@ interface Props {
 export function IssuePage({ id, query, sourceUrl }: Props): VNode {
   const [isErasing, setIsErasing] = useState(false);
   const filter = filterOf(query);
-  const range = query.get('range') ?? rangeFor(filter.get('since'));
+  const [lastSeen, setLastSeen] = useState<string>();
+  const range = query.get('range') ?? rangeFor(filter.get('since') ?? lastSeen);
   const wanted = query.get('event') ?? 'newest';
   const order = wanted === 'oldest' ? wanted : 'newest';
   const detail = useApi<IssueDetail>(`/issues/${id}?range=${encodeURIComponent(range)}&${filter.toString()}`, LIVE_MS);
   const end = useApi<EventList>(`/issues/${id}/events?limit=1&order=${order}&${filter.toString()}`);
   const eventId = wanted === 'newest' || wanted === 'oldest' ? end.data?.events[0]?.id : wanted;
   const issue = detail.data;
+  // The chart of an issue that has been quiet would begin empty.
+  useEffect(() => setLastSeen(filter.has('until') ? undefined : (issue?.matched ?? issue)?.lastSeen), [issue]);
   useTitle(issue?.title ?? 'Issue');
   if (!issue) return <Pending page of={detail} what="issue" />;
 
@@ -109,9 +112,9 @@ export function IssuePage({ id, query, sourceUrl }: Props): VNode {
       )}
       {filter.size > 0 && <FilterLine issue={issue} filter={filter} />}
       <div class="columns">
-        <div class="stack">{event()}</div>
+        <Note issue={issue} onChanged={detail.reload} />
+        <div class="stack event">{event()}</div>
         <div class="stack">
-          <Note issue={issue} onChanged={detail.reload} />
           <section class="card">
             <Figures issue={issue} />
             <div class="row spaced">

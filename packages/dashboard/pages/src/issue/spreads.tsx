@@ -3,6 +3,9 @@ import type { IssueDetail, Spread } from '../api/shapes.ts';
 import { facetLink, listLink } from '../navigation/links.ts';
 import { counted } from '../text/quantities.ts';
 
+/** How many values these have is said above, as the issue's users. */
+const USER_KEY = /^(userId|(end)?user\.id)$/;
+
 /** Who and what an issue affects. Keys that vary and repeat say the most, so they lead. */
 export function Spreads({ issue }: { issue: IssueDetail }): VNode {
   const { spread: spreads, spreadOver, countedOnly, count, matched } = issue;
@@ -38,7 +41,7 @@ function SpreadBars({ spread: { of, key, total, distinct, capped, values } }: { 
     <div class="spread">
       <div class="row spaced">
         <h3>{key}</h3>
-        {distinct > 1 && (
+        {distinct > 1 && !(capped && USER_KEY.test(key)) && (
           <span class="quiet">{capped ? `at least ${distinct} values` : counted(distinct, 'value')}</span>
         )}
       </div>

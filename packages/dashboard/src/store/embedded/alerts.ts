@@ -58,9 +58,9 @@ export function findAlerted(db: Connection, keys: readonly string[]): string[] {
   );
 }
 
-/** Spikes are found outside the store, which first hears of one by its key. */
+/** Spikes are found outside the store, which first hears of one by its key. A merge's own issue may be gone. */
 function noteSpikes(db: Connection, keys: readonly string[]): void {
-  const sql = `INSERT OR IGNORE INTO alerts (key, issue, change, time) SELECT ?, n, 'spike', 0 FROM issues WHERE id = ?`;
+  const sql = `INSERT OR IGNORE INTO alerts (key, issue, change, time) VALUES (?, ifnull((SELECT n FROM issues WHERE id = ?), 0), 'spike', 0)`;
   for (const key of keys) if (key.startsWith('spike:')) db.run(sql, key, key.split(':')[1]!);
 }
 

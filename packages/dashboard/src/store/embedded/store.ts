@@ -8,7 +8,7 @@ import { explain } from './database/failure.ts';
 import { openDatabase } from './database/open.ts';
 import { Reserve } from './database/reserve.ts';
 import { erase } from './erase/erase.ts';
-import { rewrite } from './erase/rewrite.ts';
+import { isRewriteDue, rewrite } from './erase/rewrite.ts';
 import { getEvent, listEventsWanting } from './events.ts';
 import { findKeys, listMerges, putMerges } from './grouping.ts';
 import { getMap, putMap } from './maps.ts';
@@ -39,6 +39,7 @@ function createStore(location: string): Store {
   const reserve = new Reserve(db, location);
   const schedule = new Schedule(db, reserve);
   let isOpen = true;
+  let wasCutShort = isRewriteDue(db);
 
   function attempt<T>(work: () => T): T {
     if (!isOpen) throw new StoreFailed({ problem: `the database ${location} is closed` });
@@ -108,7 +109,13 @@ function createStore(location: string): Store {
     ping: read(() => void db.row('SELECT 1 FROM issues LIMIT 1')),
     // An erasure is writing, and a probe that waited for it would get the server restarted.
     probeWrite: read(() => (schedule.exclusive ? undefined : reserve.probe())),
-    expire: (retention, now) => explained(() => schedule.run(retention, now)),
+    async expire(retention, now) {
+      await explained(() => schedule.run(retention, now));
+      if (!wasCutShort) return;
+      // Once, since a rewrite that fails holds up senders each time.
+      wasCutShort = false;
+      await explained(() => schedule.runAlone(() => rewrite(db, location)));
+    },
 
     close: () =>
       promised(() => {

@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { mergeIssues } from '../../../src/merges/change.ts';
 import { withMerges } from '../../../src/merges/merged-store.ts';
+import { changeIssues } from '../../../src/triage/change.ts';
+import { eraseValue } from '../../../src/triage/erase.ts';
 import { add, DAY, event, found, HOUR, kept, list, resource, span, spreadOf, T, times } from '../records.ts';
 
 /** What only Ada's events and spans hold. */
@@ -105,6 +107,35 @@ export function erasing(open) {
     expect(await store.erase({ key: 'environment', value: 'test' })).toEqual({ events: 1, issues: 0 });
     expect(await store.getIssue('a')).toMatchObject({ count: 1, countedOnly: 0 });
     expect((await store.listChoices()).environments).toEqual(['prod']);
+  });
+
+  test('a user who is named only by a span is erased too, and a repeated record stays out', async () => {
+    const store = await open();
+    const old = (n) => ({ time: T - 9 * DAY + n * HOUR, facets: { email: n === 1 ? 'ada@example.com' : 'bob' } });
+    await add(store, ...times(60, (n) => event(`${n}`, { ...old(n), spanAttributes: { 'user.id': `${n === 1}` } })));
+    await store.expire({ days: 2, bytes: 2 ** 40 }, Date.now());
+    const unjoined = of('ada', 'unjoined', { issueId: 'b', traceId: 't' });
+    const downstream = event('downstream', { issueId: 'c', traceId: 't', resource: resource({ service: 'other' }) });
+    await store.append({
+      events: [unjoined, downstream],
+      spans: [span('t', '1', { attributes: { 'user.id': true } })],
+    });
+    expect(await everything(store)).toMatch(ADA);
+
+    await store.erase({ key: 'user.id', value: 'true' });
+    await add(store, unjoined);
+    expect(await everything(store)).not.toMatch(ADA);
+    expect(await found(store)).toEqual(['c', 'a']);
+  });
+
+  test('erasing neither brings back a mute that has ended, nor makes one longer', async () => {
+    const store = await open();
+    await add(store, event('1'), event('2', { issueId: 'b' }), of('ada', '3', { issueId: 'b' }));
+    await changeIssues(store, ['a', 'b'], { state: 'muted', forEvents: 1 });
+    await add(store, of('ada', '4'));
+    await eraseValue(store, ['userId', 'ada-1815']);
+    await add(store, event('5', { issueId: 'b' }));
+    expect(await found(store, { states: ['open'] })).toEqual(['b', 'a']);
   });
 
   test('an erased issue takes its parts, its note and its traces along, and is new when it returns', async () => {

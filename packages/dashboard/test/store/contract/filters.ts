@@ -194,6 +194,7 @@ export function filters(open) {
       '-service:noisy': { a: 2, c: 1 },
       'service:noisy': { b: 1, c: 1 },
       '-ledger': { b: 1, c: 1 },
+      'order -web-1': { a: 1 },
       'order -host.name:web-1': { a: 1 },
       'host.name:web': {},
     })) {
@@ -248,6 +249,7 @@ export function filters(open) {
       const answer = await list(store, { q, environment: 'other' });
       expect([answer.found.events[0].id, answer.issues[0].matched.count], q).toEqual([id, 1]);
     }
+    expect((await readDetail(store, 'a', { q: traceId }, RANGES['24h'])).matched.count).toBe(1);
     expect(await list(store, { q: requestId })).toMatchObject({
       found: undefined,
       issues: [{ matched: { count: 1 } }],

@@ -73,6 +73,7 @@ export function grouping(open) {
     ]);
     expect((await list(shown, { sort: 'count', limit: 9, words: ['title a'] })).issues).toMatchObject([merged]);
     expect([await found(shown, { release: '1' }), await found(shown, { states: ['muted'] })]).toEqual([['d', 'b'], []]);
+    expect((await list(shown, { q: '-"title a"' })).issues.map(({ id }) => id)).not.toContain(merged.id);
     expect(await states(shown, {})).toEqual({ open: 3, regressed: 0, resolved: 0, muted: 0 });
     expect(await shown.countOverTime(['a', 'b'], T, HOUR, 2)).toEqual({ a: [4, 1], b: [2, 0] });
     expect(await spreadOf(shown, 'c')).toMatchObject([{ of: 'release', total: 4, values: [{ value: '0', count: 4 }] }]);

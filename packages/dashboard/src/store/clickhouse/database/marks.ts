@@ -12,6 +12,8 @@ export interface Marks {
   erased: number;
   /** The number of days in the tables' TTL. */
   ttl: number;
+  /** 1 once the events of earlier schemas have all their terms. */
+  indexed: number;
 }
 
 /** A mark's value, as an SQL expression. */
@@ -20,21 +22,10 @@ export const mark = (name: keyof Marks): string =>
 
 /** Reads the marks, and ClickHouse's clock, which is the one that stamps rows. */
 export async function readMarks(db: Upkeep): Promise<Marks & { clock: number }> {
-  const marks = (['events', 'sampled', 'spans', 'erased', 'ttl'] as const).map(
-    (name) => `${mark(name)} AS ${name}_mark`,
-  );
-  const [row] = await db.rows<Record<`${keyof Marks}_mark` | 'clock', number>>(
-    `SELECT ${marks.join(', ')}, toUnixTimestamp64Micro(now64(6)) AS clock`,
-  );
-  const {
-    events_mark: events,
-    sampled_mark: sampled,
-    spans_mark: spans,
-    erased_mark: erased,
-    ttl_mark: ttl,
-    clock,
-  } = row!;
-  return { events, sampled, spans, erased, ttl, clock };
+  const names = ['events', 'sampled', 'spans', 'erased', 'ttl', 'indexed'] as const;
+  const sql = `SELECT [${names.map(mark).join()}] AS found, toUnixTimestamp64Micro(now64(6)) AS clock`;
+  const [{ found, clock }] = (await db.rows(sql)) as [{ found: number[]; clock: number }];
+  return { ...(Object.fromEntries(names.map((name, index) => [name, found[index]])) as unknown as Marks), clock };
 }
 
 /** Sets marks. */

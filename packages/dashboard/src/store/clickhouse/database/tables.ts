@@ -195,6 +195,8 @@ export const TRIAGE_COLUMNS: Record<string, string[]> = {
     labelInBody('environment'),
     labelInBody('release'),
     'user_hash UInt64 CODEC(ZSTD)',
+    // Whether it has its user and all its terms. An earlier event gets them from retention.
+    'indexed UInt8 CODEC(ZSTD)',
     // For an event that stands for several, the terms that hold for them all.
     'shared Array(UInt64) CODEC(ZSTD)',
   ],

@@ -17,6 +17,9 @@ export const unescape = (text: string): string => JSON.parse(`"${text}"`) as str
 /** Stands for values that are counted but not known. No escaped text looks like it. */
 export const UNTALLIED = '"';
 
+/** Outranks every record of an erased event, so that a sender who repeats it does not bring it back. */
+export const TOMBSTONE_RANK = 2 ** 52;
+
 /** A time as it is stored. ClickHouse does not read every decimal fraction back as the same float. */
 export const micros = (ms: number): number => Math.round(ms * 1000);
 

@@ -4,22 +4,16 @@ import { pairTerm, searched } from '../../rules/terms.ts';
 import { USER_KEYS, userHash } from '../../rules/users.ts';
 import type { Database, Upkeep } from '../database/database.ts';
 import { readMarks } from '../database/marks.ts';
-import { chunks, escape } from '../database/values.ts';
+import { TOMBSTONE_RANK, chunks, escape } from '../database/values.ts';
 import { findIssues } from '../read/issues.ts';
 import { KEPT } from '../read/matching.ts';
+import { reindex } from '../retention/reindex.ts';
 import { MOST_IDS, markForRemoval, removeMarked } from '../retention/remove.ts';
 import { markForRebuilding, rebuildMarked } from './rebuild.ts';
 
 /** Stands for an id of any length, and is exact in JSON. */
 const ID = 'intDiv(cityHash64(id), 4096)';
 const LISTED = `${ID} IN {ids:Array(UInt64)}`;
-const TALLY = `('context', {key:String}, {value:String})`;
-
-const MATCHING = `
-  SELECT ${ID} AS short, max(is_shared) AS is_whole FROM (
-    SELECT id, has(shared, {term:UInt64}) AS is_shared FROM events WHERE has(terms, {term:UInt64})
-    UNION ALL SELECT id, 0 FROM occurrences WHERE has(tallies, ${TALLY})
-  ) GROUP BY short`;
 
 // The occurrences that were only counted along with an event stay counted.
 const KEEP_RESTS = `
@@ -37,6 +31,21 @@ const hasAttribute = (path: string): string => `(
   OR has(JSONExtractArrayRaw(body, ${path}, {rawKey:String}), '"' || {value:String} || '"')
   OR JSONExtractRaw(body, ${path}, {rawKey:String}) = {rawValue:String} AND {rawValue:String} != '')`;
 const SPANS = `spans WHERE ${hasAttribute(`'attributes'`)} OR ${hasAttribute(`'resource', 'attributes'`)}`;
+
+// An event from before the third schema was never joined with its spans.
+const SERVICE = `JSONExtractRaw(body, 'resource', 'service')`;
+const MATCHING = `
+  WITH holding AS (SELECT trace, ${SERVICE} AS service FROM ${SPANS})
+  SELECT ${ID} AS short, max(is_shared) AS is_whole FROM (
+    SELECT id, has(shared, {term:UInt64}) AS is_shared FROM events WHERE has(terms, {term:UInt64})
+    UNION ALL SELECT id, 0 FROM occurrences WHERE has(tallies, ('context', {key:String}, {value:String}))
+    UNION ALL SELECT id, 0 FROM events FINAL WHERE trace IN (SELECT trace FROM holding)
+      AND NOT JSONHas(body, 'spanAttributes') AND (trace, ${SERVICE}) IN (SELECT trace, service FROM holding)
+  ) GROUP BY short`;
+
+const BURY = `
+  INSERT INTO records (key, issue, time, id, rank)
+  SELECT DISTINCT key, issue, time, id, ${TOMBSTONE_RANK} FROM records WHERE ${LISTED}`;
 
 /** A span's status repeats its error's message, so a trace goes even if another error is part of it. */
 async function deleteTraces(db: Upkeep, rows: string, params: Record<string, unknown>): Promise<void> {
@@ -67,8 +76,8 @@ async function eraseValue(db: Database, rawKey: string, rawValue: string): Promi
   const { upkeep } = db;
   const [key, value] = [rawKey, rawValue].map((text) => escape(searched(text)));
   const params = { key, value, rawKey, rawValue, term: pairTerm(rawKey, rawValue) };
+  await reindex(upkeep, Infinity);
   await markForRebuilding(upkeep, REMAINING, params);
-  await deleteTraces(upkeep, SPANS, params);
 
   let events = 0;
   for (const found of chunks(await upkeep.rows<{ short: number; is_whole: number }>(MATCHING, params), MOST_IDS)) {
@@ -77,10 +86,11 @@ async function eraseValue(db: Database, rawKey: string, rawValue: string): Promi
     await markForRebuilding(upkeep, `SELECT issue FROM occurrences WHERE ${LISTED}`, { ids });
     await upkeep.run(KEEP_RESTS, { ids: found.flatMap(({ short, is_whole }) => (is_whole ? [] : short)) });
     await deleteTraces(upkeep, `events WHERE ${LISTED}`, { ids });
+    await upkeep.run(BURY, { ids });
     // The events go last, since it is by them that a second try finds the rest.
-    for (const table of ['records', 'occurrences', 'events'])
-      await upkeep.alter(table, `DELETE WHERE ${LISTED}`, { ids });
+    for (const table of ['occurrences', 'events']) await upkeep.alter(table, `DELETE WHERE ${LISTED}`, { ids });
   }
+  await deleteTraces(upkeep, SPANS, params);
   if (USER_KEYS.includes(rawKey)) {
     const user = { hash: userHash(rawValue) };
     await markForRebuilding(upkeep, 'SELECT issue FROM occurrences WHERE user_hash = {hash:UInt64}', user);

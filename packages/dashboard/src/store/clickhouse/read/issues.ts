@@ -75,16 +75,21 @@ export function toIssue({ texts: [service, heading], note, ...row }: IssueRow): 
 
 const HAS_WORD = 'word -> arrayExists(text -> position(text, unhex(word)) > 0, texts.3)';
 const OUTLINES = `
-  SELECT ${FIGURES}, texts.1 AS service, arrayAll(${HAS_WORD}, {words:Array(String)}) AS has_words
-  FROM (${selectIssues('true')}) WHERE NOT arrayExists(${HAS_WORD}, {notWords:Array(String)})`;
+  SELECT ${FIGURES}, texts.1 AS service, arrayAll(${HAS_WORD}, {words:Array(String)}) AS has_words,
+    arrayExists(${HAS_WORD}, {notWords:Array(String)}) AS is_excluded
+  FROM (${selectIssues('true')})`;
 
 /** Answers `Store.listOutlines`. */
 export async function listOutlines(db: Database, filter: WordFilter = {}): Promise<ListedOutline[]> {
   const needles = (words: readonly string[] = []): string[] =>
     words.map((word) => Buffer.from(word.toLowerCase()).toString('hex'));
   const params = { words: needles(filter.words), notWords: needles(filter.notWords) };
-  const rows = await db.rows<IssueRow & { service: string; has_words: number }>(OUTLINES, params);
-  return rows.map((row) => ({ ...toOutline(row, row.service), hasWords: row.has_words > 0 }));
+  const rows = await db.rows<IssueRow & { service: string; has_words: number; is_excluded: number }>(OUTLINES, params);
+  return rows.map((row) => ({
+    ...toOutline(row, row.service),
+    hasWords: row.has_words > 0,
+    isExcluded: row.is_excluded > 0,
+  }));
 }
 
 /** Answers `Store.getIssues`. */

@@ -7,6 +7,7 @@ import { DAY_MICROS, HOUR_MICROS, micros } from '../database/values.ts';
 import { hourOf } from '../write/rows.ts';
 import { dropExpired, makingRoom, setTtl } from './disk.ts';
 import { blankTexts } from './blank.ts';
+import { reindex } from './reindex.ts';
 import { markSilent, removeMarked } from './remove.ts';
 import { rollUp } from './roll-up.ts';
 import { keepSamples } from './samples.ts';
@@ -16,6 +17,8 @@ import { holdSize } from './size.ts';
 const GRACE_DAYS = 3;
 // ClickHouse's DateTime ends in 2106.
 const MAX_TTL_DAYS = 36_500 / 2;
+
+const REINDEX_MS = 60_000;
 
 const KEEP_SPANS = `
   INSERT INTO spans (trace, id, start, received, body, stage)
@@ -78,6 +81,7 @@ const STEPS: Record<string, (run: Run) => Promise<void>> = {
   },
 
   'hold the size': ({ db, retention }) => holdSize(db, retention.bytes),
+  'index earlier events': ({ db }) => reindex(db, REINDEX_MS),
 };
 
 /** Answers `Store.expire`. */

@@ -1,5 +1,6 @@
 import type { Upkeep } from '../database/database.ts';
 import { localName } from '../database/ddl.ts';
+import { TOMBSTONE_RANK } from '../database/values.ts';
 
 /** As many ids as one parameter holds. */
 export const MOST_IDS = 5000;
@@ -8,7 +9,7 @@ const LISTED = 'issue IN {ids:Array(String)}';
 const EARLIER = `${LISTED} AND received < {clock:Int64}`;
 const ROWS_OF_ISSUES = {
   events: EARLIER,
-  records: `${LISTED} AND received < toDateTime(intDiv({clock:Int64}, 1000000))`,
+  records: `${LISTED} AND rank < ${TOMBSTONE_RANK} AND received < toDateTime(intDiv({clock:Int64}, 1000000))`,
   occurrences: EARLIER,
   remains: LISTED,
   hours: LISTED,

@@ -15,7 +15,8 @@ const CANDIDATES = `
   FROM events FINAL WHERE time < {horizon:Int64} AND (empty({only:Array(String)}) OR issue IN {only:Array(String)}) AND ${KEPT}
   GROUP BY issue HAVING min(stage) = 0 OR count() > {keep:UInt32}`;
 
-const COLUMNS = 'issue, time, id, rank, trace, terms, wanted, body, count, environment, release, user_hash, shared';
+const COLUMNS =
+  'issue, time, id, rank, trace, terms, wanted, body, count, environment, release, user_hash, indexed, shared';
 const COPY_EVENTS = `
   INSERT INTO events (${COLUMNS}, stage, lasting)
   SELECT ${COLUMNS}, 1, 1 FROM events FINAL

@@ -46,6 +46,7 @@ export function toEventRow(event: StoredEvent): object {
     environment: escape(event.resource.environment ?? ''),
     release: escape(event.resource.release ?? ''),
     user_hash: userOf(event) ?? 0,
+    indexed: 1,
     shared: event.count > 1 ? shared : [],
     trace: escape(event.traceId ?? ''),
     terms: [...shared, ...own],

@@ -135,6 +135,8 @@ export const MIGRATIONS: readonly (string | ((db: Connection) => void))[] = [
       ALTER TABLE issues ADD user_step INTEGER NOT NULL DEFAULT 1;
       ALTER TABLE issues ADD condition TEXT;
       ALTER TABLE issues ADD known_releases TEXT;
+      -- What was begun, and has to be finished even after a crash.
+      CREATE TABLE chores (name TEXT PRIMARY KEY) WITHOUT ROWID;
       CREATE TABLE notes (issue INTEGER PRIMARY KEY, note TEXT NOT NULL);
 
       CREATE TABLE users (issue INTEGER, hash INTEGER, events INTEGER NOT NULL, PRIMARY KEY (issue, hash)) WITHOUT ROWID;

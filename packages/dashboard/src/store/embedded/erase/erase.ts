@@ -1,5 +1,5 @@
 import type { Erased, Erasure } from '../../filter.ts';
-import { hasValue, pairTerm, searched } from '../../rules/terms.ts';
+import { hasValue, pairTerm, searched, type Term } from '../../rules/terms.ts';
 import { tallyFacets } from '../../rules/spreads.ts';
 import { USER_KEYS, userHash } from '../../rules/users.ts';
 import type { Connection } from '../database/connection.ts';
@@ -11,9 +11,14 @@ import { packTerms } from '../write/cells.ts';
 import { Changes } from '../write/change.ts';
 import { deleteIssue, deleteSpreads } from '../write/issue.ts';
 import { writeSpreads } from '../write/spread.ts';
+import { noteRewriteDue } from './rewrite.ts';
 
 const IN_LIST = 'IN (SELECT atom FROM json_each(?))';
-const TALLYING = 'SELECT issue AS value FROM spreads JOIN tallies ON spread = n WHERE key = ? AND tallies.value = ?';
+// An issue that keeps only a sample of its users may have had any.
+const AFFECTED = `
+  SELECT issue AS value FROM events WHERE n IN (SELECT atom FROM json_each(?1))
+  UNION SELECT issue FROM spreads JOIN tallies ON spread = n WHERE key = ?2 AND tallies.value = ?3
+  UNION SELECT n FROM issues WHERE ?4 % user_step != 0 OR EXISTS (SELECT 1 FROM users WHERE issue = n AND hash = ?4)`;
 const HAS_EXPIRED = 'SELECT 1 FROM slices JOIN cells ON slice = n WHERE issue = ? AND kept < cells.count LIMIT 1';
 const UNUSED_CHOICES = `
   DELETE FROM choices WHERE (kind, value) NOT IN (
@@ -73,55 +78,55 @@ function* tallyAgain(run: Run, issue: number): Work {
   );
 }
 
-/** Spans are not indexed by their attributes, and those that wait for an error hold them too. */
-function* eraseSpans(run: Run, key: string, value: string): Work {
-  const { db } = run;
-  const traces = new Set<string>();
+/** The services of each trace whose spans have a value. Spans are not indexed by their attributes. */
+function* findTraces({ db }: Run, key: string, value: string): Work<Map<string, Set<string>>> {
+  const traces = new Map<string, Set<string>>();
   const after = (n: number): number[] => db.list('SELECT n AS value FROM spans WHERE n > ? ORDER BY n LIMIT 500', n);
   for (let rows = after(0); rows.length > 0; rows = after(rows.at(-1)!)) {
     for (const { traceId, attributes, resource } of rows.map((n) => readSpan(db, n))) {
-      if (hasValue(attributes, key, value) || hasValue(resource.attributes, key, value)) traces.add(traceId);
+      if (!hasValue(attributes, key, value) && !hasValue(resource.attributes, key, value)) continue;
+      traces.set(traceId, (traces.get(traceId) ?? new Set<string>()).add(resource.service));
     }
     yield;
   }
-  yield* inSteps(run, db.list(`SELECT n AS value FROM spans WHERE trace_id ${IN_LIST}`, [...traces]), (some) =>
-    db.run(`DELETE FROM spans WHERE n ${IN_LIST}`, some),
-  );
+  return traces;
+}
+
+/** The events that have a term, and those from before the third schema, which were never joined with their spans. */
+function findEvents(db: Connection, term: Term, traces: Map<string, Set<string>>): number[] {
+  const { candidates, within, hasTerms, values } = matching({ terms: [term] });
+  const sql = `${candidates} SELECT n AS value FROM candidates CROSS JOIN events ON ${within('candidates')} AND ${hasTerms}`;
+  const having = new Set(db.list<number>(sql, ...values));
+  const isUnjoined = (n: number): boolean => {
+    const { spanAttributes, traceId, resource } = readBody(db, n);
+    return !spanAttributes && traces.get(traceId!)!.has(resource.service);
+  };
+  const inTraces = db.list<number>(`SELECT n AS value FROM events WHERE trace_id ${IN_LIST}`, [...traces.keys()]);
+  return [...having, ...inTraces.filter((n) => !having.has(n) && isUnjoined(n))];
 }
 
 function* eraseValue(run: Run, key: string, value: string): Work<number> {
   const { db } = run;
   const term = pairTerm(key, value);
-  const { candidates, within, hasTerms, values } = matching({ terms: [term] });
-  const sql = `${candidates}
-    SELECT json_array(n, events.issue) AS value FROM candidates CROSS JOIN events ON ${within('candidates')} AND ${hasTerms}`;
-  const rows = db.tuples<[n: number, issue: number]>(sql, ...values);
-  const issues = new Set([
-    ...rows.map(([, issue]) => issue),
-    ...db.list<number>(TALLYING, searched(key), searched(value)),
-  ]);
-  const untraceable = [...issues].filter((issue) => db.row(HAS_EXPIRED, issue));
+  const user = USER_KEYS.includes(key) ? userHash(value) : null;
+  const traces = yield* findTraces(run, key, value);
+  const events = findEvents(db, term, traces);
+  const affected = db.list<number>(AFFECTED, events, searched(key), searched(value), user);
 
-  // The events go last, since it is by them that a second try finds the rest.
-  for (const issue of untraceable) yield* tallyAgain(run, issue);
-  yield* eraseSpans(run, key, value);
-  yield* inSteps(
-    run,
-    rows.map(([n]) => n),
-    (some) => eraseEvents(run, some, packTerms([term])),
-  );
-  if (USER_KEYS.includes(key)) {
-    yield* run.step(() =>
-      db.run('DELETE FROM users WHERE issue IN (SELECT n FROM issues) AND hash = ?', userHash(value)),
-    );
-  }
-  return rows.length;
+  // In this order, a second try still finds what the first has left.
+  for (const issue of affected) if (db.row(HAS_EXPIRED, issue)) yield* tallyAgain(run, issue);
+  yield* inSteps(run, events, (some) => eraseEvents(run, some, packTerms([term])));
+  const spans = db.list<number>(`SELECT n AS value FROM spans WHERE trace_id ${IN_LIST}`, [...traces.keys()]);
+  yield* inSteps(run, spans, (some) => db.run(`DELETE FROM spans WHERE n ${IN_LIST}`, some));
+  yield* run.step(() => db.run(`DELETE FROM users WHERE issue ${IN_LIST} AND hash = ?`, affected, user));
+  return events.length;
 }
 
 /** Deletes the rows for `Store.erase`. Nothing else may write meanwhile. */
 export function* erase(run: Run, what: Erasure): Work<Erased> {
   const countIssues = (): number => run.db.number('SELECT count(*) FROM issues');
   const before = countIssues();
+  yield* run.step(() => noteRewriteDue(run.db));
   const events = yield* 'issueIds' in what ? eraseIssues(run, what.issueIds) : eraseValue(run, what.key, what.value);
   yield* run.step(() => run.db.run(UNUSED_CHOICES));
   return { events, issues: before - countIssues() };

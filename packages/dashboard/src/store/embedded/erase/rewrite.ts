@@ -7,6 +7,16 @@ import { mayBeFull } from '../database/failure.ts';
 /** How long a reader in another process, such as a backup, is waited for. */
 const READER_WAIT_MS = 10_000;
 
+/** Notes that rows are about to be erased. */
+export function noteRewriteDue(db: Connection): void {
+  db.run(`INSERT OR IGNORE INTO chores VALUES ('rewrite')`);
+}
+
+/** Whether the file may still hold what was erased. */
+export function isRewriteDue(db: Connection): boolean {
+  return db.number(`SELECT count(*) FROM chores WHERE name = 'rewrite'`) > 0;
+}
+
 /**
  * Writes the database anew from its rows. Even with `secure_delete`, SQLite leaves copies of a row in the pages that it
  * has moved out of, and in its log. The work is done on another thread, so that reads go on.
@@ -24,4 +34,5 @@ export async function rewrite(db: Connection, location: string): Promise<void> {
   for (const giveUpAt = Date.now() + READER_WAIT_MS; !db.checkpoint(); await setTimeout(100)) {
     if (Date.now() > giveUpAt) throw new NotYetErased({ location, reason: 'another process is reading it' });
   }
+  db.run(`DELETE FROM chores WHERE name = 'rewrite'`);
 }

@@ -33,7 +33,7 @@ const wordsIn = (list: string, test: string): string => `(${list} IS NOT NULL AN
   SELECT 1 FROM headings, json_each(${list}) AS word WHERE issue = n AND instr(searchable, unhex(word.value)) ${test}
 ))`;
 const OUTLINES = `
-  SELECT json_array(${COLUMNS}, NOT ${wordsIn('?1', '= 0')}) AS value FROM issues WHERE NOT ${wordsIn('?2', '> 0')}`;
+  SELECT json_array(${COLUMNS}, NOT ${wordsIn('?1', '= 0')}, ${wordsIn('?2', '> 0')}) AS value FROM issues`;
 
 function toOutline(row: Row, now: number): Outline {
   const [id, service, count, countedOnly, users, state, condition, firstSeen, lastSeen, first, last] = row;
@@ -53,7 +53,7 @@ export function listOutlines(db: Connection, { words = [], notWords = [] }: Word
   const now = Date.now();
   return db
     .tuples<Row>(OUTLINES, ...needles)
-    .map((row) => Object.assign(toOutline(row, now), { hasWords: !!row.at(-1) }));
+    .map((row) => Object.assign(toOutline(row, now), { hasWords: !!row.at(-2), isExcluded: !!row.at(-1) }));
 }
 
 /** Answers `Store.getIssues`. */

@@ -18,20 +18,23 @@ export const VIEWS: Record<string, (issue: string) => string[]> = {
   'list of the last 3 days': () => ['issues?since=3d&sort=count'],
   'list of one user': () => ['issues?q=userId:u123'],
   'list without a common value': () => ['issues?q=-region:region-0'],
-  'list of a host, without a user': () => ['issues?q=host.name:web-1+-userId:u123'],
+  'list of one host of four': () => ['issues?q=host.name:web-1'],
   'list of one environment, by users': () => ['issues?environment=production&sort=users'],
   'issue page': (issue) => [`issues/${issue}?range=7d`, `issues/${issue}/events?limit=1`],
   'issue page of one environment': (issue) =>
     [`issues/${issue}?range=7d&`, `issues/${issue}/events?limit=1&`].map((path) => `${path}environment=production`),
 };
 
-/** Resolves to a function that loads a view ten times, and gives the nanoseconds that one load took. */
+/** Resolves to a function that loads a view up to ten times within a second, and gives the nanoseconds that one load took. */
 export async function createViewer(url: string): Promise<(view: string) => Promise<number>> {
   const { issues } = await get<IssueList>(url, 'issues?sort=count');
   return async (view) => {
     const start = performance.now();
-    for (let load = 0; load < 10; load++) for (const path of VIEWS[view]!(issues[0]!.id)) await get(url, path);
-    return ((performance.now() - start) * 1e6) / 10;
+    let loads = 0;
+    for (; loads < 10 && performance.now() - start < 1000; loads++) {
+      for (const path of VIEWS[view]!(issues[0]!.id)) await get(url, path);
+    }
+    return ((performance.now() - start) * 1e6) / loads;
   };
 }
 

@@ -51,12 +51,12 @@ for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exi
 
 const engine = await startEngine();
 const recordBytes = makeRequest(0, makeVariedRecord).length / BATCH;
-const lists: number[][] = [];
+const runs: Figure[][][] = [];
 for (const size of [100_000, 1_000_000]) {
   const events = Math.ceil((size * scale) / BATCH) * BATCH;
   const embedded = await measure(await createFolder(), events);
   const clickhouse = await measure(await engine.createDatabase(), events);
-  lists.push([embedded, clickhouse].map((figures) => figures.find(({ name }) => name === 'issue list')!.value));
+  runs.push([embedded, clickhouse]);
   printTable(`${whole(events)} events, in records of about ${whole(recordBytes)} bytes and ${BATCH} in a request`, [
     ['', 'embedded', 'ClickHouse', 'ratio'],
     ...embedded.map(({ name, value, text }, row) => {
@@ -64,11 +64,14 @@ for (const size of [100_000, 1_000_000]) {
     }),
   ]);
 }
-printTable(
-  'The issue list with ten times the events',
-  ['embedded', 'ClickHouse'].map((name, store) => {
-    const growth = lists[1]![store]! / lists[0]![store]!;
-    return [name, factor(growth), judge(growth, { atMost: 2 })];
-  }),
-);
+printTable('With ten times the events', [
+  ['', 'embedded', '', 'ClickHouse', ''],
+  ...Object.keys(VIEWS).map((view) => [
+    view,
+    ...[0, 1].flatMap((store) => {
+      const [small, large] = runs.map((run) => run[store]!.find(({ name }) => name === view)!.value);
+      return [factor(large! / small!), judge(large! / small!, { atMost: 2 })];
+    }),
+  ]),
+]);
 engine.stop();

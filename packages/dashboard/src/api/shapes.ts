@@ -21,7 +21,7 @@ export interface ApiIssue extends Omit<Issue, 'firstSeen' | 'lastSeen' | 'condit
   merged?: ApiIssue[];
 }
 
-/** The occurrences of an issue that pass a filter. `users` is given for one issue, and in a list sorted by it. */
+/** The occurrences of an issue that pass a filter. A list that is not sorted by `users` may leave that out. */
 export interface ApiMatched {
   count: number;
   firstSeen: string;

@@ -10,7 +10,7 @@ const ROW_CHARACTERS = 500;
 /** Takes an event out of a history. With every kept event taken out, what remains is that of the expired ones. */
 function takeOut(history: History, event: StoredEvent): void {
   history.countedOnly -= event.count - 1;
-  history.users.delete(userOf(event) ?? NaN);
+  for (const scope of ['', event.resource.environment ?? '']) history.users.get(scope)?.delete(userOf(event) ?? NaN);
   for (const spread of history.spreads) {
     if (!Object.hasOwn(event.facets, spread.key)) continue;
     spread.total--;
@@ -68,7 +68,7 @@ async function copyEvents(source: Snapshot, target: Target, progress: Progress):
     if (history.cells.length === 0) continue;
     const rows = history.spreads.reduce(
       (sum, { values }) => sum + values.size,
-      history.cells.length + history.users.size,
+      history.cells.length + 2 * entry.issue.users,
     );
     await expired.add({ ...history, issue: entry.issue }, rows * ROW_CHARACTERS);
   }

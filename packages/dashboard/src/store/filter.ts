@@ -22,6 +22,9 @@ export function isNarrowing(filter: EventFilter): boolean {
   return Object.values(filter).some((value) => (Array.isArray(value) ? value.length > 0 : value !== undefined));
 }
 
+/** Whether stores have counted the users that pass a filter, and so need not go through its events. */
+export const knowsUsers = (filter: EventFilter): boolean => !isNarrowing({ ...filter, environment: undefined });
+
 /** What to look for in the texts of each issue's latest event, in any case. */
 export interface WordFilter {
   words?: readonly string[];

@@ -60,7 +60,7 @@ export interface Store {
   ): Promise<Record<string, number[]>>;
   /** How the occurrences of some issues spread over environments and releases. */
   countLabels(ids: readonly string[], filter?: EventFilter): Promise<LabelCount[]>;
-  /** How many different users each group of issues has had. With a filter, among its kept events that pass. */
+  /** How many different users each group of issues has had. With a filter beyond an environment, in its kept events. */
   countUsers(groups: readonly (readonly string[])[], filter?: EventFilter): Promise<number[]>;
   /** How all of an issue's events spread over context values. */
   getSpread(id: string): Promise<Spread[]>;

@@ -7,9 +7,10 @@ import type { IssueKey, StoredEvent, StoredMap } from './records.ts';
 export interface History {
   /** The occurrences whose events are gone, by hour, environment and release. */
   cells: { environment: string; release: string; count: number; first: number; last: number }[];
-  /** These three also hold the kept events' share, until it is taken out. */
+  /** This and the following also hold the kept events' share, until it is taken out. */
   countedOnly: number;
-  users: Set<number>;
+  /** The hashes in each environment, and under an empty one in all. */
+  users: Map<string, Set<number>>;
   spreads: { key: string; total: number; values: Map<string, number> }[];
 }
 

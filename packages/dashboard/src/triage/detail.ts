@@ -37,7 +37,7 @@ export interface Detail extends MergedIssue {
 }
 
 /** Under a filter the context is tallied on the spot, from at most this many events. */
-const MOST_TALLIED = 5000;
+const MOST_TALLIED = 2000;
 
 /** An event that has to exist. */
 export async function requireEvent(store: Store, id: string): Promise<StoredEvent> {

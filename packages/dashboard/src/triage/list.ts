@@ -1,5 +1,5 @@
 import type { MergedIssue } from '../merges/combine.ts';
-import { isNarrowing, type Match } from '../store/filter.ts';
+import { isNarrowing, knowsUsers, type Match } from '../store/filter.ts';
 import type { IssueState, Place } from '../store/issue.ts';
 import { HOUR } from '../store/limits.ts';
 import type { StoredEvent } from '../store/records.ts';
@@ -88,7 +88,9 @@ export async function listIssues(store: Store, query: ListQuery, now = Date.now(
   const page = placed.slice(0, limit);
 
   const trendFrom = (Math.floor(now / HOUR) + 1 - TREND_HOURS) * HOUR;
-  const [whole, trends] = await Promise.all([
+  const counted = found ? [] : page.flatMap(({ each }) => (knowsUsers(each.events) ? each : []));
+  const [pageUsers, whole, trends] = await Promise.all([
+    users ?? countUsers(store, counted),
     store.getIssues(page.map(({ id }) => id)),
     byReason(
       page.map(({ each }) => each),
@@ -100,9 +102,12 @@ export async function listIssues(store: Store, query: ListQuery, now = Date.now(
     ),
   ]);
   const byId = new Map(whole.map((issue) => [issue.id, issue]));
-  const issues = page.flatMap(({ id, value, each }): Listed[] => {
+  const issues = page.flatMap(({ id, each }): Listed[] => {
     const { count, firstSeen, lastSeen } = each.matched;
-    const matched = isFiltered(filter) ? { count, firstSeen, lastSeen, ...(users && { users: value }) } : undefined;
+    const hasUsers = !!users || pageUsers.has(id);
+    const matched = isFiltered(filter)
+      ? { count, firstSeen, lastSeen, ...(hasUsers && { users: pageUsers.get(id) ?? each.issue.users }) }
+      : undefined;
     return byId.has(id) ? [{ ...byId.get(id)!, matched, trend: trends.get(id)! }] : [];
   });
   const last = page.at(-1);

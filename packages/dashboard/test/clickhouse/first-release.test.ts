@@ -214,6 +214,7 @@ test.for(['embedded', 'ClickHouse', 'migrated'])('the %s store of the first rele
   expect(issue).toMatchObject({ count: 1081, countedOnly: 999, firstRelease: '1', lastRelease: '3' });
   // ClickHouse may already have blanked the context of the five users whose events have expired.
   expect(kind === 'ClickHouse' ? [21, 26] : [26]).toContain(users);
+  expect((await api(`/issues/${id}?environment=a/"b"`)).matched.users).toBe(20);
   expect(spread.find(({ key }) => key === 'userId').total).toBe(82);
 
   expect(await api('/events?q=userId:u1', { method: 'DELETE' })).toEqual({ events: 3, issues: 0 });

@@ -21,10 +21,13 @@ export function useApi<Answer>(path: string, everyMs?: number): Loading<Answer> 
   useEffect(() => {
     let wanted = true;
     let timer: ReturnType<typeof setTimeout>;
-    function later(): void {
-      if (wanted && everyMs) timer = setTimeout(() => (document.hidden ? later() : void load()), everyMs);
+    function later(tookMs = 0): void {
+      if (!wanted || !everyMs) return;
+      // An open tab must not keep the server busy with a slow question.
+      timer = setTimeout(() => (document.hidden ? later() : void load()), Math.max(everyMs, 5 * tookMs));
     }
     async function load(): Promise<void> {
+      const began = Date.now();
       try {
         const data = await request<Answer>(path);
         if (wanted) setKnown({ path, data });
@@ -36,7 +39,7 @@ export function useApi<Answer>(path: string, everyMs?: number): Loading<Answer> 
             error: error as RequestFailed,
           }));
       }
-      later();
+      later(Date.now() - began);
     }
     void load();
     return () => {

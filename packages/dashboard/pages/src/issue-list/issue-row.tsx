@@ -15,7 +15,7 @@ interface Props {
   onSelect: (selected: boolean) => void;
 }
 
-/** Unless the list is sorted by them, the users are those of all of an issue's events, whatever the filter. */
+/** Whether the users are those of all of an issue's events, since those that pass the filter were not counted. */
 export const hasAllUsers = ({ matched, count }: Props['issue']): boolean =>
   !!matched && matched.users === undefined && matched.count < count;
 

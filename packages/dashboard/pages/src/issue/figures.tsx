@@ -4,10 +4,12 @@ import { Time } from '../controls/time.tsx';
 import { listLink } from '../navigation/links.ts';
 
 /** How many, how many users, when and in which releases. They follow the filter. */
-export function Figures({ issue }: { issue: IssueDetail }): VNode {
+export function Figures({ issue, filter }: { issue: IssueDetail; filter: URLSearchParams }): VNode {
   const seen = issue.matched === undefined ? issue : issue.matched;
   const { users = 0, firstRelease, lastRelease } = seen ?? {};
-  const mayBeMore = issue.countedOnly > 0 || (issue.spreadOver ?? Infinity) < (seen?.count ?? 0);
+  // Beyond an environment, users are counted in the events that are kept.
+  const isFromEvents = ['q', 'release', 'since', 'until'].some((name) => filter.has(name));
+  const mayBeMore = issue.countedOnly > 0 || (isFromEvents && (issue.spreadOver ?? Infinity) < (seen?.count ?? 0));
   const figures = {
     Events: (seen?.count ?? 0).toLocaleString('en'),
     Users: users > 0 ? `${mayBeMore ? '≥ ' : ''}${users.toLocaleString('en')}` : 'unknown',

@@ -116,7 +116,7 @@ export function IssuePage({ id, query, sourceUrl }: Props): VNode {
         <div class="stack event">{event()}</div>
         <div class="stack">
           <section class="card">
-            <Figures issue={issue} />
+            <Figures issue={issue} filter={filter} />
             <div class="row spaced">
               <h2>Over time</h2>
               <Choice

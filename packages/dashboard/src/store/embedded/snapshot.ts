@@ -45,7 +45,14 @@ function historyOf(db: Connection, issue: number): History {
       .rows<[string, string, number, number, number]>(cells, issue)
       .map(([environment, release, count, first, last]) => ({ environment, release, count, first, last })),
     countedOnly: db.number('SELECT counted_only FROM issues WHERE n = ?', issue),
-    users: new Set(db.list<number>('SELECT hash AS value FROM users WHERE issue = ?', issue)),
+    users: new Map(
+      db
+        .rows<[number, string]>('SELECT n, environment FROM user_samples WHERE issue = ? ORDER BY environment', issue)
+        .map(([n, environment]) => [
+          environment,
+          new Set(db.list<number>('SELECT hash AS value FROM users WHERE sample = ?', n)),
+        ]),
+    ),
     spreads: db
       .rows<[number, string, number]>(keys, issue)
       .map(([n, key, total]) => ({ key, total, values: new Map(db.rows<[string, number]>(tallies, n)) })),

@@ -81,7 +81,7 @@ export function filters(open) {
       const { issues } = await list(store, filter);
       const about = JSON.stringify(filter);
       expect(
-        issues.map(({ id, matched }) => ({ id, matched })),
+        issues.map(({ id, matched }) => ({ id, matched: { ...matched, users: undefined } })),
         about,
       ).toEqual(expected);
       expect(

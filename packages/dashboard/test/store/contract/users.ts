@@ -47,6 +47,10 @@ export function users(open) {
       ]);
     expect((await ranked({})).join(' ')).toBe('a,9, b,3,');
     expect((await ranked({ environment: 'prod' })).join(' ')).toBe('b,3,3 a,9,2');
+    expect((await ranked({ environment: 'prod', since: T })).join(' ')).toBe('b,3,3 a,9,2');
+    await add(store, ...times(40, (n) => by(`old ${n}`, { time: T - 5 * DAY, resource: prod })));
+    await store.expire({ days: 1, bytes: 2 ** 40 }, Date.now());
+    expect((await ranked({ environment: 'prod', sort: 'count' })).join(' ')).toBe('a,49,42 b,3,');
   });
 
   test("a storm's count goes to its release, and not to the user of its one sample", async () => {

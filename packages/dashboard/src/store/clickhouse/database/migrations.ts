@@ -1,5 +1,5 @@
 import { changeColumns, createTable, type Table } from './ddl.ts';
-import { GROUPING_TABLES, TABLES, TRIAGE_COLUMNS, TRIAGE_TABLES, userSketch } from './tables.ts';
+import { GROUPING_TABLES, TABLES, TRIAGE_COLUMNS, TRIAGE_TABLES, addUsersOf } from './tables.ts';
 
 /** Notes each migration that has run to its end. */
 export const MIGRATIONS_TABLE: Table = {
@@ -31,8 +31,7 @@ const triage: Migration = (database, cluster) => [
   ),
   // Every hour is summed up again.
   'INSERT INTO touches SELECT issue, hour, 1, max(newest) FROM touches GROUP BY issue, hour',
-  `INSERT INTO users (issue, sketch) SELECT issue, ${userSketch('State')}(user_hash) FROM occurrences FINAL
-   WHERE NOT retracted AND user_hash > 0 GROUP BY issue`,
+  addUsersOf('occurrences FINAL WHERE user_hash > 0'),
 ];
 
 /**

@@ -168,9 +168,10 @@ export const TRIAGE_TABLES: Table[] = [
   {
     // A set, so a user who is added again changes nothing. `at_least` is the count in a store that was copied here.
     name: 'users',
-    columns: `issue String, sketch AggregateFunction(${userSketch()}, UInt64), at_least SimpleAggregateFunction(max, UInt64)`,
+    columns: `
+      issue String, environment String, sketch AggregateFunction(${userSketch()}, UInt64), at_least SimpleAggregateFunction(max, UInt64)`,
     engine: 'AggregatingMergeTree',
-    layout: 'ORDER BY issue SETTINGS index_granularity = 64',
+    layout: 'ORDER BY (issue, environment) SETTINGS index_granularity = 64',
     shardBy: 'cityHash64(issue)',
   },
   {
@@ -208,3 +209,8 @@ export const TRIAGE_COLUMNS: Record<string, string[]> = {
   hours: ['counted_only UInt64', 'slices Array(Tuple(String, String, UInt64, Int64, Int64, UInt64)) CODEC(ZSTD)'],
   states: ['condition String', 'known_releases Array(String)'],
 };
+
+/** The statement that counts the users of some rows with an `issue`, an `environment` and a `user_hash`. */
+export const addUsersOf = (rows: string): string => `
+  INSERT INTO users (issue, environment, sketch) SELECT issue, ifNull(environment, '') AS scope, ${userSketch('State')}(user_hash)
+  FROM ${rows} GROUP BY issue, scope`;

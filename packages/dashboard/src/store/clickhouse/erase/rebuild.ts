@@ -3,7 +3,7 @@ import { LIMITS } from '../../limits.ts';
 import { tallyFacets } from '../../rules/spreads.ts';
 import type { Database, Params, Upkeep } from '../database/database.ts';
 import { readMarks } from '../database/marks.ts';
-import { userSketch } from '../database/tables.ts';
+import { addUsersOf } from '../database/tables.ts';
 import { HOUR_MICROS, escape, micros, unescape } from '../database/values.ts';
 import { listEvents } from '../read/events.ts';
 import { MOST_IDS, TOUCH_AGAIN, markForRemoval, removeMarked } from '../retention/remove.ts';
@@ -14,9 +14,7 @@ const MARK = 'rebuild:';
 const ISSUE = `substring(name, ${MARK.length + 1})`;
 const LISTED = 'issue IN {ids:Array(String)}';
 
-const USERS = `
-  INSERT INTO users (issue, sketch) SELECT issue, ${userSketch('State')}(user_hash) FROM occurrences FINAL
-  WHERE ${LISTED} AND user_hash > 0 GROUP BY issue`;
+const USERS = addUsersOf(`occurrences FINAL WHERE ${LISTED} AND user_hash > 0`);
 const LIVING = `SELECT DISTINCT issue FROM occurrences FINAL WHERE ${LISTED} AND count > 0`;
 
 /** Marks the issues that a query selects for `rebuildMarked`. A mark outlives a failure. */

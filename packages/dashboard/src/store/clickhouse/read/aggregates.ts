@@ -1,4 +1,4 @@
-import type { EventFilter, LabelCount, Match } from '../../filter.ts';
+import { knowsUsers, type EventFilter, type LabelCount, type Match } from '../../filter.ts';
 import { HOUR, LIMITS } from '../../limits.ts';
 import type { Store } from '../../store.ts';
 import type { Database } from '../database/database.ts';
@@ -61,14 +61,15 @@ export const USERS = `greatest(${userSketch('Merge')}(sketch), max(at_least))`;
 /** Answers `Store.countUsers`. */
 export async function countUsers(
   db: Database,
-  ...[groups, filter]: Parameters<Store['countUsers']>
+  ...[groups, filter = {}]: Parameters<Store['countUsers']>
 ): Promise<number[]> {
   const counts: number[] = [];
   for (const some of chunks(groups)) {
-    const { ownEvents, params } = matching(filter ?? {}, some.flat());
-    const [users, rows] = filter
-      ? ['uniqExact(user_hash)', `events FINAL WHERE user_hash > 0 AND ${ownEvents} AND ${KEPT}`]
-      : [USERS, 'users WHERE issue IN {ids:Array(String)}'];
+    const { ownEvents, params } = matching(filter, some.flat());
+    const inEnvironment = filter.environment === undefined ? '' : 'AND environment = {environment:String}';
+    const [users, rows] = knowsUsers(filter)
+      ? [USERS, `users WHERE issue IN {ids:Array(String)} ${inEnvironment}`]
+      : ['uniqExact(user_hash)', `events FINAL WHERE user_hash > 0 AND ${ownEvents} AND ${KEPT}`];
     const sql = `
       SELECT transform(issue, {ids:Array(String)}, {places:Array(UInt32)}, toUInt32(0)) AS place, ${users} AS n
       FROM ${rows} GROUP BY place`;

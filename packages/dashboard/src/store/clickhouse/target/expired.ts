@@ -39,6 +39,12 @@ export function toExpiredRows({ issue, cells, countedOnly, users, spreads }: Exp
       beside(JSON.stringify([key, value]), { weight, tallies: [['context', escape(key), value]], ...unlabelled }),
     );
   });
-  const sampled = [...users].map((hash) => beside(`user ${hash}`, { user_hash: hash }));
+  const sampled = [...users].flatMap(([environment, hashes]) => {
+    const cell = environment ? cells.find((each) => each.environment === environment) : earliest;
+    const labels = environment ? {} : unlabelled;
+    return cell
+      ? [...hashes].map((hash) => row(cell, cell.first, `user ${hash} ${environment}`, { user_hash: hash, ...labels }))
+      : [];
+  });
   return [...counts, beside('counted only', { counted_only: countedOnly }), ...sampled, ...tallies];
 }

@@ -2,7 +2,7 @@ import { fullest } from '../../rules/replacing.ts';
 import type { Store } from '../../store.ts';
 import { markAlerted } from '../alerts.ts';
 import type { Database } from '../database/database.ts';
-import { userSketch } from '../database/tables.ts';
+import { addUsersOf } from '../database/tables.ts';
 import { chunks } from '../database/values.ts';
 import { insertKeys } from '../grouping.ts';
 import { inherit } from './inherit.ts';
@@ -18,16 +18,20 @@ function touch(db: Database, rows: readonly Occurrence[]): Promise<void> {
   );
 }
 
-const ADD_USERS = `
-  INSERT INTO users (issue, sketch) SELECT pair.1 AS owner, ${userSketch('State')}(pair.2)
-  FROM (SELECT arrayJoin(arrayZip({issues:Array(String)}, {hashes:Array(UInt64)})) AS pair) GROUP BY owner`;
+const ADD_USERS = addUsersOf(`(
+  SELECT user.1 AS issue, {environments:Array(String)}[user.2] AS environment, user.3 AS user_hash
+  FROM (SELECT arrayJoin(arrayZip({issues:Array(String)}, {places:Array(UInt32)}, {hashes:Array(UInt64)})) AS user)
+)`);
 
-async function addUsers(db: Database, rows: readonly Occurrence[]): Promise<void> {
-  for (const some of chunks(
-    rows.filter((row) => row.user_hash),
-    4000,
-  )) {
-    await db.run(ADD_USERS, { issues: some.map(({ issue }) => issue), hashes: some.map((row) => row.user_hash) });
+async function addUsers(db: Database, all: readonly Occurrence[]): Promise<void> {
+  const named = all.filter((row) => row.user_hash);
+  // By their place in a short list, since a parameter's size is limited and an environment's name can be long.
+  for (const environments of chunks([...new Set(named.map(({ environment = '' }) => environment))], 50)) {
+    const placeOf = ({ environment = '' }: Occurrence): number => environments.indexOf(environment) + 1;
+    for (const rows of chunks(named.filter(placeOf), 4000)) {
+      const [issues, hashes] = [rows.map(({ issue }) => issue), rows.map((row) => row.user_hash)];
+      await db.run(ADD_USERS, { environments, issues, places: rows.map(placeOf), hashes });
+    }
   }
 }
 

@@ -130,21 +130,27 @@ export const MIGRATIONS: readonly (string | ((db: Connection) => void))[] = [
       ALTER TABLE issues ADD counted_only REAL NOT NULL DEFAULT 0;
       ALTER TABLE issues ADD first_release TEXT;
       ALTER TABLE issues ADD last_release TEXT;
-      -- The table users has one in every user_step of its users, which are sampled_users rows.
-      ALTER TABLE issues ADD sampled_users INTEGER NOT NULL DEFAULT 0;
-      ALTER TABLE issues ADD user_step INTEGER NOT NULL DEFAULT 1;
       ALTER TABLE issues ADD condition TEXT;
       ALTER TABLE issues ADD known_releases TEXT;
       -- What was begun, and has to be finished even after a crash.
       CREATE TABLE chores (name TEXT PRIMARY KEY) WITHOUT ROWID;
       CREATE TABLE notes (issue INTEGER PRIMARY KEY, note TEXT NOT NULL);
 
-      CREATE TABLE users (issue INTEGER, hash INTEGER, events INTEGER NOT NULL, PRIMARY KEY (issue, hash)) WITHOUT ROWID;
+      -- One in every step of an issue's users, which are size rows: in one environment, or with an empty one in all.
+      CREATE TABLE user_samples (
+        n INTEGER PRIMARY KEY,
+        issue INTEGER NOT NULL,
+        environment TEXT NOT NULL,
+        size INTEGER NOT NULL DEFAULT 0,
+        step INTEGER NOT NULL DEFAULT 1,
+        UNIQUE (issue, environment)
+      );
+      CREATE TABLE users (sample INTEGER, hash INTEGER, events INTEGER NOT NULL, PRIMARY KEY (sample, hash)) WITHOUT ROWID;
       CREATE TRIGGER user_added AFTER INSERT ON users BEGIN
-        UPDATE issues SET sampled_users = sampled_users + 1 WHERE n = new.issue;
+        UPDATE user_samples SET size = size + 1 WHERE n = new.sample;
       END;
       CREATE TRIGGER user_removed AFTER DELETE ON users BEGIN
-        UPDATE issues SET sampled_users = sampled_users - 1 WHERE n = old.issue;
+        UPDATE user_samples SET size = size - 1 WHERE n = old.sample;
       END;
       DROP TABLE terms;
     `);

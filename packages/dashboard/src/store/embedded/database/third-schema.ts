@@ -35,7 +35,7 @@ function indexKept(db: Connection): void {
       const entry = toEntry(event, findSlice(db, issue, event.resource));
       db.run(ENTER, entry.slice, entry.count, entry.user, entry.shared, entry.terms, n);
       cells.add(entry);
-      if (entry.user !== null) users.push([issue, entry.user, 1]);
+      if (entry.user !== null) users.push([issue, event.resource.environment, entry.user, 1]);
       if (event.count > 1) unweigh(db, issue, n);
     }
     cells.write(db);
@@ -80,17 +80,22 @@ function indexExpired(db: Connection, issue: number, first: number, last: number
   cells.write(db);
 }
 
-/** The users whose events are gone are known as far as the spreads hold them. */
+/** The users whose events are gone are known as far as the spreads hold them, but not by environment. */
 function indexTalliedUsers(db: Connection, issue: number): void {
   const sql = `
     SELECT json_quote(tallies.value) AS value FROM spreads JOIN tallies ON spread = n
     WHERE issue = ? AND kind = 'context' AND key = ? AND tallies.value != ''`;
   const [key] = USER_KEYS.filter((each) => db.number(SPREAD, issue, each) > 0);
   const hashes = key ? db.list<string>(sql, issue, key).map(userHash) : [];
-  const isNew = (hash: number): boolean => !db.row('SELECT 1 FROM users WHERE issue = ? AND hash = ?', issue, hash);
+  const [environment, ...others] = db.list<string>(
+    'SELECT DISTINCT json_quote(environment) AS value FROM slices WHERE issue = ?',
+    issue,
+  );
+  const isNew = (hash: number): boolean =>
+    !db.row('SELECT 1 FROM user_samples JOIN users ON sample = n WHERE issue = ? AND hash = ?', issue, hash);
   writeUsers(
     db,
-    hashes.filter(isNew).map((hash) => [issue, hash, 1]),
+    hashes.filter(isNew).map((hash) => [issue, others.length > 0 ? undefined : environment, hash, 1]),
   );
 }
 

@@ -18,7 +18,7 @@ const IN_LIST = 'IN (SELECT atom FROM json_each(?))';
 const AFFECTED = `
   SELECT issue AS value FROM events WHERE n IN (SELECT atom FROM json_each(?1))
   UNION SELECT issue FROM spreads JOIN tallies ON spread = n WHERE key = ?2 AND tallies.value = ?3
-  UNION SELECT n FROM issues WHERE ?4 % user_step != 0 OR EXISTS (SELECT 1 FROM users WHERE issue = n AND hash = ?4)`;
+  UNION SELECT issue FROM user_samples WHERE ?4 % step != 0 OR EXISTS (SELECT 1 FROM users WHERE sample = n AND hash = ?4)`;
 const HAS_EXPIRED = 'SELECT 1 FROM slices JOIN cells ON slice = n WHERE issue = ? AND kept < cells.count LIMIT 1';
 const UNUSED_CHOICES = `
   DELETE FROM choices WHERE (kind, value) NOT IN (
@@ -118,7 +118,7 @@ function* eraseValue(run: Run, key: string, value: string): Work<number> {
   yield* inSteps(run, events, (some) => eraseEvents(run, some, packTerms([term])));
   const spans = db.list<number>(`SELECT n AS value FROM spans WHERE trace_id ${IN_LIST}`, [...traces.keys()]);
   yield* inSteps(run, spans, (some) => db.run(`DELETE FROM spans WHERE n ${IN_LIST}`, some));
-  yield* run.step(() => db.run(`DELETE FROM users WHERE issue ${IN_LIST} AND hash = ?`, affected, user));
+  yield* run.step(() => db.run('DELETE FROM users WHERE sample IN (SELECT n FROM user_samples) AND hash = ?', user));
   return events.length;
 }
 

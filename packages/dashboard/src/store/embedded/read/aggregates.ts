@@ -1,4 +1,4 @@
-import { hasTerms, type EventFilter, type LabelCount, type Match } from '../../filter.ts';
+import { hasTerms, knowsUsers, type EventFilter, type LabelCount, type Match } from '../../filter.ts';
 import type { Spread } from '../../issue.ts';
 import { HOUR, LIMITS } from '../../limits.ts';
 import type { Store } from '../../store.ts';
@@ -60,15 +60,21 @@ export function countLabels(db: Connection, ids: readonly string[], filter: Even
   return db.tuples(sql, ...match.values);
 }
 
+const SAMPLES = `
+  SELECT user_samples.* FROM issues JOIN user_samples ON issue = issues.n
+  WHERE id IN (SELECT atom FROM json_each(?)) AND environment = ?`;
+
 // Each issue's sample holds all hashes that are a multiple of the widest step.
-const SAMPLED_USERS = `
-  WITH own AS (SELECT n, max(user_step) OVER () AS step FROM issues WHERE id IN (SELECT atom FROM json_each(?)))
-  SELECT count(DISTINCT hash) * step FROM own JOIN users ON issue = n WHERE hash % step = 0`;
+const SHARED_USERS = `
+  WITH own AS (SELECT n, max(step) OVER () AS widest FROM (${SAMPLES}))
+  SELECT count(DISTINCT hash) * widest FROM own JOIN users ON sample = n WHERE hash % widest = 0`;
 
 /** Answers `Store.countUsers`. */
-export function countUsers(db: Connection, ...[groups, filter]: Parameters<Store['countUsers']>): number[] {
+export function countUsers(db: Connection, ...[groups, filter = {}]: Parameters<Store['countUsers']>): number[] {
+  const isSampled = knowsUsers(filter);
   return groups.map((ids) => {
-    if (!filter) return db.number(SAMPLED_USERS, ids);
+    const sampled = ids.length > 1 ? SHARED_USERS : `SELECT size * step FROM (${SAMPLES})`;
+    if (isSampled) return db.number(sampled, ids, filter.environment ?? '');
     const { candidates, within, hasTerms, values } = matching(filter, ids);
     const sql = `${candidates} SELECT count(DISTINCT user) FROM candidates CROSS JOIN events ON ${within('candidates')} AND ${hasTerms}`;
     return db.number(sql, ...values);

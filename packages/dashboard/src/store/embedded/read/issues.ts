@@ -26,7 +26,8 @@ export const lastReopening = (where = 'true'): string => `(
 )`;
 
 const COLUMNS = `
-  id, service, count, counted_only, sampled_users * user_step, ${stateSql(lastReopening())}, condition,
+  id, service, count, counted_only, 
+  ifnull((SELECT size * step FROM user_samples WHERE issue = issues.n AND environment = ''), 0), ${stateSql(lastReopening())}, condition,
   ${exactly('first_seen')}, ${exactly('last_seen')}, first_release, last_release`;
 
 const wordsIn = (list: string, test: string): string => `(${list} IS NOT NULL AND EXISTS (

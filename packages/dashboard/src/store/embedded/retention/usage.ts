@@ -27,7 +27,7 @@ const ISSUES = `
     ${ROW_BYTES.issue} + (SELECT length(searchable) + length(body) FROM headings WHERE issue = issues.n)
     + (SELECT total(${ROW_BYTES.spread} + size * ${ROW_BYTES.tally}) FROM spreads WHERE issue = issues.n)
     + (SELECT total(${ROW_BYTES.slice} + ${ROW_BYTES.cell} * (SELECT count(*) FROM cells WHERE slice = slices.n)) FROM slices WHERE issue = issues.n)
-    + sampled_users * ${ROW_BYTES.user}
+    + (SELECT total(size) * ${ROW_BYTES.user} FROM user_samples WHERE issue = issues.n)
     + (SELECT count(*) * ${ROW_BYTES.key} FROM issue_keys WHERE issue = issues.n)
   FROM issues WHERE n > ? ORDER BY n LIMIT 50`;
 type IssueRow = [

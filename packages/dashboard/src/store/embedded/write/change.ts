@@ -83,7 +83,7 @@ export class Changes {
     const change = this.of(event);
     change.count += sign * event.count;
     change.countedOnly += sign * (event.count - 1);
-    if (user !== null) this.#users.push([change.issue, user, sign]);
+    if (user !== null) this.#users.push([change.issue, event.resource.environment, user, sign]);
     for (const [key, value] of Object.entries(event.facets)) tally(change.tallies, key, value, sign);
   }
 }

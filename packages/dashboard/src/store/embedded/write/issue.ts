@@ -81,7 +81,8 @@ export function deleteSpreads(db: Connection, issue: number): void {
 export function deleteIssue(db: Connection, issue: number): void {
   deleteSpreads(db, issue);
   db.run('DELETE FROM cells WHERE slice IN (SELECT n FROM slices WHERE issue = ?)', issue);
-  for (const table of ['slices', 'users', 'notes', 'alerts', 'issue_keys', 'headings']) {
+  db.run('DELETE FROM users WHERE sample IN (SELECT n FROM user_samples WHERE issue = ?)', issue);
+  for (const table of ['slices', 'user_samples', 'notes', 'alerts', 'issue_keys', 'headings']) {
     db.run(`DELETE FROM ${table} WHERE issue = ?`, issue);
   }
   db.run('DELETE FROM issues WHERE n = ?', issue);

@@ -70,6 +70,7 @@ test('with a token, only it or its session reads, changes and uploads, and the i
   expect([preflight.status, preflight.headers.get('access-control-allow-headers')]).toEqual([204, 'authorization']);
   expect((await send(event, undefined, { origin, authorization: 'Bearer the-key' })).status).toBe(200);
 
+  expect((await (await fetch(`${url}/api/issues`)).json()).detail).toContain('after the word "Bearer"');
   const signIn = (token) => fetch(`${url}/api/session`, { method: 'POST', body: JSON.stringify({ token }) });
   expect((await signIn('the-key')).status).toBe(401);
   const setCookie = (await signIn('the-token')).headers.get('set-cookie');

@@ -25,6 +25,7 @@ test('bad input is refused with its cause, and changes nothing', async () => {
     [{ state: 'muted', forEvents: 1.5 }, 'a whole number above 0'],
     [{ state: 'muted', inNextRelease: true }, 'needs the state "resolved"'],
     [{ state: 'resolved', inNextRelease: true, note: 'lost' }, 'shop has sent none'],
+    [{ state: 'muted', untill: '1d' }, '"untill" is not known; write "until"'],
     [{ note: 'x'.repeat(10_001) }, 'at most 10,000 characters'],
   ]) {
     expect((await patch(`/issues/${before.id}`, body)).detail).toContain(reason);
@@ -40,7 +41,7 @@ test('bad input is refused with its cause, and changes nothing', async () => {
   })) {
     expect((await api(path, { method: 'DELETE' })).detail).toContain(reason);
   }
-  expect((await api('/issues')).issues).toEqual([before]);
+  expect((await api('/issues?state=all')).issues).toEqual([before]);
 });
 
 test.each([

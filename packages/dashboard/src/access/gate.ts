@@ -24,7 +24,9 @@ export class Gate {
       (await this.#hasSession(c, this.#access.token)) ||
       this.#isToken(this.#clientOf(c), bearerOf(c.req.header('Authorization')));
     if (!isAllowed) {
-      throw new Unauthorized('the token is missing or wrong; send TRACEFAULT_TOKEN as "Authorization: Bearer TOKEN"');
+      throw new Unauthorized(
+        'the token is missing or wrong; send TRACEFAULT_TOKEN in the Authorization header, after the word "Bearer"',
+      );
     }
     await next();
   };
@@ -44,7 +46,9 @@ export class Gate {
     if (ingestKey === undefined || isSecret(given, ingestKey)) return;
     // Apart from the guesses of readers, whom a stranger who may only reach OTLP must not lock out.
     if (this.#isToken({ address, forwardedFor: 'senders' }, given)) return;
-    throw new Unauthorized('the ingest key is missing or wrong; send it as "Authorization: Bearer KEY"');
+    throw new Unauthorized(
+      'the ingest key is missing or wrong; send it in the Authorization header, after the word "Bearer"',
+    );
   }
 
   #isToken(client: Client, given: string | undefined): boolean {

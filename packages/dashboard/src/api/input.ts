@@ -11,7 +11,7 @@ export function check<Schema extends v.GenericSchema>(schema: Schema, value: unk
   const result = v.safeParse(schema, value, { abortEarly: true });
   if (result.success) return result.output;
   const [issue] = result.issues;
-  const field = v.getDotPath(issue);
+  const field = v.getDotPath(issue)?.replace(/^state\.\d+$/, 'state');
   if (!field) throw new Invalid('the body must be a JSON object');
   throw new Invalid(`"${field}" ${issue.input === undefined ? 'is missing' : issue.message}`);
 }

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import type { Place } from '../store/issue.ts';
+import type { IssueState, Place } from '../store/issue.ts';
 import { parseTime } from './times.ts';
 
 const MAX_LIMIT = 200;
@@ -71,7 +71,8 @@ export const LIST_QUERY = v.object({
     v.pipe(
       v.string(),
       v.transform((states) => states.split(',').map((state) => state.trim())),
-      v.array(oneOf('open', 'regressed', 'resolved', 'muted')),
+      v.array(oneOf('open', 'regressed', 'resolved', 'muted', 'all')),
+      v.transform((states) => (states.includes('all') ? undefined : (states as IssueState[]))),
     ),
   ),
   sort: v.optional(oneOf('lastSeen', 'firstSeen', 'count', 'users'), 'lastSeen'),
@@ -104,8 +105,18 @@ export const TRACE_PATH = v.object({
   traceId: v.pipe(v.string(), v.regex(/^[\da-f]{32}$/i, 'must be 32 hex digits'), v.toLowerCase()),
 });
 
+/** Other fields have always been ignored, but these would turn a mute or a resolving into a stronger one. */
+const MISSPELT = Object.fromEntries(
+  Object.entries({
+    until: ['untill', 'till', 'for', 'duration', 'mutedUntil', 'muteUntil'],
+    forEvents: ['forevents', 'for_events', 'forEvent', 'events'],
+    inNextRelease: ['nextRelease', 'next_release', 'in_next_release', 'innextrelease'],
+  }).flatMap(([meant, names]) => names.map((name) => [name, v.optional(v.never(`is not known; write "${meant}"`))])),
+) as Record<never, never>;
+
 /** The body of `PATCH /api/issues/:id`. */
 export const CHANGE = v.object({
+  ...MISSPELT,
   state: v.optional(chosenState),
   inNextRelease: v.optional(v.boolean('must be true or false')),
   until: v.optional(time(1)),

@@ -7,7 +7,7 @@ import { MAX_UNREAD } from '../tail/tail.ts';
 import type { FormatName } from '../webhook/formats.ts';
 import { switchFromEnv } from './options.ts';
 import { secretFromEnv, serveOptions } from './serve-options.ts';
-import { rateLimitedPrintError, untilStopped, wantsColor } from './terminal.ts';
+import { printError, rateLimitedPrintError, untilStopped, wantsColor } from './terminal.ts';
 
 interface Flags extends Address {
   grpcPort?: number | '';
@@ -45,6 +45,9 @@ async function run(flags: Flags, pages: string): Promise<void> {
     ingestKey: secretFromEnv('TRACEFAULT_INGEST_KEY'),
     publicUrl: flags.publicUrl || undefined,
   };
+  if (!flags.webhook && (flags.webhookFormat || flags.alertEnvironments)) {
+    printError(new Error('no alert will be sent, since --webhook (or TRACEFAULT_WEBHOOK) is not set'));
+  }
   const { startServer } = await import('../serve/serve.ts');
   const server = await startServer({
     host: flags.host,

@@ -34,16 +34,13 @@ function stateOf({ state, inNextRelease, until, forEvents }: ApiIssue): string {
 /** An issue's figures, which are our own. */
 function figuresOf(issue: ApiIssue, matched?: ApiMatched | null): string {
   const { count, users, countedOnly, firstSeen, lastSeen } = issue;
+  const passing = matched && `${matched.count}, from ${matched.firstSeen} to ${matched.lastSeen}`;
   const lines = factLines({
     state: stateOf(issue),
     events: `${count}, from ${firstSeen} to ${lastSeen}`,
-    'events that pass the filters': matched
-      ? `${matched.count}, from ${matched.firstSeen} to ${matched.lastSeen}`
-      : matched === null
-        ? 0
-        : undefined,
+    'events that pass the filters': matched === null ? 0 : (passing ?? undefined),
     'events that were only counted, with unknown context': countedOnly || undefined,
-    users: users || undefined,
+    users: users > 0 ? `${countedOnly > 0 ? 'at least ' : ''}${users}` : undefined,
   });
   return lines.map((line) => `- ${line}`).join('\n');
 }
@@ -68,7 +65,11 @@ export function listAnswer({ issues, next, states, found }: IssueList): string {
   return answer(
     `Issues that pass the filters: ${counts.join(', ')}. ${issues.length} are shown.`,
     OUTSIDE_DATA,
-    found && answer('That id was found:', asData(factLines(found))),
+    found &&
+      answer(
+        found.issueId ? 'That id was found:' : 'That trace has spans, but no kept error:',
+        asData(factLines(found)),
+      ),
     ...issues.map((issue) =>
       answer(`## Issue ${issue.id}`, figuresOf(issue, issue.matched), asData(textsOf(issue, MOST.title))),
     ),

@@ -15,6 +15,8 @@ export interface ToolParts {
   onProblem: (error: Error) => void;
 }
 
+type Input = Record<string, unknown>;
+
 /** A tool, which answers in Markdown. Its input has passed `properties`. */
 interface Tool {
   name: string;
@@ -22,7 +24,7 @@ interface Tool {
   properties: Record<string, JsonSchemaType>;
   required?: string[];
   changes?: boolean;
-  run: (input: Record<string, unknown>, parts: ToolParts) => Promise<string>;
+  run: (input: Input, parts: ToolParts) => Promise<string>;
 }
 
 const text = (description: string): JsonSchemaType => ({ type: 'string', description });
@@ -56,12 +58,8 @@ export const TOOLS: Tool[] = [
       limit: { type: 'integer', minimum: 1, maximum: 50, description: 'By default 20.' },
       cursor: text('The cursor that the page before gave.'),
     },
-    async run({ state = 'open', limit = 20, ...input }, { store }) {
-      const {
-        state: states,
-        cursor,
-        ...query
-      } = check(LIST_QUERY, given({ ...input, limit, state: state === 'all' ? '' : state }));
+    async run({ state = 'open', limit = 20, ...input }: Input, { store }: ToolParts): Promise<string> {
+      const { state: states, cursor, ...query } = check(LIST_QUERY, given({ ...input, limit, state }));
       return listAnswer(presentList(await listIssues(withMerges(store), { ...query, states, from: cursor })));
     },
   },
@@ -74,7 +72,7 @@ export const TOOLS: Tool[] = [
       ...FILTER,
     },
     required: ['id'],
-    async run(input, parts) {
+    async run(input: Input, parts: ToolParts): Promise<string> {
       const store = withMerges(parts.store);
       const { id, eventId } = given(input);
       const asked = check(FILTER_QUERY, given(input));
@@ -94,7 +92,7 @@ export const TOOLS: Tool[] = [
     description: 'Reads the spans of one request across services, with their attributes and errors.',
     properties: { traceId: text('32 hex digits.') },
     required: ['traceId'],
-    async run(input, { store }) {
+    async run(input: Input, { store }: ToolParts): Promise<string> {
       const { spans, events } = await withMerges(store).getTrace(check(TRACE_PATH, input).traceId);
       return traceAnswer({ spans, events: events.map(presentEvent) });
     },
@@ -115,7 +113,7 @@ export const TOOLS: Tool[] = [
     },
     required: ['id'],
     changes: true,
-    async run({ id, ...change }, { store }) {
+    async run({ id, ...change }: Input, { store }: ToolParts): Promise<string> {
       const [issue] = await changeIssues(store, [id as string], check(CHANGE, change));
       return changeAnswer(presentIssue(issue!));
     },

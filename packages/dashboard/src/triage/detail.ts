@@ -42,7 +42,10 @@ const MOST_TALLIED = 2000;
 /** An event that has to exist. */
 export async function requireEvent(store: Store, id: string): Promise<StoredEvent> {
   const event = await store.getEvent(id);
-  if (!event) throw new NotFound(`there is no event ${id}; it may have passed the retention, or have been erased`);
+  if (!event)
+    throw new NotFound(
+      `there is no event ${id}; it may have been only counted during a storm, have expired, or have been erased`,
+    );
   return event;
 }
 

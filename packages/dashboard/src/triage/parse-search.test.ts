@@ -5,6 +5,8 @@ import { formatPair, parsePair, parseSearch } from './parse-search.ts';
 test.each([
   ['TypeError: no  cart', { words: ['TypeError', 'no', 'cart'] }],
   ['"no cart" https://shop.test/a std::io /a/:id', { words: ['no cart', 'https://shop.test/a', 'std::io', '/a/:id'] }],
+  ['“no pool” 127.0.0.1:5432', { words: ['no', 'pool', '127.0.0.1:5432'] }],
+  ['"db:5432" "open:quote', { words: ['db:5432', 'open:quote'] }],
   ['slow at:12:30', { words: ['slow'], pairs: [['at', '12:30']] }],
   ['name:"Ada L', { pairs: [['name', 'Ada L']] }],
   [

@@ -2,6 +2,7 @@ import { isNarrowing, type EventFilter, type Match } from '../store/filter.ts';
 import type { Outline } from '../store/issue.ts';
 import type { StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
+import { asPhrases } from './parse-search.ts';
 import { readFilter, type Filter } from './readings.ts';
 
 /** An issue that passes a filter. */
@@ -34,7 +35,9 @@ export async function selectIssues(store: Store, filter: Filter, id?: string): P
       if (issue) selected.set(issue.id, { issue, matched, events });
     }
   }
-  return [...selected.values()];
+  // A pasted message can hold what looks like a key, such as a host and its port.
+  const phrases = selected.size === 0 ? asPhrases(filter.q) : undefined;
+  return phrases ? selectIssues(store, { ...filter, q: phrases }, id) : [...selected.values()];
 }
 
 /** Asks about issues once for each reason for which they pass, and gives the answers by id. */
@@ -57,10 +60,10 @@ export interface Lookup {
   traceId?: string;
 }
 
-const ID = /^(?:(?:trace|error|event)?[_. -]?id\s*[:=]\s*|trace\s*[:=]\s*)?["']?([\w-]{8,})["']?[.,]?$/i;
+const ID = /^(?:(?:trace|error|event)?[_. -]?id\s*[:=]\s*|trace[\s:=]+)?["']?([\w-]{8,})["']?[.,]?$/i;
 const TRACEPARENT = /^[\da-f]{2}-([\da-f]{32})-[\da-f]{16}-[\da-f]{2}$/i;
 
-/** The event or the trace whose id is all of a search, as support would paste it. */
+/** The event or the trace whose id is all of a search, as support would paste it. An issue's id names its latest event. */
 export async function lookUp(store: Store, q = ''): Promise<Lookup | undefined> {
   const [, given] = ID.exec(q.trim()) ?? [];
   if (!given || !/\d|^[a-f]{32}$/i.test(given)) return undefined;
@@ -69,6 +72,10 @@ export async function lookUp(store: Store, q = ''): Promise<Lookup | undefined> 
   for (const id of new Set(isHex ? [given, hex] : [given])) {
     const event = await store.getEvent(id);
     if (event) return { events: [event] };
+  }
+  if (/^[\da-f]{16}$/.test(hex)) {
+    const latest = await store.listEvents(hex, { order: 'newest', limit: 1 });
+    if (latest.length > 0) return { events: latest };
   }
   const trace = isHex ? await store.getTrace(hex) : undefined;
   return trace && trace.events.length + trace.spans.length > 0 ? { events: trace.events, traceId: hex } : undefined;

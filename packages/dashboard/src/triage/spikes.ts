@@ -76,7 +76,7 @@ export async function listSpikes(
     for (const issue of (await store.getIssues(spikes.map(({ id }) => id))).filter(isWatched)) {
       const { hour, count, usual } = spikes.find(({ id }) => id === issue.id)!;
       const key = `spike:${issue.id}:${hour}`;
-      alerts.set(key, { key, change: 'spike', issue, rate: { count, usual } });
+      alerts.set(key, { key, change: 'spike', issue, rate: { count, usual: Math.round(usual * 10) / 10 } });
     }
   }
   for (const key of await store.findAlerted([...alerts.keys()])) alerts.delete(key);

@@ -75,6 +75,8 @@ test('a batch that cannot be stored leaves nothing, and the next is stored', asy
 test('retention shrinks the folder, and lets events in while it runs', async () => {
   const dir = scratchFolder();
   const store = await open(dir);
+  await store.expire(KEEP_ALL, Date.now());
+  const empty = bytesIn(dir);
   await add(
     store,
     ...times(1000, (n) => event(`${n}`, { time: T - 9 * DAY + n, stacktrace: randomBytes(5000).toString('hex') })),
@@ -84,7 +86,7 @@ test('retention shrinks the folder, and lets events in while it runs', async () 
   await add(store, event('new'));
   expect((await kept(store)).length).toBeGreaterThan(500);
   await expiring;
-  expect(bytesIn(dir)).toBeLessThan(600_000);
+  expect(bytesIn(dir) - empty).toBeLessThan(180_000);
 });
 
 test('a flood between two runs of retention does not outgrow the size', async () => {

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
+import { USER_KEYS } from '../../../src/store/rules/user-keys.ts';
 import { toMarkdown } from '../../../src/views/markdown.ts';
 import { platformNames } from '../../../src/views/wording.ts';
 import type { EventDetail } from '../api/shapes.ts';
@@ -34,6 +35,8 @@ export function EventView({ id, count, filter, sourceUrl, onLatest }: Props): VN
   }, [count]);
   if (!event) return <Pending of={loading} what="event" />;
   const { report, resource, traceId } = event;
+  const around = Object.entries({ ...resource.attributes, ...event.spanAttributes });
+  const user = Object.fromEntries(around.filter(([key]) => USER_KEYS.includes(key)));
 
   return (
     <>
@@ -68,7 +71,7 @@ export function EventView({ id, count, filter, sourceUrl, onLatest }: Props): VN
           </>
         )}
         {traceId && <RequestLine key={event.id} event={event} traceId={traceId} />}
-        <Fields of={report.context} facets={event.facets} />
+        <Fields of={{ ...user, ...report.context }} facets={{ ...user, ...event.facets }} />
         <div class="row event-actions">
           {traceId ? (
             <a class="button" href={traceLink(traceId)}>

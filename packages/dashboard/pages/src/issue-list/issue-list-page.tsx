@@ -5,13 +5,14 @@ import type { IssueList, Overview } from '../api/shapes.ts';
 import { LIVE_MS, useApi } from '../api/use-api.ts';
 import { Notice } from '../controls/notice.tsx';
 import { Pending } from '../controls/pending.tsx';
-import { FILTERS, filterOf, here, issueLink, listLink, traceLink } from '../navigation/links.ts';
+import { FILTERS, filterOf, here, issueLink, traceLink } from '../navigation/links.ts';
 import { navigate } from '../navigation/location.ts';
 import { useTitle } from '../navigation/use-title.ts';
 import { EraseMatches } from './erase-matches.tsx';
 import { Filters } from './filters.tsx';
 import { FirstSteps } from './first-steps.tsx';
 import { IssueTable } from './issue-table.tsx';
+import { NoMatches } from './no-matches.tsx';
 import { StateTabs } from './state-tabs.tsx';
 
 interface Props {
@@ -47,19 +48,11 @@ export function IssueListPage({ query, overview, isStoring }: Props): VNode {
     if (!data || stale) return <Pending of={list} what="list" />;
     if (data.issues.length > 0)
       return <IssueTable key={asked.toString()} latest={data.issues} filter={filter} onChanged={list.reload} />;
+    if (filtered)
+      return <NoMatches q={q} state={state} elsewhere={Object.values(data.states).reduce((a, b) => a + b)} />;
     return (
-      <Notice title={filtered ? 'No issues match' : `No ${state === 'all' ? 'more' : state} issues`}>
-        {filtered ? (
-          <>
-            <p>
-              <code>key:value</code> must match exactly. An id finds nothing once its event has expired, or if that was
-              only counted during a storm.
-            </p>
-            <a href={listLink({ state })}>Clear the filters</a>
-          </>
-        ) : (
-          <p>They will appear here as they happen.</p>
-        )}
+      <Notice title={`No ${state === 'all' ? 'more' : state} issues`}>
+        <p>They will appear here as they happen.</p>
       </Notice>
     );
   };

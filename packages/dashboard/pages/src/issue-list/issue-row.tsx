@@ -42,6 +42,14 @@ export function IssueRow({ issue, filter, busiest, selected, onSelect }: Props):
               note
             </span>
           )}
+          {issue.countedOnly > 0 && (
+            <span
+              class="badge"
+              title="Their context is unknown, so they pass no search for a value, and every exclusion of one."
+            >
+              {compact(issue.countedOnly)} only counted
+            </span>
+          )}
           {issue.culprit && <code>{issue.culprit}</code>}
         </div>
       </div>

@@ -1,10 +1,8 @@
 import type { VNode } from 'preact';
+import { USER_KEYS } from '../../../src/store/rules/user-keys.ts';
 import type { IssueDetail, Spread } from '../api/shapes.ts';
 import { facetLink, listLink } from '../navigation/links.ts';
 import { counted } from '../text/quantities.ts';
-
-/** How many values these have is said above, as the issue's users. */
-const USER_KEY = /^(userId|(end)?user\.id)$/;
 
 /** Who and what an issue affects. Keys that vary and repeat say the most, so they lead. */
 export function Spreads({ issue }: { issue: IssueDetail }): VNode {
@@ -35,13 +33,13 @@ export function Spreads({ issue }: { issue: IssueDetail }): VNode {
   );
 }
 
-/** The commonest values of one key, each a link to the issues that share it. */
+/** The commonest values of one key, each a link to the issues that share it. How many users there are is said above. */
 function SpreadBars({ spread: { of, key, total, distinct, capped, values } }: { spread: Spread }): VNode {
   return (
     <div class="spread">
       <div class="row spaced">
         <h3>{key}</h3>
-        {distinct > 1 && !(capped && USER_KEY.test(key)) && (
+        {distinct > 1 && !(capped && USER_KEYS.includes(key)) && (
           <span class="quiet">{capped ? `at least ${distinct} values` : counted(distinct, 'value')}</span>
         )}
       </div>

@@ -6,6 +6,7 @@ import type { Resource } from '../../events/batch.ts';
 import { platformOf } from '../../events/platform.ts';
 import { LIMITS } from '../limits.ts';
 import type { StoredEvent } from '../records.ts';
+import { aliasesOf } from './user-keys.ts';
 
 /** Stands for a word, or for a key with its value. */
 export type Term = number;
@@ -41,7 +42,7 @@ function remember<Value>(map: Map<string, Value>, key: string, value: Value): Va
 export const searched = (text: string): string => cut(text, LIMITS.facetBytes);
 
 /** The term of a key with exactly this value. */
-export const pairTerm = (key: string, value: string): Term => digest(searched(key), searched(value));
+export const pairTerm = (key: string, value: string): Term => digest(searched(aliasesOf(key)[0]!), searched(value));
 
 /** The terms of the whole words in a text, in any case. */
 export function wordTerms(text: string): Term[] {
@@ -70,10 +71,10 @@ export function pairsOf(attributes: JsonObject = {}): Pair[] {
 
 /** Whether some attributes have a value, as a search would find it. */
 export function hasValue(attributes: JsonObject, key: string, value: string): boolean {
-  return (
-    Object.hasOwn(attributes, key) &&
-    pairsOf({ [key]: attributes[key]! }).some(([, own]) => searched(own) === searched(value))
+  const own = aliasesOf(key).flatMap((name) =>
+    Object.hasOwn(attributes, name) ? pairsOf({ name: attributes[name]! }) : [],
   );
+  return own.some(([, each]) => searched(each) === searched(value));
 }
 
 /** Gathers terms, each once, and no more of each sort than an event may have. */

@@ -1,8 +1,6 @@
 import { hash } from 'node:crypto';
 import type { StoredEvent } from '../records.ts';
-
-/** The keys that name a user. The first that an event has decides. */
-export const USER_KEYS = ['userId', 'user.id', 'enduser.id'];
+import { USER_KEYS } from './user-keys.ts';
 
 /** What a user is counted as: 48 bits of the SHA-256 of the id, written as it is within a JSON text. */
 export const userHash = (id: string): number =>

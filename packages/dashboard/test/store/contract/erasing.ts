@@ -109,7 +109,7 @@ export function erasing(open) {
     expect((await store.listChoices()).environments).toEqual(['prod']);
   });
 
-  test('a user who is named only by a span is erased too, and a repeated record stays out', async () => {
+  test('a user who is named only by a span, and under another key, is erased too, and a repeated record stays out', async () => {
     const store = await open();
     const old = (n) => ({ time: T - 9 * DAY + n * HOUR, facets: { email: n === 1 ? 'ada@example.com' : 'bob' } });
     await add(store, ...times(60, (n) => event(`${n}`, { ...old(n), spanAttributes: { 'user.id': `${n === 1}` } })));
@@ -122,7 +122,7 @@ export function erasing(open) {
     });
     expect(await everything(store)).toMatch(ADA);
 
-    await store.erase({ key: 'user.id', value: 'true' });
+    await store.erase({ key: 'enduser.id', value: 'true' });
     await add(store, unjoined);
     expect(await everything(store)).not.toMatch(ADA);
     expect(await found(store)).toEqual(['c', 'a']);

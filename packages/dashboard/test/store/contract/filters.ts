@@ -166,7 +166,7 @@ export function filters(open) {
         type: root,
         parent: 0,
         code: 'ECONNREFUSED',
-        message: 'no route to ledger',
+        message: 'no route to ledger:5432',
         tags: ['retry'],
         context: { shard: 'inner' },
       },
@@ -188,6 +188,7 @@ export function filters(open) {
       'type:DnsError': { a: 1 },
       dnserror: { a: 1 },
       'socketerr econnref "route to ledger"': { a: 2 },
+      'route to ledger:5432': { a: 2 },
       4711: { a: 1 },
       4712: { a: 1 },
       471: { a: 2 },
@@ -228,7 +229,7 @@ export function filters(open) {
     const append = joiningSpans(store);
     for (const batch of batches)
       await append({ events: batch.filter(({ id }) => id), spans: batch.filter(({ id }) => !id) });
-    for (const q of ['http.route:/orders/:id db.system:pg', '/orders/:id', 'span.name:SELECT']) {
+    for (const q of ['http.route:/orders/:id db.system:pg', '/orders/:id', 'span.name:SELECT', 'userId:ada']) {
       expect(await matched(store, { q }), q).toEqual({ a: 1 });
     }
     expect(await found(store, { q: 'page:cart' })).toEqual([]);
@@ -244,6 +245,7 @@ export function filters(open) {
       ` ${id.toUpperCase()} `,
       traceId,
       `trace_id=${traceId}`,
+      `trace ${traceId}`,
       `00-${traceId}-${'4d'.repeat(8)}-01`,
     ]) {
       const answer = await list(store, { q, environment: 'other' });

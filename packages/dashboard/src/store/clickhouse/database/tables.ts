@@ -1,4 +1,4 @@
-import { USER_KEYS } from '../../rules/users.ts';
+import { USER_KEYS } from '../../rules/user-keys.ts';
 import type { Table } from './ddl.ts';
 
 const NOW = 'toUnixTimestamp64Micro(now64(6))';

@@ -1,7 +1,8 @@
 // Each deletion is a mutation, which rewrites the parts that hold the rows. The server keeps its text, so none names the value.
 import type { Erased, Erasure } from '../../filter.ts';
 import { pairTerm, searched } from '../../rules/terms.ts';
-import { USER_KEYS, userHash } from '../../rules/users.ts';
+import { USER_KEYS, aliasesOf } from '../../rules/user-keys.ts';
+import { userHash } from '../../rules/users.ts';
 import type { Database, Upkeep } from '../database/database.ts';
 import { readMarks } from '../database/marks.ts';
 import { TOMBSTONE_RANK, chunks, escape } from '../database/values.ts';
@@ -23,13 +24,13 @@ const KEEP_RESTS = `
 
 const REMAINING = `
   SELECT issue FROM remains
-  WHERE arrayExists(s -> s.2 = {key:String} AND arrayExists(v -> v.1 = {value:String}, s.4), spreads)`;
+  WHERE arrayExists(s -> has({keys:Array(String)}, s.2) AND arrayExists(v -> v.1 = {value:String}, s.4), spreads)`;
 
 /** Whether the JSON of a span has the value in the attributes at a path. */
-const hasAttribute = (path: string): string => `(
-  JSONExtractString(body, ${path}, {rawKey:String}) = {rawValue:String} AND JSONHas(body, ${path}, {rawKey:String})
-  OR has(JSONExtractArrayRaw(body, ${path}, {rawKey:String}), '"' || {value:String} || '"')
-  OR JSONExtractRaw(body, ${path}, {rawKey:String}) = {rawValue:String} AND {rawValue:String} != '')`;
+const hasAttribute = (path: string): string => `arrayExists(raw ->
+  raw = {rawValue:String} AND raw != '' OR startsWith(raw, '"') AND JSONExtractString(raw) = {rawValue:String}
+  OR has(JSONExtractArrayRaw(raw), '"' || {value:String} || '"'),
+  arrayMap(name -> JSONExtractRaw(body, ${path}, name), {rawKeys:Array(String)}))`;
 const SPANS = `spans WHERE ${hasAttribute(`'attributes'`)} OR ${hasAttribute(`'resource', 'attributes'`)}`;
 
 // An event from before the third schema was never joined with its spans.
@@ -38,7 +39,7 @@ const MATCHING = `
   WITH holding AS (SELECT trace, ${SERVICE} AS service FROM ${SPANS})
   SELECT ${ID} AS short, max(is_shared) AS is_whole FROM (
     SELECT id, has(shared, {term:UInt64}) AS is_shared FROM events WHERE has(terms, {term:UInt64})
-    UNION ALL SELECT id, 0 FROM occurrences WHERE has(tallies, ('context', {key:String}, {value:String}))
+    UNION ALL SELECT id, 0 FROM occurrences WHERE arrayExists(t -> has({keys:Array(String)}, t.2) AND t.3 = {value:String}, tallies)
     UNION ALL SELECT id, 0 FROM events FINAL WHERE trace IN (SELECT trace FROM holding)
       AND NOT JSONHas(body, 'spanAttributes') AND (trace, ${SERVICE}) IN (SELECT trace, service FROM holding)
   ) GROUP BY short`;
@@ -74,8 +75,9 @@ async function eraseIssues(db: Upkeep, issueIds: readonly string[]): Promise<Era
 
 async function eraseValue(db: Database, rawKey: string, rawValue: string): Promise<Erased> {
   const { upkeep } = db;
-  const [key, value] = [rawKey, rawValue].map((text) => escape(searched(text)));
-  const params = { key, value, rawKey, rawValue, term: pairTerm(rawKey, rawValue) };
+  const rawKeys = aliasesOf(rawKey);
+  const [value, ...keys] = [rawValue, ...rawKeys].map((text) => escape(searched(text)));
+  const params = { keys, value, rawKeys, rawValue, term: pairTerm(rawKey, rawValue) };
   await reindex(upkeep, Infinity);
   await markForRebuilding(upkeep, REMAINING, params);
 

@@ -96,7 +96,7 @@ export const MIGRATIONS: readonly (string | ((db: Connection) => void))[] = [
   -- By id, so that a merge outlasts an issue that retention deletes and a new event begins again.
   CREATE TABLE merges (issue TEXT PRIMARY KEY, body BLOB NOT NULL) WITHOUT ROWID;
   `,
-  (db) => {
+  (db: Connection): void => {
     db.script(`
       -- An issue's occurrences in one environment and release, of which either may be empty.
       CREATE TABLE slices (

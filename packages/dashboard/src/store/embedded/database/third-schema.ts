@@ -1,6 +1,7 @@
 // Fills the tables of the third schema from what the first two stored.
 import { HOUR } from '../../limits.ts';
-import { USER_KEYS, userHash } from '../../rules/users.ts';
+import { USER_KEYS } from '../../rules/user-keys.ts';
+import { userHash } from '../../rules/users.ts';
 import { readBody, readEvent } from '../events.ts';
 import { CellChanges, findSlice, toEntry } from '../write/cells.ts';
 import { narrowTimes, rewriteHeading } from '../write/issue.ts';

@@ -1,7 +1,8 @@
 import type { Erased, Erasure } from '../../filter.ts';
 import { hasValue, pairTerm, searched, type Term } from '../../rules/terms.ts';
 import { tallyFacets } from '../../rules/spreads.ts';
-import { USER_KEYS, userHash } from '../../rules/users.ts';
+import { USER_KEYS, aliasesOf } from '../../rules/user-keys.ts';
+import { userHash } from '../../rules/users.ts';
 import type { Connection } from '../database/connection.ts';
 import { deleteEvent, readBody } from '../events.ts';
 import { matching } from '../read/matching.ts';
@@ -17,7 +18,8 @@ const IN_LIST = 'IN (SELECT atom FROM json_each(?))';
 // An issue that keeps only a sample of its users may have had any.
 const AFFECTED = `
   SELECT issue AS value FROM events WHERE n IN (SELECT atom FROM json_each(?1))
-  UNION SELECT issue FROM spreads JOIN tallies ON spread = n WHERE key = ?2 AND tallies.value = ?3
+  UNION SELECT issue FROM spreads JOIN tallies ON spread = n 
+  WHERE key IN (SELECT atom FROM json_each(?2)) AND tallies.value = ?3
   UNION SELECT issue FROM user_samples WHERE ?4 % step != 0 OR EXISTS (SELECT 1 FROM users WHERE sample = n AND hash = ?4)`;
 const HAS_EXPIRED = 'SELECT 1 FROM slices JOIN cells ON slice = n WHERE issue = ? AND kept < cells.count LIMIT 1';
 const UNUSED_CHOICES = `
@@ -111,7 +113,7 @@ function* eraseValue(run: Run, key: string, value: string): Work<number> {
   const user = USER_KEYS.includes(key) ? userHash(value) : null;
   const traces = yield* findTraces(run, key, value);
   const events = findEvents(db, term, traces);
-  const affected = db.list<number>(AFFECTED, events, searched(key), searched(value), user);
+  const affected = db.list<number>(AFFECTED, events, aliasesOf(key).map(searched), searched(value), user);
 
   // In this order, a second try still finds what the first has left.
   for (const issue of affected) if (db.row(HAS_EXPIRED, issue)) yield* tallyAgain(run, issue);

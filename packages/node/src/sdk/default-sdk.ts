@@ -23,14 +23,21 @@ export interface StartableSdk {
 const OURS =
   /^OTEL_(EXPORTER_OTLP_|BSP_|BLRP_|SEMCONV_|TRACES_SAMPLER|(SERVICE_NAME|RESOURCE_ATTRIBUTES|SDK_DISABLED)$)/;
 
+/** Settings that would change nothing in `NodeSDK`, which is given its detector and exporters and starts no metrics. */
+const WITHOUT_EFFECT =
+  /^OTEL_(NODE_RESOURCE_DETECTORS=.*|METRICS_EXPORTER=none|(TRACES|LOGS)_EXPORTER=otlp|PROPAGATORS=tracecontext,baggage)$/;
+
+function asksForMore([name, value]: [string, string | undefined]): boolean {
+  return name.startsWith('OTEL_') && Boolean(value) && !OURS.test(name) && !WITHOUT_EFFECT.test(`${name}=${value}`);
+}
+
 /**
  * What `NodeSDK` sets up when no variable asks for more, made of the same packages. Loading `NodeSDK` itself takes
  * five times as long, for gRPC, Prometheus and Zipkin exporters that would stay unused. `undefined`: use `NodeSDK`.
  */
 export function createDefaultSdk(setup: SdkSetup, env: Environment): StartableSdk | undefined {
   const { sampler, spanProcessors, logRecordProcessors: processors, instrumentations } = setup;
-  const asksForMore = Object.keys(env).some((name) => name.startsWith('OTEL_') && env[name] && !OURS.test(name));
-  if (!spanProcessors || !processors || asksForMore) return undefined;
+  if (!spanProcessors || !processors || Object.entries(env).some(asksForMore)) return undefined;
   // They fail to load where npm has mixed two major versions of the SDK, while `NodeSDK` has a set of its own.
   const parts = safely(() => withGlobalRequire(() => loadSdkParts(instrumentations.length > 0)));
   if (!parts) return undefined;

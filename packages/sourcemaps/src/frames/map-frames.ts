@@ -4,7 +4,7 @@ import type { Resolver } from '../resolver/resolver.ts';
 import { enclosingRoute } from '../source/enclosing.ts';
 import { excerpt } from '../source/excerpt.ts';
 import { SourceText } from '../source/text.ts';
-import { recoveredName, writtenName } from './function-name.ts';
+import { confirmedName, recoveredName, writtenName } from './function-name.ts';
 import type { Generated, Lookup, Origin } from './origin.ts';
 
 const FRAMES_WITH_SOURCE = 3;
@@ -68,8 +68,9 @@ function mapFrame(given: Frame, origin: Origin | undefined): MappedFrame {
   if (origin.mapped) frame.mapped = true;
   // A dependency that needs no map already has its real names, so parsing it would gain nothing.
   const worthNaming = column !== undefined && (frame.inApp || origin.mapped);
-  const name = worthNaming ? writtenName(origin.text, line, column) : undefined;
-  return { frame: name === undefined ? frame : named(frame, name), text: origin.text };
+  const { text } = origin;
+  const name = worthNaming ? (confirmedName(text, line, frame.function) ?? writtenName(text, line, column)) : undefined;
+  return { frame: name === undefined ? frame : named(frame, name), text };
 }
 
 /** The text of an original file that a map holds. It is kept, with what was parsed of it, as long as the map is. */
@@ -92,7 +93,10 @@ function resolve(frame: Frame, origin: Generated, line: number, column: number):
   const file = origin.locate?.(position.file) ?? position.file;
   const text = embeddedText(resolver, position.file) ?? origin.read?.({ ...position, file: position.file });
   const inApp = frame.inApp && isAppFile(file) && !resolver.isIgnored(position.file) && !BUNDLER_RUNTIME.test(file);
-  const name = writtenName(text, position.line, position.column) ?? recoveredName(origin, line, column);
+  const name =
+    confirmedName(text, position.line, confirmedName(origin.script, line, frame.function)) ??
+    writtenName(text, position.line, position.column) ??
+    recoveredName(origin, line, column);
   const moved = { ...frame, file, line: position.line, column: position.column, inApp, mapped: true };
   return { frame: named(moved, name), text };
 }

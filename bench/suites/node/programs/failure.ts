@@ -12,12 +12,31 @@ function loadUser(id: number): void {
   }
 }
 
-/** A native three-link chain, which every SDK can take, with a secret to redact. */
-export function failure(id: number): Error {
+function renderProfile(id: number): Error {
   try {
     loadUser(id);
   } catch (cause) {
     return new Error('render profile', { cause });
   }
   throw new Error('the query did not fail');
+}
+
+/** Each two bits of `path` choose one of four call sites. */
+function descend(calls: number, id: number, path: number): Error {
+  if (calls === 0) return renderProfile(id);
+  if (path % 4 === 1) return descend(calls - 1, id, path >> 2);
+  if (path % 4 === 2) return descend(calls - 1, id, path >> 2);
+  if (path % 4 === 3) return descend(calls - 1, id, path >> 2);
+  return descend(calls - 1, id, path >> 2);
+}
+
+/** A native three-link chain from ten calls deep, with a secret to redact. 16,384 paths each have other stacks. */
+export function failure(id: number, path = 0): Error {
+  // The outermost calls fall off the stack, so the path starts below them.
+  return descend(10, id, path << 6);
+}
+
+/** The same chain from a function without a name, as a route's handler is. */
+export function failureInCallback(id: number): Error {
+  return [id].map((each) => renderProfile(each))[0]!;
 }

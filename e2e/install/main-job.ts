@@ -4,10 +4,10 @@ import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { ROOT, run, tailing } from '../support/processes.ts';
 
-const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+const { version: present } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 
 /** Declares the tests that every way of installing has to pass, for the app in `cwd`. */
-export function testMainJob(cwd: string): void {
+export function testMainJob(cwd: string, version = present): void {
   const cli = join(cwd, 'node_modules/.bin/tracefault');
   const copySource = (name: string) => cpSync(join(ROOT, 'e2e/install/app/app.ts'), join(cwd, 'src', name));
 
@@ -16,8 +16,8 @@ export function testMainJob(cwd: string): void {
   });
 
   test('there is one copy of the OpenTelemetry API', async () => {
-    const copies = JSON.parse(await run('npm', ['query', '[name="@opentelemetry/api"]'], { cwd }));
-    expect(copies.map((copy: { location: string }) => copy.location)).toEqual(['node_modules/@opentelemetry/api']);
+    const copies = await run('find', ['node_modules', '-path', '*/@opentelemetry/api/package.json'], { cwd });
+    expect(copies.match(/^.+$/gm)).toHaveLength(1);
   });
 
   test('an app compiles against the types, as an ES module and as CommonJS', async () => {

@@ -35,3 +35,11 @@ test('the README lists every page under docs/', () => {
   const pages = PAGES.map(({ path }) => path).filter((path) => path.startsWith('docs/'));
   expect(linksOf(readFileSync(join(ROOT, 'README.md'), 'utf8'))).toEqual(expect.arrayContaining(pages));
 });
+
+test.each(PAGES)('$path opens with a sentence, and its tables hold short phrases', ({ text }) => {
+  const lines = prose(text).split('\n').filter(Boolean);
+  expect(lines.find((line) => !line.startsWith('#'))).not.toMatch(/^\|/);
+  const cells = lines.filter((line) => line.startsWith('|')).flatMap((line) => line.split(/(?<!\\)\|/));
+  const shown = cells.map((cell) => cell.replace(/\]\([^)]*\)|[[`]|-{4,}/g, '').trim());
+  expect(shown.filter((cell) => cell.length > 110)).toEqual([]);
+});

@@ -18,6 +18,7 @@ const OUTPUT = /^(?:(?!```)[^])*<!-- output -->\s*```text\n([^]*?)^ *```$/m;
 /** Every page of the manual. */
 export const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync(join(ROOT, 'docs'))
     .filter((file) => file.endsWith('.md'))
     .map((file) => `docs/${file}`),

@@ -1,4 +1,5 @@
 import { cpSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
@@ -7,7 +8,7 @@ import { ROOT, run, tailing } from '../support/processes.ts';
 const { version: present } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 
 /** Declares the tests that every way of installing has to pass, for the app in `cwd`. */
-export function testMainJob(cwd: string, version = present): void {
+export function testMainJob(cwd: string, { version = present, manager = 'npm' } = {}): void {
   const cli = join(cwd, 'node_modules/.bin/tracefault');
   const copySource = (name: string) => cpSync(join(ROOT, 'e2e/install/app/app.ts'), join(cwd, 'src', name));
 
@@ -15,9 +16,19 @@ export function testMainJob(cwd: string, version = present): void {
     expect(await run(cli, ['--version'], { cwd })).toBe(`${version}\n`);
   });
 
-  test('there is one copy of the OpenTelemetry API', async () => {
-    const copies = await run('find', ['node_modules', '-path', '*/@opentelemetry/api/package.json'], { cwd });
-    expect(copies.match(/^.+$/gm)).toHaveLength(1);
+  if (manager === 'npm') {
+    test('there is one copy of the OpenTelemetry API', async () => {
+      const copies = JSON.parse(await run('npm', ['query', '[name="@opentelemetry/api"]'], { cwd }));
+      expect(copies.map((copy: { location: string }) => copy.location)).toEqual(['node_modules/@opentelemetry/api']);
+    });
+  }
+
+  // The dashboard's MCP server may have a copy of its own, which no app loads.
+  test('tracefault and the SDK load the same OpenTelemetry API', () => {
+    const own = createRequire(createRequire(join(cwd, 'package.json')).resolve('@tracefault/node'));
+    const others = ['@tracefault/otel', '@opentelemetry/sdk-node', '@opentelemetry/sdk-trace'];
+    const apis = others.map((name) => createRequire(own.resolve(name)).resolve('@opentelemetry/api'));
+    expect(apis).toEqual(others.map(() => own.resolve('@opentelemetry/api')));
   });
 
   test('an app compiles against the types, as an ES module and as CommonJS', async () => {

@@ -86,10 +86,10 @@ const WANTED = ['@tracefault/node', '@tracefault/core', '@tracefault/dashboard']
 const MANAGERS = {
   npm: ['npm', 'install', '--no-audit', '--no-fund'],
   pnpm: [process.execPath, join(tools, 'pnpm/bin/pnpm.cjs'), 'add', '--ignore-scripts'],
-  Yarn: [process.execPath, join(tools, '@yarnpkg/cli-dist/bin/yarn.js'), 'add'],
+  Yarn: [process.execPath, join(tools, '@yarnpkg/cli-dist/bin/yarn.js'), 'add', '@opentelemetry/api'],
 };
 
-describe.each(Object.entries(MANAGERS))('installed with %s', (_, [command, ...args]) => {
+describe.each(Object.entries(MANAGERS))('installed with %s', (manager, [command, ...args]) => {
   const cwd = scratchFolder();
   beforeAll(async () => {
     writeFileSync(join(cwd, 'package.json'), '{ "name": "scratch", "private": true }');
@@ -107,5 +107,5 @@ describe.each(Object.entries(MANAGERS))('installed with %s', (_, [command, ...ar
     writeFileSync(join(cwd, '.yarnrc.yml'), JSON.stringify(yarn));
     await run(command, [...args, ...WANTED], { cwd, env: QUIET });
   });
-  testMainJob(cwd, VERSION);
+  testMainJob(cwd, { version: VERSION, manager });
 });

@@ -5,7 +5,7 @@ const SETUP = { resource: {}, instrumentations: [], sampler: undefined, spanProc
 
 test.each([
   [{ OTEL_METRICS_EXPORTER: 'none', OTEL_NODE_RESOURCE_DETECTORS: 'none' }, false],
-  [{ OTEL_TRACES_EXPORTER: 'otlp', OTEL_LOGS_EXPORTER: 'otlp', OTEL_PROPAGATORS: 'tracecontext,baggage' }, false],
+  [{ OTEL_TRACES_EXPORTER: 'otlp', OTEL_LOGS_EXPORTER: 'otlp' }, false],
   [{ OTEL_METRICS_EXPORTER: 'otlp' }, true],
   [{ OTEL_PROPAGATORS: 'tracecontext,baggage,b3' }, true],
   [{ OTEL_LOG_LEVEL: 'debug' }, true],

@@ -24,8 +24,7 @@ const OURS =
   /^OTEL_(EXPORTER_OTLP_|BSP_|BLRP_|SEMCONV_|TRACES_SAMPLER|(SERVICE_NAME|RESOURCE_ATTRIBUTES|SDK_DISABLED)$)/;
 
 /** Settings that would change nothing in `NodeSDK`, which is given its detector and exporters and starts no metrics. */
-const WITHOUT_EFFECT =
-  /^OTEL_(NODE_RESOURCE_DETECTORS=.*|METRICS_EXPORTER=none|(TRACES|LOGS)_EXPORTER=otlp|PROPAGATORS=tracecontext,baggage)$/;
+const WITHOUT_EFFECT = /^OTEL_(NODE_RESOURCE_DETECTORS=.*|METRICS_EXPORTER=none|(TRACES|LOGS)_EXPORTER=otlp)$/;
 
 function asksForMore([name, value]: [string, string | undefined]): boolean {
   return name.startsWith('OTEL_') && Boolean(value) && !OURS.test(name) && !WITHOUT_EFFECT.test(`${name}=${value}`);

@@ -101,6 +101,8 @@ describe.each(Object.entries(MANAGERS))('installed with %s', (manager, [command,
         npmPreapprovedPackages: ['@tracefault/*'],
         npmRegistryServer: others,
       },
+      // The usual folder remembers the port of an earlier run's registry.
+      globalFolder: join(storage, 'yarn'),
       npmScopes: { tracefault: { npmRegistryServer: registry } },
       unsafeHttpWhitelist: ['127.0.0.1', new URL(others).hostname],
     };

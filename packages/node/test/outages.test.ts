@@ -48,7 +48,8 @@ test.concurrent(
       const status = statuses.shift() ?? 503;
       return status && response.writeHead(status, { 'retry-after': '600' }).end();
     });
-    await run(program(`fail('a', 'b', 'c', 'd')`, { release: '1' }));
+    // Without a turn of the event loop, so that the first request has all four however slow the machine is.
+    await run(program(`fail('a', 'b', 'c', 'd'); process.exit()`, { release: '1' }));
     expect(collector.messages()).toEqual(['a', 'b']);
 
     collector.behaviour = undefined;

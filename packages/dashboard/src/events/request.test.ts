@@ -72,11 +72,14 @@ test('merging keeps the fullest record and what only the other knows, in either 
   }
 });
 
+// One for all bodies, as in a server. Making one takes milliseconds.
+const readFuzzed = createRequestReader();
+
 /** Any body is either refused as the sender's fault, or gives events that can be shown. */
 function survives(encoding, signal, body) {
   let result;
   try {
-    result = readRequest(signal, encoding.decodeRequest(signal, body), 1);
+    result = readFuzzed(signal, encoding.decodeRequest(signal, body), 1);
   } catch (error) {
     return void expect(httpStatus(error)).toBe(400);
   }

@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import { beforeAll, expect, test } from 'vitest';
 import { startCollector } from '../support/collector.ts';
-import { QUIET, installOnDemand } from '../support/on-demand.ts';
+import { PNPM_VERSION, QUIET, installOnDemand } from '../support/on-demand.ts';
 import { ROOT, run, start } from '../support/processes.ts';
 import { scratchFolder } from './scratch.ts';
 
-const pnpm = join(await installOnDemand({ pnpm: '10.34.10' }), 'node_modules/pnpm/bin/pnpm.cjs');
+const pnpm = join(await installOnDemand({ pnpm: PNPM_VERSION }), 'node_modules/pnpm/bin/pnpm.cjs');
 const [packed, app, alone] = [scratchFolder(), scratchFolder(), scratchFolder()];
 
 const MAIN = `import { init, withSpan } from '@tracefault/node';

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { PACKAGES } from '../support/packages.ts';
-import { QUIET, installOnDemand } from '../support/on-demand.ts';
+import { PNPM_VERSION, QUIET, installOnDemand } from '../support/on-demand.ts';
 import { run, start } from '../support/processes.ts';
 import { freePort } from '../support/system.ts';
 import { testMainJob } from './main-job.ts';
@@ -11,7 +11,7 @@ import { scratchFolder, snapshot } from './scratch.ts';
 
 const VERSION = '99.1.0';
 const tools = join(
-  await installOnDemand({ verdaccio: '6.1.6', pnpm: '10.34.10', '@yarnpkg/cli-dist': '4.18.1' }),
+  await installOnDemand({ verdaccio: '6.1.6', pnpm: PNPM_VERSION, '@yarnpkg/cli-dist': '4.18.1' }),
   'node_modules',
 );
 const [storage, clone] = [scratchFolder(), scratchFolder()];

@@ -75,3 +75,6 @@ async function installFromCondaForge(spec: string): Promise<string> {
   }
   return link;
 }
+
+/** The pnpm that tests install with. */
+export const PNPM_VERSION = '10.34.10';

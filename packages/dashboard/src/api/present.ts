@@ -40,6 +40,7 @@ export function presentList({ issues, next, states, found }: List): IssueList {
 
 /** An issue's figures as the API shows them. */
 export function presentDetail({ matched, series, spread, spreadOver, ...issue }: Detail): IssueDetail {
+  delete issue.passing;
   const figures = { matched: matched && presentMatched(matched), series: { ...series, from: toIso(series.from) } };
   return { ...presentIssue(issue), ...figures, spread, spreadOver };
 }

@@ -5,7 +5,7 @@ import { CHANGE, FILTER_QUERY, LIST_QUERY, TRACE_PATH } from '../api/schemas.ts'
 import { withMerges } from '../merges/merged-store.ts';
 import type { Store } from '../store/store.ts';
 import { changeIssues } from '../triage/change.ts';
-import { RANGES, narrow, readDetail, requireEvent } from '../triage/detail.ts';
+import { RANGES, readDetail, requireEvent } from '../triage/detail.ts';
 import { listIssues } from '../triage/list.ts';
 import { changeAnswer, issueAnswer, listAnswer, traceAnswer } from './answers.ts';
 
@@ -77,7 +77,7 @@ export const TOOLS: Tool[] = [
       const { id, eventId } = given(input);
       const asked = check(FILTER_QUERY, given(input));
       const detail = await readDetail(store, id!, asked, RANGES['24h']);
-      const filter = (await narrow(store, detail, asked))?.events;
+      const filter = detail.passing;
       const latest = filter && !eventId ? await store.listEvents(detail.id, { order: 'newest', limit: 1, filter }) : [];
       const event = eventId ? await requireEvent(store, eventId) : latest[0];
       const trace = event?.traceId ? await store.getTrace(event.traceId) : { spans: [], events: [] };

@@ -2,7 +2,7 @@ import { Invalid, NotFound } from '@tracefault/core';
 import type { Merge } from '../store/issue.ts';
 import type { Store } from '../store/store.ts';
 import type { MergedIssue } from './combine.ts';
-import { withMerges } from './merged-store.ts';
+import { getMerged } from './merged-store.ts';
 import { Merges } from './merges.ts';
 
 /** A query about a merged issue names all its parts. */
@@ -19,8 +19,9 @@ export async function requireIssue(issues: Pick<Store, 'getIssue'>, id: string):
 }
 
 /** Issues that have to exist, in the order of their ids. Each comes once, however many of its parts are named. */
-export async function requireIssues(store: Store, ids: readonly string[]): Promise<MergedIssue[]> {
-  const [merges, found] = await Promise.all([Merges.of(store), withMerges(store).getIssues(ids)]);
+export async function requireIssues(store: Store, ids: readonly string[], known?: Merges): Promise<MergedIssue[]> {
+  const merges = known ?? (await Merges.of(store));
+  const found = await getMerged(store, merges, ids);
   return [...new Set(ids.map((id) => merges.headOf(id)))].map((id) => {
     const issue = found.find((each) => each.id === id);
     if (!issue) throw noSuchIssue(id);
@@ -34,7 +35,7 @@ export async function requireIssues(store: Store, ids: readonly string[]): Promi
  */
 export async function mergeIssues(store: Store, ids: readonly string[], now: number): Promise<string> {
   const merges = await Merges.of(store);
-  const issues = await requireIssues(store, ids);
+  const issues = await requireIssues(store, ids, merges);
   const services = [...new Set(issues.map(({ service }) => service))];
   if (services.length > 1)
     throw new Invalid(`only issues of one service can be merged, and these are of ${services.join(', ')}`);
@@ -63,7 +64,7 @@ export async function mergeIssues(store: Store, ids: readonly string[], now: num
 /** Undoes the merges of some issues, and resolves to the ids that stand alone again. A part's own id takes out only it. */
 export async function unmergeIssues(store: Store, ids: readonly string[]): Promise<string[]> {
   const merges = await Merges.of(store);
-  await requireIssues(store, ids);
+  await requireIssues(store, ids, merges);
   const undone: Merge[] = [];
   for (const head of new Set(ids.map((id) => merges.headOf(id)))) {
     const rows = merges.rowsOf(head);

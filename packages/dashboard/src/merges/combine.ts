@@ -1,5 +1,6 @@
 import type { Match } from '../store/filter.ts';
 import type { Issue, IssueState, Outline, Spread } from '../store/issue.ts';
+import { groupBy } from '../store/lists.ts';
 import { stateAt } from '../store/rules/state.ts';
 
 /** The issues that were merged, as one. */
@@ -60,9 +61,7 @@ export function combineSeries(series: number[][]): number[] {
 
 /** The spreads of several issues as one's. Each shows only its commonest values, so the result may be a lower bound. */
 export function combineSpreads(spreads: Spread[], isPartial: boolean): Spread[] {
-  const byKey = new Map<string, Spread[]>();
-  for (const spread of spreads) byKey.set(spread.key, [...(byKey.get(spread.key) ?? []), spread]);
-
+  const byKey = groupBy(spreads, ({ key }) => key);
   const combined = [...byKey.values()].map((alike): Spread => {
     const counts = new Map<string, number>();
     for (const { value, count } of alike.flatMap(({ values }) => values))

@@ -1,4 +1,5 @@
 import type { Outline } from '../store/issue.ts';
+import { askInChunks } from '../store/lists.ts';
 import type { StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
 import { firstAlerts } from './alerts.ts';
@@ -15,59 +16,53 @@ import { Merges } from './merges.ts';
 /** Each part's spread costs a query, so that of a merged issue comes from its commonest parts. */
 const SPREAD_PARTS = 20;
 
-/** How many ids one question names. */
-const IDS_AT_ONCE = 1000;
-
-async function inSlices<Result>(ids: string[], ask: (some: string[]) => Promise<Result>): Promise<Result[]> {
-  const results: Result[] = [];
-  for (let at = 0; at < ids.length; at += IDS_AT_ONCE) results.push(await ask(ids.slice(at, at + IDS_AT_ONCE)));
-  return results;
-}
-
 const shownBy =
   (merges: Merges) =>
   (event: StoredEvent): StoredEvent => ({ ...event, issueId: merges.headOf(event.issueId) });
+
+/** A user can have met several parts of a merged issue. */
+async function withUsers<Issue extends Outline>(store: Store, merges: Merges, issues: Issue[]): Promise<Issue[]> {
+  const merged = issues.filter(({ id }) => merges.has(id));
+  const counts = await store.countUsers(merged.map(({ id }) => merges.idsOf(id)));
+  merged.forEach((issue, index) => (issue.users = counts[index]!));
+  return issues;
+}
+
+/** Those of some issues that exist, with the merged ones as one. */
+export async function getMerged(store: Store, merges: Merges, ids: readonly string[]): Promise<MergedIssue[]> {
+  return withUsers(store, merges, merges.fold(await store.getIssues(merges.idsOf(...ids)), combineIssues));
+}
 
 /** A store as people see it, in which issues that were merged are one, under the id of any of them. */
 export function withMerges(store: Store): Store {
   const read = (): Promise<Merges> => Merges.of(store);
 
-  /** A user can have met several parts of a merged issue. */
-  async function withUsers<Issue extends Outline>(merges: Merges, issues: Issue[]): Promise<Issue[]> {
-    const merged = issues.filter(({ id }) => merges.has(id));
-    const counts = await store.countUsers(merged.map(({ id }) => merges.idsOf(id)));
-    merged.forEach((issue, index) => (issue.users = counts[index]!));
-    return issues;
-  }
-
-  async function getIssues(merges: Merges, ids: readonly string[]): Promise<MergedIssue[]> {
-    return withUsers(merges, merges.fold(await store.getIssues(merges.idsOf(...ids)), combineIssues));
-  }
-
   return {
     ...store,
-    async listOutlines(filter) {
-      const [merges, outlines] = await Promise.all([read(), store.listOutlines(filter)]);
+    async listOutlines(filter, ids) {
+      const merges = await read();
+      const outlines = await store.listOutlines(filter, ids && merges.idsOf(...ids));
       const folded = merges.fold(outlines, (id, parts) => ({
         ...combineOutlines(id, parts),
         hasWords: parts.some(({ hasWords }) => hasWords),
         isExcluded: parts.some(({ isExcluded }) => isExcluded),
       }));
-      return withUsers(merges, folded);
+      return withUsers(store, merges, folded);
     },
-    getIssues: async (ids) => getIssues(await read(), ids),
-    getIssue: async (id) => (await getIssues(await read(), [id]))[0],
+    getIssues: async (ids) => getMerged(store, await read(), ids),
+    getIssue: async (id) => (await getMerged(store, await read(), [id]))[0],
     async matchIssues(filter, ids) {
       const merges = await read();
       const matches = ids
-        ? await inSlices(merges.idsOf(...ids), (some) => store.matchIssues(filter, some))
-        : [await store.matchIssues(filter)];
-      return merges.fold(matches.flat(), combineMatches);
+        ? await askInChunks(merges.idsOf(...ids), (some) => store.matchIssues(filter, some))
+        : await store.matchIssues(filter);
+      return merges.fold(matches, combineMatches);
     },
     async countOverTime(ids, ...range) {
       const merges = await read();
-      const found = await inSlices(merges.idsOf(...ids), (some) => store.countOverTime(some, ...range));
-      const series = new Map(found.flatMap((each) => Object.entries(each)));
+      const count = (some: string[]): Promise<[string, number[]][]> =>
+        store.countOverTime(some, ...range).then(Object.entries);
+      const series = new Map(await askInChunks(merges.idsOf(...ids), count));
       return Object.fromEntries(
         ids.map((id) => [id, combineSeries(merges.idsOf(id).map((part) => series.get(part)!))]),
       );
@@ -84,7 +79,7 @@ export function withMerges(store: Store): Store {
     async getSpread(id) {
       const merges = await read();
       if (!merges.has(id)) return store.getSpread(id);
-      const parts = (await getIssues(merges, [id]))[0]?.merged ?? [];
+      const parts = (await getMerged(store, merges, [id]))[0]?.merged ?? [];
       const spreads = await Promise.all(parts.slice(0, SPREAD_PARTS).map((part) => store.getSpread(part.id)));
       return combineSpreads(spreads.flat(), parts.length > SPREAD_PARTS);
     },
@@ -136,7 +131,7 @@ export function withMerges(store: Store): Store {
       const merges = due.length > 0 ? await read() : undefined;
       const ids = due.map(({ issue }) => issue.id).filter((id) => merges?.has(id));
       if (!merges || ids.length === 0) return due;
-      const merged = await getIssues(merges, ids);
+      const merged = await getMerged(store, merges, ids);
       // Asked again, or a part that has regressed in between would seem to have been announced.
       const unsent = await store.listDueAlerts(limit, skipped);
       const { first, repeated } = firstAlerts(due, unsent, merges, merged);

@@ -1,14 +1,15 @@
 import type { Merge } from '../store/issue.ts';
+import { groupBy } from '../store/lists.ts';
 import type { Store } from '../store/store.ts';
 
 /** Which issues are merged into which, at one moment. */
 export class Merges {
   readonly #byIssue: Map<string, Merge>;
-  readonly #byHead = new Map<string, Merge[]>();
+  readonly #byHead: Map<string, Merge[]>;
 
   private constructor(merges: Merge[]) {
     this.#byIssue = new Map(merges.map((merge) => [merge.issueId, merge]));
-    for (const merge of merges) this.#byHead.set(merge.into, [...(this.#byHead.get(merge.into) ?? []), merge]);
+    this.#byHead = groupBy(merges, ({ into }) => into);
   }
 
   /** Reads a store's merges. */
@@ -38,10 +39,8 @@ export class Merges {
 
   /** Makes one item of those whose issues are merged, and leaves the others as they are. */
   fold<Item extends { id: string }>(items: readonly Item[], combine: (id: string, parts: Item[]) => Item): Item[] {
-    const merged = new Map<string, Item[]>();
-    for (const item of items.filter(({ id }) => this.has(id))) {
-      merged.set(this.headOf(item.id), [...(merged.get(this.headOf(item.id)) ?? []), item]);
-    }
+    const parts = items.filter(({ id }) => this.has(id));
+    const merged = groupBy(parts, ({ id }) => this.headOf(id));
     return [...items.filter(({ id }) => !this.has(id)), ...Array.from(merged, ([id, parts]) => combine(id, parts))];
   }
 }

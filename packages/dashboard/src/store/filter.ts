@@ -22,6 +22,11 @@ export function isNarrowing(filter: EventFilter): boolean {
   return Object.values(filter).some((value) => (Array.isArray(value) ? value.length > 0 : value !== undefined));
 }
 
+/** A filter that also passes nothing outside a stretch of time. */
+export function during(filter: EventFilter, since: number, until: number): EventFilter {
+  return { ...filter, since: Math.max(since, filter.since ?? since), until: Math.min(until, filter.until ?? until) };
+}
+
 /** Whether stores have counted the users that pass a filter, and so need not go through its events. */
 export const knowsUsers = (filter: EventFilter): boolean => !isNarrowing({ ...filter, environment: undefined });
 
@@ -30,6 +35,10 @@ export interface WordFilter {
   words?: readonly string[];
   notWords?: readonly string[];
 }
+
+/** Words as stores look for them: the bytes of their lower case, in which no character is a wildcard. */
+export const inHex = (words: readonly string[] = []): string[] =>
+  words.map((word) => Buffer.from(word.toLowerCase()).toString('hex'));
 
 /** An issue's outline, and whether its texts hold all of `words`, and any of `notWords`. */
 export type ListedOutline = Outline & { hasWords: boolean; isExcluded: boolean };

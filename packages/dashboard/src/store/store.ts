@@ -39,8 +39,8 @@ export interface Store {
   /** Those of some keys that belong to an issue. */
   findKeys(keys: readonly string[]): Promise<IssueKey[]>;
 
-  /** Every issue, in no order. */
-  listOutlines(filter?: WordFilter): Promise<ListedOutline[]>;
+  /** Every issue, or those of some, in no order. */
+  listOutlines(filter?: WordFilter, ids?: readonly string[]): Promise<ListedOutline[]>;
   /** Those of some issues that exist, in no order. */
   getIssues(ids: readonly string[]): Promise<Issue[]>;
   getIssue(id: string): Promise<Issue | undefined>;

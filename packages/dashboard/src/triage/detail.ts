@@ -34,6 +34,8 @@ export interface Detail extends MergedIssue {
   spread: Spread[];
   /** Set when the context's spreads are of only so many of the latest events that pass. */
   spreadOver?: number;
+  /** What passes its events, if any passes. */
+  passing?: EventFilter;
 }
 
 /** Under a filter the context is tallied on the spot, from at most this many events. */
@@ -112,5 +114,6 @@ export async function readDetail(
     series: { from, stepMs, counts: series[issue.id]! },
     spread: [...labelSpreads(labels), ...context.spread],
     spreadOver: context.spreadOver,
+    passing: selected.events,
   };
 }

@@ -19,9 +19,8 @@ const FEW = 100;
 /** The issues that pass a filter, among all or with one id. */
 export async function selectIssues(store: Store, filter: Filter, id?: string): Promise<Selected[]> {
   const { words, readings } = readFilter(filter);
-  const outlines = (await store.listOutlines(words)).filter(
-    (issue) => !issue.isExcluded && issue.id === (id ?? issue.id),
-  );
+  const listed = await store.listOutlines(words, id === undefined ? undefined : [id]);
+  const outlines = listed.filter((issue) => !issue.isExcluded);
   const selected = new Map<string, Selected>();
   for (const { admits, events } of readings) {
     const open = new Map(

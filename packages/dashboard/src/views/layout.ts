@@ -1,4 +1,5 @@
 import type { ApiEvent, Span, Trace } from '../api/shapes.ts';
+import { groupBy } from '../store/lists.ts';
 import { inferCallers } from './callers.ts';
 
 /** A span's place in the waterfall. */
@@ -59,10 +60,4 @@ function findFirstFailure(events: ApiEvent[], byId: Map<string, Span>): ApiEvent
   }
   const inOrder = events.toSorted((a, b) => Date.parse(a.time) - Date.parse(b.time));
   return inOrder.find(({ spanId = '' }) => !callers.has(spanId)) ?? inOrder[0];
-}
-
-function groupBy<Item>(items: Item[], keyOf: (item: Item) => string | undefined): Map<string | undefined, Item[]> {
-  const groups = new Map<string | undefined, Item[]>(items.map((item) => [keyOf(item), []]));
-  for (const item of items) groups.get(keyOf(item))?.push(item);
-  return groups;
 }

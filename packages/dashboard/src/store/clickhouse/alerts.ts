@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import type { Alert } from '../issue.ts';
+import { askInChunks } from '../lists.ts';
 import { alertRules, type Dialect } from '../rules/state.ts';
 import type { Store } from '../store.ts';
 import type { Database } from './database/database.ts';
-import { chunks, escape, micros, unescape } from './database/values.ts';
+import { escape, micros, unescape } from './database/values.ts';
 import { ISSUE, lastReopening, selectIssues, toIssue, type IssueRow } from './read/issues.ts';
 
 /** Selects each alert that is not yet announced, from rows with the columns that the rules read. */
@@ -47,8 +48,7 @@ export async function listDueAlerts(
 /** Answers `Store.findAlerted`. */
 export async function findAlerted(db: Database, all: readonly string[]): Promise<string[]> {
   const sql = 'SELECT DISTINCT key FROM alerted WHERE key IN {keys:Array(String)}';
-  const found: { key: string }[] = [];
-  for (const keys of chunks(all.map(escape))) found.push(...(await db.rows<{ key: string }>(sql, { keys })));
+  const found = await askInChunks(all.map(escape), (keys) => db.rows<{ key: string }>(sql, { keys }));
   return found.map(({ key }) => unescape(key));
 }
 

@@ -1,7 +1,8 @@
 import type { Merge } from '../issue.ts';
+import { askInChunks } from '../lists.ts';
 import type { IssueKey } from '../records.ts';
 import type { Database } from './database/database.ts';
-import { chunks, escape, micros, unescape } from './database/values.ts';
+import { escape, micros, unescape } from './database/values.ts';
 
 const KEYS = `
   SELECT key, argMin(issue, (time, issue)) AS owner, min(time) AS since FROM issue_keys
@@ -17,13 +18,9 @@ export function insertKeys(db: Database, keys: readonly IssueKey[]): Promise<voi
 
 /** Answers `Store.findKeys`. */
 export async function findKeys(db: Database, all: readonly string[]): Promise<IssueKey[]> {
-  const found: IssueKey[] = [];
-  for (const keys of chunks(all.map(escape), 4000)) {
-    for (const { key, owner, since } of await db.rows<{ key: string; owner: string; since: number }>(KEYS, { keys })) {
-      found.push({ key: unescape(key), issueId: unescape(owner), time: since / 1000 });
-    }
-  }
-  return found;
+  type Row = { key: string; owner: string; since: number };
+  const rows = await askInChunks(all.map(escape), (keys) => db.rows<Row>(KEYS, { keys }), 4000);
+  return rows.map(({ key, owner, since }) => ({ key: unescape(key), issueId: unescape(owner), time: since / 1000 }));
 }
 
 /** Answers `Store.listMerges`. */

@@ -25,8 +25,3 @@ export const micros = (ms: number): number => Math.round(ms * 1000);
 
 /** What an event that waits for a span is found by. */
 export const spanDigest = ({ traceId, spanId }: SpanKey): number => digest(traceId, spanId);
-
-/** Splits a list, since ClickHouse takes at most 128 KiB in one query parameter. */
-export function chunks<Item>(items: readonly Item[], size = 1000): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, n) => items.slice(n * size, (n + 1) * size));
-}

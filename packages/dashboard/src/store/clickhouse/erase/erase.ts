@@ -1,11 +1,12 @@
 // Each deletion is a mutation, which rewrites the parts that hold the rows. The server keeps its text, so none names the value.
 import type { Erased, Erasure } from '../../filter.ts';
+import { chunks } from '../../lists.ts';
 import { pairTerm, searched } from '../../rules/terms.ts';
 import { USER_KEYS, aliasesOf } from '../../rules/user-keys.ts';
 import { userHash } from '../../rules/users.ts';
 import type { Database, Upkeep } from '../database/database.ts';
 import { readMarks } from '../database/marks.ts';
-import { TOMBSTONE_RANK, chunks, escape } from '../database/values.ts';
+import { TOMBSTONE_RANK, escape } from '../database/values.ts';
 import { findIssues } from '../read/issues.ts';
 import { KEPT } from '../read/matching.ts';
 import { reindex } from '../retention/reindex.ts';

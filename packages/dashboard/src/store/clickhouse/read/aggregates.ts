@@ -1,9 +1,10 @@
-import { knowsUsers, type EventFilter, type LabelCount, type Match } from '../../filter.ts';
+import { during, knowsUsers, type EventFilter, type LabelCount, type Match } from '../../filter.ts';
 import { HOUR, LIMITS } from '../../limits.ts';
+import { chunks } from '../../lists.ts';
 import type { Store } from '../../store.ts';
 import type { Database } from '../database/database.ts';
 import { userSketch } from '../database/tables.ts';
-import { chunks, escape, unescape } from '../database/values.ts';
+import { escape, unescape } from '../database/values.ts';
 import { KEPT, matching } from './matching.ts';
 import { summaries } from './summaries.ts';
 
@@ -25,9 +26,7 @@ export async function countOverTime(
   db: Database,
   ...[ids, from, stepMs, buckets, filter = {}]: Parameters<Store['countOverTime']>
 ): Promise<Record<string, number[]>> {
-  const since = Math.max(from, filter.since ?? from);
-  const until = Math.min(from + stepMs * buckets, filter.until ?? Infinity);
-  const { counts, params } = matching({ ...filter, since, until }, ids);
+  const { counts, params } = matching(during(filter, from, from + stepMs * buckets), ids);
   const sql = `
     SELECT issue, intDiv(hour - {from:Int32}, {step:Int32}) AS bucket, sum(n) AS total FROM (${counts}) GROUP BY issue, bucket`;
   const series = new Map(ids.map((id) => [id, new Array<number>(buckets).fill(0)]));

@@ -1,11 +1,12 @@
 import type { Span } from '../../../events/batch.ts';
 import { LIMITS } from '../../limits.ts';
+import { askInChunks, chunks } from '../../lists.ts';
 import type { MapKey, SpanKey, StoredEvent } from '../../records.ts';
 import type { Store } from '../../store.ts';
 import { digest } from '../../rules/terms.ts';
 import type { Database, Params } from '../database/database.ts';
 import { mark } from '../database/marks.ts';
-import { chunks, escape, micros, spanDigest, unescape } from '../database/values.ts';
+import { escape, micros, spanDigest, unescape } from '../database/values.ts';
 import { KEPT, matching } from './matching.ts';
 
 async function bodies<Body>(db: Database, sql: string, params: Params): Promise<Body[]> {
@@ -62,11 +63,8 @@ const AWAITING = selectEvents(
 );
 
 /** Answers `Store.listEventsAwaiting`. */
-export async function listEventsAwaiting(db: Database, keys: readonly SpanKey[]): Promise<StoredEvent[]> {
-  const found: StoredEvent[][] = [];
-  for (const wanted of chunks(keys.map(spanDigest), 4000))
-    found.push(await bodies(db, AWAITING, { wanted, limit: 10_000 }));
-  return found.flat();
+export function listEventsAwaiting(db: Database, keys: readonly SpanKey[]): Promise<StoredEvent[]> {
+  return askInChunks(keys.map(spanDigest), (wanted) => bodies(db, AWAITING, { wanted, limit: 10_000 }), 4000);
 }
 
 const FIND_SPANS = `
@@ -74,16 +72,14 @@ const FIND_SPANS = `
 
 /** Answers `Store.findSpans`. */
 export async function findSpans(db: Database, all: readonly SpanKey[]): Promise<Span[]> {
-  const found: Span[][] = [];
-  for (const keys of chunks(all, 2000)) {
-    const params = {
+  const find = (keys: SpanKey[]): Promise<Span[]> =>
+    bodies(db, FIND_SPANS, {
       traces: keys.map(({ traceId }) => escape(traceId)),
       ids: keys.map(({ spanId }) => escape(spanId)),
-    };
-    found.push(await bodies(db, FIND_SPANS, params));
-  }
+    });
+  const found = await askInChunks(all, find, 2000);
   const wanted = new Set(all.map(spanDigest));
-  return found.flat().filter((span) => wanted.has(spanDigest(span)));
+  return found.filter((span) => wanted.has(spanDigest(span)));
 }
 
 /** Answers `Store.listEventsWanting`. */

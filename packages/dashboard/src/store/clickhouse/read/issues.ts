@@ -1,10 +1,12 @@
-import type { ListedOutline, WordFilter } from '../../filter.ts';
+import { inHex, type ListedOutline } from '../../filter.ts';
 import type { Condition, Heading, Issue, IssueState, Outline } from '../../issue.ts';
 import { HOUR } from '../../limits.ts';
+import { askInChunks } from '../../lists.ts';
 import { NO_HEADING } from '../../rules/heading.ts';
 import { stateAt, stateSql } from '../../rules/state.ts';
+import type { Store } from '../../store.ts';
 import type { Database } from '../database/database.ts';
-import { chunks, escape, unescape } from '../database/values.ts';
+import { escape, unescape } from '../database/values.ts';
 import { USERS } from './aggregates.ts';
 import { summaries, type Column } from './summaries.ts';
 
@@ -74,17 +76,19 @@ export function toIssue({ texts: [service, heading], note, ...row }: IssueRow): 
 }
 
 const HAS_WORD = 'word -> arrayExists(text -> position(text, unhex(word)) > 0, texts.3)';
-const OUTLINES = `
+const outlines = (scope: string): string => `
   SELECT ${FIGURES}, texts.1 AS service, arrayAll(${HAS_WORD}, {words:Array(String)}) AS has_words,
     arrayExists(${HAS_WORD}, {notWords:Array(String)}) AS is_excluded
-  FROM (${selectIssues('true')})`;
+  FROM (${selectIssues(scope)})`;
 
 /** Answers `Store.listOutlines`. */
-export async function listOutlines(db: Database, filter: WordFilter = {}): Promise<ListedOutline[]> {
-  const needles = (words: readonly string[] = []): string[] =>
-    words.map((word) => Buffer.from(word.toLowerCase()).toString('hex'));
-  const params = { words: needles(filter.words), notWords: needles(filter.notWords) };
-  const rows = await db.rows<IssueRow & { service: string; has_words: number; is_excluded: number }>(OUTLINES, params);
+export async function listOutlines(
+  db: Database,
+  ...[filter = {}, ids]: Parameters<Store['listOutlines']>
+): Promise<ListedOutline[]> {
+  const params = { words: inHex(filter.words), notWords: inHex(filter.notWords), ids: ids?.map(escape) ?? [] };
+  const sql = outlines(ids ? 'issue IN {ids:Array(String)}' : 'true');
+  const rows = await db.rows<IssueRow & { service: string; has_words: number; is_excluded: number }>(sql, params);
   return rows.map((row) => ({
     ...toOutline(row, row.service),
     hasWords: row.has_words > 0,
@@ -95,16 +99,14 @@ export async function listOutlines(db: Database, filter: WordFilter = {}): Promi
 /** Answers `Store.getIssues`. */
 export async function getIssues(db: Database, all: readonly string[], timeoutMs?: number): Promise<Issue[]> {
   const sql = `SELECT ${ISSUE} FROM (${selectIssues('issue IN {ids:Array(String)}')})`;
-  const found: IssueRow[][] = [];
-  for (const ids of chunks(all.map(escape))) found.push(await db.rows<IssueRow>(sql, { ids }, timeoutMs));
-  return found.flat().map(toIssue);
+  const rows = await askInChunks(all.map(escape), (ids) => db.rows<IssueRow>(sql, { ids }, timeoutMs));
+  return rows.map(toIssue);
 }
 
 /** Answers `Store.findIssues`. */
 export async function findIssues(db: Database, all: readonly string[]): Promise<string[]> {
   const sql = 'SELECT DISTINCT issue FROM touches WHERE issue IN {ids:Array(String)}';
-  const found: { issue: string }[] = [];
-  for (const ids of chunks(all.map(escape))) found.push(...(await db.rows<{ issue: string }>(sql, { ids })));
+  const found = await askInChunks(all.map(escape), (ids) => db.rows<{ issue: string }>(sql, { ids }));
   return found.map(({ issue }) => unescape(issue));
 }
 

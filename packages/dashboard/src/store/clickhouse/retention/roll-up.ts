@@ -1,5 +1,5 @@
+import { chunks } from '../../lists.ts';
 import type { Upkeep } from '../database/database.ts';
-import { chunks } from '../database/values.ts';
 import { staleHours, summarize, type Column } from '../read/summaries.ts';
 
 const COLUMNS: Column[] = ['total', 'counted_only', 'first', 'last', 'latest', 'slices', 'spreads'];

@@ -1,8 +1,9 @@
 import { LIMITS } from '../../limits.ts';
+import { chunks } from '../../lists.ts';
 import { thin } from '../../rules/thin.ts';
 import { digest } from '../../rules/terms.ts';
 import type { Upkeep } from '../database/database.ts';
-import { chunks, unescape } from '../database/values.ts';
+import { unescape } from '../database/values.ts';
 import { KEPT } from '../read/matching.ts';
 
 type Candidate = [time: number, id: string, rank: number, trace: string, stage: number];

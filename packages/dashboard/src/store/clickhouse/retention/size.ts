@@ -1,7 +1,8 @@
+import { chunks } from '../../lists.ts';
 import { planRoom, type Cut } from '../../rules/room.ts';
 import type { Upkeep } from '../database/database.ts';
 import { readMarks } from '../database/marks.ts';
-import { HOUR_MICROS, chunks } from '../database/values.ts';
+import { HOUR_MICROS } from '../database/values.ts';
 import { KEPT } from '../read/matching.ts';
 import { MOST_IDS, markForRemoval, removeLoneSpans, removeMarked } from './remove.ts';
 import { keepSamples } from './samples.ts';

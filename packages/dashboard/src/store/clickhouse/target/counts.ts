@@ -1,8 +1,9 @@
 import type { Issue } from '../../issue.ts';
+import { chunks } from '../../lists.ts';
 import type { Held, SourceSpan } from '../../transfer.ts';
 import type { Database } from '../database/database.ts';
 import { readMarks } from '../database/marks.ts';
-import { chunks, escape, micros } from '../database/values.ts';
+import { escape, micros } from '../database/values.ts';
 import { selectIssues, type IssueRow } from '../read/issues.ts';
 
 const IN_SCOPE = 'issue IN {ids:Array(String)}';

@@ -1,10 +1,11 @@
+import { chunks } from '../../lists.ts';
 import type { StoredEvent } from '../../records.ts';
 import type { Target } from '../../transfer.ts';
 import { digest } from '../../rules/terms.ts';
 import { markAlerted } from '../alerts.ts';
 import type { Database, DatabaseOptions } from '../database/database.ts';
 import { openDatabase } from '../database/open.ts';
-import { chunks, escape, micros } from '../database/values.ts';
+import { escape, micros } from '../database/values.ts';
 import { insertKeys, putMerges } from '../grouping.ts';
 import { putMap } from '../maps.ts';
 import { rollUp } from '../retention/roll-up.ts';

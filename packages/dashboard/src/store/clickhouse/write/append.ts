@@ -1,9 +1,9 @@
+import { chunks } from '../../lists.ts';
 import { fullest } from '../../rules/replacing.ts';
 import type { Store } from '../../store.ts';
 import { markAlerted } from '../alerts.ts';
 import type { Database } from '../database/database.ts';
 import { addUsersOf } from '../database/tables.ts';
-import { chunks } from '../database/values.ts';
 import { insertKeys } from '../grouping.ts';
 import { inherit } from './inherit.ts';
 import { findOutranked } from './outranked.ts';

@@ -1,6 +1,6 @@
+import { chunks } from '../../lists.ts';
 import { inheritance } from '../../rules/replacing.ts';
 import type { Database } from '../database/database.ts';
-import { chunks } from '../database/values.ts';
 import { summaries } from '../read/summaries.ts';
 import type { Outranked } from './outranked.ts';
 import type { Occurrence } from './rows.ts';

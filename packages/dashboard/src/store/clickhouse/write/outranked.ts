@@ -1,6 +1,7 @@
+import { askInChunks } from '../../lists.ts';
 import type { Database } from '../database/database.ts';
 import { mark } from '../database/marks.ts';
-import { DAY_MICROS, chunks } from '../database/values.ts';
+import { DAY_MICROS } from '../database/values.ts';
 import type { RecordKey } from './rows.ts';
 
 /** A record that has lost to a fuller one of the same event. */
@@ -41,7 +42,6 @@ function losersOf({ id, rivals: [winner], details, sampled, horizon }: Row): Out
 
 /** The records that must not count, among all those of the events with these digests. */
 export async function findOutranked(db: Database, digests: readonly number[]): Promise<Outranked[]> {
-  const found: Outranked[][] = [];
-  for (const keys of chunks(digests, 4000)) found.push((await db.rows<Row>(RIVALS, { keys })).flatMap(losersOf));
-  return found.flat();
+  const rows = await askInChunks(digests, (keys) => db.rows<Row>(RIVALS, { keys }), 4000);
+  return rows.flatMap(losersOf);
 }

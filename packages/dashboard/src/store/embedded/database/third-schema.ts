@@ -1,4 +1,5 @@
-// Fills the tables of the third schema from what the first two stored.
+// Fills the tables of the third schema from what the first two stored. It does so with the store's own writers, so a
+// schema that changes those tables has to run this after its own statements.
 import { HOUR } from '../../limits.ts';
 import { USER_KEYS } from '../../rules/user-keys.ts';
 import { userHash } from '../../rules/users.ts';

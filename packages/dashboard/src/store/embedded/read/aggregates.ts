@@ -1,4 +1,4 @@
-import { hasTerms, knowsUsers, type EventFilter, type LabelCount, type Match } from '../../filter.ts';
+import { during, hasTerms, knowsUsers, type EventFilter, type LabelCount, type Match } from '../../filter.ts';
 import type { Spread } from '../../issue.ts';
 import { HOUR, LIMITS } from '../../limits.ts';
 import type { Store } from '../../store.ts';
@@ -41,9 +41,7 @@ export function countOverTime(
   db: Connection,
   ...[ids, from, stepMs, buckets, filter = {}]: Parameters<Store['countOverTime']>
 ): Record<string, number[]> {
-  const since = Math.max(from, filter.since ?? from);
-  const until = Math.min(from + stepMs * buckets, filter.until ?? Infinity);
-  const { weighed, values } = matching({ ...filter, since, until }, ids);
+  const { weighed, values } = matching(during(filter, from, from + stepMs * buckets), ids);
   const series = new Map(ids.map((id) => [id, new Array<number>(buckets).fill(0)]));
   const sql = `${weighed} SELECT json_array(id, hour, weight) AS value FROM weighed`;
   for (const [id, hour, count] of db.tuples<[string, number, number]>(sql, ...values)) {

@@ -1,6 +1,7 @@
-import type { ListedOutline, WordFilter } from '../../filter.ts';
+import { inHex, type ListedOutline } from '../../filter.ts';
 import type { Condition, Heading, Issue, IssueState, Outline } from '../../issue.ts';
 import { stateAt, stateSql } from '../../rules/state.ts';
+import type { Store } from '../../store.ts';
 import { exactly, type Connection } from '../database/connection.ts';
 import { unpack } from '../database/packing.ts';
 
@@ -34,7 +35,8 @@ const wordsIn = (list: string, test: string): string => `(${list} IS NOT NULL AN
   SELECT 1 FROM headings, json_each(${list}) AS word WHERE issue = n AND instr(searchable, unhex(word.value)) ${test}
 ))`;
 const OUTLINES = `
-  SELECT json_array(${COLUMNS}, NOT ${wordsIn('?1', '= 0')}, ${wordsIn('?2', '> 0')}) AS value FROM issues`;
+  SELECT json_array(${COLUMNS}, NOT ${wordsIn('?1', '= 0')}, ${wordsIn('?2', '> 0')}) AS value FROM issues
+  WHERE ?3 IS NULL OR id IN (SELECT atom FROM json_each(?3))`;
 
 function toOutline(row: Row, now: number): Outline {
   const [id, service, count, countedOnly, users, state, condition, firstSeen, lastSeen, first, last] = row;
@@ -47,13 +49,14 @@ function toOutline(row: Row, now: number): Outline {
 }
 
 /** Answers `Store.listOutlines`. */
-export function listOutlines(db: Connection, { words = [], notWords = [] }: WordFilter = {}): ListedOutline[] {
-  const needles = [words, notWords].map((list) =>
-    list.length > 0 ? list.map((word) => Buffer.from(word.toLowerCase()).toString('hex')) : null,
-  );
+export function listOutlines(
+  db: Connection,
+  ...[filter = {}, ids]: Parameters<Store['listOutlines']>
+): ListedOutline[] {
+  const needles = [filter.words, filter.notWords].map((words) => (words?.length ? inHex(words) : null));
   const now = Date.now();
   return db
-    .tuples<Row>(OUTLINES, ...needles)
+    .tuples<Row>(OUTLINES, ...needles, ids ?? null)
     .map((row) => Object.assign(toOutline(row, now), { hasWords: !!row.at(-2), isExcluded: !!row.at(-1) }));
 }
 

@@ -1,8 +1,5 @@
 import { refuse } from './fields.ts';
 
-/** The numbers in a decoded segment: generated line and column, source, original line and column, and name. */
-export const WIDTH = 6;
-
 const COMMA = 44;
 const SEMICOLON = 59;
 const MAX = 2 ** 31 - 1;
@@ -13,60 +10,79 @@ for (const [value, digit] of [...'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrst
 }
 
 /**
- * Checks and decodes `mappings` in one pass, into rows of {@link WIDTH} numbers with -1 for what is absent.
- * The usual decoders accept any text, and their array for each segment would fill the app's heap on a large map.
+ * Checks and reads `mappings`, a segment at a time. The usual decoders accept any text, and their array for each
+ * segment would fill the app's heap on a large map.
  */
-export function decodeMappings(mappings: string, sources: number, names: number): Int32Array {
-  const limits = [MAX, sources - 1, MAX, MAX, names - 1];
-  const state = new Int32Array(FIELDS.length);
-  let rows = new Int32Array(WIDTH * (1 + (mappings.length >> 2)));
-  let end = 0;
-  let line = 0;
-  let field = 0;
-  let value = 0;
-  let shift = 0;
+export class SegmentReader {
+  /** The latest segment's generated line, and its fields, of which the first `length` are its own. */
+  line = 0;
+  readonly fields = new Int32Array(FIELDS.length);
+  length = 0;
+  readonly #mappings: string;
+  readonly #limits: Int32Array;
+  #at = 0;
 
-  for (let at = 0; at <= mappings.length; at++) {
-    const code = at < mappings.length ? mappings.charCodeAt(at) : SEMICOLON;
-    if (code === COMMA || code === SEMICOLON) {
-      if (shift > 0) fail('a number that is cut short', at);
-      if (field === 1 || field === 4 || field === 5) {
-        if (end === rows.length) rows = doubled(rows);
-        rows[end++] = line;
-        for (let i = 0; i < FIELDS.length; i++) rows[end++] = i < field ? state[i]! : -1;
-      } else if (field > 0 || code === COMMA) {
-        fail(`a segment of ${field} fields instead of 1, 4 or 5`, at);
-      }
-      field = 0;
-      if (code === SEMICOLON) {
-        line++;
-        state[0] = 0;
-      }
-      continue;
+  constructor(mappings: string, sources: number, names: number) {
+    this.#mappings = mappings;
+    this.#limits = Int32Array.of(MAX, sources - 1, MAX, MAX, names - 1);
+  }
+
+  /** Another reader that goes on from here. */
+  fork(): SegmentReader {
+    const copy = new SegmentReader(this.#mappings, 0, 0);
+    copy.#limits.set(this.#limits);
+    copy.fields.set(this.fields);
+    copy.line = this.line;
+    copy.#at = this.#at;
+    return copy;
+  }
+
+  /** Moves to the next segment, and returns whether there is one. */
+  next(): boolean {
+    let code = this.#code();
+    for (; code === SEMICOLON; code = this.#code()) {
+      if (this.#at++ >= this.#mappings.length) return false;
+      this.line++;
+      this.fields[0] = 0;
     }
 
-    const digit = code < DIGITS.length ? DIGITS[code]! : -1;
-    if (digit < 0) fail(`the character ${JSON.stringify(mappings[at])}, which is not base64`, at);
-    // Zero digits may pad a number to any length.
-    if (shift >= 30 && (digit & 31) > (shift === 30 ? 3 : 0)) fail('a number of more than 32 bits', at);
-    value |= (digit & 31) << shift;
-    shift += 5;
-    if (digit & 32) continue;
-
-    if (field === FIELDS.length) fail('a segment of more than 5 fields', at);
-    const next = state[field]! + (value & 1 ? -(value >>> 1) : value >>> 1);
-    if (next < 0 || next > limits[field]!) fail(`the ${FIELDS[field]} ${next}, which is out of range`, at);
-    state[field++] = next;
-    value = 0;
-    shift = 0;
+    let length = 0;
+    for (; code !== COMMA && code !== SEMICOLON; code = this.#code()) {
+      const step = this.#number();
+      if (length === FIELDS.length) fail('a segment of more than 5 fields', this.#at - 1);
+      const value = this.fields[length]! + step;
+      if (value < 0 || value > this.#limits[length]!)
+        fail(`the ${FIELDS[length]} ${value}, which is out of range`, this.#at - 1);
+      this.fields[length++] = value;
+    }
+    if (length !== 1 && length < 4) fail(`a segment of ${length} fields instead of 1, 4 or 5`, this.#at);
+    if (code === COMMA) this.#at++;
+    this.length = length;
+    return true;
   }
-  return rows.slice(0, end);
+
+  #code(): number {
+    return this.#at < this.#mappings.length ? this.#mappings.charCodeAt(this.#at) : SEMICOLON;
+  }
+
+  #number(): number {
+    let value = 0;
+    for (let shift = 0; ; shift += 5) {
+      const code = this.#code();
+      const digit = code < DIGITS.length ? DIGITS[code]! : -1;
+      if (digit < 0) fail(whyNoDigit(code), this.#at);
+      // Zero digits may pad a number to any length.
+      if (shift >= 30 && (digit & 31) > (shift === 30 ? 3 : 0)) fail('a number of more than 32 bits', this.#at);
+      value |= (digit & 31) << shift;
+      this.#at++;
+      if (digit < 32) return value & 1 ? -(value >>> 1) : value >>> 1;
+    }
+  }
 }
 
-function doubled(rows: Int32Array): Int32Array<ArrayBuffer> {
-  const larger = new Int32Array(rows.length * 2);
-  larger.set(rows);
-  return larger;
+function whyNoDigit(code: number): string {
+  if (code === COMMA || code === SEMICOLON) return 'a number that is cut short';
+  return `the character ${JSON.stringify(String.fromCharCode(code))}, which is not base64`;
 }
 
 function fail(what: string, at: number): never {

@@ -1,4 +1,4 @@
-import { decodeMappings } from './decode.ts';
+import { SegmentReader } from './decode.ts';
 import { isFields, isIndex, list, refuse, strings, stringsOrNulls, text, type Fields } from './fields.ts';
 import { Segments, type Point } from './segments.ts';
 
@@ -22,7 +22,7 @@ export interface Section {
   segments: Segments;
 }
 
-/** A checked and decoded map. */
+/** A checked map. */
 export interface ParsedMap {
   debugId: string | undefined;
   sections: Section[];
@@ -47,7 +47,7 @@ function whyNotJson(mapText: string): string {
   return /^\s*</.test(mapText) ? 'it is HTML or XML, not JSON' : 'it is not JSON, or is cut short';
 }
 
-/** Checks a map against ECMA-426 and decodes it. */
+/** Checks a map against ECMA-426, and reads it. */
 export function parseMap(mapText: string): ParsedMap {
   const map = parseJson(mapText);
   if (!isFields(map)) refuse('it must be a JSON object');
@@ -93,5 +93,5 @@ function plainSection(map: Fields, start: Point): Section {
     content: contents[index] ?? undefined,
     ignored: ignored.has(index),
   }));
-  return { start, sources, names, segments: new Segments(decodeMappings(mappings, files.length, names.length)) };
+  return { start, sources, names, segments: new Segments(new SegmentReader(mappings, files.length, names.length)) };
 }

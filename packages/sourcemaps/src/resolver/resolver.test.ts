@@ -30,6 +30,17 @@ test('agrees with trace-mapping on any valid mappings, sorted or not', () => {
   fc.assert(property, { seed: 1, numRuns: 1000 });
 });
 
+test.each([
+  ['in order', (line) => line],
+  ['out of order', (line) => line.toReversed()],
+])('finds every one of thousands of segments that are %s', (_, arrange) => {
+  const lines = [1024, 0, 1, 2047].map((length, line) => Array.from({ length }, (_, n) => [3 * n, n % 2, line + n, n]));
+  const { resolve } = createResolver(text({ mappings: encode(lines.map(arrange)) }));
+  const found = lines.map((segments, line) => segments.map(([column]) => resolve(line + 1, column + 2)));
+  const expected = ([, source, line, column]) => ({ file: PLAIN.sources[source], line: line + 1, column: column + 1 });
+  expect(found).toEqual(lines.map((segments) => segments.map(expected)));
+});
+
 test('any mappings either load or are refused as invalid', () => {
   const property = fc.property(fc.string({ unit: fc.constantFrom(...'AACDg/+,;é') }), (mappings) => {
     let resolver;

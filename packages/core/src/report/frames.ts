@@ -11,7 +11,7 @@ import { cleanText, createCleaner } from './clean.ts';
 import { keepFrames } from './fit.ts';
 import type { Layer } from './report.ts';
 
-/** Maps one layer's frames to their original source. It returns new frames, and leaves its input alone. */
+/** Maps one layer's frames to their original source. It leaves its input alone, and may give one frame to many layers. */
 export type FrameMapper = (frames: readonly Frame[]) => Frame[];
 
 type Frames = Pick<Layer, 'frames' | 'framesOmitted'>;
@@ -20,7 +20,16 @@ const CACHED_STACKS = 500;
 
 /** Reads, maps and redacts frames, with their source lines. */
 export function createFrameReader(map: FrameMapper = (frames) => [...frames]): FrameReader {
-  return readFramesWith(map, cleanFrame);
+  const cleaned = new WeakMap<Frame, { clean: Frame; rules: unknown }>();
+  return readFramesWith(map, (frame, redact) => {
+    // Redacting source lines is most of the work for a new stack.
+    if (!redact || !frame.source) return cleanFrame(frame, redact);
+    const known = cleaned.get(frame);
+    if (known && known.rules === settings.redact) return known.clean;
+    const clean = cleanFrame(frame);
+    cleaned.set(frame, { clean, rules: settings.redact });
+    return clean;
+  });
 }
 
 /** The same for a page, where frames get their source lines only later, if at all. */

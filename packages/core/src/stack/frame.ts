@@ -36,7 +36,8 @@ export function fold(frames: readonly Frame[]): Frame[] {
   const folded: Frame[] = [];
   for (const frame of frames) {
     const last = folded.at(-1);
-    if (last && frameText(last) === frameText(frame)) last.repeats = (last.repeats ?? 0) + 1;
+    if (last && last.line === frame.line && frameText(last) === frameText(frame))
+      last.repeats = (last.repeats ?? 0) + 1;
     else folded.push(frame);
   }
   return folded;

@@ -1,10 +1,10 @@
 import type { Frame } from '@tracefault/core';
 import { isInApp, safely } from '@tracefault/core/internal';
 import type { Resolver } from '../resolver/resolver.ts';
-import { enclosingRoute } from '../source/enclosing.ts';
+import { findEnclosing } from '../source/enclosing.ts';
 import { excerpt } from '../source/excerpt.ts';
 import { SourceText } from '../source/text.ts';
-import { confirmedName, recoveredName, writtenName } from './function-name.ts';
+import { recoveredName } from './function-name.ts';
 import type { Generated, Lookup, Origin } from './origin.ts';
 
 const FRAMES_WITH_SOURCE = 3;
@@ -20,23 +20,32 @@ export interface MapFramesOptions {
   sourceLines?: boolean;
 }
 
+/** A frame at its original position, and a copy with its source lines if it is the app's and has any. */
+export interface Placed {
+  frame: Frame;
+  withSource?: Frame;
+}
+
 /** Maps one layer's frames to their original files, positions and functions. Never throws or changes its input. */
 export function mapFrames(frames: readonly Frame[], lookup: Lookup, options: MapFramesOptions = {}): Frame[] {
-  let excerpts = options.sourceLines === false ? 0 : FRAMES_WITH_SOURCE;
-  return frames.map((given) => {
-    if (given.mapped) return given;
-    const { frame, text } = tryMapFrame(given, lookup);
-    try {
-      frame.inApp = options.inApp?.({ ...frame }) ?? frame.inApp;
-    } catch {
-      // A hook that throws loses nothing: the default stands.
-    }
-    const source = frame.inApp && excerpts > 0 && text && excerpt(text, frame.line ?? 0, frame.column ?? 1);
-    if (!source) return frame;
-    excerpts--;
-    const within = frame.function ? undefined : safely(() => enclosingRoute(text, frame.line!, frame.column ?? 1));
-    return { ...frame, source: within ? { ...source, within } : source };
-  });
+  return showSources(frames.map((frame) => placeFrame(frame, lookup, options)));
+}
+
+/** A layer's frames, of which the first few that can have their source lines do. */
+export function showSources(placed: readonly Placed[]): Frame[] {
+  let excerpts = FRAMES_WITH_SOURCE;
+  return placed.map(({ frame, withSource }) => (withSource && excerpts-- > 0 ? withSource : frame));
+}
+
+/** Maps one frame, whatever stack it is in. */
+export function placeFrame(given: Frame, lookup: Lookup, options: MapFramesOptions): Placed {
+  if (given.mapped) return { frame: given };
+  const { frame, text, within } = tryMapFrame(given, lookup);
+  // A hook that throws loses nothing: the default stands.
+  frame.inApp = safely(() => options.inApp?.({ ...frame })) ?? frame.inApp;
+  const isShown = frame.inApp && options.sourceLines !== false;
+  const source = isShown && text && excerpt(text, frame.line ?? 0, frame.column ?? 1);
+  return source ? { frame, withSource: { ...frame, source: within ? { ...source, within } : source } } : { frame };
 }
 
 function tryMapFrame(frame: Frame, lookup: Lookup): MappedFrame {
@@ -51,6 +60,8 @@ function tryMapFrame(frame: Frame, lookup: Lookup): MappedFrame {
 interface MappedFrame {
   frame: Frame;
   text?: SourceText | undefined;
+  /** The route of its function, if that has no name. */
+  within?: string;
 }
 
 /** Moves a frame to its original position and names its function. */
@@ -69,8 +80,8 @@ function mapFrame(given: Frame, origin: Origin | undefined): MappedFrame {
   // A dependency that needs no map already has its real names, so parsing it would gain nothing.
   const worthNaming = column !== undefined && (frame.inApp || origin.mapped);
   const { text } = origin;
-  const name = worthNaming ? (confirmedName(text, line, frame.function) ?? writtenName(text, line, column)) : undefined;
-  return { frame: name === undefined ? frame : named(frame, name), text };
+  const written = worthNaming && text ? findEnclosing(text, line, column) : undefined;
+  return { frame: written ? named(frame, written.name) : frame, text, within: written?.within };
 }
 
 /** The text of an original file that a map holds. It is kept, with what was parsed of it, as long as the map is. */
@@ -93,12 +104,10 @@ function resolve(frame: Frame, origin: Generated, line: number, column: number):
   const file = origin.locate?.(position.file) ?? position.file;
   const text = embeddedText(resolver, position.file) ?? origin.read?.({ ...position, file: position.file });
   const inApp = frame.inApp && isAppFile(file) && !resolver.isIgnored(position.file) && !BUNDLER_RUNTIME.test(file);
-  const name =
-    confirmedName(text, position.line, confirmedName(origin.script, line, frame.function)) ??
-    writtenName(text, position.line, position.column) ??
-    recoveredName(origin, line, column);
+  const written = text && findEnclosing(text, position.line, position.column);
+  const name = written?.name ?? recoveredName(origin, line, column);
   const moved = { ...frame, file, line: position.line, column: position.column, inApp, mapped: true };
-  return { frame: named(moved, name), text };
+  return { frame: named(moved, name), text, within: written?.within };
 }
 
 /** Whether a file that is known not to be the runtime's is the app's. Old Node called its own files `internal/…`. */

@@ -1,9 +1,12 @@
 import type { Frame } from '@tracefault/core';
-import { mapFrames, type MapFramesOptions } from '../frames/map-frames.ts';
+import { placeFrame, showSources, type MapFramesOptions, type Placed } from '../frames/map-frames.ts';
 import type { Lookup } from '../frames/origin.ts';
+import { Cache } from './cache.ts';
 import { createDiskLookup } from './disk-lookup.ts';
 import { toPath } from './paths.ts';
 import { findRoot, mainScript, realFolder } from './root.ts';
+
+const CACHED_CHARACTERS = 2 ** 20;
 
 /** How frames are mapped in a Node process. */
 export interface FrameMapperOptions extends MapFramesOptions {
@@ -14,6 +17,8 @@ export interface FrameMapperOptions extends MapFramesOptions {
 /** Makes a function that maps one layer's frames from the files on disk. Nothing is read until it is called. */
 export function createFrameMapper(options: FrameMapperOptions = {}): (frames: readonly Frame[]) => Frame[] {
   const cwd = workingDirectory();
+  // Stacks that differ still share most of their frames.
+  const places = new Cache<Placed>(CACHED_CHARACTERS, () => 0);
   let lookup: Lookup | undefined;
   return (frames) => {
     if (!lookup) {
@@ -21,7 +26,9 @@ export function createFrameMapper(options: FrameMapperOptions = {}): (frames: re
       const { root = findRoot(main, cwd) } = options;
       lookup = createDiskLookup(realFolder(toPath(root, cwd) ?? toPath(`${cwd}/${root}`, cwd) ?? cwd), main);
     }
-    return mapFrames(frames, lookup, options);
+    const place = (frame: Frame): Placed =>
+      places.get(JSON.stringify(frame), () => placeFrame(frame, lookup!, options));
+    return showSources(frames.map(place));
   };
 }
 

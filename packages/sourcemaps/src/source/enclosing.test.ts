@@ -1,14 +1,16 @@
+import { readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { enclosingFunction } from './enclosing.ts';
+import { findEnclosing, parseAround, skimAround } from './enclosing.ts';
 import { SourceText } from './text.ts';
 
-function nameAtHere(code) {
+function atHere(code, find = findEnclosing) {
   const source = new SourceText(code);
   const { line, column } = source.position(code.indexOf('HERE'));
-  return enclosingFunction(source, line, column)
-    ?.map((part) => part.text)
-    .join('');
+  return find(source, line, column);
 }
+
+const nameAtHere = (code) => atHere(code)?.name;
 
 test.each([
   ['function a() {} HERE()', ''],
@@ -17,6 +19,8 @@ test.each([
   ['const a = wrap(async () => { HERE() })', ''],
   ['const a = function b() { HERE() }', 'b'],
   ['const a = (<T,>(x: T): { y: T } => HERE()) satisfies F', 'a'],
+  ['const a: () => b.C = () => { HERE() }', 'a'],
+  ['const a = function () { HERE() }()', ''],
   ['function a(x = HERE()) {}', 'a'],
   ['function a() { const r = /}/, s = `}${"}"}`; /* } */ HERE() }', 'a'],
   ['function a() { return <any>HERE() }', 'a'],
@@ -42,7 +46,7 @@ test.each([
   ['<script>function a() {}</script><button onclick={() => HERE()} />', ''],
   ['const page = "<script>b()</script>"; function a() { HERE() }', 'a'],
 ])('%j is in %j', (code, name) => {
-  expect(nameAtHere(code)).toBe(name);
+  expect([nameAtHere(code), atHere(code, parseAround)?.name]).toEqual([name, name]);
 });
 
 test('finds a function in a file too long to parse whole', () => {
@@ -52,4 +56,45 @@ test('finds a function in a file too long to parse whole', () => {
 
 test('is not misled by a declaration that is not indented', () => {
   expect(nameAtHere(`${'// filler\n'.repeat(2000)}function a() {\nconst x = 1;\nHERE();\n}`)).toBe('a');
+});
+
+test.each([
+  ["app.get('/cart/:id', auth, async (req, res) => {\n  if (req.ok) {\n    HERE();\n  }\n});", '', 'get /cart/:id'],
+  ['queue.on("job", function (job) { items.map((item) => HERE(item)) })', '', 'on job'],
+  ["signal?.addEventListener('abort', () => HERE())", '', 'addEventListener abort'],
+  ["log('a sentence', () => { HERE() })", ''],
+  ["app.use('/api', HERE())", ''],
+  ['(async () => { await HERE() })()', ''],
+  ['export default async function* a(\n  x,\n): T {\n\tHERE();\n}', 'a'],
+  ['export const a = async ({ x }: P): Promise<void> => {\n  send({ y: `${x}}`, z: /[}]/, w: HERE() });\n};', 'a'],
+  ['class A extends B {\n  @Get()\n  private async m(): Promise<T[]> {\n    try { HERE() } catch {}\n  }\n}', 'A.m'],
+  ['class A { constructor(x) { HERE() } }', 'new A'],
+  ['module.exports = { a: 1, async b() { HERE() } }', 'b'],
+  ['A.prototype.m = function () { for (const x of HERE()) {} }', 'm'],
+])('%j needs no parser', (code, name, within = undefined) => {
+  expect([atHere(code, skimAround), atHere(code, parseAround)]).toEqual([
+    { name, within },
+    { name, within },
+  ]);
+});
+
+test.each([
+  'packages/node/src',
+  'packages/dashboard/pages/src',
+  'node_modules/express/lib',
+  'node_modules/fastify/lib',
+])('at the calls in %s, skimming mostly has an answer, and never another than the parser', (path) => {
+  const folder = join(import.meta.dirname, '../../../..', path);
+  const files = readdirSync(folder, { recursive: true }).filter((name) => /\.[jt]sx?$/.test(name));
+  const answers = files.flatMap((file) => {
+    const source = new SourceText(readFileSync(join(folder, file), 'utf8'));
+    const calls = [...source.text.matchAll(/\bnew |(?<=\.)\w+\(/g)].filter((_, index) => index % 3 === 0);
+    return calls.map(({ index }) => {
+      const { line, column } = source.position(index);
+      const [skimmed, parsed] = [skimAround, parseAround].map((find) => find(source, line, column));
+      if (skimmed) expect(skimmed, `${file}:${line}:${column}`).toEqual(parsed);
+      return skimmed;
+    });
+  });
+  expect(answers.filter(Boolean).length / answers.length).toBeGreaterThan(0.5);
 });

@@ -1,12 +1,16 @@
 import { loadParser } from '#lazy/parser';
 import type { ParserPlugin } from '@babel/parser';
+import { forgetOldest } from '@tracefault/core/internal';
 import { scriptsOfComponent } from './component.ts';
 import { listFunctions, type FunctionSpan, type NamePart, type SyntaxNode } from './functions.ts';
+import { type Enclosing, skim } from './skim.ts';
 import type { SourceText } from './text.ts';
 
 // Parsing blocks the app, so a long file is parsed one declaration at a time, and never much at once.
 const SHORT = 16 * 1024;
 const MAX_PARSED = 512 * 1024;
+const MAX_SKIMMED = 32 * 1024;
+const MOST_PLACES = 256;
 const DECLARATION = /^(?:export|function|async function|class|const|let|var)\b/;
 
 // `<T>value` is a cast in one dialect and a tag in the other, and a file's name does not always tell which.
@@ -15,7 +19,10 @@ const DIALECTS: ParserPlugin[][] = [
   ['typescript', 'jsx', 'decorators', 'decoratorAutoAccessors'],
 ];
 
+const found = new WeakMap<SourceText, Map<string, Enclosing | undefined>>();
 const parsed = new WeakMap<SourceText, Map<string, FunctionSpan[] | undefined>>();
+
+type Piece = [start: number, end: number];
 
 /**
  * The name of the innermost function around a position: no parts for an anonymous function or the top level, and
@@ -25,33 +32,55 @@ export function enclosingFunction(source: SourceText, line: number, column: numb
   return spanAround(source, line, column)?.name;
 }
 
-/** The route or event for which the unnamed function around a position was registered, such as `get /cart`. */
-export function enclosingRoute(source: SourceText, line: number, column: number): string | undefined {
+/** The same as one text, with the route of an unnamed function. Most code needs no parser for that. */
+export function findEnclosing(source: SourceText, line: number, column: number): Enclosing | undefined {
+  const places = found.get(source) ?? new Map<string, Enclosing | undefined>();
+  found.set(source, places);
+  const key = `${line}:${column}`;
+  if (!places.has(key)) places.set(key, skimAround(source, line, column) ?? parseAround(source, line, column));
+  forgetOldest(places, MOST_PLACES);
+  return places.get(key);
+}
+
+/** `findEnclosing` without the parser. */
+export function skimAround(source: SourceText, line: number, column: number): Enclosing | undefined {
+  const offset = source.offset(line, column);
+  const [piece] = offset === undefined ? [] : piecesAround(source, line, offset);
+  if (!piece || piece[1] - piece[0] > MAX_SKIMMED) return undefined;
+  return skim(source.text.slice(...piece), offset! - piece[0]);
+}
+
+/** `findEnclosing` by the parser alone. */
+export function parseAround(source: SourceText, line: number, column: number): Enclosing | undefined {
   const span = spanAround(source, line, column);
-  return span?.name.length === 0 ? span.within : undefined;
+  const name = span?.name.map(({ text }) => text).join('');
+  if (name === undefined) return undefined;
+  return !name && span?.within ? { name, within: span.within } : { name };
 }
 
 function spanAround(source: SourceText, line: number, column: number): Omit<FunctionSpan, 'start' | 'end'> | undefined {
   const offset = source.offset(line, column);
   if (offset === undefined) return undefined;
-  const spans = functionsAround(source, line, offset);
-  return spans && (spans.findLast(({ start, end }) => start <= offset && offset < end) ?? { name: [] });
+  const pieces = piecesAround(source, line, offset);
+  // What a template is compiled to has no name that the programmer knows.
+  if (pieces.length === 0) return { name: [] };
+  for (const piece of pieces) {
+    const spans = functionsIn(source, ...piece);
+    if (spans) return spans.findLast(({ start, end }) => start <= offset && offset < end) ?? { name: [] };
+  }
+  return undefined;
 }
 
-function functionsAround(source: SourceText, line: number, offset: number): FunctionSpan[] | undefined {
+/** The pieces of code that hold a position, in the order in which they are tried. A component's template has none. */
+function piecesAround(source: SourceText, line: number, offset: number): Piece[] {
   const scripts = scriptsOfComponent(source.text);
-  if (scripts.length > 0) {
-    const script = scripts.find(([start, end]) => start <= offset && offset < end);
-    // What a template is compiled to has no name that the programmer knows.
-    return script ? functionsIn(source, ...script) : [];
-  }
-  const { length } = source.text;
-  const inDeclaration = length > SHORT ? functionsIn(source, ...declarationAround(source, line)) : undefined;
-  return inDeclaration ?? functionsIn(source, 0, length);
+  if (scripts.length > 0) return scripts.filter(([start, end]) => start <= offset && offset < end);
+  const whole: Piece = [0, source.text.length];
+  return source.text.length > SHORT ? [declarationAround(source, line), whole] : [whole];
 }
 
 // A guess from indentation. Where it is wrong, the piece does not parse.
-function declarationAround(source: SourceText, line: number): [start: number, end: number] {
+function declarationAround(source: SourceText, line: number): Piece {
   let first = line;
   while (first > 1 && !DECLARATION.test(source.line(first)!)) first--;
   let next = line + 1;

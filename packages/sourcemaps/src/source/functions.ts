@@ -1,3 +1,5 @@
+import { routeName } from './route.ts';
+
 /** A piece of a function's name. One that was read from an identifier has its offset, so that a map can rename it. */
 export interface NamePart {
   text: string;
@@ -35,8 +37,6 @@ const FUNCTION = /^(?:Function(?:Declaration|Expression)|ArrowFunctionExpression
 const METHOD = /^(?:Object|Class|ClassPrivate)Method$/;
 const CLASS = /^Class(?:Declaration|Expression)$/;
 const FIELD = /^Class(?:Private|Accessor)?Property$/;
-const REGISTERS =
-  /^(?:get|post|put|patch|delete|head|options|all|use|route|on|once|addEventListener|subscribe|process|consume|handle|withSpan)$/;
 const TYPE_CAST = /^TS(?:AsExpression|SatisfiesExpression|NonNullExpression|TypeAssertion)$/;
 
 /** Lists the functions in a syntax tree, outer ones before those inside them. */
@@ -78,12 +78,9 @@ function isNode(value: unknown): value is SyntaxNode {
   return typeof (value as SyntaxNode | null)?.type === 'string';
 }
 
-/** Routes, events and jobs are named by a string of one word. Anything longer may be a sentence, or a secret. */
 function routeOf({ callee, arguments: [first] = [] }: SyntaxNode): string | undefined {
   const [method] = nameOf(callee);
-  const isNamed =
-    first?.type === 'StringLiteral' && /^(?:\/[\w/:{}*.?-]{0,100}|[a-z.:_-]{1,40})$/i.test(String(first.value));
-  return method && isNamed && REGISTERS.test(method.text) ? `${method.text} ${String(first.value)}` : undefined;
+  return method && first?.type === 'StringLiteral' ? routeName(method.text, String(first.value)) : undefined;
 }
 
 function nameFor(parent: SyntaxNode, key: string, owner: NamePart[]): NamePart[] {
@@ -106,5 +103,5 @@ function nameOf(node: SyntaxNode | null | undefined): NamePart[] {
   if (node?.type === 'Identifier') return [{ text: node.name!, offset: node.start }];
   if (node?.type === 'PrivateName') return [{ text: `#${node.id!.name}`, offset: node.start }];
   if (node?.type === 'StringLiteral') return [{ text: String(node.value) }];
-  return node?.type === 'MemberExpression' && !node.computed ? nameOf(node.property) : [];
+  return node?.type.endsWith('MemberExpression') && !node.computed ? nameOf(node.property) : [];
 }

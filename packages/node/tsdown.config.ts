@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 import { defineConfig } from 'tsdown';
-import { base } from '../../tsdown.base.ts';
+import { base, output } from '../../tsdown.base.ts';
 
 const THREAD = 'inline:thread';
 
@@ -21,6 +21,8 @@ export default defineConfig({
     'src/testing.ts',
     'src/loggers/{pino,winston}.ts',
   ],
+  // One file for all the code that entries share: each further one adds a millisecond or two to an app's start.
+  outputOptions: output({ codeSplitting: { groups: [{ name: 'shared', test: /(?<!\.d)\.ts$/, minShareCount: 2 }] } }),
   copy: [{ from: 'src/lazy/*.cjs', to: 'dist/lazy' }],
   plugins: [
     {

@@ -3,6 +3,7 @@ import { type AddressInfo, connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream';
+import { setTimeout } from 'node:timers/promises';
 import { createServer } from 'node:tls';
 import { build } from 'esbuild';
 import { expect, test, vi } from 'vitest';
@@ -32,6 +33,38 @@ test.concurrent(
     expect(collector.messages()).toEqual(['a']);
     await run(program(''));
     expect(collector.messages()).toEqual(['a', 'crash']);
+  },
+);
+
+test.concurrent('a request that is under way at a crash is awaited, and not sent again', async (context) => {
+  const { collector, launch, program, write, files } = await reportingApp(context, async () => {
+    write({ arrived: '' });
+    await setTimeout(300);
+  });
+  const body = `const { existsSync } = await import('node:fs');
+    fail('a'); await until(() => existsSync('arrived')); throw new Error('crash');`;
+  expect((await launch(program(body)).ended).status).toBe(1);
+  expect([collector.messages(), files()]).toEqual([['a', 'crash'], []]);
+});
+
+test.concurrent("the app's mock of node:http does not see the requests", async (context) => {
+  const { collector, run, program } = await reportingApp(context);
+  const body = `(await import('node:http')).default.request = () => process.exit(3); fail('a'); await tell();`;
+  expect([(await run(program(body))).flushed, collector.messages()]).toEqual([true, ['a']]);
+});
+
+test.concurrent(
+  'the first error in a callback loads no parser, and plain HTTP neither fetch nor TLS',
+  async (context) => {
+    const { collector, run, program } = await reportingApp(context);
+    const body = `const { createRequire } = await import('node:module');
+    process.once('job', () => { capture(new Error('a')); }).emit('job');
+    await sdk.flush(30000);
+    console.log(JSON.stringify([...process.moduleLoadList, ...Object.keys(createRequire(import.meta.url).cache)]));`;
+    const loaded = await run(program(body));
+    expect(collector.logs[0].report.layers[0].frames[0].source.within).toBe('once job');
+    expect(loaded).toContain('NativeModule http');
+    expect(loaded.filter((name) => /@babel|undici|^NativeModule (tls|zlib)$/.test(name))).toEqual([]);
   },
 );
 

@@ -1,6 +1,5 @@
-import http from 'node:http';
-import https from 'node:https';
 import { isObject, read, readText, safely } from '@tracefault/core/internal';
+import { clientFor } from '../lazy/http-client.ts';
 import { PROXY_URL, type Proxy, isExempt, parseProxy } from './proxy.ts';
 
 /** The URL of the proxy that one kind of set-up uses for `url`; `''` for none; `undefined` if the app has no such set-up. */
@@ -36,7 +35,7 @@ const SOURCES: readonly Source[] = [
 
 /** The proxy that the app's own requests to `url` take just now. Variables that it ignores don't count. */
 export function findAppProxy(url: URL, warn: (warning: string) => void): Proxy | undefined {
-  const agent = (url.protocol === 'https:' ? https : http).globalAgent;
+  const agent = clientFor(url.protocol).globalAgent;
   for (const source of SOURCES) {
     const found = source(url, agent);
     if (found === undefined) continue;

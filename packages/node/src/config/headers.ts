@@ -1,4 +1,5 @@
 import { SDK_VERSION } from '@tracefault/otel/internal';
+import { isHeaders } from '../lazy/headers.ts';
 import type { InitOptions } from './options.ts';
 import { WrongSetting, entriesOf, percentDecode, setting, splitEntry } from './setting.ts';
 import type { Variables } from './variables.ts';
@@ -37,7 +38,7 @@ export function resolveHeaders(
 
 function entriesOfOption(headers: InitOptions['headers']): (string | [string, unknown])[] {
   if (typeof headers === 'string') return entriesOf(setting('headers', headers));
-  return headers instanceof Headers || headers instanceof Map ? [...headers] : Object.entries(headers ?? {});
+  return isHeaders(headers) || headers instanceof Map ? [...headers] : Object.entries(headers ?? {});
 }
 
 function findProblem(name: string, value: unknown): string | undefined {

@@ -9,6 +9,7 @@ import {
   safely,
   stateOf,
 } from '@tracefault/core/internal';
+import { isHeaders } from '../lazy/headers.ts';
 import { chosenBody, thrownBody } from './chosen-body.ts';
 import { FASTIFY, type Framework, type Verdict } from './status.ts';
 
@@ -79,7 +80,7 @@ function messageOf(own: unknown, isTold: boolean): string | undefined {
 function headersOf(own: unknown): Answer['headers'] {
   // Boom keeps them in `output`, and all others on the error.
   const given = read(read(own, 'output'), 'headers') ?? read(own, 'headers') ?? {};
-  const entries: [string, unknown][] = given instanceof Headers ? [...given] : Object.entries(given);
+  const entries: [string, unknown][] = isHeaders(given) ? [...given] : Object.entries(given);
   const isKept = (name: string): boolean => /^content-range$/i.test(name) || !BODY_HEADERS.includes(name.toLowerCase());
   return entries
     .filter(([name, value]) => isKept(name) && value !== undefined)

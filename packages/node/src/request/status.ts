@@ -8,6 +8,7 @@ import {
   safely,
   stateOf,
 } from '@tracefault/core/internal';
+import { isHeaders } from '../lazy/headers.ts';
 import { type ClientState, followsFromLeaving } from './disconnect.ts';
 
 /** The status of a request whose client went away. Nobody receives it. */
@@ -100,7 +101,7 @@ export function isOwnAbort(error: unknown): boolean {
 /** The response that an error such as Hono's `HTTPException` makes for itself. */
 export function honoResponse(error: unknown): Response | undefined {
   const response = call(error, 'getResponse');
-  return read(response, 'headers') instanceof Headers ? (response as Response) : undefined;
+  return isHeaders(read(response, 'headers')) ? (response as Response) : undefined;
 }
 
 function firstStatus(error: unknown, ...keys: string[]): number | undefined {

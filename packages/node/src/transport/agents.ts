@@ -1,9 +1,9 @@
-import http from 'node:http';
-import https from 'node:https';
+import type http from 'node:http';
+import type https from 'node:https';
 import { type Socket, isIP } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { connect } from 'node:tls';
 import type { Proxy } from '../config/proxy.ts';
+import { clientFor } from '../lazy/http-client.ts';
 
 // Agents of our own: a global one may use a proxy, and whether to use one has been decided by now.
 const OPTIONS = { keepAlive: true, timeout: 5000, proxyEnv: null };
@@ -15,12 +15,8 @@ function agentFor(key: string, create: () => http.Agent): http.Agent {
   return agents.get(key)!;
 }
 
-function clientFor(url: URL): typeof http | typeof https {
-  return url.protocol === 'https:' ? https : http;
-}
-
 function requestDirectly(url: URL, options: https.RequestOptions): http.ClientRequest {
-  const client = clientFor(url);
+  const client = clientFor(url.protocol);
   return client.request(url, { ...options, agent: agentFor(url.protocol, () => new client.Agent(OPTIONS)) });
 }
 
@@ -44,6 +40,7 @@ export function refusedByProxy(status: number | undefined): Error {
 /** An agent whose connections are TLS inside a CONNECT tunnel, so that the proxy sees neither headers nor errors. */
 function tunnellingAgent(url: URL, proxy: Proxy, timeoutMs: number): http.Agent {
   const host = `${url.hostname}:${url.port || 443}`;
+  const { connect } = process.getBuiltinModule('node:tls');
   const createConnection = (options: object, done: (error: Error | null, socket?: Duplex) => void): void => {
     const request = askProxy(proxy, { method: 'CONNECT', path: host, headers: { host }, timeout: timeoutMs });
     request.on('socket', (socket) => socket.unref());
@@ -56,7 +53,7 @@ function tunnellingAgent(url: URL, proxy: Proxy, timeoutMs: number): http.Agent 
     });
     request.end();
   };
-  return Object.assign(new https.Agent(OPTIONS), { createConnection });
+  return Object.assign(new (clientFor('https:').Agent)(OPTIONS), { createConnection });
 }
 
 /** Starts a request to `url`, through `proxy` if there is one. */
@@ -72,5 +69,6 @@ export function openRequest(
     return askProxy(proxy, { method: options.method, path, headers: { host: url.host, ...options.headers } });
   }
   const key = `${url.host} ${proxy.origin} ${proxy.authorization} ${timeoutMs}`;
-  return https.request(url, { ...options, agent: agentFor(key, () => tunnellingAgent(url, proxy, timeoutMs)) });
+  const agent = agentFor(key, () => tunnellingAgent(url, proxy, timeoutMs));
+  return clientFor('https:').request(url, { ...options, agent });
 }

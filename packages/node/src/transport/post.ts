@@ -1,4 +1,3 @@
-import { gzipSync } from 'node:zlib';
 import type { Destination } from '../config/destination.ts';
 import type { Proxy } from '../config/proxy.ts';
 import { openRequest, refusedByProxy } from './agents.ts';
@@ -45,7 +44,7 @@ export function post({ to, body, proxy, timeoutMs = Infinity }: ExportRequest): 
     request.on('socket', (socket) => socket.unref());
     request.on('close', () => clearTimeout(timer));
     request.on('error', reject);
-    request.end(to.gzip ? gzipSync(body, { level: 1 }) : body);
+    request.end(to.gzip ? process.getBuiltinModule('node:zlib').gzipSync(body, { level: 1 }) : body);
   }).catch((error: NodeJS.ErrnoException) => ({
     failure: error.message || (error.code ?? 'request failed'),
     code: error.code,

@@ -1,7 +1,7 @@
 import http, { type ClientRequest, type IncomingMessage } from 'node:http';
-import https from 'node:https';
 import { safely } from '@tracefault/core/internal';
 import { isOwnExport } from '../config/destination.ts';
+import { clientFor } from '../lazy/http-client.ts';
 import { type Call, answerCall, failCall, startCall, traceHeaders } from './call.ts';
 import { listenTo } from './channels.ts';
 import { isInstrumented } from './incoming.ts';
@@ -86,7 +86,7 @@ function startHttp(request: ClientRequest, rules: OutgoingRules): void {
   if (method === 'CONNECT' || request.hasHeader('upgrade') || isOwnExport(request.getHeader('user-agent'))) return;
   // Only the header has the port.
   const url = urlOf(`${protocol}//${String(request.getHeader('host') ?? host)}`, path);
-  const isTraced = rules.isOwnProvider() && !isInstrumented((protocol === 'https:' ? https : http).request);
+  const isTraced = rules.isOwnProvider() && !isInstrumented(clientFor(protocol).request);
   const call = startCall(method, url, isTraced);
   if (!call) return;
   calls.set(request, call);

@@ -5,6 +5,13 @@ import { base, output } from '../../tsdown.base.ts';
 
 const THREAD = 'inline:thread';
 
+const CHUNKS = [
+  // What `/next` imports, which also runs where Node does not.
+  { name: 'edge', test: /keep-failure\.ts$/, priority: 1 },
+  // All other code that entries share is one file, since each adds a millisecond or two to an app's start.
+  { name: 'shared', test: /(?<!\.d)\.ts$/, minShareCount: 2 },
+];
+
 /** The sender thread's program as a string: a file beside the package would not survive an app's bundler. */
 function threadModule(): string {
   const entry = fileURLToPath(new URL('src/transport/thread.ts', import.meta.url));
@@ -21,8 +28,7 @@ export default defineConfig({
     'src/testing.ts',
     'src/loggers/{pino,winston}.ts',
   ],
-  // One file for all the code that entries share: each further one adds a millisecond or two to an app's start.
-  outputOptions: output({ codeSplitting: { groups: [{ name: 'shared', test: /(?<!\.d)\.ts$/, minShareCount: 2 }] } }),
+  outputOptions: output({ codeSplitting: { groups: CHUNKS } }),
   copy: [{ from: 'src/lazy/*.cjs', to: 'dist/lazy' }],
   plugins: [
     {

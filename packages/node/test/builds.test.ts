@@ -1,3 +1,5 @@
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { startCollector } from '../../../e2e/support/collector.ts';
 import { scratchApp } from './app.ts';
@@ -34,4 +36,10 @@ test.each([
   expect(collector.logs).toMatchObject([
     { body: 'load: gone', report: { context: { job: 7 }, breadcrumbs: [{ message: 'started' }] } },
   ]);
+});
+
+test('the entry for Next.js needs nothing from Node, since the edge runtime loads it too', async () => {
+  const entryPoints = [fileURLToPath(new URL('../dist/adapters/next.js', import.meta.url))];
+  const options = { entryPoints, bundle: true, platform: 'browser', write: false, ignoreAnnotations: true } as const;
+  expect((await build(options)).outputFiles[0].text).toContain('onRequestError');
 });

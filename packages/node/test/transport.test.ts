@@ -85,6 +85,31 @@ test.concurrent('https names the variable for an unknown certificate, and works 
   expect(collector.messages()).toEqual(['a', 'b']);
 });
 
+test.concurrent(
+  'a thread that is ended during a handshake sends nothing to a server that is not trusted',
+  async (context) => {
+    const { run, program, dir } = await reportingApp(context);
+    await makeCertificate(dir);
+    // Another init ends the thread. Only a server in the same program can do that just as its certificate arrives.
+    const body = `const { readFileSync } = await import('node:fs');
+    const { once } = await import('node:events');
+    const received = [];
+    const server = (await import('node:tls')).createServer(
+      { key: readFileSync('key.pem'), cert: readFileSync('cert.pem') },
+      (socket) => socket.on('error', () => {}).on('data', (data) => received.push(data.length)),
+    );
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    for (let round = 0; round < 12; round++) {
+      init({ endpoint: 'https://127.0.0.1:' + server.address().port, spool: false, deadlineMs: 0 });
+      fail('a');
+      await once(server, 'keylog');
+      await new Promise(setImmediate);
+    }
+    server.close(() => console.log(JSON.stringify(received)));`;
+    expect(await run(program(body))).toEqual([]);
+  },
+);
+
 // Apps add this line to an ES module that esbuild makes, for their own CommonJS dependencies.
 const REQUIRE =
   "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);";

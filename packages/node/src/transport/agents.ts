@@ -32,6 +32,17 @@ function isAddress(hostname: string): boolean {
   return isIP(hostname.replace(/^\[|]$/g, '')) !== 0;
 }
 
+/**
+ * Writes a request once its server's certificate has been checked. What is written earlier waits inside the socket,
+ * which sends it to any server if the thread is ended during the handshake, when no check can run any more.
+ */
+export function endWhenTrusted(request: http.ClientRequest, body?: Uint8Array): void {
+  request.once('socket', (socket) => {
+    if ('encrypted' in socket && !request.reusedSocket) socket.once('secureConnect', () => request.end(body));
+    else request.end(body);
+  });
+}
+
 /** The failure for a proxy's refusal. The records are not at fault, and so they wait. */
 export function refusedByProxy(status: number | undefined): Error {
   return Object.assign(new Error(`the proxy answered ${status}`), { code: `PROXY_${status}` });
@@ -51,7 +62,7 @@ function tunnellingAgent(url: URL, proxy: Proxy, timeoutMs: number): http.Agent 
       socket.destroy();
       done(refusedByProxy(statusCode));
     });
-    request.end();
+    endWhenTrusted(request);
   };
   return Object.assign(new (clientFor('https:').Agent)(OPTIONS), { createConnection });
 }

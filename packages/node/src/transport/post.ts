@@ -1,6 +1,6 @@
 import type { Destination } from '../config/destination.ts';
 import type { Proxy } from '../config/proxy.ts';
-import { openRequest, refusedByProxy } from './agents.ts';
+import { endWhenTrusted, openRequest, refusedByProxy } from './agents.ts';
 
 /** One request. */
 export interface ExportRequest {
@@ -44,7 +44,7 @@ export function post({ to, body, proxy, timeoutMs = Infinity }: ExportRequest): 
     request.on('socket', (socket) => socket.unref());
     request.on('close', () => clearTimeout(timer));
     request.on('error', reject);
-    request.end(to.gzip ? process.getBuiltinModule('node:zlib').gzipSync(body, { level: 1 }) : body);
+    endWhenTrusted(request, to.gzip ? process.getBuiltinModule('node:zlib').gzipSync(body, { level: 1 }) : body);
   }).catch((error: NodeJS.ErrnoException) => ({
     failure: error.message || (error.code ?? 'request failed'),
     code: error.code,

@@ -20,10 +20,11 @@ export interface MapFramesOptions {
   sourceLines?: boolean;
 }
 
-/** A frame at its original position, and a copy with its source lines if it is the app's and has any. */
+/** A frame at its original position. */
 export interface Placed {
   frame: Frame;
-  withSource?: Frame;
+  /** Gives a copy with its source lines, if it is the app's and has any. */
+  withSource?: () => Frame | undefined;
 }
 
 /** Maps one layer's frames to their original files, positions and functions. Never throws or changes its input. */
@@ -34,7 +35,11 @@ export function mapFrames(frames: readonly Frame[], lookup: Lookup, options: Map
 /** A layer's frames, of which the first few that can have their source lines do. */
 export function showSources(placed: readonly Placed[]): Frame[] {
   let excerpts = FRAMES_WITH_SOURCE;
-  return placed.map(({ frame, withSource }) => (withSource && excerpts-- > 0 ? withSource : frame));
+  return placed.map(({ frame, withSource }) => {
+    const shown = excerpts > 0 ? withSource?.() : undefined;
+    if (shown) excerpts--;
+    return shown ?? frame;
+  });
 }
 
 /** Maps one frame, whatever stack it is in. */
@@ -43,9 +48,14 @@ export function placeFrame(given: Frame, lookup: Lookup, options: MapFramesOptio
   const { frame, text, within } = tryMapFrame(given, lookup);
   // A hook that throws loses nothing: the default stands.
   frame.inApp = safely(() => options.inApp?.({ ...frame })) ?? frame.inApp;
-  const isShown = frame.inApp && options.sourceLines !== false;
-  const source = isShown && text && excerpt(text, frame.line ?? 0, frame.column ?? 1);
-  return source ? { frame, withSource: { ...frame, source: within ? { ...source, within } : source } } : { frame };
+  if (!frame.inApp || !text || options.sourceLines === false) return { frame };
+
+  const addSource = (): Frame | undefined => {
+    const source = excerpt(text, frame.line ?? 0, frame.column ?? 1);
+    return source && { ...frame, source: within ? { ...source, within } : source };
+  };
+  let shown: Frame | undefined;
+  return { frame, withSource: () => (shown ??= addSource()) };
 }
 
 function tryMapFrame(frame: Frame, lookup: Lookup): MappedFrame {
@@ -80,7 +90,7 @@ function mapFrame(given: Frame, origin: Origin | undefined): MappedFrame {
   // A dependency that needs no map already has its real names, so parsing it would gain nothing.
   const worthNaming = column !== undefined && (frame.inApp || origin.mapped);
   const { text } = origin;
-  const written = worthNaming && text ? findEnclosing(text, line, column) : undefined;
+  const written = worthNaming && text ? findEnclosing(text, file, line, column) : undefined;
   return { frame: written ? named(frame, written.name) : frame, text, within: written?.within };
 }
 
@@ -104,7 +114,7 @@ function resolve(frame: Frame, origin: Generated, line: number, column: number):
   const file = origin.locate?.(position.file) ?? position.file;
   const text = embeddedText(resolver, position.file) ?? origin.read?.({ ...position, file: position.file });
   const inApp = frame.inApp && isAppFile(file) && !resolver.isIgnored(position.file) && !BUNDLER_RUNTIME.test(file);
-  const written = text && findEnclosing(text, position.line, position.column);
+  const written = text && findEnclosing(text, file, position.line, position.column);
   const name = written?.name ?? recoveredName(origin, line, column);
   const moved = { ...frame, file, line: position.line, column: position.column, inApp, mapped: true };
   return { frame: named(moved, name), text, within: written?.within };

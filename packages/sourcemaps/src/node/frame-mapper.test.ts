@@ -1,8 +1,9 @@
+import { configure } from '@tracefault/core';
 import { transformSync } from 'esbuild';
 import { execFileSync } from 'node:child_process';
 import { symlinkSync, truncateSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { scratch } from '../../test/scratch.ts';
 import { createFrameMapper } from './frame-mapper.ts';
 
@@ -135,4 +136,14 @@ test("a dependency built by webpack does not pass for the app's source", () => {
 test("a folder named internal is the app's", () => {
   const root = scratch({ 'internal/a.js': script(), 'internal/a.js.map': map });
   expect(mapOne(root, 'internal/a.js')).toMatchObject({ file: 'internal/a.ts', inApp: true });
+});
+
+test('a rule that is added later also hides a secret where a long line is cut', () => {
+  const root = scratch({ 'a.js': `fail(${' '.repeat(180)}'ACME-0123456789-abcdefghij-END', ${' '.repeat(50)}1);` });
+  const mapFrames = createFrameMapper({ root });
+  const shown = () => mapFrames([{ file: join(root, 'a.js'), line: 1, column: 1 }])[0].source.line;
+  expect(shown()).toContain('ACME');
+  configure({ redact: { values: [/ACME-[\w-]+-END/] } });
+  onTestFinished(() => configure({ redact: undefined }));
+  expect(shown()).not.toContain('ACME');
 });

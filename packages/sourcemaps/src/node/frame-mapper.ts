@@ -1,4 +1,5 @@
 import type { Frame } from '@tracefault/core';
+import { settings } from '@tracefault/core/internal';
 import { placeFrame, showSources, type MapFramesOptions, type Placed } from '../frames/map-frames.ts';
 import type { Lookup } from '../frames/origin.ts';
 import { Cache } from './cache.ts';
@@ -6,7 +7,7 @@ import { createDiskLookup } from './disk-lookup.ts';
 import { toPath } from './paths.ts';
 import { findRoot, mainScript, realFolder } from './root.ts';
 
-const CACHED_CHARACTERS = 2 ** 20;
+const createPlaces = (): Cache<Placed> => new Cache(2 ** 20, () => 0);
 
 /** How frames are mapped in a Node process. */
 export interface FrameMapperOptions extends MapFramesOptions {
@@ -18,7 +19,8 @@ export interface FrameMapperOptions extends MapFramesOptions {
 export function createFrameMapper(options: FrameMapperOptions = {}): (frames: readonly Frame[]) => Frame[] {
   const cwd = workingDirectory();
   // Stacks that differ still share most of their frames.
-  const places = new Cache<Placed>(CACHED_CHARACTERS, () => 0);
+  let places = createPlaces();
+  let rules = settings.redact;
   let lookup: Lookup | undefined;
   return (frames) => {
     if (!lookup) {
@@ -26,6 +28,9 @@ export function createFrameMapper(options: FrameMapperOptions = {}): (frames: re
       const { root = findRoot(main, cwd) } = options;
       lookup = createDiskLookup(realFolder(toPath(root, cwd) ?? toPath(`${cwd}/${root}`, cwd) ?? cwd), main);
     }
+    // A long source line is redacted before it is cut.
+    if (rules !== settings.redact) places = createPlaces();
+    rules = settings.redact;
     const place = (frame: Frame): Placed =>
       places.get(JSON.stringify(frame), () => placeFrame(frame, lookup!, options));
     return showSources(frames.map(place));

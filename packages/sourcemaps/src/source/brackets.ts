@@ -13,7 +13,8 @@ const COMMENT = /\/\/.*|\/\*[^]*?(?:\*\/|$)/;
 const STRING = /'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"/;
 const TEMPLATE = /`(?:\\[^]|\$\{(?:[^{}`]|`[^`]*`|\{[^{}]*\})*\}|\$(?!\{)|[^`\\$])*`/;
 /** A slash begins a pattern where no operand comes before it. */
-const PATTERN = /\/(?<=(?:[(,=:[!&|?;]|=>|\breturn)\s{0,40}\/)(?:\\.|\[(?:\\.|[^\]\\\n]){0,99}\]|[^\\/[\n]){1,999}\//;
+const PATTERN =
+  /\/(?<=(?:[(,=:[&|?;]|(?<![\w$)\]])!|=>|\breturn)\s{0,40}\/)(?:\\.|\[(?:\\.|[^\]\\\n]){0,99}\]|[^\\/[\n]){1,999}\//;
 /** Taking all the rest keeps the time linear. */
 const UNCLOSED = /['"`][^]*/;
 const NOT_CODE = new RegExp(

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { findEnclosing, parseAround, skimAround } from './enclosing.ts';
 import { SourceText } from './text.ts';
 
-function atHere(code, find = findEnclosing) {
+function atHere(code, find = (source, ...at) => findEnclosing(source, 'a.ts', ...at)) {
   const source = new SourceText(code);
   const { line, column } = source.position(code.indexOf('HERE'));
   return find(source, line, column);
@@ -21,6 +21,14 @@ test.each([
   ['const a = (<T,>(x: T): { y: T } => HERE()) satisfies F', 'a'],
   ['const a: () => b.C = () => { HERE() }', 'a'],
   ['const a = function () { HERE() }()', ''],
+  ['class Größe { m() { HERE() } }', 'Größe.m'],
+  ['const B = class implements I { m() { HERE() } }', 'B.m'],
+  ['function make() { return {\n catch(e) { HERE() } } }', 'catch'],
+  ['const Price = ({ n }) => <b>&euro;{HERE(n)}</b>;', 'Price'],
+  ['function a() { return scale(total! / 2).map((x) => x / HERE()) }', ''],
+  ['class A { a(): void {} b() { HERE() } }', 'A.b'],
+  ['const a = <Handler>(async () => { HERE() })', 'a'],
+  ['const a = function () { HERE() } || b', ''],
   ['function a(x = HERE()) {}', 'a'],
   ['function a() { const r = /}/, s = `}${"}"}`; /* } */ HERE() }', 'a'],
   ['function a() { return <any>HERE() }', 'a'],
@@ -47,6 +55,10 @@ test.each([
   ['const page = "<script>b()</script>"; function a() { HERE() }', 'a'],
 ])('%j is in %j', (code, name) => {
   expect([nameAtHere(code), atHere(code, parseAround)?.name]).toEqual([name, name]);
+});
+
+test('another language has no answer, so that its frames keep their names', () => {
+  expect(findEnclosing(new SourceText("load = (id) ->\n  throw new Error('x')\n"), 'a.coffee', 2, 9)).toBeUndefined();
 });
 
 test('finds a function in a file too long to parse whole', () => {

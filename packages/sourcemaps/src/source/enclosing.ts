@@ -10,6 +10,8 @@ import type { SourceText } from './text.ts';
 const SHORT = 16 * 1024;
 const MAX_PARSED = 512 * 1024;
 const MAX_SKIMMED = 32 * 1024;
+/** Brackets also pair in other languages, such as CoffeeScript, which the parser refuses. */
+const SKIMMED_FILE = /\.(?:[cm]?[jt]sx?|vue|svelte)$/;
 const MOST_PLACES = 256;
 const DECLARATION = /^(?:export|function|async function|class|const|let|var)\b/;
 
@@ -33,11 +35,14 @@ export function enclosingFunction(source: SourceText, line: number, column: numb
 }
 
 /** The same as one text, with the route of an unnamed function. Most code needs no parser for that. */
-export function findEnclosing(source: SourceText, line: number, column: number): Enclosing | undefined {
+export function findEnclosing(source: SourceText, file: string, line: number, column: number): Enclosing | undefined {
   const places = found.get(source) ?? new Map<string, Enclosing | undefined>();
   found.set(source, places);
   const key = `${line}:${column}`;
-  if (!places.has(key)) places.set(key, skimAround(source, line, column) ?? parseAround(source, line, column));
+  if (!places.has(key)) {
+    const skimmed = SKIMMED_FILE.test(file) ? skimAround(source, line, column) : undefined;
+    places.set(key, skimmed ?? parseAround(source, line, column));
+  }
   forgetOldest(places, MOST_PLACES);
   return places.get(key);
 }

@@ -12,7 +12,7 @@ export interface Enclosing {
 
 /** A function's head is looked for in this many characters, which bounds the time for the patterns. */
 const REACH = 300;
-const PARAMETERS = String.raw`(?:<[^<>]*>)?\(\)(?: ?:[^;=\n]*[\w>\])}])?`;
+const PARAMETERS = String.raw`(?:<[^<>]*>)?\(\)(?: ?:[^;=\n(]*[\w>\])}])?`;
 const MODIFIERS = String.raw`(?:(?:public|private|protected|static|override|async|get|set) )*\*?`;
 
 // What stands before a brace.
@@ -21,7 +21,7 @@ const OBJECT = /(?:^|[=,:?|&]|\breturn|\bexport default)\s*$/;
 const FUNCTION = new RegExp(String.raw`\b(?:async )?function\b ?\*? ?([\w$]*) ?${PARAMETERS}\s*$`);
 const ARROW = new RegExp(String.raw`(?:\basync ?)?(?:${PARAMETERS}|[\w$]+) ?=>\s*$`);
 const METHOD = new RegExp(String.raw`(?:^|[,}\n])\s*${MODIFIERS}(#?[a-zA-Z_$][\w$]*) ?${PARAMETERS}\s*$`);
-const CLASS = /\bclass (?!extends\b)([\w$]+)(?![\w$])[^;={}]*$/;
+const CLASS = /\bclass (?!extends\b|implements\b)([\w$]+)(?=[\s<]|$)[^;={}]*$/;
 
 const ARROW_WITHOUT_BRACES = /=>(?!\s*\{\})/g;
 /** What comes before, and what after, a position in a function's head or among its parameters. */
@@ -40,7 +40,7 @@ function givenName(lead: string, [level, outer]: Level[]): string | undefined {
   if (level!.opener === '{') return /(?:^|,)\s*([a-zA-Z_$][\w$]*): ?$/.exec(lead)?.[1];
   if (level!.opener !== '(' || !/(?:^|,)\s*$/.test(lead)) return undefined;
   // Parentheses that only group it would pass a name on.
-  const isArgument = /[\w$)>]$/.test(outer!.before.slice(-1)) && !outer!.before.endsWith('=>');
+  const isArgument = /(?:[\w$)]|[\w$]<.*>)$/.test(outer!.before.slice(-REACH)) && !outer!.before.endsWith('=>');
   return isArgument || outer!.after.startsWith('()()') ? '' : undefined;
 }
 
@@ -55,14 +55,18 @@ function methodName(name: string, owner: Level | undefined): string | undefined 
 /** The name of the function that begins on the first of `levels`: `null` if none does, `undefined` if it is unclear. */
 function nameOn(levels: Level[], isInnermost: boolean): string | null | undefined {
   const level = levels[0]!;
+  // In JSX, the semicolon of an entity ends no statement.
+  if (/&#?\w+;/.test(level.before)) return undefined;
   const statement = statementOf(level);
   const head = statement.slice(-REACH);
   if (!isInnermost && level.after.startsWith('{}')) {
-    if (BLOCK.test(head)) return null;
+    // An object's method may be called `catch`.
+    const isInObject = level.opener === '{' && OBJECT.test(statementOf(levels[1]!).slice(-REACH));
+    if (BLOCK.test(head)) return isInObject ? undefined : null;
     const found = FUNCTION.exec(head) ?? ARROW.exec(head);
     if (found?.[1]) return found[1];
-    // One that is called or bound on the spot is not what gets the name.
-    if (found) return /^\{\}\s*[(.]/.test(level.after) ? undefined : givenName(head.slice(0, found.index), levels);
+    // One that is only part of an expression is not what gets the name.
+    if (found) return /^\{\}\s*[(.[|&?]/.test(level.after) ? undefined : givenName(head.slice(0, found.index), levels);
     const [, method] = METHOD.exec(head) ?? [];
     if (method) return methodName(method, levels[1]);
     if (!OBJECT.test(head)) return undefined;
@@ -85,7 +89,7 @@ function unnamed(code: string, levels: Level[]): Enclosing | undefined {
     const [, space = '', literal = ''] = /^(\s*)(0+)\s*,/.exec(before) ?? [];
     const first = code.slice(start + space.length, start + space.length + literal.length);
     if (opener !== '(' || !/^['"]/.test(first)) continue;
-    const [method] = /[\w$]+$/.exec(levels[depth + 1]!.before.slice(-REACH)) ?? [];
+    const [method] = /#?[\w$]+$/.exec(levels[depth + 1]!.before.slice(-REACH)) ?? [];
     if (!method || first.includes('\\')) return undefined;
     const within = routeName(method, first.slice(1, -1));
     if (within) return { name: '', within };

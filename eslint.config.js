@@ -13,7 +13,7 @@ const MAY_IMPORT = {
   sourcemaps: ['core'],
   node: ['core', 'otel', 'sourcemaps'],
   browser: ['core', 'otel', 'sourcemaps'],
-  dashboard: ['core', 'otel', 'sourcemaps'],
+  dashboard: ['core', 'sourcemaps'],
 };
 
 /** The folders of each package, lowest first. None imports one that comes after it. */

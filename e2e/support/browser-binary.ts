@@ -1,7 +1,7 @@
-import { existsSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { brotliDecompressSync } from 'node:zlib';
-import { installOnDemand } from './on-demand.ts';
+import { installOnDemand, makeOnce } from './on-demand.ts';
 import { run } from './processes.ts';
 import { findProgram } from './system.ts';
 
@@ -29,29 +29,21 @@ export async function findChromium(env = process.env): Promise<Binary> {
 }
 
 /** A headless Chromium that comes in an npm package, with the libraries and fonts that a bare machine lacks. */
-export async function packagedChromium(): Promise<Binary> {
+async function packagedChromium(): Promise<Binary> {
   if (`${process.platform}-${process.arch}` !== 'linux-x64') throw new Error('The package is for Linux on x64 only');
   const installed = await installOnDemand({ '@sparticuz/chromium': '143.0.4' });
-  const folder = join(installed, 'unpacked');
-  if (!existsSync(folder)) await unpack(join(installed, 'node_modules/@sparticuz/chromium/bin'), folder);
+  const archives = join(installed, 'node_modules/@sparticuz/chromium/bin');
+  const folder = await makeOnce(join(installed, 'unpacked'), (draft) => unpack(archives, draft));
   return { path: join(folder, 'chromium'), env: { LD_LIBRARY_PATH: join(folder, 'lib'), FONTCONFIG_PATH: folder } };
 }
 
 // The package's own unpacker writes in place, so a test file that runs beside it would start half a program.
-async function unpack(archives: string, folder: string): Promise<void> {
-  const draft = mkdtempSync(`${folder}-`);
-  try {
-    for (const name of ['chromium', 'al2023.tar', 'fonts.tar', 'swiftshader.tar']) {
-      const content = brotliDecompressSync(readFileSync(join(archives, `${name}.br`)));
-      writeFileSync(join(draft, name), content, { mode: 0o755 });
-      if (name.endsWith('.tar')) await run('tar', ['-xf', name], { cwd: draft });
-    }
-    const fonts = '<dir prefix="relative">fonts</dir><cachedir prefix="xdg">fontconfig</cachedir>';
-    writeFileSync(join(draft, 'fonts.conf'), `<fontconfig>${fonts}</fontconfig>`);
-    renameSync(draft, folder);
-  } catch (error) {
-    if (!existsSync(folder)) throw error;
-  } finally {
-    rmSync(draft, { recursive: true, force: true });
+async function unpack(archives: string, draft: string): Promise<void> {
+  for (const name of ['chromium', 'al2023.tar', 'fonts.tar', 'swiftshader.tar']) {
+    const content = brotliDecompressSync(readFileSync(join(archives, `${name}.br`)));
+    writeFileSync(join(draft, name), content, { mode: 0o755 });
+    if (name.endsWith('.tar')) await run('tar', ['-xf', name], { cwd: draft });
   }
+  const fonts = '<dir prefix="relative">fonts</dir><cachedir prefix="xdg">fontconfig</cachedir>';
+  writeFileSync(join(draft, 'fonts.conf'), `<fontconfig>${fonts}</fontconfig>`);
 }

@@ -4,34 +4,25 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer as createHttpServer, request as send } from 'node:http';
-import { type AddressInfo, createServer } from 'node:net';
+import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { installOnDemand } from './on-demand.ts';
+import { freePort } from './system.ts';
 
 /** The name of the cluster that the nodes form, a shard each. */
 export const CLUSTER = 'main';
 
 /** What the manual says that a user needs. The user `limited` has that in the databases of tests, and nothing else. */
-export const GRANTS =
-  'SELECT, INSERT, CREATE DATABASE, CREATE TABLE, ALTER TTL, ALTER COLUMN, ALTER UPDATE, ALTER DELETE';
+const GRANTS = 'SELECT, INSERT, CREATE DATABASE, CREATE TABLE, ALTER TTL, ALTER COLUMN, ALTER UPDATE, ALTER DELETE';
 
 const LAUNCHER = fileURLToPath(new URL('clickhouse-local.py', import.meta.url));
 const LISTEN = `
   SYSTEM START LISTEN TCP; SYSTEM START LISTEN HTTP;
   SELECT sleepEachRow(1) FROM system.numbers SETTINGS max_block_size = 1 FORMAT Null`;
-
-/** A port on loopback that nothing uses. */
-export async function freePort(): Promise<number> {
-  const server = createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address() as AddressInfo;
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
 
 function usersOf(password: string): string {
   const local = '<networks><ip>127.0.0.1</ip></networks><profile>default</profile>';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { ROOT, run } from './processes.ts';
 import { findProgram } from './system.ts';
 
@@ -28,15 +28,20 @@ export async function installOnDemand(dependencies: Record<string, string>): Pro
   }
   const manifest = JSON.stringify({ private: true, dependencies });
   const folder = join(TOOLS, createHash('sha256').update(manifest).digest('hex').slice(0, 12));
-  if (existsSync(folder)) return folder;
-
-  // The folder gets its name last, so that an interrupted or concurrent install is never taken for a finished one.
-  mkdirSync(TOOLS, { recursive: true });
-  const draft = mkdtempSync(`${folder}-`);
-  try {
+  return makeOnce(folder, async (draft) => {
     writeFileSync(join(draft, 'package.json'), manifest);
     const flags = ['--ignore-scripts', '--no-audit', '--no-fund', '--prefer-offline'];
     await run('npm', ['install', '--prefix', draft, ...flags], { cwd: draft, env: QUIET });
+  });
+}
+
+/** Makes a folder unless it is there. It gets its name last, so that an interrupted or concurrent run's is never taken for finished. */
+export async function makeOnce(folder: string, fill: (draft: string) => Promise<void>): Promise<string> {
+  if (existsSync(folder)) return folder;
+  mkdirSync(dirname(folder), { recursive: true });
+  const draft = mkdtempSync(`${folder}-`);
+  try {
+    await fill(draft);
     renameSync(draft, folder);
   } catch (error) {
     if (!existsSync(folder)) throw error;

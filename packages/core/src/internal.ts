@@ -27,7 +27,7 @@ export { isSensitiveKey } from './redact/keys.ts';
 export { redactSource, redactText } from './redact/text.ts';
 export { QUERY_MARK, cleanUrl, cleanUrlsIn } from './redact/url.ts';
 export { type FrameReader, buildReport } from './report/build.ts';
-export { chainFrom, childrenOf, decidingIndex } from './report/chain.ts';
+export { chainFrom, decidingIndex } from './report/chain.ts';
 export { type Cleaner, cleanContext, cleanText, createCleaner, hiddenCount } from './report/clean.ts';
 export { fitReport } from './report/fit.ts';
 export { type FrameMapper, cleanFrame, createFrameReader, createSourcelessFrameReader } from './report/frames.ts';

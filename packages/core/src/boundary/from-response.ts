@@ -78,7 +78,7 @@ declare function clearTimeout(timer: unknown): void;
 const PATIENCE = 5000;
 
 /** The start of a body: a little over the input limit at most. One that was read, stalls or breaks off gives what there is. */
-export async function readBodyStart(response: ResponseLike): Promise<string> {
+async function readBodyStart(response: ResponseLike): Promise<string> {
   let text = '';
   let reader: Reader | undefined;
   const readAll = async (): Promise<void> => {

@@ -5,7 +5,7 @@ import { hideMatches, listAt, plainFields } from './fields.ts';
 // The libraries that run in pages as well as on servers.
 
 /** Whether an error holds an HTTP response. A NestJS exception's `response` is the body that it means to send. */
-export function hasResponse(error: unknown): boolean {
+function hasResponse(error: unknown): boolean {
   return isObject(read(read(error, 'response'), 'headers')) && !read(error, 'getResponse');
 }
 

@@ -50,7 +50,7 @@ export function toFault<E>(value: E): E extends Fault<unknown, unknown> ? E : Wr
 }
 
 /** A plain wrap whose stack starts at `site`. */
-export function wrapAt<E>(site: CallSite, cause: E, message: string, context?: object): Wrapped<E> {
+function wrapAt<E>(site: CallSite, cause: E, message: string, context?: object): Wrapped<E> {
   const below = stateOf(cause);
   const ownMessage = message === undefined ? '' : show(message);
   // Taking a stack is nearly all of an error's cost, so a chain pays for one, and then for one frame a wrap.

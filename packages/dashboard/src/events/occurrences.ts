@@ -1,6 +1,6 @@
 import { chainFrom } from '@tracefault/core/internal';
 import { LRUCache } from 'lru-cache';
-import { known } from '../grouping/stackless.ts';
+import { known } from '../grouping/bug.ts';
 import type { ErrorEvent, GroupedAs, Span } from './batch.ts';
 import { digest } from './event.ts';
 

@@ -48,3 +48,8 @@ export const acrossBuilds = ({ text }: Key, build: string | undefined): Key => (
   text,
   unless: build && text + build,
 });
+
+/** A bug that has nothing but its parts to be known by. */
+export function known(parts: string[]): Bug {
+  return { parts, place: keyOf(parts).text, keys: () => [keyOf(parts)] };
+}

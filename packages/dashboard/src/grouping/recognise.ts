@@ -8,11 +8,11 @@ import {
   signatureOf,
 } from '@tracefault/core/internal';
 import { dialectOf } from '../stacktrace/parse.ts';
-import { type Bug, type Key, type Subject, acrossBuilds, keyOf } from './bug.ts';
+import { type Bug, type Key, type Subject, acrossBuilds, keyOf, known } from './bug.ts';
 import { foreignSiteReader, wordsOf } from './foreign-sites.ts';
 import { type Common, placeOf, sourceKeys } from './source-keys.ts';
 import { minifiedKeys, stackKeys, wrappingKeys } from './stack-keys.ts';
-import { isRecordedInGo, known, stacklessBug } from './stackless.ts';
+import { isRecordedInGo, stacklessBug } from './stackless.ts';
 
 interface Sender {
   /** Whether its language is not JavaScript. */

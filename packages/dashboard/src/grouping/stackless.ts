@@ -1,6 +1,6 @@
 import type { Layer } from '@tracefault/core';
 import { NO_CONNECTION, type Signature, chainFrom, messageShape, partsOf } from '@tracefault/core/internal';
-import { type Bug, type Subject, keyOf } from './bug.ts';
+import { type Bug, type Subject, keyOf, known } from './bug.ts';
 
 const DIALLED = /\bdial (?:tcp|udp)[46]?(?:: lookup)? (\S+?):? /;
 
@@ -36,9 +36,4 @@ export function stacklessBug({ report, scene = {} }: Subject, signature: Signatu
   const code = signature.sites[0]?.name ?? scene.code;
   const where = [scene.span && `in the span ${spanShape(scene.span)}`, code && `recorded in ${code}`];
   return { ...known([...said, ...where.filter((part): part is string => !!part)]), sceneless: keyOf(said).text };
-}
-
-/** A bug that has nothing but its parts to be known by. */
-export function known(parts: string[]): Bug {
-  return { parts, place: keyOf(parts).text, keys: () => [keyOf(parts)] };
 }

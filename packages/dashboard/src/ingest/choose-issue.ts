@@ -32,19 +32,19 @@ export interface Choice {
 type OwnerOf = (id: string) => IssueKey | undefined;
 
 /** A choice, for which the keys with `ids` have to be looked up first. */
-export interface Ballot {
+export interface PendingChoice {
   ids: string[];
   choose: (ownerOf: OwnerOf) => Choice;
 }
 
-function partialBallot({ service, sent }: Question, former: string | undefined): Ballot {
+function preparePartial({ service, sent }: Question, former: string | undefined): PendingChoice {
   const id = idOf(service, sent!);
   return { ids: [id], choose: (ownerOf) => ({ issueId: ownerOf(id)?.issueId ?? former ?? id, learnt: [] }) };
 }
 
 /** Prepares the choice of an error's issue. `former` is its issue of the first release, if it has one. */
-export function ballotFor(question: Question, former: string | undefined, now: number): Ballot {
-  if (question.isPartial) return partialBallot(question, former);
+export function prepareChoice(question: Question, former: string | undefined, now: number): PendingChoice {
+  if (question.isPartial) return preparePartial(question, former);
   const { service, bug, sent, first } = question;
   const id = (text: string): string => idOf(service, text);
   const keys = bug.keys().map(({ text, unless, learns }) => ({

@@ -4,7 +4,7 @@ import type { ErrorEvent } from '../events/batch.ts';
 import { recognise } from '../grouping/recognise.ts';
 import type { IssueKey, StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
-import { type Choice, type Question, ballotFor } from './choose-issue.ts';
+import { type Choice, type Question, prepareChoice } from './choose-issue.ts';
 import { type FormerStore, createAdopter } from './former-issues.ts';
 import { formerKey, idOf } from './key-ids.ts';
 
@@ -62,19 +62,19 @@ export function createGrouper(store: FormerStore & Pick<Store, 'findIssues' | 's
       await store.findIssues([...new Set([...asked.map(formerId), ...asked.flatMap(partialId)])]),
     );
     // A partial record that has an issue under its fingerprint needs no other.
-    const homeless = asked.filter((question) => !partialId(question).some((id) => existing.has(id)));
+    const withoutIssue = asked.filter((question) => !partialId(question).some((id) => existing.has(id)));
     const formers = await adopt(
-      [...new Set(homeless.map(formerId))].filter((id) => existing.has(id)),
+      [...new Set(withoutIssue.map(formerId))].filter((id) => existing.has(id)),
       now,
     );
-    const ballots = [...questions].map(([name, question]) => {
+    const pending = [...questions].map(([name, question]) => {
       const hasOwn = partialId(question).some((id) => existing.has(id));
       const former = !hasOwn && formers.has(formerId(question)) ? formerId(question) : undefined;
-      return { name, isPartial: question.isPartial, ...ballotFor(question, former, now) };
+      return { name, isPartial: question.isPartial, ...prepareChoice(question, former, now) };
     });
-    const stored = await store.findKeys([...new Set(ballots.flatMap(({ ids }) => ids))]);
+    const stored = await store.findKeys([...new Set(pending.flatMap(({ ids }) => ids))]);
     const owners = new Map(stored.map((row) => [row.key, row]));
-    for (const { name, isPartial, choose } of ballots) {
+    for (const { name, isPartial, choose } of pending) {
       const choice = choices.get(name) ?? choose((id) => owners.get(id) ?? recent.get(id));
       for (const key of choice.learnt) recent.set(key, { key, issueId: choice.issueId, time: now });
       // The whole record that follows a partial one may belong elsewhere.

@@ -4,6 +4,7 @@ import type { ApiEvent, ApiIssue, ApiMatched, IssueDetail, IssueList, Spread, Tr
 import { contextLines, eventLines } from '../views/markdown.ts';
 import { factLines, fenced } from '../views/text.ts';
 import { layOut } from '../views/layout.ts';
+import { stateInWords } from '../views/wording.ts';
 
 /** What an agent is told of the blocks. */
 export const OUTSIDE_DATA =
@@ -22,21 +23,12 @@ export function asData(lines: readonly string[]): string {
 
 const answer = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join('\n\n');
 
-function stateOf({ state, inNextRelease, until, forEvents }: ApiIssue): string {
-  const ends = [
-    inNextRelease && 'in the next release',
-    until && `until ${until}`,
-    forEvents && `for ${forEvents} more events`,
-  ];
-  return [state, ends.filter(Boolean).join(' or ')].join(' ').trim();
-}
-
 /** An issue's figures, which are our own. */
 function figuresOf(issue: ApiIssue, matched?: ApiMatched | null): string {
   const { count, users, countedOnly, firstSeen, lastSeen } = issue;
   const passing = matched && `${matched.count}, from ${matched.firstSeen} to ${matched.lastSeen}`;
   const lines = factLines({
-    state: stateOf(issue),
+    state: stateInWords(issue),
     events: `${count}, from ${firstSeen} to ${lastSeen}`,
     'events that pass the filters': matched === null ? 0 : (passing ?? undefined),
     'events that were only counted, with unknown context': countedOnly || undefined,
@@ -139,5 +131,5 @@ export function traceAnswer(trace: Pick<Trace, 'spans' | 'events'>): string {
 
 /** The answer of `update_issue`. */
 export function changeAnswer(issue: ApiIssue): string {
-  return `Issue ${issue.id} is ${stateOf(issue)}, and has ${issue.note ? 'a' : 'no'} note.`;
+  return `Issue ${issue.id} is ${stateInWords(issue)}, and has ${issue.note ? 'a' : 'no'} note.`;
 }

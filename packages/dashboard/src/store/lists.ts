@@ -1,3 +1,5 @@
+// The pages use this file too, so it needs nothing of Node.
+
 /** Splits a list, since a statement takes only so many values: ClickHouse's at most 128 KiB in one parameter. */
 export function chunks<Item>(items: readonly Item[], size = 1000): Item[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, n) => items.slice(n * size, (n + 1) * size));

@@ -8,8 +8,9 @@ import type { StoredEvent } from '../store/records.ts';
 import { contextSpreads, labelSpreads, tallyFacets } from '../store/rules/spreads.ts';
 import type { Store } from '../store/store.ts';
 import { countUsers, type Matched } from './list.ts';
+import { lookUp } from './look-up.ts';
 import { isFiltered, type Filter } from './readings.ts';
-import { lookUp, selectIssues, type Selected } from './select.ts';
+import { selectIssues, type Selected } from './select.ts';
 
 /** Equal steps of time, of which the last holds the present, or the end of the filter. */
 interface Steps {

@@ -4,8 +4,9 @@ import type { IssueState, Place } from '../store/issue.ts';
 import { HOUR } from '../store/limits.ts';
 import type { StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
+import { lookUp, type Lookup } from './look-up.ts';
 import { isFiltered, type Filter } from './readings.ts';
-import { byReason, lookUp, selectIssues, type Lookup, type Selected } from './select.ts';
+import { byReason, selectIssues, type Selected } from './select.ts';
 
 /** One page of the list. Every order is descending. */
 export interface ListQuery extends Filter {

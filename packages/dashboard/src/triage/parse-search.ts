@@ -1,3 +1,5 @@
+// The pages use this file too, so it needs nothing of Node.
+
 /** A key, and the value that it must have. */
 export type Pair = readonly [key: string, value: string];
 

@@ -5,7 +5,8 @@ import { matchedRoutes } from 'hono/route';
 import { answerFor, staleHeaders } from '../request/answer.ts';
 import { fail, hold, isNodeRequest, requestScope, runIn } from '../request/exchange.ts';
 import { claimForHono, exchangeBehind, honoVerdict } from '../request/hono-context.ts';
-import { type HttpExchange, closeHttp, ensureSpan, lateScope, openHttp } from '../request/http.ts';
+import { ensureSpan } from '../request/http-span.ts';
+import { type HttpExchange, closeHttp, lateScope, openHttp } from '../request/http.ts';
 import { type AdapterOptions, shouldRespond } from '../request/options.ts';
 import { HONO, honoResponse } from '../request/status.ts';
 

@@ -1,9 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { hostname, release } from 'node:os';
-import { basename, dirname, join, resolve } from 'node:path';
-import { read, readText, safely } from '@tracefault/core/internal';
+import { read, safely } from '@tracefault/core/internal';
 import { type Attributes, SCOPE_NAME, SDK_VERSION, findTracerProvider } from '@tracefault/otel/internal';
 import { findDeployment } from './deployment.ts';
+import { findApp } from './manifest.ts';
 import type { InitOptions } from './options.ts';
 import { type Setting, entriesOf, splitEntry } from './setting.ts';
 import type { Variables } from './variables.ts';
@@ -69,22 +68,4 @@ function providerResource(): object {
   return raw
     ? Object.fromEntries(raw.filter(([, value]) => value !== undefined).reverse())
     : (read(resource, 'attributes') ?? {});
-}
-
-/** The `package.json` in a folder, if it has a valid one. */
-export function readManifest(folder: string): unknown {
-  return safely((): unknown => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')));
-}
-
-/** The name and version in the app's own `package.json`. */
-function findApp(root: string | undefined): { name: string; version?: string } {
-  const script = resolve(process.argv[1] ?? 'node');
-  let version: string | undefined;
-  for (let folder = root ?? dirname(script); ; folder = dirname(folder)) {
-    const manifest = folder.includes('node_modules') ? undefined : readManifest(folder);
-    const name = readText(manifest, 'name');
-    version ??= readText(manifest, 'version');
-    if (name) return { name, version };
-    if (folder === dirname(folder)) return { name: `unknown_service:${basename(script)}`, version };
-  }
 }

@@ -1,11 +1,14 @@
+import type { Attributes, SpanContext, SpanStatusCode } from '@opentelemetry/api';
 import { forgetOldest } from '@tracefault/core/internal';
-import type { Attributes, DeliveryStats, ErrorRecord } from '@tracefault/otel/internal';
+import type { DeliveryStats, ErrorRecord } from '@tracefault/otel/internal';
 import { sizeOf, total } from '../spool/batch.ts';
 
-/** The part of an ended span that tells which errors it carries. */
+/** What is read of a span that has ended. */
 export interface EndedSpan {
-  spanContext(): { spanId: string };
-  events: { attributes?: Attributes }[];
+  spanContext(): SpanContext;
+  readonly status: { code: SpanStatusCode };
+  readonly attributes: Attributes;
+  readonly events: readonly { attributes?: Attributes }[];
 }
 
 const MOST_IDS = 50_000;

@@ -1,11 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { type Attributes, type Span, SpanStatusCode } from '@opentelemetry/api';
-import { read, redactText, safely } from '@tracefault/core/internal';
-import { type Scope, nonRecordingSpan, scopesFrom } from '@tracefault/otel/internal';
+import type { Span } from '@opentelemetry/api';
+import type { Scope } from '@tracefault/otel/internal';
 import { storage } from '../context/scopes.ts';
 import { type Exchange, close, judgeBy, settle } from './exchange.ts';
-import { guessRoute, withoutTokens } from './paths.ts';
-import { type Beginning, type Instrumented, findInstrumented, startExchange } from './server-span.ts';
+import { NO_SPAN, describeSpan, joinSpan, routeOf } from './http-span.ts';
+import { methodAttribute } from './method.ts';
+import { guessRoute } from './paths.ts';
+import type { Instrumented } from './server-span.ts';
 import { CLIENT_LEFT } from './status.ts';
 
 /** What is known of a request when it starts. */
@@ -56,14 +57,6 @@ export interface Recorded {
 /** A scope that may be a request's. */
 export type RequestScope = Scope & { exchange?: HttpExchange };
 
-const METHODS = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'CONNECT', 'TRACE', 'QUERY']);
-const NO_SPAN = nonRecordingSpan();
-
-/** Whether OpenTelemetry's conventions know a method. Any other would let a client make up names. */
-export function isKnownMethod(method: string): boolean {
-  return METHODS.has(method);
-}
-
 /** Opens a request in its scope, as yet without a span. */
 export function openHttp(scope: RequestScope, target: Target): HttpExchange {
   scope.request = true;
@@ -88,56 +81,6 @@ export function claim(
   joinSpan(exchange);
 }
 
-/** Takes the span that an instrumentation has given the request, if it has none yet. Returns whether it has one now. */
-export function joinSpan(exchange: HttpExchange): boolean {
-  if (exchange.span !== NO_SPAN || exchange.needSpan) return true;
-  // An app that calls itself, as with Fastify's `inject`, must not take over the span of the request that it is in.
-  const isNested = scopesFrom(exchange.scope.parent).some((each) => each.request);
-  exchange.instrumented = isNested ? undefined : findInstrumented();
-  exchange.span = exchange.instrumented?.span ?? NO_SPAN;
-  return exchange.span !== NO_SPAN;
-}
-
-/** For an adapter: joins the request's span, or starts one. */
-export function ensureSpan(exchange: HttpExchange): void {
-  exchange.isGuest = false;
-  exchange.needSpan?.();
-  if (!joinSpan(exchange)) startSpan(exchange);
-}
-
-/** Gives a request a span of our own. */
-export function startSpan(exchange: HttpExchange, began?: Beginning): void {
-  const { method, url, scheme, headers } = exchange.target;
-  const isKnown = isKnownMethod(method);
-  const safe = redactText(url);
-  const mark = safe.indexOf('?');
-  const attributes: Attributes = {
-    'http.request.method': isKnown ? method : '_OTHER',
-    'url.scheme': scheme,
-    'url.path': mark < 0 ? safe : safe.slice(0, mark),
-  };
-  if (!isKnown) attributes['http.request.method_original'] = method;
-  if (mark >= 0) attributes['url.query'] = safe.slice(mark + 1);
-  const { span, ownContext } = startExchange(exchange.scope, isKnown ? method : 'HTTP', attributes, headers, began);
-  exchange.span = span;
-  exchange.ownContext = ownContext;
-}
-
-/**
- * Gives a request a span of our own once somebody asks for it, also after its end. Where only traces with an error are
- * exported, a request that neither fails nor starts a span of its own then has none.
- */
-export function startSpanOnDemand(exchange: HttpExchange, began: Beginning): void {
-  function needSpan(): void {
-    exchange.needSpan = undefined;
-    startSpan(exchange, began);
-    if (!exchange.ended) return;
-    describeSpan(exchange, exchange.ended.status);
-    exchange.span.end(exchange.ended.time);
-  }
-  exchange.needSpan = needSpan;
-}
-
 /** The scope for a request that an adapter first meets when it fails. */
 export function lateScope(): Scope {
   const scope = storage().getStore() ?? { breadcrumbs: [] };
@@ -145,33 +88,11 @@ export function lateScope(): Scope {
   return scope;
 }
 
-/** The route that has matched so far. */
-function routeOf(exchange: HttpExchange): string | undefined {
-  return exchange.routeOf && safely(exchange.routeOf);
-}
-
 /** What the report of an error says about the request that it happened in. */
 export function describeRequest(exchange: HttpExchange): { 'http.request.method': string; 'http.route': string } {
   const { method, url } = exchange.target;
   const route = routeOf(exchange) ?? exchange.instrumented?.route ?? guessRoute(url);
-  return { 'http.request.method': isKnownMethod(method) ? method : '_OTHER', 'http.route': route };
-}
-
-/** Gives the request's span its route, which also tells what in its path is a secret. */
-function nameSpan(exchange: HttpExchange): void {
-  const { span, instrumented, target } = exchange;
-  const route = routeOf(exchange);
-  if (exchange.isGuest) return;
-  // The HTTP instrumentation names its span and metrics itself.
-  if (instrumented && 'type' in instrumented) instrumented.route ??= route;
-  else if (route && span.isRecording()) {
-    span
-      .setAttribute('http.route', route)
-      .updateName(`${isKnownMethod(target.method) ? target.method : 'HTTP'} ${route}`);
-  }
-  const path = exchange.ownContext && read(read(span, 'attributes'), 'url.path');
-  const clean = typeof path === 'string' ? withoutTokens(path, route) : path;
-  if (clean !== path) span.setAttribute('url.path', clean as string);
+  return { 'http.request.method': methodAttribute(method), 'http.route': route };
 }
 
 /** Gives the request's span its route and status, and closes the request. */
@@ -190,13 +111,4 @@ export function closeHttp(exchange: HttpExchange, answered: number | undefined):
   // Work that goes on after the answer, such as a timer that the request has started, has no client to blame.
   if (exchange.response?.writableEnded) judgeBy(exchange.scope, () => 500);
   close(exchange);
-}
-
-function describeSpan(exchange: HttpExchange, status: number | undefined): void {
-  const { span, instrumented, failure } = exchange;
-  nameSpan(exchange);
-  if (instrumented || status === undefined) return;
-  span.setAttribute('http.response.status_code', status);
-  if (status >= 500) span.setStatus({ code: SpanStatusCode.ERROR });
-  if (status >= 500 && !failure) span.setAttribute('error.type', String(status));
 }

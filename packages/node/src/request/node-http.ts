@@ -6,7 +6,8 @@ import { setHidden } from '../context/lookup.ts';
 import { type Answer, answerFor, staleHeaders } from './answer.ts';
 import { clientState } from './disconnect.ts';
 import { fail, hold, isNodeRequest, judgeBy, requestScope } from './exchange.ts';
-import { type HttpExchange, type RequestScope, claim, closeHttp, ensureSpan, lateScope, openHttp } from './http.ts';
+import { ensureSpan } from './http-span.ts';
+import { type HttpExchange, type RequestScope, claim, closeHttp, lateScope, openHttp } from './http.ts';
 import { type Framework, type Verdict, verdictOn } from './status.ts';
 
 const EXCHANGE = Symbol.for('tracefault.exchange');

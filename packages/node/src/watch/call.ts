@@ -10,7 +10,7 @@ import {
 } from '@opentelemetry/api';
 import { cleanUrl, read, readText, redactText } from '@tracefault/core/internal';
 import { portOf } from '../config/auto.ts';
-import { isKnownMethod } from '../request/http.ts';
+import { methodAttribute, methodInName } from '../request/method.ts';
 import { ownTracer } from '../request/server-span.ts';
 import { type Place, here, leaveBreadcrumb } from './breadcrumbs.ts';
 
@@ -32,14 +32,13 @@ export function startCall(method: string, url: URL, isTraced: boolean): Call | u
   const call: Call = { label: `${method} ${clean}`, place: here() };
   if (!isTraced) return call;
 
-  const isKnown = isKnownMethod(method);
   const attributes: Attributes = {
-    'http.request.method': isKnown ? method : '_OTHER',
+    'http.request.method': methodAttribute(method),
     'url.full': clean,
     'server.address': url.hostname,
     'server.port': portOf(url),
   };
-  call.span = ownTracer().startSpan(isKnown ? method : 'HTTP', { kind: SpanKind.CLIENT, attributes });
+  call.span = ownTracer().startSpan(methodInName(method), { kind: SpanKind.CLIENT, attributes });
   return call;
 }
 

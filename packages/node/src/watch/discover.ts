@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { summarize } from '@tracefault/core';
 import { isObject, readText } from '@tracefault/core/internal';
-import { readManifest } from '../config/resource.ts';
+import { readManifest } from '../config/manifest.ts';
 import { findImporters, findPackage } from './installed.ts';
 import { LIBRARIES, type Library, type Patch } from './libraries/table.ts';
 import { isFirstPatch, isWatching, watchState } from './state.ts';

@@ -9,7 +9,7 @@ import { isEngineIo } from '../context/engine-io.ts';
 import type { RequestListener } from '../context/servers.ts';
 import { clientState, followsFromLeaving } from '../request/disconnect.ts';
 import { judgeBy } from '../request/exchange.ts';
-import { joinSpan, startSpan, startSpanOnDemand } from '../request/http.ts';
+import { joinSpan, startSpan, startSpanOnDemand } from '../request/http-span.ts';
 import { exchangeOf, openNodeHttp } from '../request/node-http.ts';
 import { CLIENT_LEFT } from '../request/status.ts';
 import { activateIn } from '../traces/request-context.ts';

@@ -1,8 +1,9 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { parseStack } from '@tracefault/core';
 import { read, readText, safely } from '@tracefault/core/internal';
-import { readManifest } from '../config/resource.ts';
+import { foldersUp, readManifest } from '../config/manifest.ts';
 
 // Node lists the CommonJS modules that are loaded, but tells of ES modules only through a loader, which on Node 20 is a
 // thread that slows every import down. So those are looked for where the app's own imports would find them.
@@ -49,17 +50,11 @@ function importerAt(folder: string): Importer {
   return { folder, declared: new Set(isOurs ? [] : kinds.flatMap((kind) => Object.keys(read(manifest, kind) ?? {}))) };
 }
 
-function foldersUp(folder: string): string[] {
-  return folder === dirname(folder) ? [folder] : [folder, ...foldersUp(dirname(folder))];
-}
-
 function filesOnStack(): string[] {
   const { stackTraceLimit } = Error;
   Reflect.set(Error, 'stackTraceLimit', 30);
   const stack = String(new Error().stack);
   Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
-  const places = [...stack.matchAll(/(?:\(|at (?:async )?)((?:file:|\/|[A-Z]:\\).*?):\d+:\d+\)?$/gm)].map(
-    ([, place]) => place!,
-  );
-  return places.map((place) => (place.startsWith('file:') ? fileURLToPath(place) : place));
+  const files = parseStack(stack).map(({ file }) => (file.startsWith('file:') ? fileURLToPath(file) : file));
+  return files.filter(isAbsolute);
 }

@@ -3,7 +3,8 @@ import { define } from '@tracefault/core';
 import { causeChain, client, later } from '@tracefault/otel/internal';
 import { followsFromLeaving } from '../request/disconnect.ts';
 import { concludeAtExit, fail, settle } from '../request/exchange.ts';
-import { type Clues, type HttpExchange, describeRequest, joinSpan } from '../request/http.ts';
+import { joinSpan } from '../request/http-span.ts';
+import { type Clues, type HttpExchange, describeRequest } from '../request/http.ts';
 
 /** The stand-in for the error behind a 500. It has no stack, as that would only show this file. */
 class UnexplainedFailure extends define('http.unexplained', {

@@ -60,7 +60,7 @@ function termsOfPair([key, value]: Pair): Term[] {
 }
 
 /** The keys and values of some attributes as text. Each item of a list counts as a value of its key. */
-export function pairsOf(attributes: JsonObject = {}): Pair[] {
+function pairsOf(attributes: JsonObject = {}): Pair[] {
   const pairs: Pair[] = [];
   for (const [key, value] of Object.entries(attributes)) {
     for (const item of Array.isArray(value) ? value : [value])

@@ -1,7 +1,8 @@
 import { read, readText, safely } from '@tracefault/core/internal';
 import { client } from '@tracefault/otel/internal';
 import { fail } from '../../request/exchange.ts';
-import { exchangeAround, joinSpan } from '../../request/http.ts';
+import { joinSpan } from '../../request/http-span.ts';
+import { exchangeAround } from '../../request/http.ts';
 import { NEST, verdictOn } from '../../request/status.ts';
 import { isWatching } from '../state.ts';
 

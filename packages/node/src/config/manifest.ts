@@ -1,0 +1,26 @@
+import { readFileSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { readText, safely } from '@tracefault/core/internal';
+
+/** The `package.json` in a folder, if it has a valid one. */
+export function readManifest(folder: string): unknown {
+  return safely((): unknown => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')));
+}
+
+/** A folder and all that are above it, nearest first. */
+export function foldersUp(folder: string): string[] {
+  return folder === dirname(folder) ? [folder] : [folder, ...foldersUp(dirname(folder))];
+}
+
+/** The name and version in the app's own `package.json`. */
+export function findApp(root: string | undefined): { name: string; version?: string } {
+  const script = resolve(process.argv[1] ?? 'node');
+  let version: string | undefined;
+  for (const folder of foldersUp(root ?? dirname(script))) {
+    const manifest = folder.includes('node_modules') ? undefined : readManifest(folder);
+    const name = readText(manifest, 'name');
+    version ??= readText(manifest, 'version');
+    if (name) return { name, version };
+  }
+  return { name: `unknown_service:${basename(script)}`, version };
+}

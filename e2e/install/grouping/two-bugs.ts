@@ -35,6 +35,9 @@ const workspace = (body) => ({ 'node_modules/@shop/billing/index.mjs': body });
 const BILL = `import { bill } from './node_modules/@shop/billing/index.mjs';
 for (const order of [{ kind: 'card' }, { kind: 'invoice' }]) await attempt(() => bill(order));`;
 
+/** A statement that fails with no frame of the app. */
+const inTimer = (code) => `setTimeout((query) => { try { ${code}; } catch (error) { sdk.capture(error); } }, 0, {});`;
+
 export const TWO_BUGS: Case[] = [
   {
     name: 'two places in one function',
@@ -320,6 +323,23 @@ export function* start() {
 }`,
       },
     ),
+  },
+  {
+    name: 'unnamed handlers in two files of a program that is a package',
+    builds: main(`import './node_modules/tool/list.mjs';\nimport './node_modules/tool/ignore.mjs';`, {
+      'node_modules/tool/list.mjs': inTimer('query.term.trim()'),
+      'node_modules/tool/ignore.mjs': inTimer('query.file.trim()'),
+    }),
+  },
+  {
+    name: 'two functions of a package that call Node wrongly',
+    builds: main(`import './node_modules/tool/index.mjs';`, {
+      'node_modules/tool/index.mjs': `import { join } from 'node:path';
+function load({ folder }) { return join(folder, 'a'); }
+function save({ target }) { return join(target, 'a'); }
+${inTimer('load(query)')}
+${inTimer('save(query)')}`,
+    }),
   },
   {
     name: 'two thrown objects with other fields',

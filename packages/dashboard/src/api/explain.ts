@@ -9,7 +9,7 @@ const PHRASES: readonly [start: string, says: string][] = [
   ['in the span ', 'They have no stack, and happened in the span'],
   ['recorded in ', 'They were recorded in'],
   ['in ', 'They arose in'],
-  ['at ', 'The code there is'],
+  ['at ', 'Without its punctuation, the code there is'],
   ['called by ', 'That code only passes on what it is given, and was called by'],
   ['made by ', 'The error was made by'],
   ['saying ', 'Without its values, the message says'],
@@ -27,7 +27,10 @@ export function explain({ report, scene, fingerprint }: StoredEvent): Explanatio
     return { reasons: [{ says: 'They were given the fingerprint', value: fingerprint }], needsMaps: false };
   }
   if (grouping.source === 'app') {
-    return { reasons: [{ says: 'The app chose the fingerprint', value: grouping.parts.join(', ') }], needsMaps: false };
+    return {
+      reasons: [{ says: 'The app or its SDK chose the fingerprint', value: grouping.parts.join(', ') }],
+      needsMaps: false,
+    };
   }
   const origin = report.layers
     .findLast(({ frames }) => frames?.some(({ inApp }) => inApp))

@@ -20,6 +20,8 @@ interface Sender {
   build?: string;
 }
 
+/** Node's codes for a call with wrong arguments. */
+const MISUSE = /^ERR_(?:INVALID_|OUT_OF_RANGE|MISSING_ARGS|ASSERTION)/;
 const BUILT_IN = /^(?:Type|Range|Reference|Syntax)?Error$/;
 
 /** How an error's bug is recognised. */
@@ -56,8 +58,7 @@ function bugOf(signature: Signature, sender: Sender): Bug {
   const complaint = isRefusal && sites.length === 1 ? root.message.slice(0, 300) : undefined;
   const common = { kinds, complaint, build, ...wordsOf(root, isForeign) };
   const [origin] = sites;
-  // Without the app, it takes an engine's own error to say that a package's function matters more than its message.
-  if (!origin) return known(thrower && !common.isCode ? partsOf({ ...signature, thrower: undefined }) : parts);
+  if (!origin) return known(partsWithoutApp(signature, common.isCode));
   if (root.code !== undefined && origin.name && !origin.code) common.words = '';
 
   const saysMore = !origin.code && common.words && !parts.some((part) => part.startsWith('saying'));
@@ -67,6 +68,20 @@ function bugOf(signature: Signature, sender: Sender): Bug {
     place: keyOf(kinds, sites.map(placeOf), origin.name, thrower && [thrower.file, thrower.line, thrower.column]).text,
     keys: () => withThrower(siteKeys(signature, common, isForeign), signature, common),
   };
+}
+
+/** Without the app, it takes an error of the engine's or of Node's own to say that the place in a package matters. */
+function partsWithoutApp(signature: Signature, isCode: boolean): string[] {
+  const { root, thrower } = signature;
+  const isMisuse = MISUSE.test(String(root.code));
+  if (!isMisuse && !(thrower && isCode)) return partsOf({ ...signature, thrower: undefined });
+  const parts = partsOf(signature);
+  const frame = thrower ?? root.frames?.find((each) => packageOf(each));
+  if (!frame) return parts;
+  const { name, file } = readSite(frame);
+  // A program that is run from node_modules has all its handlers there.
+  if (!name) return [...parts, `in an unnamed function (${file.replace(/.*node_modules\//, '')})`];
+  return thrower ? parts : [...parts, `made by ${name} of ${packageOf(frame)}`];
 }
 
 function siteKeys({ located, sites }: Signature, common: Common, isForeign: boolean): Key[] {

@@ -22,7 +22,7 @@ type Pair = readonly [key: string, value: string];
 const WORD = /[\p{L}\p{N}_](?:[\p{L}\p{M}\p{N}_.@+-]*[\p{L}\p{M}\p{N}_])?/gu;
 
 /** Nobody looks for these by a bare word, and every event has them. */
-const WORDLESS = /^(?:telemetry\.|process\.|user_agent\.|http\.user_agent$)/;
+const WORDLESS = /^(?:telemetry\.|process\.|user_agent\.|http\.user_agent$|severity$)/;
 
 /** A 52-bit stand-in for texts of any length, which is exact in JSON. */
 export const digest = (...texts: string[]): number => parseInt(hash('sha256', JSON.stringify(texts)).slice(0, 13), 16);
@@ -123,10 +123,11 @@ function platformPairs(...attributes: (JsonObject | undefined)[]): Pair[] {
 }
 
 /** The terms of an event: of its sender, its spans and every layer. */
-export function termsOf({ resource, report, facets, spanAttributes, type, message, body }: StoredEvent): Terms {
+export function termsOf(event: StoredEvent): Terms {
+  const { resource, report, facets, spanAttributes, type, severity, message, body } = event;
   const ofBug = new Gathered();
   const ofEvent = new Gathered();
-  ofBug.addPairs([['type', type]]);
+  ofBug.addPairs(pairsOf({ type, severity }));
   ofEvent.addPairs(Object.entries(facets));
   ofEvent.addText(message);
   if (spanAttributes)

@@ -180,12 +180,13 @@ export function filters(open) {
       });
     await add(store, failed('1', 4711, 'DnsError', 'web-1'), failed('2', 4712, 'SocketError', 'web-2'));
     await add(store, event('3', { issueId: 'b', resource: resource({ service: 'noisy' }) }));
-    await add(store, event('4', { issueId: 'c', facets: { service: 'noisy' } }));
+    await add(store, event('4', { issueId: 'c', severity: 'fatal', facets: { service: 'noisy' } }));
     for (const [q, counts] of Object.entries({
       'host.name:web-1': { a: 1 },
       'WEB-2': { a: 1 },
       'zones:z2 shard:inner tag:retry code:ECONNREFUSED': { a: 2 },
       'type:DnsError': { a: 1 },
+      'severity:fatal': { c: 1 },
       dnserror: { a: 1 },
       'socketerr econnref "route to ledger"': { a: 2 },
       'route to ledger:5432': { a: 2 },

@@ -21,6 +21,21 @@ test('uncaught errors and rejections are reported once, as unhandled, and still 
   expect(lines).toEqual(['thrown', 'rejected', 'a string', 'undefined'].map((text) => `uncaught: ${text}`));
 });
 
+test('a body that is no JSON is reported where nothing catches that, and is the same error where something does', async (t) => {
+  const { open, start, collector } = await setUp(t);
+  const page = await open(false);
+  const caught = () =>
+    page.evaluate(
+      `new Response('<html>').json().catch((error) => [error.name, error.message, error.stack, { ...error }])`,
+    );
+  const alone = await caught();
+  await start(page);
+  expect(await caught()).toEqual(alone);
+  await page.addScriptTag({ content: `new Response('<html>').json()` });
+  const [{ attributes }] = await arrival(collector, 1);
+  expect(attributes).toMatchObject({ 'exception.type': 'SyntaxError', 'tracefault.handled': false });
+});
+
 test('a worker reports its own errors, and a page that cancels their event does not report them again', async (t) => {
   const { open, collector, defaults } = await setUp(t);
   const page = await open();

@@ -37,6 +37,12 @@ export function watchFetch(): void {
     // The caller gets the derived promise, so that a rejection which nobody handles is still an unhandled one.
     return (result: Promise<Response>) => Object.assign(result.then(answered, failed), methodsOf(result));
   });
+  patch(globalThis.Response?.prototype, 'json', () => (result: Promise<unknown>) => result.catch(throwOwn));
+}
+
+/** Chromium tells a page of no rejection with an error that it has made outside any script, as for a body that is no JSON. */
+function throwOwn(error: Error): never {
+  throw error instanceof SyntaxError ? Object.assign(new SyntaxError(error.message), { stack: error.stack }) : error;
 }
 
 function remember(signal: AbortSignal | undefined): void {

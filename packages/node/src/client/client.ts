@@ -32,6 +32,7 @@ import { apiConflict } from '../sdk/api-conflict.ts';
 import { enableInstrumentations, startOwnSdk } from '../sdk/own-sdk.ts';
 import { countSpans, localTraceOf } from '../traces/local-trace.ts';
 import { isOfSameTrace } from '../watch/breadcrumbs.ts';
+import { explainExit, noteReport } from '../watch/logged-exit.ts';
 import { patchSpans } from '../watch/record-exception.ts';
 import { startWatching } from '../watch/watch.ts';
 import { realClock } from './real-clock.ts';
@@ -93,6 +94,7 @@ export function startClient(config: Config): NodeClient {
     },
     onRecorded(occurrence, span) {
       noteOccurrence(occurrence, span);
+      noteReport();
       if (span && router.sendsSpans && occurrence.prepared && !occurrence.tally) exitFlusher.watch(span);
       if (router.sendsErrors) onPending();
       exitFlusher.recorded();
@@ -100,7 +102,10 @@ export function startClient(config: Config): NodeClient {
   };
   const base = createClient(host, { ...options, signal }, stats);
   const { reporter } = base;
-  const exitFlusher = new ExitFlusher(reporter, router, deadlineMs, concludeAll);
+  const exitFlusher = new ExitFlusher(reporter, router, deadlineMs, () => {
+    concludeAll();
+    explainExit(reporter);
+  });
   const stops = [
     watchCrashes(reporter, exitFlusher),
     isolateRequests(watcher.onRequest),

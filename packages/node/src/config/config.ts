@@ -57,9 +57,11 @@ const LOG_LEVELS = ['none', 'error', 'warn', 'info', 'debug', 'verbose', 'all'];
 const SAMPLERS = ['always_on', 'always_off', 'traceidratio'].flatMap((name) => [name, `parentbased_${name}`]);
 
 /** Checks everything before anything starts, so that a wrong option leaves nothing half set up. `undefined`: disabled. */
-export function resolveConfig(options: InitOptions, env: Environment): Config | undefined {
-  checkInitOptions(options);
+export function resolveConfig(given: InitOptions, env: Environment): Config | undefined {
+  checkInitOptions(given);
   const variables = new Variables(env);
+  const root = given.root ?? variables.text('TRACEFAULT_ROOT')?.value;
+  const options = root === given.root ? given : { ...given, root };
   if (variables.choice(['OTEL_SDK_DISABLED'], ['true', 'false']) === 'true') return undefined;
   // OpenTelemetry's SDK reads it, and tells only its diagnostic log of a wrong one.
   variables.choice(['OTEL_LOG_LEVEL'], LOG_LEVELS);

@@ -17,7 +17,7 @@ export function findApp(root: string | undefined): { name: string; version?: str
   const script = resolve(process.argv[1] ?? 'node');
   let version: string | undefined;
   for (const folder of foldersUp(root ?? dirname(script))) {
-    const manifest = folder.includes('node_modules') ? undefined : readManifest(folder);
+    const manifest = folder.includes('node_modules') && folder !== root ? undefined : readManifest(folder);
     const name = readText(manifest, 'name');
     version ??= readText(manifest, 'version');
     if (name) return { name, version };

@@ -12,7 +12,7 @@ export class ExitFlusher {
   readonly #reporter: Reporter;
   readonly #router: ExportRouter;
   readonly #deadline: ExitDeadline;
-  readonly #concludeRequests: () => void;
+  readonly #conclude: () => void;
   /** Spans that hold an error and may not have ended. */
   readonly #spans = new Set<Span>();
   #exiting = false;
@@ -20,9 +20,9 @@ export class ExitFlusher {
   /** Whether the app's providers, which cannot send while we block, may hold something of ours. */
   #providersHoldSomething = false;
 
-  /** `concludeRequests` reports the errors that wait for their request's end, and names its span. */
-  constructor(reporter: Reporter, router: ExportRouter, deadlineMs: number, concludeRequests: () => void) {
-    this.#concludeRequests = concludeRequests;
+  /** `conclude` reports the errors that wait for the end of their request or of the process. */
+  constructor(reporter: Reporter, router: ExportRouter, deadlineMs: number, conclude: () => void) {
+    this.#conclude = conclude;
     this.#reporter = reporter;
     this.#router = router;
     this.#deadline = new ExitDeadline(deadlineMs);
@@ -74,7 +74,7 @@ export class ExitFlusher {
   }
 
   #endTraces(): void {
-    this.#concludeRequests();
+    this.#conclude();
     for (const span of this.#spans) localTraceOf(span)?.end();
   }
 

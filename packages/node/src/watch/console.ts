@@ -11,8 +11,10 @@ import {
   readStatement,
   safely,
 } from '@tracefault/core/internal';
+import { storage } from '../context/scopes.ts';
 import { exchangeAround } from '../request/http.ts';
 import { here, leaveBreadcrumb } from './breadcrumbs.ts';
+import { noteLoggedError } from './logged-exit.ts';
 import { isFirstPatch, isWatching } from './state.ts';
 import { noteLogged } from './unexplained.ts';
 
@@ -52,6 +54,7 @@ function note(level: string, args: readonly unknown[]): void {
   const line = formatWithOptions({ breakLength: Infinity, depth: MOST_DEPTH }, ...clean);
   leaveBreadcrumb(here(), withoutData(stripVTControlCharacters(line.slice(0, MOST_CHARACTERS))), { console: level });
 
+  if (errors[0] && level === 'error') noteLoggedError(errors[0], storage().getStore());
   const exchange = exchangeAround();
   if (exchange && errors[0]) noteLogged(exchange, errors[0], level === 'error');
 }

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { fingerprint, serializeError, wrap } from '../index.ts';
+import { groupReport } from './group.ts';
 
 const of = (error) => fingerprint(serializeError(error));
 const made = (stack, fields = {}) => Object.assign(new TypeError('x is undefined'), { stack }, fields);
@@ -31,6 +32,18 @@ test.each([
   ['root cause', bug({ cause: made('', { code: 'A' }) }), bug({ cause: made('', { code: 'B' }) })],
   ['message, without frames', 'disk full', 'queue closed'],
 ])('it differs for another %s', (_, a, b) => expect(of(a)).not.toBe(of(b)));
+
+test.each([
+  ['connect ECONNREFUSED postgres://app:hunter2@db:5432/users?id=41', 'db:5432'],
+  ['getaddrinfo ENOTFOUND https://api.example/users/41', 'api.example'],
+  ['connect ETIMEDOUT mongodb+srv://cluster.example?appName=41', 'cluster.example'],
+  ['connect ECONNREFUSED ::1:27017, connect ECONNREFUSED 127.0.0.1:27017', 'localhost:27017'],
+  ['connect ECONNREFUSED /var/run/postgresql/.s.PGSQL.5432', '/var/run/postgresql/.s.PGSQL.5432'],
+  ['Connect Timeout Error (attempted address: api.example:443, timeout: 10000ms)', 'api.example:443'],
+  ['Connect Timeout Error (attempted addresses: 192.0.2.1:443)', '192.0.2.1:443'],
+])('%s is grouped by its host alone', (message, host) => {
+  expect(groupReport(serializeError(new Error(message)), {}).grouping.parts).toEqual([`no connection to ${host}`]);
+});
 
 test('an app’s own parts win', () => {
   const grouping = { version: 1, source: 'app', parts: ['checkout'] };

@@ -44,8 +44,9 @@ export const NO_CONNECTION = 'no connection to ';
 const MOST_SITES = 3;
 const SHARED =
   /^(?:assert|invariant|(?:create|make|new|to|throw|http|api)\w*Error$|(?:query|request|validate|fetchJson)$)/i;
+/** A socket's path, or a host and port. A client library may put a whole URL there, whose other parts vary. */
 const ADDRESS =
-  /(?:^|: )(?:connect|getaddrinfo) E(?:CONNREFUSED|NOTFOUND|AI_AGAIN|TIMEDOUT|HOSTUNREACH|NETUNREACH) (\S+)|^Connect Timeout Error \(attempted address(?:es)?: ([^\s,]+)/;
+  /(?:(?:^|: )(?:connect|getaddrinfo) E(?:CONNREFUSED|NOTFOUND|AI_AGAIN|TIMEDOUT|HOSTUNREACH|NETUNREACH)|Error \(attempted address\w*:) (?:[\w+]+:\/\/(?:[^\s/]*@)?)?(\/\S+|[^\s,/?)]+)/;
 const MANGLED = /^(?:.{1,2}|[\w$][A-Z$_].)$/;
 const OVERFLOW = /^(?:Maximum call stack|too much recursion)/;
 
@@ -118,10 +119,7 @@ function isLocated({ sites, members }: Signature): boolean {
 }
 
 function hostOf({ message }: Layer): string | undefined {
-  return ADDRESS.exec(message.slice(0, 400))
-    ?.slice(1)
-    .join('')
-    .replace(/^(?:127\.0\.0\.1|\[?::1\]?):/, 'localhost:');
+  return ADDRESS.exec(message.slice(0, 400))?.[1]!.replace(/^(?:127\.0\.0\.1|\[?::1\]?):/, 'localhost:');
 }
 
 /** The frames above the cycle are whatever was running as the stack ran out. */

@@ -79,6 +79,8 @@ test.each([
   `if (password === '§') return;`,
   `headers.set('x-api-key', '§');`,
   `new Client('postgres://§@db/shop');`,
+  `connect({ credentials: '§' });`,
+  `fetch(url, { credentials: 'include', headers: { token: '§' } });`,
 ])('source: %s', (line) => expect(redactSource(line.replace('§', 'a:b1'))).toBe(line.replace('§', '[redacted]')));
 
 test.each([
@@ -87,6 +89,8 @@ test.each([
   'connect({ password: config.password });',
   `const fields = ['password', 'email'];`,
   `if (typeof token !== 'string') return;`,
+  `await fetch(url, { credentials: 'include' });`,
+  `fetch(a,{credentials:"same-origin"}),fetch(b,{credentials:"omit"})`,
 ])('source: %s stays', (line) => expect(redactSource(line)).toBe(line));
 
 test('a template is rendered from the redacted context', () => {

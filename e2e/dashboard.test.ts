@@ -25,7 +25,10 @@ test('a click in the storefront leads to its source line and its trace, and regr
   expect(await call.locator('[aria-current]').innerText()).toContain('throw wrap(await fromResponse(response)');
   await expectAccessible(page);
 
+  await page.getByText('Ids and resource attributes').click();
+  const traceId = await page.locator('dt:text-is("trace id") + dd').innerText();
   await page.getByRole('link', { name: 'View trace' }).click();
+  await page.getByText(`Trace ${traceId}`, { exact: true }).waitFor();
   for (const service of ['storefront', 'shop', 'payments']) {
     await page.locator('.service').getByText(service, { exact: true }).first().waitFor();
   }

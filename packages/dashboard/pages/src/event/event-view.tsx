@@ -75,7 +75,7 @@ export function EventView({ id, count, filter, sourceUrl, onLatest }: Props): VN
         <div class="row event-actions">
           {traceId ? (
             <a class="button" href={traceLink(traceId)}>
-              View trace <code class="quiet">{traceId.slice(0, 8)}</code>
+              View trace
             </a>
           ) : (
             <span class="quiet">Not part of a trace</span>
@@ -104,8 +104,12 @@ export function EventView({ id, count, filter, sourceUrl, onLatest }: Props): VN
       <section class="card">
         <h2>Sender</h2>
         <details>
-          <summary>Event id and resource attributes</summary>
-          <Fields list of={{ 'event id': event.id, ...resource.attributes }} facets={resource.attributes} />
+          <summary>Ids and resource attributes</summary>
+          <Fields
+            list
+            of={{ 'event id': event.id, ...(traceId && { 'trace id': traceId }), ...resource.attributes }}
+            facets={resource.attributes}
+          />
         </details>
         {event.spanAttributes && (
           <details>

@@ -32,6 +32,20 @@ test.each([
   [false, { message: 'cannot open database' }, { message: 'cannot open socket' }],
 ])('without a stack, one bug: %s, for %j and %j', (isSame, a, b) => expect(isOneBug('go', a, b)).toBe(isSame));
 
+const TRIPPED = "Cannot read properties of undefined (reading 'trim')";
+const inPackage = (name, file, line = 1) => ({
+  type: 'TypeError',
+  message: TRIPPED,
+  stack: `TypeError: ${TRIPPED}\n    at ${name} (/srv/node_modules/tool/${file}:${line}:42)`,
+});
+
+test.each([
+  [true, inPackage('list', 'routes.js'), inPackage('list', 'routes.js', 90)],
+  [false, inPackage('list', 'routes.js'), inPackage('ignore', 'routes.js')],
+  [false, inPackage('Timeout._onTimeout', 'list.js'), inPackage('Timeout._onTimeout', 'ignore.js')],
+  [false, inPackage('Object.<anonymous>', 'list.js'), inPackage('Object.<anonymous>', 'ignore.js')],
+])('with frames of a package alone, one bug: %s (%#)', (isSame, a, b) => expect(isOneBug('nodejs', a, b)).toBe(isSame));
+
 test('fuzz: any report has keys', () => {
   const text = (...likely) => fc.oneof(fc.constantFrom(...likely), fc.string());
   const source = fc.record({

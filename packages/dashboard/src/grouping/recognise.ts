@@ -79,9 +79,9 @@ function partsWithoutApp(signature: Signature, isCode: boolean): string[] {
   const frame = thrower ?? root.frames?.find((each) => packageOf(each));
   if (!frame) return parts;
   const { name, file } = readSite(frame);
-  // A program that is run from node_modules has all its handlers there.
-  if (!name) return [...parts, `in an unnamed function (${file.replace(/.*node_modules\//, '')})`];
-  return thrower ? parts : [...parts, `made by ${name} of ${packageOf(frame)}`];
+  // A program that is run from node_modules has all its handlers there. A name alone does not tell them apart, since
+  // V8 calls an unnamed one after whatever holds it, such as `_onTimeout`.
+  return [...parts, `in ${name || 'an unnamed function'} (${file.replace(/.*node_modules\//, '')})`];
 }
 
 function siteKeys({ located, sites }: Signature, common: Common, isForeign: boolean): Key[] {

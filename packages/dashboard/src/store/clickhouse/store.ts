@@ -1,6 +1,6 @@
 import type { Store } from '../store.ts';
 import { claimAlert, findAlerted, listDueAlerts, markAlerted } from './alerts.ts';
-import type { DatabaseOptions } from './database/database.ts';
+import type { Database, DatabaseOptions } from './database/database.ts';
 import { openDatabase } from './database/open.ts';
 import { erase } from './erase/erase.ts';
 import { findKeys, listMerges, putMerges } from './grouping.ts';
@@ -27,44 +27,48 @@ const PROBES = Array.from({ length: 32 }, (_, n) => ({ name: `probe:${n}` }));
 /** Opens the store in the ClickHouse database that `url` names. Any number of processes can share it. */
 export async function openClickHouseStore(url: string, options: DatabaseOptions = {}): Promise<Store> {
   const db = await openDatabase(url, options);
+  const bound =
+    <Args extends unknown[], Result>(operation: (db: Database, ...args: Args) => Result) =>
+    (...args: Args): Result =>
+      operation(db, ...args);
   return {
     // Each insert makes a part that has to be merged.
     pace: { expireMs: 60_000, spikesMs: 15_000, appendMs: 250 },
-    append: (batch) => append(db, batch),
-    findKeys: (keys) => findKeys(db, keys),
-    listOutlines: (filter) => listOutlines(db, filter),
-    getIssues: (ids) => getIssues(db, ids),
+    append: bound(append),
+    findKeys: bound(findKeys),
+    listOutlines: bound(listOutlines),
+    getIssues: bound(getIssues),
     getIssue: async (id) => (await getIssues(db, [id]))[0],
-    matchIssues: (...query) => matchIssues(db, ...query),
-    findIssues: (ids) => findIssues(db, ids),
-    countNewIssues: (since) => countNewIssues(db, since),
-    countOverTime: (...query) => countOverTime(db, ...query),
-    countLabels: (...query) => countLabels(db, ...query),
-    countUsers: (...query) => countUsers(db, ...query),
-    listFacets: (...query) => listFacets(db, ...query),
-    listReleases: (service) => listReleases(db, service),
-    getSpread: (id) => getSpread(db, id),
-    listChoices: () => listChoices(db),
-    setStates: (states) => setStates(db, states),
-    setNote: (id, note) => setNote(db, id, note),
-    erase: (what) => erase(db, what),
-    listMerges: () => listMerges(db),
-    putMerges: (merges) => putMerges(db, merges),
+    matchIssues: bound(matchIssues),
+    findIssues: bound(findIssues),
+    countNewIssues: bound(countNewIssues),
+    countOverTime: bound(countOverTime),
+    countLabels: bound(countLabels),
+    countUsers: bound(countUsers),
+    listFacets: bound(listFacets),
+    listReleases: bound(listReleases),
+    getSpread: bound(getSpread),
+    listChoices: bound(listChoices),
+    setStates: bound(setStates),
+    setNote: bound(setNote),
+    erase: bound(erase),
+    listMerges: bound(listMerges),
+    putMerges: bound(putMerges),
 
-    listEvents: (...query) => listEvents(db, ...query),
-    getEvent: (id) => getEvent(db, id),
-    getTrace: (traceId) => getTrace(db, traceId),
-    findSpans: (keys) => findSpans(db, keys),
-    listEventsAwaiting: (keys) => listEventsAwaiting(db, keys),
+    listEvents: bound(listEvents),
+    getEvent: bound(getEvent),
+    getTrace: bound(getTrace),
+    findSpans: bound(findSpans),
+    listEventsAwaiting: bound(listEventsAwaiting),
 
-    putMap: (map) => putMap(db, map),
-    getMap: (key) => getMap(db, key),
-    listEventsWanting: (...query) => listEventsWanting(db, ...query),
+    putMap: bound(putMap),
+    getMap: bound(getMap),
+    listEventsWanting: bound(listEventsWanting),
 
-    listDueAlerts: (...query) => listDueAlerts(db, ...query),
-    findAlerted: (keys) => findAlerted(db, keys),
-    claimAlert: (key, untilMs) => claimAlert(db, key, untilMs),
-    markAlerted: (keys) => markAlerted(db, keys),
+    listDueAlerts: bound(listDueAlerts),
+    findAlerted: bound(findAlerted),
+    claimAlert: bound(claimAlert),
+    markAlerted: bound(markAlerted),
 
     expire: (retention, now) => expire(db.upkeep, retention, now),
     async ping() {

@@ -14,6 +14,13 @@ export function issues(open) {
     expect(await store.listChoices()).toEqual({ services: [], environments: [], releases: [] });
   });
 
+  test('outlines are of all issues, or of those that are named', async () => {
+    const store = await open();
+    await add(store, event('1'), event('2', { issueId: 'b' }));
+    const idsOf = async (ids) => (await store.listOutlines({}, ids)).map(({ id }) => id).sort();
+    expect([await idsOf(), await idsOf(['b', 'c']), await idsOf([])]).toEqual([['a', 'b'], ['b'], []]);
+  });
+
   test("an issue has its latest event's texts, even when an earlier one comes last", async () => {
     const store = await open();
     const texts = { type: 'Late', culprit: 'pay (pay.ts)', severity: 'fatal', handled: false };

@@ -32,7 +32,6 @@ export default defineConfig({
           name: 'install',
           include: ['e2e/install/**/*.test.ts'],
           exclude: NOT_TESTS,
-          fileParallelism: false,
           testTimeout: 600_000,
           hookTimeout: 600_000,
         },
@@ -62,8 +61,6 @@ export default defineConfig({
           name: 'clickhouse',
           include: ['packages/dashboard/test/clickhouse/**/*.test.ts'],
           exclude: NOT_TESTS,
-          // The first file installs the engine for the others.
-          fileParallelism: false,
           testTimeout: 300_000,
         },
       },

@@ -58,10 +58,12 @@ export function counting(open) {
       seed: 6,
       numRuns: 25,
     });
+    // The runs share no event and no issue, so one append takes a batch of each.
+    const turns = times(6, () => []);
+    const fullest = new Map();
     for (const [run, batches] of runs.entries()) {
-      const fullest = new Map();
       let sent = 0;
-      for (const batch of batches) {
+      for (const [turn, batch] of batches.entries()) {
         const events = batch.map(({ id, issue, minutes, count, value }) =>
           event(`${run}-${id}`, {
             issueId: `${run}-${issue}`,
@@ -71,29 +73,34 @@ export function counting(open) {
             time: T - HOUR + minutes * 60_000 + sent,
             count: count + 1,
             resource: resource({ release: `v${value}` }),
-            facets: { run: `${run}-${value}` },
+            facets: { value: `${value}` },
           }),
         );
         for (const one of events) if (one.rank > (fullest.get(one.id)?.rank ?? -1)) fullest.set(one.id, one);
-        await add(store, ...events);
+        turns[turn].push(...events);
       }
-      const sum = (events) => events.reduce((total, { count }) => total + count, 0);
-      for (const id of times(3, (issue) => `${run}-${issue}`)) {
-        const own = [...fullest.values()].filter(({ issueId }) => issueId === id).sort((a, b) => a.time - b.time);
-        const issue = await store.getIssue(id);
-        expect(issue && [issue.count, issue.firstSeen, issue.lastSeen, issue.title]).toEqual(
-          own[0] && [sum(own), own[0].time, own.at(-1).time, own.at(-1).message],
-        );
-        expect(await kept(store, id)).toEqual(own.map((one) => one.id));
-        expect((await store.countOverTime([id], T - HOUR, HOUR, 3))[id]).toEqual(
-          times(3, (hour) => sum(own.filter(({ time }) => Math.floor((time - T) / HOUR) === hour - 1))),
-        );
-        const releases = (await spreadOf(store, id)).find(({ of }) => of === 'release')?.values ?? [];
-        for (const value of [0, 1, 2]) {
-          const count = sum(own.filter((one) => one.resource.release === `v${value}`));
-          expect(releases.find((tally) => tally.value === `v${value}`)?.count ?? 0).toBe(count);
-          expect((await found(store, { facets: [['run', `${run}-${value}`]] })).includes(id)).toBe(count > 0);
-        }
+    }
+    for (const events of turns) await add(store, ...events);
+
+    const sum = (events) => events.reduce((total, { count }) => total + count, 0);
+    const ids = runs.flatMap((_, run) => times(3, (issue) => `${run}-${issue}`));
+    const [issues, series] = [await store.getIssues(ids), await store.countOverTime(ids, T - HOUR, HOUR, 3)];
+    const withValue = await Promise.all(times(3, (value) => found(store, { facets: [['value', `${value}`]] })));
+    for (const id of ids) {
+      const own = [...fullest.values()].filter(({ issueId }) => issueId === id).sort((a, b) => a.time - b.time);
+      const issue = issues.find((each) => each.id === id);
+      expect(issue && [issue.count, issue.firstSeen, issue.lastSeen, issue.title]).toEqual(
+        own[0] && [sum(own), own[0].time, own.at(-1).time, own.at(-1).message],
+      );
+      expect(await kept(store, id)).toEqual(own.map((one) => one.id));
+      expect(series[id]).toEqual(
+        times(3, (hour) => sum(own.filter(({ time }) => Math.floor((time - T) / HOUR) === hour - 1))),
+      );
+      const labels = await store.countLabels([id]);
+      for (const value of [0, 1, 2]) {
+        const count = sum(own.filter((one) => one.resource.release === `v${value}`));
+        expect(labels.find(([, release]) => release === `v${value}`)?.[2] ?? 0).toBe(count);
+        expect(withValue[value].includes(id)).toBe(count > 0);
       }
     }
   });

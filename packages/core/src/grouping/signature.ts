@@ -71,7 +71,7 @@ export function readSite(frame: Frame): Site {
 }
 
 /** A site's function and file. */
-function siteName({ name, file }: Site): string {
+export function siteName({ name, file }: Site): string {
   return (name || 'an unnamed function') + (file && ` (${file})`);
 }
 

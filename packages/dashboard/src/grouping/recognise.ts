@@ -6,6 +6,7 @@ import {
   readSite,
   readSourceSite,
   signatureOf,
+  siteName,
 } from '@tracefault/core/internal';
 import { dialectOf } from '../stacktrace/parse.ts';
 import { type Bug, type Key, type Subject, acrossBuilds, keyOf, known } from './bug.ts';
@@ -78,10 +79,10 @@ function partsWithoutApp(signature: Signature, isCode: boolean): string[] {
   const parts = partsOf(signature);
   const frame = thrower ?? root.frames?.find((each) => packageOf(each));
   if (!frame) return parts;
-  const { name, file } = readSite(frame);
+  const site = readSite(frame);
   // A program that is run from node_modules has all its handlers there. A name alone does not tell them apart, since
   // V8 calls an unnamed one after whatever holds it, such as `_onTimeout`.
-  return [...parts, `in ${name || 'an unnamed function'} (${file.replace(/.*node_modules\//, '')})`];
+  return [...parts, `in ${siteName({ ...site, file: site.file.replace(/.*node_modules\//, '') })}`];
 }
 
 function siteKeys({ located, sites }: Signature, common: Common, isForeign: boolean): Key[] {

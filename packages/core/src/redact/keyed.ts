@@ -39,9 +39,10 @@ export const inProse: Syntax = (value, rest, key) => {
 export const inCode: Syntax = (value) => (/^\[?["'\d]/.test(value) ? value : undefined);
 
 // Every word, and what may bind it to a value: a comma between quotes, an operator or a space. A type or a default may
-// stand before the operator, and `typeof token === 'string'` holds no secret. Safari before 16.4 has no lookbehind.
+// stand before the operator. `typeof token === 'string'` holds no secret, and nor does the option of `fetch` that often
+// explains a failed call. Safari before 16.4 has no lookbehind.
 const KEY =
-  /typeof [\w.%[\]-]+|([\w.%[\]-]+)(\\?["'],\s{0,40}(?:\\?["']?value\\?["']?: ?)?(?=\\?["'`])|\\?["']?(?:: ?string(?= ?=))?[ \t]*(?:[=:]+>?|!==?|\?\?|\|\|)[ \t]*| (?!-))?/gi;
+  /credentials: ?["'](?:include|omit|same-origin)["']|typeof [\w.%[\]-]+|([\w.%[\]-]+)(\\?["'],\s{0,40}(?:\\?["']?value\\?["']?: ?)?(?=\\?["'`])|\\?["']?(?:: ?string(?= ?=))?[ \t]*(?:[=:]+>?|!==?|\?\?|\|\|)[ \t]*| (?!-))?/gi;
 
 // Quoted text, which Node's printer continues with a plus, a list or a word. A quote that is not closed takes the rest
 // of the text, which may have been cut inside a secret.

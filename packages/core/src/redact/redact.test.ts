@@ -80,6 +80,7 @@ test.each([
   `headers.set('x-api-key', '§');`,
   `new Client('postgres://§@db/shop');`,
   `connect({ credentials: '§' });`,
+  `connect({ credentials: '§' }, { credentials: 'include' });`,
   `fetch(url, { credentials: 'include', headers: { token: '§' } });`,
 ])('source: %s', (line) => expect(redactSource(line.replace('§', 'a:b1'))).toBe(line.replace('§', '[redacted]')));
 

@@ -11,16 +11,11 @@ export function redactText(text: string): string {
   return settings.redact?.values || SUSPECT.test(text) ? applyRules(text, inProse) : text;
 }
 
-/** The option of `fetch` that has a secret's name, and often explains a failed call. */
-const FETCH_MODE = /\b(credentials: ?(["']))(?:include|omit|same-origin)\2/g;
-
 /** Hides the secrets among the literals in a line of source code. */
 export function redactSource(line: string): string {
   // Source lines come one by one, so a line from inside a private key has only its own look to go by.
   const hidesKeys = !settings.redact?.disable?.includes('private-key');
-  let clean = applyRules(hidesKeys ? line.replace(/[A-Za-z\d+/]{60,}=*/g, REDACTED) : line, inCode);
-  for (const [mode, key, quote] of line.matchAll(FETCH_MODE)) clean = clean.replace(key + REDACTED + quote!, mode);
-  return clean;
+  return applyRules(hidesKeys ? line.replace(/[A-Za-z\d+/]{60,}=*/g, REDACTED) : line, inCode);
 }
 
 /** Hides the secrets in neighbouring lines of source code, where a template literal may go on for several. */

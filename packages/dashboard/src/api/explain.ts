@@ -1,4 +1,5 @@
 import { NO_CONNECTION, isMinified } from '@tracefault/core/internal';
+import { nearestFrame } from '../events/nearest-frame.ts';
 import { recognise } from '../grouping/recognise.ts';
 import type { StoredEvent } from '../store/records.ts';
 import type { Explanation } from './shapes.ts';
@@ -32,13 +33,11 @@ export function explain({ report, scene, fingerprint }: StoredEvent): Explanatio
       needsMaps: false,
     };
   }
-  const origin = report.layers
-    .findLast(({ frames }) => frames?.some(({ inApp }) => inApp))
-    ?.frames!.find(({ inApp }) => inApp);
+  const origin = nearestFrame(report);
   return {
     reasons: recognise({ report, scene })
       .parts.map(toReason)
       .filter(({ value }) => value),
-    needsMaps: !scene?.language && !!origin && isMinified(origin),
+    needsMaps: !scene?.language && !!origin?.inApp && isMinified(origin),
   };
 }

@@ -2,7 +2,7 @@
 // except a span's, which are milliseconds with a fraction. An error is problem details (RFC 9457).
 import type { Span } from '../events/batch.ts';
 import type { Platform } from '../events/platform.ts';
-import type { Erased } from '../store/filter.ts';
+import type { Erased } from '../store/erasure.ts';
 import type { Issue, IssueState, Spread } from '../store/issue.ts';
 import type { StoredEvent } from '../store/records.ts';
 

@@ -1,7 +1,8 @@
-import type { Frame, JsonObject, Report } from '@tracefault/core';
-import { chainFrom, cut } from '@tracefault/core/internal';
+import type { JsonObject, Report } from '@tracefault/core';
+import { cut } from '@tracefault/core/internal';
 import type { ErrorEvent } from '../events/batch.ts';
 import { fullness } from '../events/merge.ts';
+import { nearestFrame } from '../events/nearest-frame.ts';
 import type { Mapped } from '../maps/map-event.ts';
 import type { StoredEvent } from '../store/records.ts';
 import { searched } from '../store/rules/terms.ts';
@@ -9,7 +10,7 @@ import { clampTime } from './clock.ts';
 import type { Ungrouped } from './grouper.ts';
 import { idOf } from './key-ids.ts';
 
-// More than a report has frames, so that mapping decides only between records that are otherwise as full.
+// Twice as many as a report can have frames, so that mapping decides only between records that are otherwise as full.
 const RANKS_PER_FULLNESS = 10_000;
 
 const MAX_FACETS = 64;
@@ -54,21 +55,12 @@ export function toOverflow(event: StoredEvent, limit: number): StoredEvent {
   };
 }
 
-/** The function and file in which an error arose: the app's own frame that is nearest to the root cause. */
+/** The function and file in which an error arose. */
 function culpritOf(report: Report): string | undefined {
-  const stacks = chainFrom(report, 0)
-    .reverse()
-    .map((index) => report.layers[index]?.frames ?? []);
-  const first = (test: (frame: Frame) => unknown): Frame | undefined =>
-    stacks.find((frames) => frames.some(test))?.find(test);
-  const frame = first(({ inApp }) => inApp) ?? first(() => true);
-  return (
-    frame &&
-    cut(
-      frame.function && frame.file ? `${frame.function} (${frame.file})` : (frame.function ?? frame.file),
-      CULPRIT_BYTES,
-    )
-  );
+  const frame = nearestFrame(report);
+  if (!frame) return undefined;
+  const { function: name, file } = frame;
+  return cut(name && file ? `${name} (${file})` : (name ?? file), CULPRIT_BYTES);
 }
 
 /** A report's scalar context as text. An outer layer wins over an inner one, and any layer over the context around. */

@@ -38,12 +38,13 @@ function figuresOf(issue: ApiIssue, matched?: ApiMatched | null): string {
 }
 
 function textsOf(
-  { type, title, service, culprit, firstRelease, lastRelease, note }: ApiIssue,
+  { type, title, service, culprit, route, firstRelease, lastRelease, note }: ApiIssue,
   most = Infinity,
 ): string[] {
   const facts = {
     service,
     in: culprit,
+    route,
     'first release': firstRelease,
     'last release': lastRelease,
     note: note?.slice(0, most),

@@ -30,15 +30,28 @@ export function during(filter: EventFilter, since: number, until: number): Event
 /** Whether stores have counted the users that pass a filter, and so need not go through its events. */
 export const knowsUsers = (filter: EventFilter): boolean => !isNarrowing({ ...filter, environment: undefined });
 
-/** What to look for in the texts of each issue's latest event, in any case. */
+/** What to look for in each issue's note and in the texts of its latest event, in any case. */
 export interface WordFilter {
   words?: readonly string[];
   notWords?: readonly string[];
 }
 
-/** Words as stores look for them: the bytes of their lower case, in which no character is a wildcard. */
-export const inHex = (words: readonly string[] = []): string[] =>
-  words.map((word) => Buffer.from(word.toLowerCase()).toString('hex'));
+/** A word as stores look for it: the bytes of its lower case, in which no character is a wildcard, and the issues whose notes have it. */
+export type Needle<Id> = [hex: string, noted: Id[]];
+
+/** The needles for some words. Notes are few and are searched here, because SQLite knows the cases of ASCII only. */
+export function needlesOf<Id>(notes: readonly [Id, string][], words: readonly string[] = []): Needle<Id>[] {
+  const lowered = notes.map(([id, note]) => ({ id, note: note.toLowerCase() }));
+  return words
+    .map((word) => word.toLowerCase())
+    .map((word) => [
+      Buffer.from(word).toString('hex'),
+      lowered.flatMap(({ id, note }) => (note.includes(word) ? [id] : [])),
+    ]);
+}
+
+/** Whether a filter has any word to look for. */
+export const hasWords = ({ words = [], notWords = [] }: WordFilter): boolean => words.length + notWords.length > 0;
 
 /** An issue's outline, and whether its texts hold all of `words`, and any of `notWords`. */
 export type ListedOutline = Outline & { hasWords: boolean; isExcluded: boolean };
@@ -53,12 +66,3 @@ export interface Match {
 
 /** How many occurrences have an environment and a release. An empty text stands for none. */
 export type LabelCount = [environment: string, release: string, count: number];
-
-/** What to erase: whole issues, or the events that have a value. */
-export type Erasure = { issueIds: readonly string[] } | { key: string; value: string };
-
-/** How many events were erased, and how many issues went with them. */
-export interface Erased {
-  events: number;
-  issues: number;
-}

@@ -50,6 +50,8 @@ export interface Heading {
   title: string;
   type: string;
   culprit?: string;
+  /** The request that failed, as in `GET /orders/:id`, or the route that a page was on. */
+  route?: string;
   fingerprint: string;
   severity: Severity;
   handled?: boolean;

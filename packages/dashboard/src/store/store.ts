@@ -1,5 +1,6 @@
 import type { Span } from '../events/batch.ts';
-import type { Erased, Erasure, EventFilter, LabelCount, ListedOutline, Match, WordFilter } from './filter.ts';
+import type { Erased, Erasure } from './erasure.ts';
+import type { EventFilter, LabelCount, ListedOutline, Match, WordFilter } from './filter.ts';
 import type { Alert, Chosen, Issue, Merge, Spread } from './issue.ts';
 import type { IssueKey, MapKey, SpanKey, StoredEvent, StoredMap } from './records.ts';
 

@@ -1,4 +1,4 @@
-import type { Erased } from '../store/filter.ts';
+import type { Erased } from '../store/erasure.ts';
 import type { Chosen } from '../store/issue.ts';
 import type { Store } from '../store/store.ts';
 import type { Pair } from './parse-search.ts';

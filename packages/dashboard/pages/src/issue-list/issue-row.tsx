@@ -50,6 +50,7 @@ export function IssueRow({ issue, filter, busiest, selected, onSelect }: Props):
               {compact(issue.countedOnly)} only counted
             </span>
           )}
+          {issue.route && <code title="The route of its latest event">{issue.route}</code>}
           {issue.culprit && <code>{issue.culprit}</code>}
         </div>
       </div>

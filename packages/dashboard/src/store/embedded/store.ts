@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { StoreFailed } from '../errors.ts';
-import type { Erased, Erasure } from '../filter.ts';
+import type { Erased, Erasure } from '../erasure.ts';
 import type { Store } from '../store.ts';
 import { claimAlert, findAlerted, listDueAlerts, markAlerted } from './alerts.ts';
 import type { Connection } from './database/connection.ts';

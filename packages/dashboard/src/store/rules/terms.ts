@@ -124,10 +124,10 @@ function platformPairs(...attributes: (JsonObject | undefined)[]): Pair[] {
 
 /** The terms of an event: of its sender, its spans and every layer. */
 export function termsOf(event: StoredEvent): Terms {
-  const { resource, report, facets, spanAttributes, type, severity, message, body } = event;
+  const { resource, report, facets, spanAttributes, type, severity, fingerprint, message, body } = event;
   const ofBug = new Gathered();
   const ofEvent = new Gathered();
-  ofBug.addPairs(pairsOf({ type, severity }));
+  ofBug.addPairs(pairsOf({ type, severity, fingerprint }));
   ofEvent.addPairs(Object.entries(facets));
   ofEvent.addText(message);
   if (spanAttributes)

@@ -21,6 +21,26 @@ export function issues(open) {
     expect([await idsOf(), await idsOf(['b', 'c']), await idsOf([])]).toEqual([['a', 'b'], ['b'], []]);
   });
 
+  test.each([
+    [{ facets: { 'http.request.method': 'GET', 'http.route': '/orders/:id' } }, 'GET /orders/:id'],
+    [{ spanAttributes: { 'http.method': 'POST', 'http.route': '/pay' } }, 'POST /pay'],
+    [{ facets: { route: '/cart' }, spanAttributes: { 'http.request.method': 'GET' } }, '/cart'],
+    [{ spanAttributes: { 'http.route': ['/a'] } }, undefined],
+  ])('an issue has the route of its latest event: %j', async (fields, route) => {
+    const store = await open();
+    await add(store, event('1', { facets: { route: '/before' } }), event('2', { time: T + 1, ...fields }));
+    expect((await store.getIssue('a')).route).toBe(route);
+  });
+
+  test('a whole fingerprint finds its events, and a part of one does not', async () => {
+    const store = await open();
+    const fingerprint = '3f9c2a61d07be845';
+    await add(store, event('1', { fingerprint }), event('2', { issueId: 'b' }));
+    expect(await found(store, { words: [fingerprint] })).toEqual(['a']);
+    expect(await found(store, { facets: [['fingerprint', fingerprint]] })).toEqual(['a']);
+    expect(await found(store, { words: ['845'] })).toEqual([]);
+  });
+
   test("an issue has its latest event's texts, even when an earlier one comes last", async () => {
     const store = await open();
     const texts = { type: 'Late', culprit: 'pay (pay.ts)', severity: 'fatal', handled: false };

@@ -2,6 +2,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { mergeIssues, unmergeIssues } from '../../../src/merges/change.ts';
 import { withMerges } from '../../../src/merges/merged-store.ts';
 import { changeIssues } from '../../../src/triage/change.ts';
+import { listIssues } from '../../../src/triage/list.ts';
 import { listSpikes } from '../../../src/triage/spikes.ts';
 import { add, event, HOUR, resource, setState, states, T, times } from '../records.ts';
 import { announce } from './alerts.ts';
@@ -74,6 +75,23 @@ export function stating(open) {
     await mergeIssues(store, ['b', 'c'], T);
     expect((await withMerges(store).getIssue('c')).note).toBe('a "b"\n\\ \0\n\nsecond');
     expect((await changeIssues(store, ['c'], { note: '' }))[0].note).toBeUndefined();
+  });
+
+  test('the words of a note find its issue, in any case and beside those of its title', async () => {
+    const store = await open();
+    await add(store, event('1'), event('2', { issueId: 'b"' }), event('3', { issueId: 'c' }));
+    await changeIssues(store, ['a'], { note: 'Ärger with the bank\nSee PAY-12' });
+    await changeIssues(store, ['b"'], { note: 'the "bank" again' });
+    await changeIssues(store, ['c'], { note: 'bank' });
+    await changeIssues(store, ['c'], { note: '' });
+    const finds = async (q) =>
+      (await listIssues(store, { q, sort: 'count', limit: 9 })).issues.map(({ id }) => id).sort();
+    expect(await finds('BANK')).toEqual(['a', 'b"']);
+    expect(await finds('ärger typeerror pay-12')).toEqual(['a']);
+    expect(await finds('"\\"bank\\""')).toEqual(['b"']);
+    expect(await finds('ärger again')).toEqual([]);
+    expect(await finds('nsee')).toEqual([]);
+    expect(await finds('broke -bank')).toEqual(['c']);
   });
 
   test('with alerts limited to an environment, an issue is new and regresses when it does so there', async () => {

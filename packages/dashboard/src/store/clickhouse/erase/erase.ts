@@ -1,5 +1,5 @@
 // Each deletion is a mutation, which rewrites the parts that hold the rows. The server keeps its text, so none names the value.
-import type { Erased, Erasure } from '../../filter.ts';
+import type { Erased, Erasure } from '../../erasure.ts';
 import { chunks } from '../../lists.ts';
 import { pairTerm, searched } from '../../rules/terms.ts';
 import { USER_KEYS, aliasesOf } from '../../rules/user-keys.ts';

@@ -1,4 +1,4 @@
-import { inHex, type ListedOutline } from '../../filter.ts';
+import { hasWords, needlesOf, type ListedOutline } from '../../filter.ts';
 import type { Condition, Heading, Issue, IssueState, Outline } from '../../issue.ts';
 import { HOUR } from '../../limits.ts';
 import { askInChunks } from '../../lists.ts';
@@ -75,18 +75,30 @@ export function toIssue({ texts: [service, heading], note, ...row }: IssueRow): 
   return { ...shown, ...toOutline(row, service), note: unescape(note) || undefined };
 }
 
-const HAS_WORD = 'word -> arrayExists(text -> position(text, unhex(word)) > 0, texts.3)';
+const hasWord = (list: string): string => `
+  (word, noted) -> has(noted, issue) OR arrayExists(text -> position(text, unhex(word)) > 0, texts.3),
+  {${list}:Array(String)}, {${list}Noted:Array(Array(String))}`;
 const outlines = (scope: string): string => `
-  SELECT ${FIGURES}, texts.1 AS service, arrayAll(${HAS_WORD}, {words:Array(String)}) AS has_words,
-    arrayExists(${HAS_WORD}, {notWords:Array(String)}) AS is_excluded
+  SELECT ${FIGURES}, texts.1 AS service, arrayAll(${hasWord('words')}) AS has_words,
+    arrayExists(${hasWord('notWords')}) AS is_excluded
   FROM (${selectIssues(scope)})`;
+
+async function listNotes(db: Database): Promise<[issue: string, note: string][]> {
+  const rows = await db.rows<{ issue: string; note: string }>(`SELECT issue, note FROM notes FINAL WHERE note != ''`);
+  return rows.map(({ issue, note }) => [issue, unescape(note)]);
+}
 
 /** Answers `Store.listOutlines`. */
 export async function listOutlines(
   db: Database,
   ...[filter = {}, ids]: Parameters<Store['listOutlines']>
 ): Promise<ListedOutline[]> {
-  const params = { words: inHex(filter.words), notWords: inHex(filter.notWords), ids: ids?.map(escape) ?? [] };
+  const notes = hasWords(filter) ? await listNotes(db) : [];
+  const paramsOf = (list: keyof typeof filter): object => {
+    const needles = needlesOf(notes, filter[list]);
+    return { [list]: needles.map(([hex]) => hex), [`${list}Noted`]: needles.map(([, noted]) => noted) };
+  };
+  const params = { ...paramsOf('words'), ...paramsOf('notWords'), ids: ids?.map(escape) ?? [] };
   const sql = outlines(ids ? 'issue IN {ids:Array(String)}' : 'true');
   const rows = await db.rows<IssueRow & { service: string; has_words: number; is_excluded: number }>(sql, params);
   return rows.map((row) => ({

@@ -1,4 +1,4 @@
-import type { Erased, Erasure } from '../../filter.ts';
+import type { Erased, Erasure } from '../../erasure.ts';
 import { hasValue, pairTerm, searched, type Term } from '../../rules/terms.ts';
 import { tallyFacets } from '../../rules/spreads.ts';
 import { USER_KEYS, aliasesOf } from '../../rules/user-keys.ts';

@@ -1,4 +1,4 @@
-import { inHex, type ListedOutline } from '../../filter.ts';
+import { hasWords, needlesOf, type ListedOutline } from '../../filter.ts';
 import type { Condition, Heading, Issue, IssueState, Outline } from '../../issue.ts';
 import { stateAt, stateSql } from '../../rules/state.ts';
 import type { Store } from '../../store.ts';
@@ -31,11 +31,13 @@ const COLUMNS = `
   ifnull((SELECT size * step FROM user_samples WHERE issue = issues.n AND environment = ''), 0), ${stateSql(lastReopening())}, condition,
   ${exactly('first_seen')}, ${exactly('last_seen')}, first_release, last_release`;
 
-const wordsIn = (list: string, test: string): string => `(${list} IS NOT NULL AND EXISTS (
-  SELECT 1 FROM headings, json_each(${list}) AS word WHERE issue = n AND instr(searchable, unhex(word.value)) ${test}
+const wordsIn = (list: string, not: '' | 'NOT'): string => `(${list} IS NOT NULL AND EXISTS (
+  SELECT 1 FROM headings, json_each(${list}) AS word WHERE issue = n AND ${not} (
+    instr(searchable, unhex(word.value ->> 0)) OR issue IN (SELECT atom FROM json_each(word.value, '$[1]'))
+  )
 ))`;
 const OUTLINES = `
-  SELECT json_array(${COLUMNS}, NOT ${wordsIn('?1', '= 0')}, ${wordsIn('?2', '> 0')}) AS value FROM issues
+  SELECT json_array(${COLUMNS}, NOT ${wordsIn('?1', 'NOT')}, ${wordsIn('?2', '')}) AS value FROM issues
   WHERE ?3 IS NULL OR id IN (SELECT atom FROM json_each(?3))`;
 
 function toOutline(row: Row, now: number): Outline {
@@ -53,7 +55,10 @@ export function listOutlines(
   db: Connection,
   ...[filter = {}, ids]: Parameters<Store['listOutlines']>
 ): ListedOutline[] {
-  const needles = [filter.words, filter.notWords].map((words) => (words?.length ? inHex(words) : null));
+  const notes = hasWords(filter)
+    ? db.tuples<[number, string]>('SELECT json_array(issue, note) AS value FROM notes')
+    : [];
+  const needles = [filter.words, filter.notWords].map((words) => (words?.length ? needlesOf(notes, words) : null));
   const now = Date.now();
   return db
     .tuples<Row>(OUTLINES, ...needles, ids ?? null)

@@ -194,6 +194,13 @@ const avatar = (user) => readFileSync(\`avatars/\${user}.png\`);
 for (const user of ['ann', 'bob']) await attempt(() => avatar(user));`),
   },
   { name: 'a library is upgraded', builds: [library('1.0.0', 'read', ''), library('2.0.0', 'scan', '\n\n')] },
+  {
+    name: 'a program that is a package is upgraded',
+    builds: ['', '\n\n'].map((gap) => ({
+      'node_modules/tool/index.mjs': `${gap}setTimeout((query) => { try { query.term.trim(); } catch (error) { sdk.capture(error); } }, 0, {});`,
+      'main.mjs': `import './node_modules/tool/index.mjs';`,
+    })),
+  },
   { name: 'minified, in two builds', minify: true, builds: main(SHOP, GROWN + SHOP) },
   {
     name: 'minified, with a mangled name in the message',

@@ -332,6 +332,12 @@ export function* start() {
     }),
   },
   {
+    name: 'two unnamed handlers in one file of a program that is a package',
+    builds: main(`import './node_modules/tool/index.mjs';`, {
+      'node_modules/tool/index.mjs': `${inTimer('query.term.trim()')}\n${inTimer('query.file.trim()')}`,
+    }),
+  },
+  {
     name: 'two functions of a package that call Node wrongly',
     builds: main(`import './node_modules/tool/index.mjs';`, {
       'node_modules/tool/index.mjs': `import { join } from 'node:path';

@@ -59,7 +59,7 @@ function bugOf(signature: Signature, sender: Sender): Bug {
   const complaint = isRefusal && sites.length === 1 ? root.message.slice(0, 300) : undefined;
   const common = { kinds, complaint, build, ...wordsOf(root, isForeign) };
   const [origin] = sites;
-  if (!origin) return known(partsWithoutApp(signature, common.isCode));
+  if (!origin) return bugWithoutApp(signature, common);
   if (root.code !== undefined && origin.name && !origin.code) common.words = '';
 
   const saysMore = !origin.code && common.words && !parts.some((part) => part.startsWith('saying'));
@@ -72,17 +72,18 @@ function bugOf(signature: Signature, sender: Sender): Bug {
 }
 
 /** Without the app, it takes an error of the engine's or of Node's own to say that the place in a package matters. */
-function partsWithoutApp(signature: Signature, isCode: boolean): string[] {
+function bugWithoutApp(signature: Signature, { isCode, build }: Common): Bug {
   const { root, thrower } = signature;
   const isMisuse = MISUSE.test(String(root.code));
-  if (!isMisuse && !(thrower && isCode)) return partsOf({ ...signature, thrower: undefined });
-  const parts = partsOf(signature);
+  if (!isMisuse && !(thrower && isCode)) return known(partsOf({ ...signature, thrower: undefined }));
   const frame = thrower ?? root.frames?.find((each) => packageOf(each));
-  if (!frame) return parts;
+  if (!frame) return known(partsOf(signature));
   const site = readSite(frame);
   // A program that is run from node_modules has all its handlers there. A name alone does not tell them apart, since
   // V8 calls an unnamed one after whatever holds it, such as `_onTimeout`.
-  return [...parts, `in ${siteName({ ...site, file: site.file.replace(/.*node_modules\//, '') })}`];
+  const parts = [...partsOf(signature), `in ${siteName({ ...site, file: site.file.replace(/.*node_modules\//, '') })}`];
+  const place = keyOf(parts, frame.line, frame.column);
+  return { parts, place: place.text, keys: () => [place, acrossBuilds(keyOf(parts), build)] };
 }
 
 function siteKeys({ located, sites }: Signature, common: Common, isForeign: boolean): Key[] {

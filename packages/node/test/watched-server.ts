@@ -70,6 +70,7 @@ export async function startServer(app: ReturnType<typeof scratchApp>, file: stri
   const end = ended.then(({ stdout, ...rest }) => ({ ...rest, stdout: stdout.replace(/port \d+\n/, '') }));
   return {
     port,
+    output,
     ended: end,
     ask: (path: string, options?: Asked) => ask(port, path, asked++, options),
     stop() {

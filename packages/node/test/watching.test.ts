@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { Agent, createServer, get } from 'node:http';
 import { connect as connectHttp2 } from 'node:http2';
-import type { AddressInfo } from 'node:net';
-import { type TestContext, describe, expect, test } from 'vitest';
+import { type AddressInfo, connect } from 'node:net';
+import { type TestContext, describe, expect, test, vi } from 'vitest';
 import { type Collector, startCollector } from '../../../e2e/support/collector.ts';
 import { scratchApp } from './app.ts';
 import { CALLER_SPAN, PATIENT_REGISTER, ask, startServer, traceOf } from './watched-server.ts';
@@ -94,6 +94,72 @@ describe.concurrent('where no framework tells of an error', () => {
     ]);
     expect(new Set(collector.logs.slice(2).map(({ report }) => report.fingerprint)).size).toBe(2);
     expect(JSON.stringify([collector.logs, collector.spans])).not.toContain('planted');
+  });
+
+  test('a request whose client gives up after 25 s is reported: by its logged error, or else by its route', async (context) => {
+    // A clock that the app can put forward, and that passes for the engine's.
+    const clock = `data:text/javascript,const { now } = Date; globalThis.ahead = 0;
+      Date.now = Object.assign(() => now() + ahead, { toString: () => String(now) });`;
+    const app = await setUp(
+      context,
+      `serve((request, response) => {
+        const [, how, seconds] = request.url.split('/');
+        if (how === 'logged') console.error(new Error('forgotten after ' + seconds));
+        if (how === 'begun') response.flushHeaders();
+        ahead += seconds * 1000;
+        tell('waiting');
+        response.on('close', () => tell('closed'));
+      });`,
+      {},
+      ['--import', clock, ...PATIENT_REGISTER],
+    );
+    const server = await app.start();
+    const requests = [
+      'GET /silent/5 HTTP/1.1',
+      'GET /logged/5 HTTP/1.1',
+      'GET /begun/60 HTTP/1.1',
+      'GET /events/60 HTTP/1.1\r\nAccept: text/event-stream',
+      'GET /socket/60 HTTP/1.1\r\nUpgrade: websocket',
+      'POST /upload/60 HTTP/1.1\r\nContent-Length: 10',
+      'GET /silent/30 HTTP/1.1',
+      'GET /silent/60 HTTP/1.1',
+      'GET /logged/30 HTTP/1.1',
+    ];
+    for (const [index, head] of requests.entries()) {
+      const told = (word) => vi.waitFor(() => expect(server.output.stdout.split(word)).toHaveLength(index + 2), 20_000);
+      const socket = connect(server.port, '127.0.0.1').resume();
+      socket.write(`${head}\r\nHost: app\r\n\r\n`);
+      await told('waiting');
+      socket.destroy();
+      await told('closed');
+    }
+    await server.stop();
+    const { logs } = app.collector;
+    expect(logs.map(({ body, severityNumber }) => [body, severityNumber])).toEqual([
+      ['GET /silent/:id was never answered', 13],
+      ['GET /silent/:id was never answered', 13],
+      ['forgotten after 30', 17],
+    ]);
+    expect(logs[0].report.fingerprint).toBe(logs[1].report.fingerprint);
+    expect(logs[1].report.layers[0].context.waitedMs).toBeGreaterThanOrEqual(60_000);
+    expect(app.collector.spans.map(({ traceId }) => traceId)).toContain(logs[0].traceId);
+  });
+
+  test('with loggedErrors, an error that goes to console.error is reported once, whatever the answer', async (context) => {
+    const { collector } = await serveAll(
+      context,
+      `console.error('at the start:', new Error('no cache'));
+      serve((request, response) => {
+        const [, level, status] = request.url.split('/');
+        console[level]({ error: new Error(level + ' ' + status) });
+        console.error('only words');
+        response.writeHead(Number(status)).end();
+      });`,
+      ['/error/200', '/error/400', '/error/500', '/warn/200'],
+      { TRACEFAULT_AUTO: 'loggedErrors=true' },
+    );
+    expect(collector.logs.map(({ body }) => body)).toEqual(['no cache', 'error 200', 'error 400', 'error 500']);
+    expect(collector.logs[1].traceId).toBe(traceOf(0));
   });
 
   test('a failure is not lost when the app exits right after its answer', async (context) => {

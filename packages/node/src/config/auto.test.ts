@@ -34,6 +34,18 @@ test('the option wins over the variable, part by part', () => {
 });
 
 test.each([
+  [{}, undefined, false],
+  [{ auto: true }, 'true', false],
+  [{}, 'loggedErrors=true', true],
+  [{ auto: true }, 'loggederrors=1', true],
+  [{ auto: { loggedErrors: true } }, undefined, true],
+  [{ auto: false }, 'loggedErrors=true', false],
+  [{ auto: { console: false } }, 'loggedErrors=true', false],
+])('with %j and TRACEFAULT_AUTO=%s, logged errors are reported: %s', (options, TRACEFAULT_AUTO, isOn) => {
+  expect(resolveConfig(options, { TRACEFAULT_AUTO })!.auto.has('loggedErrors')).toBe(isOn);
+});
+
+test.each([
   ['orders.internal', 'http://orders.internal:8080/a', true],
   ['orders.internal', 'http://orders.internal.example.test/', false],
   ['Orders.Internal:443', 'https://orders.internal/', true],

@@ -2,7 +2,7 @@ import { FLAG, OBJECT, type OptionRule, TEXT, checkOptions, listOf } from '@trac
 import { type Setting, entriesOf, refuse, unquote } from './setting.ts';
 import type { Variables } from './variables.ts';
 
-/** What the SDK watches by itself. Each part is on unless it is set to `false`. */
+/** What the SDK watches by itself. Each part but `loggedErrors` is on unless it is set to `false`. */
 export interface AutoOptions {
   /** Incoming requests: their spans and their errors, and so all the frameworks too. */
   requests?: boolean;
@@ -10,6 +10,8 @@ export interface AutoOptions {
   outgoing?: boolean;
   /** Console output, as breadcrumbs and as the error of a request that fails. */
   console?: boolean;
+  /** Every `Error` that goes to `console.error`, as a handled one. It is off unless set to `true`, and needs `console`. */
+  loggedErrors?: boolean;
   /** `span.recordException`, as a full report. */
   recordException?: boolean;
   /** The release and the environment, from the variables of CI and hosts. */
@@ -30,7 +32,15 @@ export type Part = keyof AutoOptions;
 export type Targets = readonly (string | RegExp)[] | true;
 
 const FRAMEWORKS = ['express', 'fastify', 'graphql', 'hapi', 'hono', 'koa', 'nest'] as const;
-const PARTS: readonly Part[] = ['requests', 'outgoing', 'console', 'recordException', 'release', ...FRAMEWORKS];
+const PARTS: readonly Part[] = [
+  'requests',
+  'outgoing',
+  'console',
+  'loggedErrors',
+  'recordException',
+  'release',
+  ...FRAMEWORKS,
+];
 
 const TARGET: OptionRule = [
   (value) => value instanceof RegExp || (TEXT[0](value) && isTarget(value as string)),
@@ -55,10 +65,23 @@ export function resolveAuto(option: AutoOptions | boolean | undefined, variables
     checkOptions('init({ auto })', option, Object.fromEntries(PARTS.map((part) => [part, FLAG])));
   }
   const layers = [option, variables.parse(['TRACEFAULT_AUTO'], parseAuto)];
-  const isOn = (part: Part): boolean =>
-    layers.map((layer) => (typeof layer === 'object' ? layer[part] : layer)).find((on) => on !== undefined) ?? true;
-  const needsRequests = (part: Part): boolean => (FRAMEWORKS as readonly Part[]).includes(part);
-  return new Set(PARTS.filter((part) => isOn(part) && (!needsRequests(part) || isOn('requests'))));
+  const isOn = (part: Part): boolean => {
+    const said = layers.map((layer) => choiceIn(layer, part)).find((on) => on !== undefined);
+    const needed = neededBy(part);
+    return (said ?? part !== 'loggedErrors') && (!needed || isOn(needed));
+  };
+  return new Set(PARTS.filter(isOn));
+}
+
+function choiceIn(layer: AutoOptions | boolean | undefined, part: Part): boolean | undefined {
+  if (typeof layer === 'object') return layer[part];
+  // A plain `true` asks for the usual parts, and says nothing of the other.
+  return layer && part === 'loggedErrors' ? undefined : layer;
+}
+
+function neededBy(part: Part): Part | undefined {
+  if (part === 'loggedErrors') return 'console';
+  return (FRAMEWORKS as readonly Part[]).includes(part) ? 'requests' : undefined;
 }
 
 function parseAuto(given: Setting): AutoOptions | boolean {

@@ -1,7 +1,7 @@
-import { KINDS, checkOptions, oneOf, safely } from '@tracefault/core/internal';
-import { type Severity, capture } from '@tracefault/otel';
-import { SEVERITY_NUMBERS, scopesFrom } from '@tracefault/otel/internal';
-import { storage } from '../context/scopes.ts';
+import { checkOptions, oneOf } from '@tracefault/core/internal';
+import type { Severity } from '@tracefault/otel';
+import { SEVERITY_NUMBERS } from '@tracefault/otel/internal';
+import { reportLogged } from '../request/report-logged.ts';
 
 /** Options of the logger adapters. */
 export interface LoggerOptions {
@@ -30,15 +30,6 @@ export function createLogReporter(
   const { report = 'error' } = options;
   return (error, severity, logMessage) => {
     if (!report || !severity || SEVERITY_NUMBERS[severity] < SEVERITY_NUMBERS[report]) return undefined;
-    const request = scopesFrom(storage().getStore()).find((scope) => scope.request);
-    // Frameworks log what follows from a client's leaving as they log any error.
-    if (safely(() => request?.statusOf?.(error)) === KINDS.cancelled.http) return undefined;
-    // To log the error that has failed a request is not to recover from it.
-    const hasEscaped = request?.failure?.error === error;
-    return capture(error, {
-      severity,
-      handled: hasEscaped ? false : undefined,
-      context: typeof logMessage === 'string' && logMessage ? { logMessage } : undefined,
-    });
+    return reportLogged(error, severity, logMessage);
   };
 }

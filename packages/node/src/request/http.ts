@@ -24,6 +24,8 @@ export interface HttpExchange extends Exchange {
   instrumented?: Instrumented;
   /** Whether the SDK has opened it by itself, and so will look at its clues. */
   isWatched?: boolean;
+  /** When such a request arrived. */
+  arrivedAt?: number;
   /** Whether its span is the app's own business, so that it gains nothing but errors. */
   isGuest?: boolean;
   /** The request of `node:http`, if it is one, and the response with which it closes. */

@@ -13,6 +13,7 @@ import {
 } from '@tracefault/core/internal';
 import { storage } from '../context/scopes.ts';
 import { exchangeAround } from '../request/http.ts';
+import { reportLogged } from '../request/report-logged.ts';
 import { here, leaveBreadcrumb } from './breadcrumbs.ts';
 import { noteLoggedError } from './logged-exit.ts';
 import { isFirstPatch, isWatching } from './state.ts';
@@ -54,9 +55,13 @@ function note(level: string, args: readonly unknown[]): void {
   const line = formatWithOptions({ breakLength: Infinity, depth: MOST_DEPTH }, ...clean);
   leaveBreadcrumb(here(), withoutData(stripVTControlCharacters(line.slice(0, MOST_CHARACTERS))), { console: level });
 
-  if (errors[0] && level === 'error') noteLoggedError(errors[0], storage().getStore());
+  const [error] = errors;
+  if (!error) return;
+  const isSevere = level === 'error';
+  if (isSevere) noteLoggedError(error, storage().getStore());
+  if (isSevere && isWatching('loggedErrors')) reportLogged(error, 'error');
   const exchange = exchangeAround();
-  if (exchange && errors[0]) noteLogged(exchange, errors[0], level === 'error');
+  if (exchange) noteLogged(exchange, error, isSevere);
 }
 
 /** URLs, and the paths that request loggers print. */

@@ -2,7 +2,7 @@ import type { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type Context, context } from '@opentelemetry/api';
 import { read, safely } from '@tracefault/core/internal';
-import type { Scope } from '@tracefault/otel/internal';
+import { type Scope, now } from '@tracefault/otel/internal';
 import { isOwnExport } from '../config/destination.ts';
 import type { Traces } from '../config/options.ts';
 import { isEngineIo } from '../context/engine-io.ts';
@@ -29,6 +29,7 @@ export function watchIncoming(isOwnProvider: () => boolean, traces: Traces): Req
     // Until a framework is known, nothing says that an error will become a 4xx.
     judgeBy(scope, (error) => (followsFromLeaving(error, clientState(request, response)) ? CLIENT_LEFT : 500));
     exchange.isWatched = true;
+    exchange.arrivedAt = now();
     exchange.isGuest = !isOwnProvider();
     if (request.httpVersionMajor < 2 && hasInstrumentedEmit(server)) return joinSpansOf(server);
     if (exchange.isGuest) return;

@@ -5,6 +5,7 @@ import { followsFromLeaving } from '../request/disconnect.ts';
 import { concludeAtExit, fail, settle } from '../request/exchange.ts';
 import { joinSpan } from '../request/http-span.ts';
 import { type Clues, type HttpExchange, describeRequest } from '../request/http.ts';
+import { hasHung, reportUnanswered } from './unanswered.ts';
 
 /** The stand-in for the error behind a 500. It has no stack, as that would only show this file. */
 class UnexplainedFailure extends define('http.unexplained', {
@@ -56,19 +57,23 @@ export function explainAnswer(exchange: HttpExchange, answered: number | undefin
   const { response, scope } = exchange;
   // An answer that the server has broken off is a failure, whatever its status said.
   const cutBy = response?.errored;
-  if (answered !== 500 && !cutBy && !exchange.clues) return;
+  const isHung = answered === undefined && hasHung(exchange);
+  if (answered !== 500 && !cutBy && !isHung && !exchange.clues) return;
   settle(exchange, answered);
   const { logged, recorded = [], reported } = exchange.clues ?? {};
-  const cause = cutBy ?? ((answered ?? 0) >= 500 ? logged?.error : undefined);
+  const status = isHung ? 500 : (answered ?? 0);
+  const cause = cutBy ?? (status >= 500 ? logged?.error : undefined);
   const isNews = cause && !exchange.failure && !(reported && causeChain(reported.error).includes(cause));
-  if (isNews) fail(exchange, cause, cutBy ? (scope.statusOf?.(cutBy) ?? 500) : answered!);
+  if (isNews) fail(exchange, cause, cutBy ? (scope.statusOf?.(cutBy) ?? 500) : status);
 
   const isExplained = !!(exchange.failure ?? reported);
   for (const { value, span, end } of recorded) {
     if (!isExplained) client().reporter.record(value, { how: 'recorded', failSpan: false, scope, span });
     end();
   }
-  if (answered === 500 && !isExplained && recorded.length === 0) reportByRoute(exchange);
+  if (isExplained || recorded.length > 0) return;
+  if (isHung) reportUnanswered(exchange);
+  else if (answered === 500) reportByRoute(exchange);
 }
 
 function reportByRoute(exchange: HttpExchange): void {

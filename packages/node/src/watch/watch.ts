@@ -21,7 +21,7 @@ export interface Watcher {
   stop(): void;
 }
 
-const OF_NODE: readonly Part[] = ['requests', 'outgoing', 'console', 'recordException'];
+const OF_NODE: readonly Part[] = ['requests', 'outgoing', 'console', 'loggedErrors', 'recordException'];
 const FETCH_INSTRUMENTATION = '@opentelemetry/instrumentation-undici';
 const LATE_FASTIFY =
   'init came too late for its app, or none has been made; start Node with --import @tracefault/node/register';

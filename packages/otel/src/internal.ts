@@ -2,7 +2,7 @@
 export { captureWith } from './calls/capture.ts';
 export { type SpanArguments, runInSpan } from './calls/with-span.ts';
 export { type Client, FLUSH_MS, createClient, registry } from './client/client.ts';
-export { client, signalFromEnvironment } from './client/default-client.ts';
+export { SERVER_RULES, client, signalFromEnvironment } from './client/default-client.ts';
 export { createProviderExporter } from './export/providers.ts';
 export * from './export/record.ts';
 export * from './export/retry.ts';
@@ -13,10 +13,10 @@ export { type Scope, isWithin, memoryOf, scopesFrom } from './occurrence/scope.t
 export { causeChain } from './occurrence/track.ts';
 export type { Host } from './pipeline/host.ts';
 export type { Reporter } from './pipeline/reporter.ts';
-export { isSampled } from './report/attributes.ts';
+export { isSampled, toRecord } from './report/attributes.ts';
 export { reportingRules } from './report/options.ts';
 export type { ReportRules } from './report/prepare.ts';
-export { rejectionReasons, unwrapRejection } from './report/rejection.ts';
+export { rejectionReasons } from './report/rejection.ts';
 export { randomHex } from './runtime/ids.ts';
 export {
   LOGS_GLOBAL,

@@ -10,7 +10,14 @@ const ENCODINGS = new Map(
 );
 
 const RETRY = { 'Retry-After': '1' };
-const HEADERS: Record<number, Record<string, string>> = { 405: { Allow: 'POST, OPTIONS' }, 429: RETRY, 503: RETRY };
+/** Tells our SDK that a later record replaces one with the same `tracefault.id`, where other backends would count both. */
+const REPLACES = { 'Tracefault-Replaces': 'id' };
+const HEADERS: Record<number, Record<string, string>> = {
+  200: REPLACES,
+  405: { Allow: 'POST, OPTIONS' },
+  429: RETRY,
+  503: RETRY,
+};
 
 /** The encoding that a `Content-Type` names. */
 export function encodingOf(contentType = ''): Encoding | undefined {

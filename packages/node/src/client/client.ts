@@ -1,21 +1,16 @@
 import type { Span } from '@opentelemetry/api';
-import {
-  type FrameMapper,
-  MOST_REPORT_BYTES,
-  createFrameReader,
-  readSourceSite,
-  safely,
-} from '@tracefault/core/internal';
+import { type FrameMapper, createFrameReader, readSourceSite, safely } from '@tracefault/core/internal';
 import {
   type Client,
   DeliveryStats,
   type Host,
+  SERVER_RULES,
   createClient,
   findTracerProvider,
   isSampled,
   now,
   registry,
-  unwrapRejection,
+  toRecord,
   useClock,
   within,
 } from '@tracefault/otel/internal';
@@ -24,6 +19,7 @@ import type { Config } from '../config/config.ts';
 import { isolateRequests } from '../context/servers.ts';
 import { watchCrashes } from '../endings/crashes.ts';
 import { ExitFlusher } from '../endings/exit-flusher.ts';
+import { noteCrash, takeFatalCrash } from '../endings/handled-crash.ts';
 import { watchSignals } from '../endings/signals.ts';
 import { logProblem } from '../export/log.ts';
 import { ExportRouter } from '../export/router.ts';
@@ -79,11 +75,10 @@ export function startClient(config: Config): NodeClient {
   // A span with an error's event belongs to a trace that is kept.
   const isExported = (span: Span): boolean => isSampled(span) || !!localTraceOf(span);
   const host: Host = {
+    ...SERVER_RULES,
     exporter: router,
     readFrames: createFrameReader(mapFrames),
     readSite: readSourceSite,
-    maxBytes: MOST_REPORT_BYTES,
-    unwrap: unwrapRejection,
     isEager: () => !router.sendsErrors,
     context: requestContext,
     showsBreadcrumb: isOfSameTrace,
@@ -95,6 +90,7 @@ export function startClient(config: Config): NodeClient {
     onRecorded(occurrence, span) {
       noteOccurrence(occurrence, span);
       noteReport();
+      noteCrash(occurrence);
       if (span && router.sendsSpans && occurrence.prepared && !occurrence.tally) exitFlusher.watch(span);
       if (router.sendsErrors) onPending();
       exitFlusher.recorded();
@@ -102,9 +98,16 @@ export function startClient(config: Config): NodeClient {
   };
   const base = createClient(host, { ...options, signal }, stats);
   const { reporter } = base;
-  const exitFlusher = new ExitFlusher(reporter, router, deadlineMs, () => {
-    concludeAll();
-    explainExit(reporter);
+  const exitFlusher = new ExitFlusher(reporter, router, deadlineMs, {
+    conclude() {
+      concludeAll();
+      explainExit(reporter);
+    },
+    amend() {
+      const crash = router.canAmend ? takeFatalCrash() : undefined;
+      if (crash) router.export(toRecord(crash, host.maxBytes, 1, isExported));
+      return !!crash;
+    },
   });
   const stops = [
     watchCrashes(reporter, exitFlusher),

@@ -7,12 +7,20 @@ import { ExitDeadline } from './deadline.ts';
 
 const OPEN_SPANS = 256;
 
+/** What only the end of the process decides. */
+export interface ExitSteps {
+  /** Reports the errors that wait for the end of their request or of the process. */
+  conclude(): void;
+  /** Corrects what has been sent by now, and returns whether there was anything. */
+  amend(): boolean;
+}
+
 /** Delivers what is pending when the process ends, within one deadline. */
 export class ExitFlusher {
   readonly #reporter: Reporter;
   readonly #router: ExportRouter;
   readonly #deadline: ExitDeadline;
-  readonly #conclude: () => void;
+  readonly #steps: ExitSteps;
   /** Spans that hold an error and may not have ended. */
   readonly #spans = new Set<Span>();
   #exiting = false;
@@ -20,9 +28,8 @@ export class ExitFlusher {
   /** Whether the app's providers, which cannot send while we block, may hold something of ours. */
   #providersHoldSomething = false;
 
-  /** `conclude` reports the errors that wait for the end of their request or of the process. */
-  constructor(reporter: Reporter, router: ExportRouter, deadlineMs: number, conclude: () => void) {
-    this.#conclude = conclude;
+  constructor(reporter: Reporter, router: ExportRouter, deadlineMs: number, steps: ExitSteps) {
+    this.#steps = steps;
     this.#reporter = reporter;
     this.#router = router;
     this.#deadline = new ExitDeadline(deadlineMs);
@@ -49,6 +56,7 @@ export class ExitFlusher {
       this.#reporter.release();
       const [start, allowedMs] = [now(), this.#deadline.left(final)];
       this.#router.flushSync(allowedMs);
+      if (final && this.#steps.amend()) this.#router.flushSync(start + allowedMs - now());
       this.#deadline.spend(start, allowedMs);
       if (final) this.#router.leave();
     });
@@ -74,7 +82,7 @@ export class ExitFlusher {
   }
 
   #endTraces(): void {
-    this.#conclude();
+    this.#steps.conclude();
     for (const span of this.#spans) localTraceOf(span)?.end();
   }
 

@@ -19,6 +19,8 @@ const PERSIST_MS = 50;
 export class ErrorProcessor implements ExportQueue {
   readonly sender: RetryingSender;
   readonly spans: SpanDeliveryTracker;
+  /** Whether the backend's last acknowledgement said that a record replaces an earlier one with its id. */
+  replacesById = false;
   readonly #spool: Spool;
   readonly #stats: DeliveryStats;
   readonly #to: Destinations;
@@ -138,7 +140,10 @@ export class ErrorProcessor implements ExportQueue {
     this.#stats.sent += count - lost;
     this.#spool.remove(records);
     if (onSpans.length > 0) this.#addAll(onSpans.flatMap(({ record }) => this.spans.waitFor(record)));
-    if (verdict.outcome === 'accepted') this.#most = Math.min(REQUEST_RECORDS, this.#most + 1);
+    if (verdict.outcome === 'accepted') {
+      this.#most = Math.min(REQUEST_RECORDS, this.#most + 1);
+      this.replacesById = !!verdict.replacesById;
+    }
     this.#judgeDetour(verdict);
     if (this.size === 0) {
       // So that the next batch gets its whole time.

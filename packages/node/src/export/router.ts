@@ -71,6 +71,11 @@ export class ExportRouter implements RecordExporter {
     return this.#hasOwnProvider && this.sendsErrors && this.#config.to.traces !== undefined;
   }
 
+  /** Whether the backend has said that a record replaces an earlier one with its id, so that an error may be sent again. */
+  get canAmend(): boolean {
+    return this.route() === 'queue' && this.#errors!.replacesById;
+  }
+
   route(): Diagnostics['route'] {
     if (!this.sendsErrors) return this.#providers.route();
     return this.#errors!.hasLogs ? 'queue' : 'spans';

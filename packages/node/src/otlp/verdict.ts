@@ -9,7 +9,7 @@ import { EncoderUnavailable, readPartialSuccess } from './encode.ts';
 
 /** What a reply means for the request's records, by OTLP's rules. */
 export type Verdict =
-  | { outcome: 'accepted'; rejected: number; problem?: string; advice?: string }
+  | { outcome: 'accepted'; rejected: number; replacesById?: boolean; problem?: string; advice?: string }
   | { outcome: 'retry'; afterMs: number; unreachable: boolean; problem: string }
   | { outcome: 'refused'; status: number; problem: string };
 
@@ -66,6 +66,7 @@ export function judge(reply: Reply, to: Destination, proxy?: Proxy): Verdict {
     return {
       outcome: 'accepted',
       rejected,
+      replacesById: reply.replacesById,
       problem:
         rejected > 0 ? explain(`rejected ${rejected} records${quote(message, to, proxy)}`, undefined) : undefined,
       advice:

@@ -1,15 +1,15 @@
 import type { Report } from '@tracefault/core';
-import { MOST_REPORT_BYTES, checkOptions, createFrameReader } from '@tracefault/core/internal';
+import { checkOptions, createFrameReader } from '@tracefault/core/internal';
 import type { ReportingOptions } from '@tracefault/otel';
 import {
   type Client,
   DeliveryStats,
   type Host,
   type RecordExporter,
+  SERVER_RULES,
   createClient,
   registry,
   reportingRules,
-  unwrapRejection,
 } from '@tracefault/otel/internal';
 import { createFrameMapper } from '@tracefault/sourcemaps/internal/node';
 import { requestContext } from '../client/requests.ts';
@@ -49,10 +49,9 @@ export function recordReports(options: ReportingOptions = {}): Recording {
   };
   const readFrames = createFrameReader(createFrameMapper({}));
   const host: Host = {
+    ...SERVER_RULES,
     exporter,
     readFrames,
-    maxBytes: MOST_REPORT_BYTES,
-    unwrap: unwrapRejection,
     context: requestContext,
     isEager: () => true,
   };

@@ -13,7 +13,8 @@ export interface ExportRequest {
 
 /** How a request ended: with a status, or with the failure that kept it from having one. */
 export type Reply =
-  { status: number; retryAfter?: string; contentType?: string; body: Uint8Array } | { failure: string; code?: string };
+  | { status: number; retryAfter?: string; contentType?: string; replacesById?: boolean; body: Uint8Array }
+  | { failure: string; code?: string };
 
 const REPLY_BYTES = 65_536;
 
@@ -37,7 +38,9 @@ export function post({ to, body, proxy, timeoutMs = Infinity }: ExportRequest): 
       response.on('error', () => {});
       response.on('close', () => {
         const { 'retry-after': retryAfter, 'content-type': contentType } = response.headers;
-        resolve({ status: response.statusCode!, retryAfter, contentType, body: new Uint8Array(Buffer.concat(chunks)) });
+        const replacesById = response.headers['tracefault-replaces'] === 'id';
+        const body = new Uint8Array(Buffer.concat(chunks));
+        resolve({ status: response.statusCode!, retryAfter, contentType, replacesById, body });
       });
     });
     const timer = setTimeout(() => request.destroy(new Error(`no answer within ${limitMs} ms`)), limitMs).unref();

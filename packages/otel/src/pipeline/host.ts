@@ -2,12 +2,15 @@ import type { Span, SpanOptions } from '@opentelemetry/api';
 import type { RecordExporter } from '../export/record.ts';
 import type { Occurrence } from '../occurrence/occurrence.ts';
 import type { ReportRules } from '../report/prepare.ts';
+import type { excuseClientError } from './client-errors.ts';
 
 /** What differs between runtimes, beside the carrier of scopes: how a report is made, and the way out. */
 export interface Host extends ReportRules {
   exporter: RecordExporter;
   /** Whether a record goes out the moment that nothing around its error is open, rather than on the next tick. */
   isEager?(): boolean;
+  /** Whether a sighting is no failure, by the rules of the request that it is in. A page has none. */
+  excuse?: typeof excuseClientError;
   /** How many counted errors outside every scope are known again when they are wrapped or rethrown. Default: 2. */
   mostCounted?: number;
   /** Why an error that the app has not handled is no bug of the app's, if it is none. It is then only counted. */

@@ -1,5 +1,5 @@
 import type { Span } from '@opentelemetry/api';
-import { httpStatus, summarize } from '@tracefault/core';
+import { summarize } from '@tracefault/core';
 import { createCleaner, decidesAs, readText } from '@tracefault/core/internal';
 import { failSpan, isFailure } from '../export/record.ts';
 import type { DeliveryStats } from '../export/stats.ts';
@@ -41,7 +41,7 @@ export interface Reporter {
 
 /** The pipeline from a thrown value to the host's exporter: occurrence, report, rate limit, span event and record. */
 export function createReporter(host: Host, options: ReportingOptions, stats: DeliveryStats): Reporter {
-  const { signal, rateLimit = { perSecond: 10 }, ignore, shouldReport, beforeSend, onReport } = options;
+  const { signal, rateLimit = { perSecond: 10 }, ignore, beforeSend, onReport } = options;
   const rules = { ...host, grouping: options.grouping };
   const runHook = createHookRunner(stats);
   const ignored = ignore && [...ignore, (layer: unknown) => ignore.includes(readText(layer, 'name')!)];
@@ -54,10 +54,7 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
   /** Follows one sighting through the pipeline. */
   function follow(error: unknown, sighting: Sighting, stamp: Stamp): string {
     const around = scopesAround(sighting.scope);
-    if (sighting.how === 'escaped' && isClientError(error, around)) {
-      sighting.span?.setAttribute('error.type', errorTypeOf(error, host));
-      return stamp.id;
-    }
+    if (host.excuse?.(error, sighting, around, options, runHook)) return stamp.id;
 
     const occurrence = locate(error, sighting, around, stamp);
     const isFirst = !occurrence.how;
@@ -78,14 +75,6 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
     if (span?.isRecording()) mark(span, occurrence, gained, sighting.failSpan);
     host.onRecorded?.(occurrence, span);
     return occurrence.id;
-  }
-
-  /** Whether an error that leaves a span is the client's fault, and so no failure of ours. */
-  function isClientError(error: unknown, around: readonly Scope[]): boolean {
-    const request = around.find((scope) => scope.request);
-    if (!request) return false;
-    const chosen = shouldReport && runHook('shouldReport', () => !!shouldReport(error));
-    return chosen === undefined ? (request.statusOf ?? httpStatus)(error) < 500 : !chosen;
   }
 
   function prepare(occurrence: Occurrence): Prepared | undefined {
@@ -120,7 +109,7 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
       host.onEvent?.(span, id);
     }
     const fails = wantsFailure ?? (prepared && isFailure(severity));
-    if (fails) failSpan(span, prepared?.errorType ?? errorTypeOf(error, host), prepared?.message);
+    if (fails) failSpan(span, prepared?.errorType ?? errorTypeOf(error, host.identity), prepared?.message);
   }
 
   function send(occurrence: Occurrence, count = 1): void {

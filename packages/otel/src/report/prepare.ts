@@ -91,6 +91,6 @@ export function describe(error: unknown, report: Report): Prepared {
 }
 
 /** The `error.type` of an error that gets no report. */
-export function errorTypeOf(error: unknown, rules: ReportRules): string {
-  return describe(error, buildReport(error, createCleaner(), undefined, rules.identity)).errorType;
+export function errorTypeOf(error: unknown, identity?: ReportRules['identity']): string {
+  return describe(error, buildReport(error, createCleaner(), undefined, identity)).errorType;
 }

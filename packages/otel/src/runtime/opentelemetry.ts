@@ -1,15 +1,14 @@
 // What the app has registered with OpenTelemetry, read from where every copy of its API keeps that. Through our own copy,
 // a provider that an older one has registered would be out of reach, and a script tag always brings its own copy.
-import {
-  type Context,
-  type ContextManager,
-  ROOT_CONTEXT,
-  type Span,
-  type SpanContext,
-  type SpanStatusCode,
-  type TraceFlags,
-  type Tracer,
-  type TracerProvider,
+import type {
+  Context,
+  ContextManager,
+  Span,
+  SpanContext,
+  SpanStatusCode,
+  TraceFlags,
+  Tracer,
+  TracerProvider,
 } from '@opentelemetry/api';
 import { read, safely } from '@tracefault/core/internal';
 
@@ -71,7 +70,13 @@ export function spanInContext(): Span | undefined {
 
 /** A context that holds nothing but the span with these ids, if any. */
 export function contextUnder(ids: SpanContext | undefined): Context {
-  return ids ? ROOT_CONTEXT.setValue(SPAN_KEY, nonRecordingSpan(ids)) : ROOT_CONTEXT;
+  return contextOf({ [SPAN_KEY]: ids && nonRecordingSpan(ids) });
+}
+
+/** Not the API's `ROOT_CONTEXT`, which is all that a page would bundle the API for. */
+function contextOf(values: Record<symbol, unknown>): Context {
+  const setValue = (key: symbol, value?: unknown): Context => contextOf({ ...values, [key]: value });
+  return { getValue: (key) => values[key], setValue, deleteValue: setValue };
 }
 
 /** A span that only has ids. */

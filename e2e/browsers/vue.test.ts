@@ -36,7 +36,7 @@ beforeAll(async () => {
       };
       for (const step of window.steps.split(' ')) STEPS[step]();
       app.mount('#app');`,
-    'src/Invoice.vue': '<template>Invoice</template>',
+    'src/Invoice.vue': '<template><b>Invoice</b></template><style>b { color: teal }</style>',
     'src/Part.vue': `<script setup>
 import { onMounted, ref } from 'vue';
 const { stage } = defineProps(['stage']);
@@ -114,10 +114,18 @@ test.for(['router ours', 'ours router'])(
       await page.evaluate(`router.push('/invoices/7').catch(() => {})`);
       await page.click('#guarded');
     });
-    expect(reports.filter(({ type }) => type !== 'ResourceError')).toMatchObject([
+    expect(reports).toMatchObject([
       { message: expect.stringContaining('dynamically imported module'), route: '/invoices/:id' },
       { message: 'in a guard', route: '/guarded' },
     ]);
     expect(lines).toEqual(plainLines);
   },
 );
+
+test('a route whose script and style sheet have both gone is one error', async () => {
+  const { reports } = await visit('router ours', async (page) => {
+    await page.route('**/Invoice-*', (route) => route.fulfill({ status: 404 }));
+    await page.evaluate(`router.push('/invoices/7').catch(() => {})`);
+  });
+  expect(reports).toMatchObject([{ message: expect.stringContaining('preload CSS'), route: '/invoices/:id' }]);
+});

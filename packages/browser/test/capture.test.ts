@@ -73,6 +73,26 @@ test('a script, a style sheet and an image that do not load are reported with th
   ]);
 });
 
+test('an import that fails stands for the scripts and styles that fail with it, before or after, but not for an image', async (t) => {
+  const { open, collector } = await setUp(t);
+  const page = await open();
+  await page.evaluate(`(async () => {
+    const fail = (tag, fields) =>
+      new Promise((onerror) => document.body.append(Object.assign(document.createElement(tag), fields, { onerror })));
+    await Promise.all([fail('link', { rel: 'modulepreload', href: '/gone.js' }), fail('img', { src: '/gone.png' })]);
+    await import('/gone.js').catch(capture);
+    await fail('link', { rel: 'stylesheet', href: '/gone.css' });
+    await new Promise((resolve) => setTimeout(resolve, 1100));
+    await fail('script', { src: '/later.js' });
+    await flush(20000);
+  })()`);
+  expect(collector.logs.map(({ body }) => body.replace(/http:\S*\//, ''))).toEqual([
+    '<img> failed to load gone.png',
+    'Failed to fetch dynamically imported module: gone.js',
+    '<script> failed to load later.js',
+  ]);
+});
+
 test('"Script error." from another origin comes with its remedy, which works', async (t) => {
   const { open, collector, newSite } = await setUp(t);
   const cdn = await newSite();

@@ -117,7 +117,11 @@ test('a failed resource is grouped by what it is, across builds and items', asyn
     ['<img src="http://tags.test/items/17/pixel.jpg">'],
   ];
   const page = await open();
-  for (const html of groups.flat()) await page.evaluate(failing(html));
+  for (const html of groups.flat()) {
+    await page.evaluate(failing(html));
+    // A script's report is held back, and an image's would overtake it.
+    await page.evaluate('flush(20000)');
+  }
   const fingerprints = (await delivered(page, collector)).map(({ report }) => report.fingerprint);
   const distinct = [...new Set(fingerprints)];
   expect(fingerprints.map((each) => distinct.indexOf(each))).toEqual(

@@ -10,7 +10,7 @@ export { type GroupingRules, groupReport } from './grouping/group.ts';
 export { messageShape, trippedAt } from './grouping/message.ts';
 export { fileName, functionName } from './grouping/names.ts';
 export * from './grouping/signature.ts';
-export { readSourceSite } from './grouping/source-site.ts';
+export { isMinified, readSourceSite } from './grouping/source-site.ts';
 export { isWord, lineTokens } from './grouping/tokens.ts';
 export { decidingLayer } from './inspect/decide.ts';
 export { causeOf } from './inspect/edges.ts';

@@ -14,6 +14,7 @@ import type { PageExporter } from '../export/exporter.ts';
 import { isBrowser, page } from '../page/page.ts';
 import { type PageClient, THIS_COPY, sdkFor } from '../page/sdks.ts';
 import { createPageCarrier } from './carrier.ts';
+import { foldChunkFailure } from './chunks.ts';
 import { noiseOf } from './noise.ts';
 import { startOwnSpan } from './own-span.ts';
 import { PAGE_RULES } from './report-rules.ts';
@@ -42,9 +43,10 @@ export function createPageClient(options: ReportingOptions, stats: DeliveryStats
     fallbackSpan: spanOfFailedRequest,
     // The client is looked up at the span's end, as `init` may have come between.
     startSpan: (name, given) => startOwnSpan(name, given, (close) => (pageClient() as PageClient).exportSpan(close)),
-    onRecorded({ prepared }, span) {
+    onRecorded(occurrence, span) {
+      foldChunkFailure(occurrence);
       const { request } = page;
-      if (prepared && request?.unsent && span?.spanContext() === request.span) {
+      if (occurrence.prepared && request?.unsent && span?.spanContext() === request.span) {
         exportSpan(request.unsent);
         request.unsent = undefined;
       }

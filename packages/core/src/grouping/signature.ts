@@ -14,6 +14,8 @@ export interface Site {
   code?: string;
   /** Whether it only passes on what its caller gave it, if its source tells. */
   passesOn?: boolean;
+  /** Whether the stack ran out there, in a language that says so by the error's type. */
+  overflows?: boolean;
 }
 
 /** Reads a frame of an error whose root cause is `root`. */
@@ -50,11 +52,10 @@ const ADDRESS =
 const MANGLED = /^(?:.{1,2}|[\w$][A-Z$_].)$/;
 const OVERFLOW = /^(?:Maximum call stack|too much recursion)/;
 
-/** Whether a frame is in JavaScript that a minifier has written, and no source map has undone. */
-export function isMinified(frame: Frame): boolean {
+/** Whether a frame's place and names are those of a minifier's JavaScript, which no source map has undone. */
+export function looksMinified(frame: Frame): boolean {
   const { mapped, source, line = 0, column = 0 } = frame;
   if (mapped || column > 400) return !mapped;
-  if (/[,={;] | \{|^\s/.test(source?.line.slice(0, 400).replace(/(["'`]).*?\1/g, '') ?? '')) return false;
   const signs = [
     line < (source ? 2 : 4) && column > 10,
     column > 120,
@@ -67,7 +68,7 @@ export function isMinified(frame: Frame): boolean {
 /** Reads a frame by its names alone. */
 export function readSite(frame: Frame): Site {
   const name = functionName(frame);
-  return { frame, name: MANGLED.test(name) && isMinified(frame) ? '' : name, file: fileName(frame) };
+  return { frame, name: MANGLED.test(name) && looksMinified(frame) ? '' : name, file: fileName(frame) };
 }
 
 /** A site's function and file. */
@@ -109,7 +110,7 @@ export function signatureOf(report: Report, read: SiteReader, start = 0): Signat
   if (top && !top.inApp && root.code === undefined && packageOf(top)) signature.thrower = top;
   // Node tries each address of a name, and then gathers the failures.
   signature.host = hostOf(members[0]?.root ?? root);
-  const overflows = OVERFLOW.test(root.message) || /StackOverflow|RecursionError|SystemStackError/.test(root.type);
+  const overflows = OVERFLOW.test(root.message) || signature.sites[0]?.overflows;
   if (overflows && frames[0]) signature.cycle = cycleOf(frames.map((frame) => read(frame, root)));
   return signature;
 }

@@ -3,8 +3,9 @@ import type { Frame } from '../stack/frame.ts';
 import { forgetOldest } from '../value/limits.ts';
 import { type Expression, expressionAt, guardOf } from './expression.ts';
 import { trippedAt } from './message.ts';
+import { functionName } from './names.ts';
 import { passesOn } from './passing-on.ts';
-import { type Site, isMinified, readSite } from './signature.ts';
+import { type Site, looksMinified, readSite } from './signature.ts';
 import { isText, readTokens } from './tokens.ts';
 
 /** What a frame's source lines say. */
@@ -33,11 +34,20 @@ function readAnew(source: Required<Frame>['source'], column: number, name: strin
   return { code: wordsOf(expression, source.within), passesOn: passesOn(expression, read.tokens, name), chain };
 }
 
+/** Whether a frame is in JavaScript that a minifier has written. Spaces in its source line say that it is not. */
+export function isMinified(frame: Frame): boolean {
+  const { source, column = 0 } = frame;
+  const code = source?.line.slice(0, 400).replace(/(["'`]).*?\1/g, '') ?? '';
+  const isFormatted = column <= 400 && /[,={;] | \{|^\s/.test(code);
+  return !isFormatted && looksMinified(frame);
+}
+
 /** Reads a frame by its source lines too. A page has none, and leaves this out of its bundle. */
 export function readSourceSite(frame: Frame, root: Layer): Site {
   const site = readSite(frame);
   const { source, column, function: written = '' } = frame;
   if (!source || !column || isMinified(frame)) return site;
+  site.name = functionName(frame);
   const key = [
     column,
     site.name,

@@ -12,6 +12,8 @@ const SHARED_FUNCTION = /(?:^|[.:])(?:check(?:NotNull|Argument|State)|Must|must[
 const SHARED_LINE =
   /^raise [\w.]+\((?:\w+, ?)?(?:message|msg|reason|detail)\b|\.execute(?:many)?\((?:sql|query|stmt|statement)\b|\.raise_for_status\(/;
 
+const OVERFLOW = /StackOverflow|RecursionError|SystemStackError/;
+
 /** The runtimes of Java, Ruby and PHP quote the code at which they have tripped. */
 const TRIPPED =
   /^Cannot (?:invoke|(?:read|assign) field) "([^"]*)"(?: because (?:the return value of )?"([^"\d]*))?|^undefined (?:local variable or )?method [`']([^']*)|^Call to (?:a member function|undefined \w+) (\S+)/;
@@ -26,7 +28,7 @@ function pathOf({ file }: Frame): string {
 
 /** Reads the frames of a language other than JavaScript. */
 export function foreignSiteReader(dialect: Dialect): SiteReader {
-  return (frame): Site => {
+  return (frame, root): Site => {
     const written = (frame.function ?? '').slice(0, LONGEST);
     const name = dialect.functionOf?.(written) ?? written;
     const line = frame.source?.line.slice(0, LONGEST) ?? '';
@@ -42,6 +44,7 @@ export function foreignSiteReader(dialect: Dialect): SiteReader {
             ?.filter((word) => !word.startsWith('#'))
             .join(' '),
       passesOn: SHARED_FUNCTION.test(name) || SHARED_LINE.test(line) || undefined,
+      overflows: OVERFLOW.test(root.type),
     };
   };
 }

@@ -33,7 +33,7 @@ describe.each(PACKAGES)('the tarball of $name', ({ path, exports }) => {
     // The builds for script elements are no modules, and so have no types.
     test('passes are-the-types-wrong', () => {
       const scripts = ['./tracefault.iife.js', './loader.iife.js'];
-      const args = [tarball, '--profile', 'node16', '--exclude-entrypoints', ...scripts, '--no-color'];
+      const args = [tarball, '--profile', 'strict', '--exclude-entrypoints', ...scripts, '--no-color'];
       const { status, stdout } = spawnSync(join(ROOT, 'node_modules/.bin/attw'), args, { encoding: 'utf8' });
       expect(stdout).toContain('bundler');
       expect(status, stdout).toBe(0);

@@ -70,7 +70,7 @@ describe.each([true, false])('with zone.js: %s', (hasZone) => {
     );
     expect(reports).toMatchObject([
       { message: 'in a handler', component: 'app-cart', route: '/orders/:id', handled: false },
-      { message: 'in a timer', handled: false },
+      { message: 'in a timer', route: '/orders/:id', handled: false },
       { message: 'in a promise', handled: false },
       { type: 'HttpErrorResponse', message: expect.stringContaining('/api/500: 500') },
       { message: 'no chunk' },

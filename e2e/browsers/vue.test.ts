@@ -37,6 +37,8 @@ beforeAll(async () => {
       for (const step of window.steps.split(' ')) STEPS[step]();
       app.mount('#app');`,
     'src/Invoice.vue': '<template><b>Invoice</b></template><style>b { color: teal }</style>',
+    'src/Card.vue': `<script setup>defineEmits(['close'])</script>
+<template><button id="close" @click="$emit('close')" /><slot /></template>`,
     'src/Part.vue': `<script setup>
 import { onMounted, ref } from 'vue';
 const { stage } = defineProps(['stage']);
@@ -49,6 +51,7 @@ onMounted(function measure() {
 <template><b>{{ stage === 'render' ? price.amount : '' }}</b></template>`,
     'src/Order.vue': `<script setup>
 import { ref, watch } from 'vue';
+import Card from './Card.vue';
 import Part from './Part.vue';
 const stage = ref('');
 function ship() {
@@ -67,7 +70,8 @@ const abort = () => fetch('/api/hang', { signal: AbortSignal.abort() });
   <button id="ship" @click="ship" /><button id="pay" @click="pay" /><button id="abort" @click="abort" />
   <button id="guarded" @click="$router.push('/guarded')" />
   <button v-for="name in ['watcher', 'setup', 'hook', 'render']" :id="name" @click="stage = name" />
-  <Part :key="stage" :stage="stage" />
+  <button id="forget" @click="void pay()" />
+  <Card @close="ship"><Part :key="stage" :stage="stage" /></Card>
 </template>`,
   });
 });
@@ -93,6 +97,16 @@ test("every place where Vue catches is reported once, with its component, route 
   for (const report of reports) expect(report).toMatchObject({ handled: false, route: '/orders/:id' });
   expect(plainLines).toHaveLength(7);
   expect(lines).toEqual(plainLines);
+});
+
+test("a handler is its owner's, a slot's content names its owner, and a rejection has the route", async () => {
+  const { collector } = await visit('router ours', clicking('close', 'hook', 'forget'));
+  const around = expect.stringMatching(/RouterView > Order > Card$/);
+  expect(collector.logs.map(({ body, report }) => ({ body, ...report.context, page: undefined }))).toEqual([
+    { body: 'in a handler', component: 'Order', components: around, route: '/orders/:id' },
+    { body: 'in a hook', component: 'Part', components: expect.stringMatching(/Order > Part$/), route: '/orders/:id' },
+    { body: 'in an async handler', route: '/orders/:id' },
+  ]);
 });
 
 test.for([

@@ -48,12 +48,22 @@ function resourceOf({ service }: Bug, { environment = 'production' }: Spell, hou
   };
 }
 
+/** Where an engine would point in an indented line: at its first call, or else at the field that it reads from an item. */
+const columnIn = (source: string): number => 3 + source.search(/new |\w+\(|\]\./);
+
 function reportOf(bug: Bug, userId: string | undefined, n: number): { layers: { message: string }[] } {
   const layers = bug.layers.map(({ type, message, code, at: [call, file, line], source }, index) => ({
     ...(index > 0 && { parent: index - 1 }),
     ...{ type, code, message: message.replace('{user}', userId ?? '').replace('{n}', `${4000 + n}`) },
     frames: [
-      { function: call, file, line, column: 3, inApp: true, source: { before: [], line: `  ${source}`, after: [] } },
+      {
+        function: call,
+        file,
+        line,
+        column: columnIn(source),
+        inApp: true,
+        source: { before: [], line: `  ${source}`, after: [] },
+      },
     ],
   }));
   return { v: 1, layers, context: userId && { userId, plan: n % 5 === 0 ? 'pro' : 'free' } } as {

@@ -7,7 +7,7 @@ import { failure, serve } from './serving.ts';
 import { times } from './store/records.ts';
 
 const profile = useChromium();
-const issuesOf = async ({ api }) => (await api('/issues?sort=count')).issues;
+const issuesOf = async ({ api }) => (await api('/issues?sort=count&limit=200')).issues;
 const counts = async (dashboard) => (await issuesOf(dashboard)).map(({ count }) => count);
 const change = ({ url }, action, ids) => post(`${url}/api/issues/${action}`, { ids });
 
@@ -55,6 +55,17 @@ test('twenty hosts that cannot be reached get an issue each, and the rest share 
     );
   }
   expect(await counts(dashboard)).toEqual([60, ...times(20, () => 2)]);
+});
+
+test('fifty endpoints that refuse a call get an issue each, and the rest share one', async () => {
+  const dashboard = await serve();
+  const refused = (n) => {
+    const context = { status: 500, method: 'GET', url: `/page/${'a'.repeat(n + 1)}` };
+    const report = { v: 1, layers: [{ role: 'foreign', type: 'AxiosError', message: 'Request failed', context }] };
+    return failure('AxiosError', { 'tracefault.id': `call-${n}`, 'tracefault.report': JSON.stringify(report) });
+  };
+  await dashboard.send(times(55, refused));
+  expect(await counts(dashboard)).toEqual([5, ...times(50, () => 1)]);
 });
 
 test('a merge that cannot be made says why, and changes nothing', async () => {

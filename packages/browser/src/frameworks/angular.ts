@@ -10,7 +10,7 @@ import {
 } from '@angular/core';
 import { read } from '@tracefault/core/internal';
 import { isBrowser } from '../page/page.ts';
-import { type Place, reportFromFramework } from './report.ts';
+import { type Place, followRoute, reportFromFramework } from './report.ts';
 
 /** Options of {@link provideTracefault}. */
 export interface AngularOptions {
@@ -45,8 +45,9 @@ export function provideTracefault({ router }: AngularOptions = {}): EnvironmentP
     const injector = inject(Injector);
     const zone = inject(NgZone);
     const handle = handler.handleError.bind(handler);
-    const report = (error: unknown): void =>
-      reportFromFramework(error, () => placeOf(router && (injector.get(router) as Router)));
+    const place = (): Place => placeOf(router && (injector.get(router) as Router));
+    const report = (error: unknown): void => reportFromFramework(error, place);
+    followRoute(() => place().route);
 
     handler.handleError = (error: unknown) => {
       // In Angular's zone each of our timers would start a change detection, which may be what has failed.

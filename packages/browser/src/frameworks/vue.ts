@@ -1,6 +1,6 @@
-import type { App, AppConfig, ComponentPublicInstance, ObjectPlugin } from 'vue';
+import type { App, AppConfig, ComponentInternalInstance, ComponentPublicInstance, ObjectPlugin } from 'vue';
 import { isBrowser } from '../page/page.ts';
-import { reportFromFramework } from './report.ts';
+import { type Place, followRoute, reportFromFramework } from './report.ts';
 
 type Handler = AppConfig['errorHandler'];
 
@@ -13,6 +13,10 @@ interface Router {
 interface Route {
   matched: { path: string }[];
 }
+
+/** Where an error arose, as a development build and a production build say it. */
+const COMPONENT_EVENT = /^component event|(^|-)6$/;
+const MOST_COMPONENTS = 6;
 
 /**
  * A Vue plugin that reports the errors of components and of the router, with the component and the route. The app's
@@ -28,6 +32,7 @@ export const tracefault: ObjectPlugin<[]> = {
     if (!isBrowser()) return;
     watchComponents(app);
     watchRouter(app);
+    followRoute(() => routeOf(app));
   },
 };
 
@@ -36,8 +41,7 @@ function watchComponents(app: App): void {
   const around =
     (own: Handler): Handler =>
     (error, instance, info) => {
-      const route = routerOf(app)?.currentRoute.value;
-      reportFromFramework(error, () => ({ component: nameOf(instance), route: patternOf(route) }));
+      reportFromFramework(error, () => ({ ...componentsOf(instance, info), route: routeOf(app) }));
       if (own) return own(error, instance, info);
       // Vue logs what its handler throws, as it would have without one. Another library that calls us expects no throw.
       if (!latest) throw error;
@@ -81,7 +85,26 @@ function patternOf(route: Route | undefined): string | undefined {
   return route?.matched.at(-1)?.path;
 }
 
+function routeOf(app: App): string | undefined {
+  return patternOf(routerOf(app)?.currentRoute.value);
+}
+
+/** The component that has failed, and those whose templates hold it, outermost first. */
+function componentsOf(instance: ComponentPublicInstance | null, info: string): Place {
+  const chain: ComponentInternalInstance[] = [];
+  for (let each = instance?.$; each && chain.length < MOST_COMPONENTS; each = ownerOf(each)) chain.push(each);
+  // Vue names the component that has emitted an event, often a library's button, but the handler is its owner's.
+  const failed = (COMPONENT_EVENT.test(info) && chain[1]) || chain[0];
+  const names = chain.flatMap((each) => nameOf(each) ?? []).reverse();
+  return { component: failed && nameOf(failed), components: names.length > 1 ? names.join(' > ') : undefined };
+}
+
+/** In a slot, the parent is only the component that shows it. Vue has known the owner since 3.2.42. */
+function ownerOf({ vnode, parent }: ComponentInternalInstance): ComponentInternalInstance | undefined {
+  return (vnode as { ctx?: ComponentInternalInstance | null }).ctx ?? parent ?? undefined;
+}
+
 /** The compiler names a component with `<script setup>` after its file. */
-function nameOf(instance: ComponentPublicInstance | null): string | undefined {
-  return instance?.$options.name ?? instance?.$options.__name;
+function nameOf({ type }: ComponentInternalInstance): string | undefined {
+  return type.name || type.__name;
 }

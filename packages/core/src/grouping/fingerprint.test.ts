@@ -45,6 +45,22 @@ test.each([
   expect(groupReport(serializeError(new Error(message)), {}).grouping.parts).toEqual([`no connection to ${host}`]);
 });
 
+const inTemplate = (line, column, after = []) => {
+  const frames = [
+    { file: 'Cart.vue', line: 5, column, inApp: true, mapped: true, source: { before: [], line, after } },
+  ];
+  return fingerprint({ v: 1, layers: [{ type: 'TypeError', message: 'failed', frames }] });
+};
+
+test('handlers in a Vue template are told apart by their code, though the map leads only to their tag', () => {
+  const link = (code) => inTemplate(`  <a-link id="go" @click="${code}">Go</a-link>`, 14);
+  const wrapped = (code) => inTemplate('  id="go"', 6, [`  @click="${code}"`, '  class="wide"']);
+  expect(link('cart.pay()')).not.toBe(link('cart.empty()'));
+  expect(wrapped('cart.pay()')).not.toBe(wrapped('cart.empty()'));
+  expect(link('cart.pay()')).toBe(inTemplate('  id="go"', 6, ['  @click="cart.pay()"', '>']));
+  expect(inTemplate('  if (cart.size > 0) pay("a");', 12)).toBe(inTemplate('  if (cart.size > 1) pay("b");', 12));
+});
+
 test('an app’s own parts win', () => {
   const grouping = { version: 1, source: 'app', parts: ['checkout'] };
   const [a, b] = [bug(), 'other'].map((error) => fingerprint({ ...serializeError(error), grouping }));

@@ -1,6 +1,7 @@
 import type { Layer } from '../report/report.ts';
 import type { Frame } from '../stack/frame.ts';
 import { forgetOldest } from '../value/limits.ts';
+import { attributesAt } from './attributes.ts';
 import { type Expression, expressionAt, guardOf } from './expression.ts';
 import { trippedAt } from './message.ts';
 import { functionName } from './names.ts';
@@ -26,8 +27,10 @@ function wordsOf(expression: Expression, within = ''): string {
     .join(' ');
 }
 
-function readAnew(source: Required<Frame>['source'], column: number, name: string): Reading | undefined {
+function readAnew(source: Required<Frame>['source'], column: number, { name, file }: Site): Reading | undefined {
   const read = readTokens(source, column);
+  const attributes = file.endsWith('.vue') && attributesAt(read);
+  if (attributes) return { code: attributes, chain: [] };
   const expression = expressionAt(read);
   if (!expression) return undefined;
   const { chain } = expression;
@@ -51,13 +54,14 @@ export function readSourceSite(frame: Frame, root: Layer): Site {
   const key = [
     column,
     site.name,
+    site.file,
     source.within,
     source.before.length,
     ...source.before,
     source.line,
     ...source.after,
   ].join('\n');
-  const reading = readings.get(key) ?? readAnew(source, column, site.name);
+  const reading = readings.get(key) ?? readAnew(source, column, site);
   if (key.length < 2048) forgetOldest(readings.set(key, reading), MOST_READINGS);
   if (!reading) return site;
 

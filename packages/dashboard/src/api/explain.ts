@@ -12,6 +12,7 @@ const PHRASES: readonly [start: string, says: string][] = [
   ['in ', 'They arose in'],
   ['at ', 'Without its punctuation, the code there is'],
   ['called by ', 'That code only passes on what it is given, and was called by'],
+  ['calling ', 'They have no frame of the app, and were answers to'],
   ['made by ', 'The error was made by'],
   ['saying ', 'Without its values, the message says'],
 ];

@@ -25,8 +25,8 @@ const MOST_REMEMBERED = 20_000;
 const MOST_ALIKE = 100;
 const MOST_DEPTH = 100;
 
-function copyOf({ bug: { parts, sceneless, isOutage }, first }: GroupedAs): GroupedAs {
-  return { bug: Object.assign(known(structuredClone(parts)), { sceneless, isOutage }), first };
+function copyOf({ bug: { parts, sceneless, family }, first }: GroupedAs): GroupedAs {
+  return { bug: Object.assign(known(structuredClone(parts)), { sceneless, family }), first };
 }
 
 /**
@@ -71,7 +71,7 @@ export class Occurrences {
         !other.spanId || this.#isInside(event, other.spanId, spanId) || this.#isInside(event, spanId, other.spanId)
       );
     };
-    const isStackless = !!event.groupedAs?.bug.sceneless || (isGo && !!event.groupedAs?.bug.isOutage);
+    const isStackless = !!event.groupedAs?.bug.sceneless || (isGo && event.groupedAs?.bug.family === 'host');
     let occurrence = alike.find(({ records }) => records.includes(event.id));
     if (!occurrence) {
       const [nearest] = alike.filter(isOpenTo).sort((a, b) => Math.abs(a.time - time) - Math.abs(b.time - time));

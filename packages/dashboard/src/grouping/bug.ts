@@ -36,8 +36,8 @@ export interface Bug {
   keys(): Key[];
   /** The key that is left without its scene, which the first release did not keep. */
   sceneless?: string;
-  /** Whether it is a failed connection, of which there can be as many as there are hosts. */
-  isOutage?: boolean;
+  /** Set for a failed connection and a refused call, of which there can be as many as there are hosts and URLs. */
+  family?: 'host' | 'endpoint';
 }
 
 /** A key of some values. */

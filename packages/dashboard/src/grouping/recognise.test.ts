@@ -32,6 +32,23 @@ test.each([
   [false, { message: 'cannot open database' }, { message: 'cannot open socket' }],
 ])('without a stack, one bug: %s, for %j and %j', (isSame, a, b) => expect(isOneBug('go', a, b)).toBe(isSame));
 
+const answerTo = (request, status = 500) => {
+  const [method, url] = request.split(' ');
+  const frames = [{ file: 'node_modules/axios/lib/core/createError.js', line: 16, column: 15, inApp: false }];
+  const layer = { role: 'foreign', type: 'Error', message: 'Request failed', context: { status, method, url }, frames };
+  return recognise({ report: { v: 1, layers: [layer] } }).keys()[0].text;
+};
+
+test.each([
+  [false, answerTo('POST /api/user/login'), answerTo('POST /api/user/logout')],
+  [false, answerTo('GET /api/cart'), answerTo('DELETE /api/cart')],
+  [false, answerTo('GET /api/cart'), answerTo('GET /api/cart', 404)],
+  [false, answerTo('GET /v1/orders/7/items'), answerTo('GET /v1/orders/7/refunds')],
+  [true, answerTo('GET /order/7'), answerTo('GET /order/9f3c-77?tab=2')],
+  [true, answerTo('GET /users/ada/avatar'), answerTo('GET /users/bob/avatar')],
+  [true, answerTo('GET https://shop.example/cart'), answerTo('GET http://localhost:3000/cart/')],
+])('a refused call without a frame of the app, one bug: %s (%#)', (isSame, a, b) => expect(a === b).toBe(isSame));
+
 const TRIPPED = "Cannot read properties of undefined (reading 'trim')";
 const inPackage = (name, file, line = 1) => ({
   type: 'TypeError',

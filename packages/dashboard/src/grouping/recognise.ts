@@ -10,6 +10,7 @@ import {
 } from '@tracefault/core/internal';
 import { dialectOf } from '../stacktrace/parse.ts';
 import { type Bug, type Key, type Subject, acrossBuilds, keyOf, known } from './bug.ts';
+import { endpointOf } from './endpoint.ts';
 import { foreignSiteReader, wordsOf } from './foreign-sites.ts';
 import { type Common, placeOf, sourceKeys } from './source-keys.ts';
 import { minifiedKeys, stackKeys, wrappingKeys } from './stack-keys.ts';
@@ -49,7 +50,7 @@ function bugOf(signature: Signature, sender: Sender): Bug {
   const { isForeign, build } = sender;
   const { root, kinds, sites, thrower, host, cycle, members } = signature;
   const parts = partsOf(signature);
-  if (host) return { ...known(parts), keys: () => [keyOf(parts), ...callKeys(signature)], isOutage: true };
+  if (host) return { ...known(parts), keys: () => [keyOf(parts), ...callKeys(signature)], family: 'host' };
   // A short stack may show only some of a cycle.
   const named = cycle?.filter((name) => !name.startsWith('an unnamed'));
   if (named) return { ...known(parts), keys: () => [keyOf(parts), ...named.map((name) => keyOf('overflow', name))] };
@@ -59,7 +60,7 @@ function bugOf(signature: Signature, sender: Sender): Bug {
   const complaint = isRefusal && sites.length === 1 ? root.message.slice(0, 300) : undefined;
   const common = { kinds, complaint, build, ...wordsOf(root, isForeign) };
   const [origin] = sites;
-  if (!origin) return bugWithoutApp(signature, common);
+  if (!origin) return refusedCall(signature) ?? bugWithoutApp(signature, common);
   if (root.code !== undefined && origin.name && !origin.code) common.words = '';
 
   const saysMore = !origin.code && common.words && !parts.some((part) => part.startsWith('saying'));
@@ -69,6 +70,12 @@ function bugOf(signature: Signature, sender: Sender): Bug {
     place: keyOf(kinds, sites.map(placeOf), origin.name, thrower && [thrower.file, thrower.line, thrower.column]).text,
     keys: () => withThrower(siteKeys(signature, common, isForeign), signature, common),
   };
+}
+
+/** An HTTP client makes its error when the answer comes, so often only the URL says which call it was. */
+function refusedCall({ root, kinds }: Signature): Bug | undefined {
+  const endpoint = endpointOf(root);
+  return endpoint ? { ...known([...kinds, `calling ${endpoint}`]), family: 'endpoint' } : undefined;
 }
 
 /** Without the app, it takes an error of the engine's or of Node's own to say that the place in a package matters. */

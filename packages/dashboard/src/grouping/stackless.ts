@@ -27,7 +27,7 @@ function spanShape(name: string): string {
 export function stacklessBug({ report, scene = {} }: Subject, signature: Signature): Bug {
   const chain = chainFrom(report, 0).map((index) => report.layers[index]!);
   const host = DIALLED.exec(chain.map(({ message }) => message.slice(0, 300)).join(': '))?.[1];
-  if (host) return { ...known([NO_CONNECTION + host]), isOutage: true };
+  if (host) return { ...known([NO_CONNECTION + host]), family: 'host' };
 
   const hasWraps = chain.length > 1 && (scene.language === 'go' || scene.language === 'rust');
   const said = hasWraps

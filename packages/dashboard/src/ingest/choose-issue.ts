@@ -4,8 +4,8 @@ import type { IssueKey } from '../store/records.ts';
 import { ANY_BUG, formerTexts } from './former-issues.ts';
 import { formerKey, idOf } from './key-ids.ts';
 
-/** How many hosts a service can begin issues for in a week, by failing to connect to them. The rest share one. */
-const HOSTS_A_WEEK = 20;
+/** For how many hosts that cannot be reached, and endpoints that refuse, a service can begin issues in a week. The rest share one. */
+const MOST_A_WEEK = { host: 20, endpoint: 50 };
 
 /** Where not all of a former issue's events could be read, any bug that leaves it this soon may have been among them. */
 const UNREAD_MS = 30 * DAY;
@@ -58,8 +58,11 @@ export function prepareChoice(question: Question, former: string | undefined, no
     texts.map((text) => formerKey(former!, says, text)),
   );
   const unread = former && formerKey(former, 'unread');
+  const { family } = bug;
   const week = Math.floor(now / (7 * DAY));
-  const slots = Array.from({ length: bug.isOutage ? HOSTS_A_WEEK : 0 }, (_, n) => id(`host ${n} of week ${week}`));
+  const slots = Array.from({ length: family ? MOST_A_WEEK[family] : 0 }, (_, n) =>
+    id(`${family} ${n} of week ${week}`),
+  );
   const place = id(`seen at ${bug.place}`);
   const sentId = sent && id(sent);
   const own = [place, sentId, ...keys.flatMap((key) => [key.learns ?? key.id, key.unless])].filter(
@@ -82,7 +85,7 @@ export function prepareChoice(question: Question, former: string | undefined, no
     const unreadSince = unread ? ownerOf(unread)?.time : undefined;
     const wasKnown = surest >= 0 || (unreadSince !== undefined && now - unreadSince < UNREAD_MS);
     const splitFrom = wasKnown ? former : undefined;
-    if (bug.isOutage && !slot) return { issueId: id('other hosts'), learnt: [], splitFrom };
+    if (family && !slot) return { issueId: id(`other ${family}s`), learnt: [], splitFrom };
     // A record without its report may have begun the issue under the fingerprint.
     const isOwnFingerprint = sentId && sent !== first && !ownerOf(sentId);
     return {

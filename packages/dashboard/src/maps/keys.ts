@@ -2,6 +2,8 @@ import type { Frame } from '@tracefault/core';
 import type { MapKey } from '../store/records.ts';
 
 const SCRIPT_URL = /^(?!file:|webpack)[a-z][\w+.-]*:\/\/[^/]*\/([^?#]+)/i;
+/** What Vite serves before any build: source files under their own names, and its bundles of dependencies. */
+const DEV_SERVER = /\.(?:vue|svelte|[jt]sx|ts)$|\/node_modules\/\.vite\//;
 const MAX_DEPTH = 8;
 const MAX_PATH = 1024;
 
@@ -27,9 +29,12 @@ export function keysOf({ debugId, file }: Frame, release: string | undefined): M
 }
 
 /** Why a raw frame has no map, and what to do about it. */
-export function whyMissing({ debugId }: Frame, release: string | undefined): string {
+export function whyMissing({ debugId, file }: Frame, release: string | undefined): string {
   if (debugId !== undefined) {
     return `no source map with debug id ${debugId} has been uploaded; run "tracefault sourcemaps upload" on this build`;
+  }
+  if (DEV_SERVER.test(file)) {
+    return 'a development server uploads no maps; to map in the page, give init the option "sourcemaps"';
   }
   if (release !== undefined) {
     return `the script has no debug id, and release ${release} has no map for it; run "tracefault sourcemaps upload" with --release`;

@@ -1,4 +1,4 @@
-import type { OutputBundle, Plugin } from 'rollup';
+import type { OutputBundle, OutputChunk, Plugin } from 'rollup';
 import { stampOutput } from '../stamp/output.ts';
 import type { Output } from '../stamp/pairs.ts';
 import { STAMP_VERSION } from '../stamp/registration.ts';
@@ -23,11 +23,14 @@ export function rollupHooks(
       // Minifiers would drop the comment, and Vite still edits chunks in this hook.
       order: 'post',
       async handler(_options, bundle) {
-        const { pairs, changes } = stampOutput(outputOf(bundle), ignore);
+        const unwritten = this.meta.rollupVersion.startsWith('2.')
+          ? unwrittenMaps(bundle)
+          : new Map<string, OutputChunk>();
+        const { pairs, changes } = stampOutput(outputOf(bundle, unwritten), ignore);
         for (const [name, text] of changes) {
-          const file = bundle[name]!;
-          if (file.type === 'asset') file.source = text;
-          else file.code = text;
+          const file = bundle[name];
+          if (file?.type === 'asset') file.source = text;
+          else if (file) file.code = text;
         }
         for (const { name, map } of pairs) {
           const file = bundle[name]!;
@@ -35,19 +38,31 @@ export function rollupHooks(
         }
         await finish({
           pairs,
-          info: (message) => this.info(message),
+          // Rollup has had this since 3.27.
+          info: (message) => ('info' in this ? this.info(message) : console.info(`[plugin tracefault] ${message}`)),
           warn: (message) => this.warn(message),
-          remove: (name) => delete bundle[name],
+          remove(name) {
+            const chunk = unwritten.get(name);
+            if (chunk) chunk.map = null;
+            else delete bundle[name];
+          },
         });
       },
     },
   };
 }
 
-function outputOf(bundle: OutputBundle): Output {
+/** In Rollup 2, and so in Vite 3, a map is no file of the bundle: it is written later from its chunk. */
+function unwrittenMaps(bundle: OutputBundle): Map<string, OutputChunk> {
+  const chunks = Object.values(bundle).filter((file): file is OutputChunk => file.type === 'chunk' && !!file.map);
+  return new Map(chunks.map((chunk) => [`${chunk.fileName}.map`, chunk]));
+}
+
+function outputOf(bundle: OutputBundle, unwritten: ReadonlyMap<string, OutputChunk>): Output {
   return {
-    names: Object.keys(bundle),
+    names: [...Object.keys(bundle), ...unwritten.keys()],
     read(name) {
+      if (unwritten.has(name)) return JSON.stringify(unwritten.get(name)!.map);
       const file = bundle[name]!;
       return file.type === 'chunk' ? file.code : Buffer.from(file.source).toString();
     },

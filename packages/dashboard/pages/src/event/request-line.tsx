@@ -1,8 +1,14 @@
 import type { VNode } from 'preact';
-import type { ApiEvent, Trace } from '../api/shapes.ts';
+import type { ApiEvent, Span, Trace } from '../api/shapes.ts';
 import { useApi } from '../api/use-api.ts';
 import { issueLink } from '../navigation/links.ts';
 import { layOut } from '../../../src/views/layout.ts';
+
+/** A client's span is named by its method alone. */
+function requestOf({ name, kind, attributes }: Span): string {
+  const url = attributes['url.full'];
+  return kind === 'client' && typeof url === 'string' && !name.includes(' ') ? `${name} ${url}` : name;
+}
 
 /** The request that led to an event, and the error that came first in it, if that is another bug. */
 export function RequestLine({ event, traceId }: { event: ApiEvent; traceId: string }): VNode {
@@ -12,7 +18,7 @@ export function RequestLine({ event, traceId }: { event: ApiEvent; traceId: stri
     <p class="request-line">
       {rows[0] && (
         <>
-          During <strong>{rows[0].span.name}</strong>.{' '}
+          During <strong>{requestOf(rows[0].span)}</strong>.{' '}
         </>
       )}
       {first && first.issueId !== event.issueId && (

@@ -7,6 +7,8 @@ import { counted } from '../text/quantities.ts';
 /** Who and what an issue affects. Keys that vary and repeat say the most, so they lead. */
 export function Spreads({ issue }: { issue: IssueDetail }): VNode {
   const { spread: spreads, spreadOver, countedOnly, count, matched } = issue;
+  /** How many events the context is from. */
+  const known = spreadOver ?? count - countedOnly;
   const weight = ({ of, distinct, total }: Spread): number => {
     if (of === 'release') return Infinity;
     // A value that never repeats, such as a request's id, says nothing about the issue.
@@ -27,21 +29,26 @@ export function Spreads({ issue }: { issue: IssueDetail }): VNode {
       {spreads
         .toSorted((a, b) => weight(b) - weight(a))
         .map((spread) => (
-          <SpreadBars key={`${spread.of} ${spread.key}`} spread={spread} />
+          <SpreadBars key={`${spread.of} ${spread.key}`} spread={spread} known={known} />
         ))}
     </section>
   );
 }
 
 /** The commonest values of one key, each a link to the issues that share it. How many users there are is said above. */
-function SpreadBars({ spread: { of, key, total, distinct, capped, values } }: { spread: Spread }): VNode {
+function SpreadBars({ spread, known }: { spread: Spread; known: number }): VNode {
+  const { of, key, total, distinct, capped, values } = spread;
+  const showsDistinct = distinct > 1 && !(capped && USER_KEYS.includes(key));
+  const notes = [
+    showsDistinct && (capped ? `at least ${distinct} values` : counted(distinct, 'value')),
+    // The shares are of these alone.
+    of === 'context' && total < known && `in ${total.toLocaleString('en')} of ${counted(known, 'event')}`,
+  ];
   return (
     <div class="spread">
       <div class="row spaced">
         <h3>{key}</h3>
-        {distinct > 1 && !(capped && USER_KEYS.includes(key)) && (
-          <span class="quiet">{capped ? `at least ${distinct} values` : counted(distinct, 'value')}</span>
-        )}
+        <span class="quiet">{notes.filter(Boolean).join(', ')}</span>
       </div>
       {values.map(({ value, count }) => (
         <a

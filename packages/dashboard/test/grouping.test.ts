@@ -66,6 +66,7 @@ test('fifty endpoints that refuse a call get an issue each, and the rest share o
   };
   await dashboard.send(times(55, refused));
   expect(await counts(dashboard)).toEqual([5, ...times(50, () => 1)]);
+  expect((await issuesOf(dashboard)).map(({ culprit }) => culprit)).toContain('calling GET /page/a');
 });
 
 test('a merge that cannot be made says why, and changes nothing', async () => {

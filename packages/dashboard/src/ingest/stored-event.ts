@@ -1,8 +1,9 @@
 import type { JsonObject, Report } from '@tracefault/core';
-import { cut } from '@tracefault/core/internal';
+import { chainFrom, cut } from '@tracefault/core/internal';
 import type { ErrorEvent } from '../events/batch.ts';
 import { fullness } from '../events/merge.ts';
 import { nearestFrame } from '../events/nearest-frame.ts';
+import { endpointOf } from '../grouping/endpoint.ts';
 import type { Mapped } from '../maps/map-event.ts';
 import type { StoredEvent } from '../store/records.ts';
 import { searched } from '../store/rules/terms.ts';
@@ -55,9 +56,11 @@ export function toOverflow(event: StoredEvent, limit: number): StoredEvent {
   };
 }
 
-/** The function and file in which an error arose. */
+/** The function and file in which an error arose. An HTTP client's own say less than the call that was refused. */
 function culpritOf(report: Report): string | undefined {
   const frame = nearestFrame(report);
+  const endpoint = frame?.inApp ? undefined : endpointOf(report.layers[chainFrom(report, 0).at(-1)!]!);
+  if (endpoint) return cut(`calling ${endpoint}`, CULPRIT_BYTES);
   if (!frame) return undefined;
   const { function: name, file } = frame;
   return cut(name && file ? `${name} (${file})` : (name ?? file), CULPRIT_BYTES);

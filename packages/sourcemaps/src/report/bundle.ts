@@ -25,7 +25,8 @@ export function readBundle(mapText: string, script?: string): Bundle {
 }
 
 /** The origin of a frame in a bundle, or why that bundle's map is not the one for the code that ran. */
-export function bundleOrigin({ map, script, scriptId }: Bundle, { debugId, line = 1, column = 1 }: Frame): Origin {
+export function bundleOrigin({ map, script, scriptId }: Bundle, frame: Frame): Origin {
+  const { debugId, file, line = 1, column = 1 } = frame;
   const ran = debugId ?? scriptId;
   if (ran !== undefined && !isSameId(ran, map.debugId)) {
     return { reason: `${STALE}: its debug id is not the script's; deploy both from one build` };
@@ -33,7 +34,10 @@ export function bundleOrigin({ map, script, scriptId }: Bundle, { debugId, line 
   if (ran === undefined && script && isOtherBuild(map, script, line, column)) {
     return { reason: `${STALE}: it does not fit the script; deploy both from one build` };
   }
-  return { resolver: map, script: isSameId(ran, scriptId) ? script : undefined, locate: sourcePath };
+  // A dev server serves each source at its own path, with a map that gives only its name.
+  const locate = (source: string): string =>
+    sourcePath(file.includes('/src/') && file.endsWith(`/${source}`) ? file : source);
+  return { resolver: map, script: isSameId(ran, scriptId) ? script : undefined, locate };
 }
 
 function isSameId(a: string | undefined, b: string | undefined): boolean {

@@ -50,7 +50,11 @@ export function IssueRow({ issue, filter, busiest, selected, onSelect }: Props):
               {compact(issue.countedOnly)} only counted
             </span>
           )}
-          {issue.route && <code title="The route of its latest event">{issue.route}</code>}
+          {issue.route && (
+            <span class="badge route" title={`The route of its latest event: ${issue.route}`}>
+              {issue.route}
+            </span>
+          )}
           {issue.culprit && <code>{issue.culprit}</code>}
         </div>
       </div>

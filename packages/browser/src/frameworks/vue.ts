@@ -99,7 +99,7 @@ function componentsOf(instance: ComponentPublicInstance | null, info: string): P
   return { component: failed && nameOf(failed), components: names.length > 1 ? names.join(' > ') : undefined };
 }
 
-/** In a slot, the parent is only the component that shows it. Vue has known the owner since 3.2.42. */
+/** In a slot, the parent is only the component that shows it. Early versions of Vue 3 do not know the owner. */
 function ownerOf({ vnode, parent }: ComponentInternalInstance): ComponentInternalInstance | undefined {
   return (vnode as { ctx?: ComponentInternalInstance | null }).ctx ?? parent ?? undefined;
 }

@@ -50,7 +50,8 @@ export function readSourceSite(frame: Frame, root: Layer): Site {
   const site = readSite(frame);
   const { source, column, function: written = '' } = frame;
   if (!source || !column || isMinified(frame)) return site;
-  site.name = functionName(frame);
+  // A short name that passed for a minifier's is the app's own after all.
+  site.name ||= functionName(frame);
   const key = [
     column,
     site.name,

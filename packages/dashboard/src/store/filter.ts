@@ -51,7 +51,7 @@ export function needlesOf<Id>(notes: readonly [Id, string][], words: readonly st
 }
 
 /** Whether a filter has any word to look for. */
-export const hasWords = ({ words = [], notWords = [] }: WordFilter): boolean => words.length + notWords.length > 0;
+export const asksForWords = ({ words = [], notWords = [] }: WordFilter): boolean => words.length + notWords.length > 0;
 
 /** An issue's outline, and whether its texts hold all of `words`, and any of `notWords`. */
 export type ListedOutline = Outline & { hasWords: boolean; isExcluded: boolean };

@@ -97,6 +97,11 @@ export function describeRequest(exchange: HttpExchange): { 'http.request.method'
   return { 'http.request.method': methodAttribute(method), 'http.route': route };
 }
 
+/** A request's method and route, as in `GET /orders/:id`. */
+export function nameRequest(exchange: HttpExchange): string {
+  return Object.values(describeRequest(exchange)).join(' ');
+}
+
 /** Gives the request's span its route and status, and closes the request. */
 export function closeHttp(exchange: HttpExchange, answered: number | undefined): void {
   const route = routeOf(exchange);

@@ -2,7 +2,7 @@
 import { isSpanContextValid } from '@opentelemetry/api';
 import { define } from '@tracefault/core';
 import { client, now } from '@tracefault/otel/internal';
-import { type HttpExchange, describeRequest } from '../request/http.ts';
+import { type HttpExchange, nameRequest } from '../request/http.ts';
 
 /** Longer than people wait, and shorter than the gateways that give up after 29, 30 or 60 seconds. */
 const HUNG_MS = 25_000;
@@ -26,7 +26,7 @@ export function hasHung({ request, arrivedAt = Infinity }: HttpExchange): boolea
 export function reportUnanswered(exchange: HttpExchange): void {
   exchange.needSpan?.();
   const { scope, span, arrivedAt } = exchange;
-  const request = Object.values(describeRequest(exchange)).join(' ');
+  const request = nameRequest(exchange);
   client().reporter.record(new UnansweredRequest({ request, waitedMs: now() - arrivedAt! }), {
     how: 'captured',
     handled: false,

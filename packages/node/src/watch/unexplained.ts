@@ -4,7 +4,7 @@ import { causeChain, client, later } from '@tracefault/otel/internal';
 import { followsFromLeaving } from '../request/disconnect.ts';
 import { concludeAtExit, fail, settle } from '../request/exchange.ts';
 import { joinSpan } from '../request/http-span.ts';
-import { type Clues, type HttpExchange, describeRequest } from '../request/http.ts';
+import { type Clues, type HttpExchange, nameRequest } from '../request/http.ts';
 import { hasHung, reportUnanswered } from './unanswered.ts';
 
 /** The stand-in for the error behind a 500. It has no stack, as that would only show this file. */
@@ -77,6 +77,6 @@ export function explainAnswer(exchange: HttpExchange, answered: number | undefin
 }
 
 function reportByRoute(exchange: HttpExchange): void {
-  const request = Object.values(describeRequest(exchange)).join(' ');
+  const request = nameRequest(exchange);
   fail(exchange, new UnexplainedFailure({ request }), 500, { fingerprint: ['http.unexplained', request] });
 }

@@ -1,4 +1,4 @@
-import { hasWords, needlesOf, type ListedOutline } from '../../filter.ts';
+import { asksForWords, needlesOf, type ListedOutline } from '../../filter.ts';
 import type { Condition, Heading, Issue, IssueState, Outline } from '../../issue.ts';
 import { HOUR } from '../../limits.ts';
 import { askInChunks } from '../../lists.ts';
@@ -93,7 +93,7 @@ export async function listOutlines(
   db: Database,
   ...[filter = {}, ids]: Parameters<Store['listOutlines']>
 ): Promise<ListedOutline[]> {
-  const notes = hasWords(filter) ? await listNotes(db) : [];
+  const notes = asksForWords(filter) ? await listNotes(db) : [];
   const paramsOf = (list: keyof typeof filter): object => {
     const needles = needlesOf(notes, filter[list]);
     return { [list]: needles.map(([hex]) => hex), [`${list}Noted`]: needles.map(([, noted]) => noted) };

@@ -1,4 +1,4 @@
-import { hasWords, needlesOf, type ListedOutline } from '../../filter.ts';
+import { asksForWords, needlesOf, type ListedOutline } from '../../filter.ts';
 import type { Condition, Heading, Issue, IssueState, Outline } from '../../issue.ts';
 import { stateAt, stateSql } from '../../rules/state.ts';
 import type { Store } from '../../store.ts';
@@ -55,7 +55,7 @@ export function listOutlines(
   db: Connection,
   ...[filter = {}, ids]: Parameters<Store['listOutlines']>
 ): ListedOutline[] {
-  const notes = hasWords(filter)
+  const notes = asksForWords(filter)
     ? db.tuples<[number, string]>('SELECT json_array(issue, note) AS value FROM notes')
     : [];
   const needles = [filter.words, filter.notWords].map((words) => (words?.length ? needlesOf(notes, words) : null));

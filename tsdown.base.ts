@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import type { Rolldown, UserConfig } from 'tsdown';
 
 /** The output options of every build, with `more`. */
@@ -7,9 +8,32 @@ export function output(more?: Rolldown.OutputOptions): UserConfig['outputOptions
     // In a folder of their own, or a shared chunk can take an entry's name.
     chunkFileNames: `chunks/${String(options.chunkFileNames ?? `[name].${format === 'cjs' ? 'cjs' : 'js'}`)}`,
     exports: 'named',
+    // The CommonJS build must behave as the source does, where an assignment to what is frozen throws.
+    strict: true,
     ...more,
   });
 }
+
+/**
+ * Gives each entry an `.mjs` that only passes on the exports of its CommonJS build. Node itself imports that one, so that
+ * a program which both requires and imports a package, as under `--require`, loads its code once. Bundlers take the real
+ * ES module, by the `module` condition.
+ */
+export const oneCopyInNode: Rolldown.Plugin = {
+  name: 'one-copy-in-node',
+  generateBundle(_options, bundle) {
+    for (const file of Object.values(bundle)) {
+      if (file.type !== 'chunk' || !file.isEntry || !file.fileName.endsWith('.js')) continue;
+      const stem = file.fileName.slice(0, -'.js'.length);
+      const own = file.exports.map((name) =>
+        name === 'default' ? 'export default built.default;' : `export const ${name} = built.${name};`,
+      );
+      const passedOn = file.code.match(/^export \* from .*/gm) ?? [];
+      const source = [`import built from './${posix.basename(stem)}.cjs';`, ...passedOn, ...own, ''].join('\n');
+      this.emitFile({ type: 'asset', fileName: `${stem}.mjs`, source });
+    }
+  },
+};
 
 /** Every package has an ES module build, and a CommonJS one for tools that load nothing else, such as Jest. */
 export const base: UserConfig = {
@@ -22,6 +46,7 @@ export const base: UserConfig = {
   dts: true,
   sourcemap: true,
   hash: false,
+  inputOptions: { optimization: { inlineConst: { mode: 'all', pass: 2 } } },
   outputOptions: output(),
   fixedExtension: false,
   logLevel: 'warn',

@@ -1,5 +1,5 @@
 import { defineConfig } from 'tsdown';
-import { base, output } from '../../tsdown.base.ts';
+import { base, oneCopyInNode, output } from '../../tsdown.base.ts';
 
 /** Bundlers drop unused files whole. With these two in one, a bundle has `Fault` with its methods, or neither. */
 const FAULT = /src[\\/](fault[\\/]fault|print[\\/]fault-methods)\.ts$/;
@@ -9,6 +9,7 @@ export default defineConfig({
   ...base,
   entry: ['src/index.ts', 'src/index.node.ts', 'src/internal.ts'],
   platform: 'neutral',
+  plugins: [oneCopyInNode],
   outputOptions: output({
     codeSplitting: {
       includeDependenciesRecursively: false,
@@ -18,5 +19,5 @@ export default defineConfig({
       ],
     },
   }),
-  inputOptions: { preserveEntrySignatures: 'allow-extension' },
+  inputOptions: { ...base.inputOptions, preserveEntrySignatures: 'allow-extension' },
 });

@@ -1,6 +1,7 @@
 import { KINDS } from '../fault/kinds.ts';
 import { stateOf } from '../fault/state.ts';
 import { decidingLayers, kindOf } from '../inspect/decide.ts';
+import { redactAnswer } from '../redact/text.ts';
 import { selectNodes } from '../report/build.ts';
 import { type Cleaner, cleanContext, cleanText, createCleaner } from '../report/clean.ts';
 import { draftLayer } from '../report/layer.ts';
@@ -21,7 +22,7 @@ export function cleanersFor(error: unknown): () => Cleaner {
   let known: Cleaner | undefined;
   return () => {
     known ??= secretsIn(error);
-    return { ...createCleaner(), hidden: new Map(known.hidden) };
+    return { ...createCleaner(), redact: redactAnswer, hidden: new Map(known.hidden) };
   };
 }
 

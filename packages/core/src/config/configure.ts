@@ -30,7 +30,7 @@ export function configure(options: Settings): void {
     keys: patterns,
     allowKeys: patterns,
     values: patterns,
-    disable: listOf(oneOf(...Object.keys(RULES))),
+    disable: listOf(oneOf(...Object.keys(RULES), 'email')),
   });
   const describers = options.describers && [...new Set([...options.describers, ...(settings.describers ?? [])])];
   // Caches notice a change of rules by the object's identity.

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { fingerprint, serializeError, wrap } from '../index.ts';
+import { fingerprint, serializeError, wrap } from '../index.node.ts';
 import { groupReport } from './group.ts';
 
 const of = (error) => fingerprint(serializeError(error));

@@ -43,12 +43,12 @@ export interface Signature {
 /** How the one part of a failed connection's fingerprint begins. */
 export const NO_CONNECTION = 'no connection to ';
 
+/** Only a server is told which host it could not reach, so only the entry for servers sets this. */
+export const connections: { hostOf?: (layer: Layer) => string | undefined } = {};
+
 const MOST_SITES = 3;
 const SHARED =
   /^(?:assert|invariant|(?:create|make|new|to|throw|http|api)\w*Error$|(?:query|request|validate|fetchJson)$)/i;
-/** A socket's path, or a host and port. A client library may put a whole URL there, whose other parts vary. */
-const ADDRESS =
-  /(?:(?:^|: )(?:connect|getaddrinfo) E(?:CONNREFUSED|NOTFOUND|AI_AGAIN|TIMEDOUT|HOSTUNREACH|NETUNREACH)|Error \(attempted address\w*:) (?:[\w+]+:\/\/(?:[^\s/]*@)?)?(\/\S+|[^\s,/?)]+)/;
 const MANGLED = /^(?:.{1,2}|[\w$][A-Z$_].)$/;
 const OVERFLOW = /^(?:Maximum call stack|too much recursion)/;
 
@@ -109,7 +109,7 @@ export function signatureOf(report: Report, read: SiteReader, start = 0): Signat
   const top = root.frames?.find((frame) => frame.line);
   if (top && !top.inApp && root.code === undefined && packageOf(top)) signature.thrower = top;
   // Node tries each address of a name, and then gathers the failures.
-  signature.host = hostOf(members[0]?.root ?? root);
+  signature.host = connections.hostOf?.(members[0]?.root ?? root);
   const overflows = OVERFLOW.test(root.message) || signature.sites[0]?.overflows;
   if (overflows && frames[0]) signature.cycle = cycleOf(frames.map((frame) => read(frame, root)));
   return signature;
@@ -117,10 +117,6 @@ export function signatureOf(report: Report, read: SiteReader, start = 0): Signat
 
 function isLocated({ sites, members }: Signature): boolean {
   return sites.length > 0 || (members.length > 0 && members.every(isLocated));
-}
-
-function hostOf({ message }: Layer): string | undefined {
-  return ADDRESS.exec(message.slice(0, 400))?.[1]!.replace(/^(?:127\.0\.0\.1|\[?::1\]?):/, 'localhost:');
 }
 
 /** The frames above the cycle are whatever was running as the stack ran out. */

@@ -1,5 +1,6 @@
 import { REDACTED } from '../value/secret.ts';
-import { isSensitiveKey } from './keys.ts';
+import { isSensitiveField, isSensitiveKey } from './keys.ts';
+import { looksRandom } from './token.ts';
 
 /** The secret that starts `rest`, where that is not quoted and its first word or list is `value`. */
 export type Syntax = (value: string, rest: string, key: string) => string | undefined;
@@ -10,8 +11,8 @@ const FAILURE =
 
 /** Whether what follows "token:" is the reason for a failure, as in "invalid token: expired", and no token. */
 function isReason(rest: string, key: string): boolean {
-  const word = /^[([]?([\w.'-]+?)[)\].:,;]*(?!\S)/.exec(rest)?.[1] ?? '';
-  const isName = /^[a-z_.-]+$/i.test(word) && FAILURE.test(word);
+  const word = /^[([]?([\w./'-]+?)[)\].:,;]*(?!\S)/.exec(rest)?.[1] ?? '';
+  const isName = /^[a-z_./-]+$/i.test(word) && FAILURE.test(word);
   const isCode = /^E[A-Z_]{4,15}$/.test(word) || /^\d\d? [A-Z_]{4,}/.test(rest);
   const isStatus = /^[1-5]\d\d$/.test(word) && !/cv[vc]|pin|otp/i.test(key);
   const isSentence =
@@ -57,6 +58,43 @@ export function isSecretPair(name: string, value: string): boolean {
   return !isName;
 }
 
+/** A word that names a secret only with the one before it, as in "API key" and "card number". */
+const SECOND_WORD = /^(keys?|number|id|card|value|hash|header|phrase)$/i;
+const LONGEST_LABEL = 60;
+
+/** The key that a text ends in: its last word, or its last two or three where they belong together. */
+function lastKey(text: string): string {
+  const words = text.slice(-LONGEST_LABEL).split(' ');
+  let key = words.pop()!;
+  for (let last = key; SECOND_WORD.test(last) && words.length > 0; key = `${last} ${key}`) last = words.pop()!;
+  return key;
+}
+
+/** The label of whatever follows a text, as in "new password is:". */
+function labelIn(before: string): string {
+  return lastKey(before.slice(-LONGEST_LABEL).replace(/( (is|was|provided|used))?[\s:=>"'`(\]-]*$/, '')).replace(
+    /^\W+/,
+    '',
+  );
+}
+
+/** Whether a value is a secret by the text before it, as in `console.log('API key:', key)`. A failure's reason is none. */
+export function isLabelledSecret(before: string, value: unknown): boolean {
+  const isFailure = typeof value === 'string' && value.includes(' ') && FAILURE.test(value);
+  return !isFailure && isSensitiveField(labelIn(before), value);
+}
+
+/** Hides a word that follows its label with nothing between them, where it looks as a secret does. */
+function hideBareValues(text: string): string {
+  return text.replace(/( ["'`]?)([^\s"'`:([]{8,}[^\s"'`:.,;)])/g, (all, lead: string, word: string, index: number) => {
+    if (/^[A-Z]?[a-z-]+$/.test(word)) return all;
+    const label = labelIn(text.substring(index - LONGEST_LABEL, index));
+    const isPassword = /pass/i.test(label) && /^(?=.*\d).*[a-z]/i.test(word);
+    const isSecret = isSensitiveKey(label) && (isPassword || looksRandom(word)) && !FAILURE.test(word);
+    return isSecret ? lead + REDACTED : all;
+  });
+}
+
 /** Whether a secret follows a key. `before` is the two characters in front of it, and `after` the text that follows. */
 function bindsSecret(before: string, key: string, binder: string, after: string): boolean {
   if (binder === ' ') return /(^|[\s"'`])$/.test(before) && isSensitiveKey(key);
@@ -64,7 +102,7 @@ function bindsSecret(before: string, key: string, binder: string, after: string)
     const isCertain = before[0] === '(' || binder.includes('value');
     return isCertain ? isSensitiveKey(key) : isSecretPair(key, after.split(/\\?["'`]/)[1]!);
   }
-  const isQuerySecret = binder === '=' && /[?&#]$/.test(before) && /^(key|sig|code|ticket)$/i.test(key);
+  const isQuerySecret = binder === '=' && /[?&#]$/.test(before) && /(^|\W)(key|sig|code|ticket)$/i.test(key);
   return isQuerySecret || isSensitiveKey(key);
 }
 
@@ -72,10 +110,11 @@ function bindsSecret(before: string, key: string, binder: string, after: string)
 export function hideKeyedValues(text: string, syntax: Syntax): string {
   let shown = '';
   let done = 0;
-  for (const { 0: all, 1: key = '', 2: binder, index } of text.matchAll(KEY)) {
+  for (const { 0: all, 1: word = '', 2: binder, index } of text.matchAll(KEY)) {
     const at = index + all.length;
     // A space binds only after a command's flag.
-    if (!binder || index < done || (binder === ' ' && !key.startsWith('--'))) continue;
+    if (!binder || index < done || (binder === ' ' && !word.startsWith('--'))) continue;
+    const key = SECOND_WORD.test(word) ? lastKey(text.substring(index - LONGEST_LABEL, index + word.length)) : word;
     if (!bindsSecret(text.substring(index - 2, index), key, binder, text.slice(at, at + 100))) continue;
     const rest = text.slice(at);
     const [value, quote = ''] = VALUE.exec(rest) ?? [];
@@ -84,5 +123,6 @@ export function hideKeyedValues(text: string, syntax: Syntax): string {
     shown += text.slice(done, at) + quote + REDACTED + quote;
     done = at + secret.length;
   }
-  return shown + text.slice(done);
+  shown += text.slice(done);
+  return syntax === inProse ? hideBareValues(shown) : shown;
 }

@@ -66,7 +66,7 @@ test.each([
   'order 4242424242424241',
   'id 550e8400-e29b-41d4-a716-446655440000',
   'http://localhost:5173/@fs/a.ts?author=ann&page=2',
-  'mail ann@example.com, see https://example.com/@ann',
+  'see https://example.com/@ann',
   'file:///C:/app/node_modules/@scope/a.js',
   'exit code=1 tokenCount=12',
 ])('%s stays', (text) => expect(summarize(text)).toBe(text));

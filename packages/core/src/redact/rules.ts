@@ -1,6 +1,7 @@
 import type { RedactRule } from '../settings/settings.ts';
 import { REDACTED } from '../value/secret.ts';
 import { type Syntax, hideKeyedValues } from './keyed.ts';
+import { hideUrlTokens } from './url-tokens.ts';
 
 /** Hides one shape of secret, in linear time. */
 export type Rule = (text: string, syntax: Syntax) => string;
@@ -39,9 +40,10 @@ const card: Rule = (text) =>
   );
 
 /** The rules that know a secret by its shape, in the order in which they run, by the names that `configure` takes. */
-export const RULES: Record<RedactRule, Rule> = {
+export const RULES: Record<Exclude<RedactRule, 'email'>, Rule> = {
   'private-key': privateKey,
   'url-credentials': urlCredentials,
+  'url-token': hideUrlTokens,
   jwt,
   'auth-scheme': authScheme,
   'key-value': hideKeyedValues,

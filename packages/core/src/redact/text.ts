@@ -1,14 +1,33 @@
 import { type RedactRule, settings } from '../settings/settings.ts';
 import { REDACTED } from '../value/secret.ts';
 import { type Syntax, inCode, inProse } from './keyed.ts';
+import { hideEmails } from './personal.ts';
 import { RULES } from './rules.ts';
 
 // No built-in rule can match a text without one of these, and most texts have none.
-const SUSPECT = /[=:?|_-]|\d{4}|eyJ|bearer|basic|AKIA|AIza|["'],\s*\\?["'`]/i;
+const SUSPECT = /[=:?|_-]|\d{4}|eyJ|bearer|basic|AKIA|AIza|pass|token|key|secret|["'],\s*\\?["'`]/i;
 
 /** Hides every secret that a rule recognises in a text. */
 export function redactText(text: string): string {
   return settings.redact?.values || SUSPECT.test(text) ? applyRules(text, inProse) : text;
+}
+
+/** The same for an answer to the app's own client, in which a link is meant to be followed. */
+export function redactAnswer(text: string): string {
+  return applyRules(text, inProse, 'url-token');
+}
+
+/** The rules for what nobody has given on purpose. Core's entry for servers adds theirs. */
+export const INCIDENTAL: ((text: string) => string)[] = [hideEmails];
+
+/** Takes out of a redacted text what the app may give as context, but a message should not hold, such as an e-mail address. */
+export function hideIncidental(text: string): string {
+  return /[@%/\\]/.test(text) ? INCIDENTAL.reduce((rest, rule) => rule(rest), text) : text;
+}
+
+/** All that is done to a message, a path or a line of a log. */
+export function redactMessage(text: string): string {
+  return hideIncidental(redactText(text));
 }
 
 /** Hides the secrets among the literals in a line of source code. */
@@ -30,14 +49,14 @@ export function redactSourceLines(lines: readonly string[]): string[] {
 }
 
 /** Hides the app's own `values`, then runs the built-in rules that it has not disabled. */
-function applyRules(text: string, syntax: Syntax): string {
+function applyRules(text: string, syntax: Syntax, skipped?: RedactRule): string {
   const { values = [], disable = [] } = settings.redact ?? {};
   for (const value of values) {
     const everywhere = typeof value === 'string' || value.global ? value : new RegExp(value, `${value.flags}g`);
     text = text.replaceAll(everywhere, REDACTED);
   }
-  for (const name of Object.keys(RULES) as RedactRule[]) {
-    if (!disable.includes(name)) text = RULES[name](text, syntax);
+  for (const name of Object.keys(RULES) as (keyof typeof RULES)[]) {
+    if (name !== skipped && !disable.includes(name)) text = RULES[name](text, syntax);
   }
   return text;
 }

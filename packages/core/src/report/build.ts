@@ -4,7 +4,7 @@ import { revivedLayer } from '../inspect/foreign.ts';
 import { type TreeNode, continuesChain, visitTree } from '../inspect/tree.ts';
 import { MOST_LAYERS } from '../value/limits.ts';
 import { safely } from '../value/read.ts';
-import { type Cleaner, cleanText, createCleaner, hiddenCount } from './clean.ts';
+import { type Cleaner, cleanText, createCleaner, forIncidental, hiddenCount } from './clean.ts';
 import { type Identity, draftLayer } from './layer.ts';
 import type { Layer, Report } from './report.ts';
 import { summarizeReport } from './summary.ts';
@@ -34,6 +34,7 @@ export function buildReport(
   let drafts = nodes.map(draft);
   // A value that was cleaned early may quote a secret that was found late.
   if (hiddenCount(cleaner) > known) drafts = nodes.map(draft);
+  const ofMessages = forIncidental(cleaner);
   const layers = nodes.map((node, index): Layer => {
     // Spreading into a new object instead makes a whole report a tenth slower.
     const layer: Layer = Object.assign(
@@ -42,11 +43,11 @@ export function buildReport(
       safely(() => readFrames?.(node.error, !!cleaner.redact)),
     );
     layer.type = cleanText(layer.type, cleaner, 256);
-    layer.message = cleanText(layer.message, cleaner);
+    layer.message = cleanText(layer.message, ofMessages);
     // A definition's code is its identity, and is the programmer's own text.
     if (layer.role && typeof layer.code === 'string') layer.code = cleanText(layer.code, cleaner, 256);
     layer.hint &&= cleanText(layer.hint, cleaner);
-    layer.publicMessage &&= cleanText(layer.publicMessage, cleaner);
+    layer.publicMessage &&= cleanText(layer.publicMessage, ofMessages);
     if (layer.context && Object.keys(layer.context).length === 0) layer.context = undefined;
     return layer;
   });

@@ -1,6 +1,6 @@
 import { isSecretPair } from '../redact/keyed.ts';
 import { isSensitiveField, isSensitiveKey } from '../redact/keys.ts';
-import { redactText } from '../redact/text.ts';
+import { hideIncidental, redactText } from '../redact/text.ts';
 import type { Json, JsonObject } from '../value/json.ts';
 import { isLazy } from '../value/lazy.ts';
 import { MOST_DEPTH, MOST_ITEMS, MOST_KEYS, MOST_REPORT_BYTES, MOST_STRING_BYTES, cut } from '../value/limits.ts';
@@ -11,7 +11,7 @@ import { REDACTED, isSecret } from '../value/secret.ts';
 export interface Cleaner {
   /** Hides secrets by their shape. Without it, no rule applies, and only `secret` values are hidden. */
   redact?: (text: string) => string;
-  /** Takes more out of a value under the key `url` than the rules would. */
+  /** Takes more out of a value under the key `url` or `page` than the rules would. */
   cleanUrl?: (url: string) => string;
   /** Whether lazy values of level `'debug'` are computed. */
   debug?: boolean;
@@ -30,6 +30,13 @@ export interface Cleaner {
 /** A cleaner that has seen nothing yet. */
 export function createCleaner(redact = true, debug?: boolean): Cleaner {
   return { redact: redact ? redactText : undefined, debug, hidden: new Map(), data: new Set(), room: 0 };
+}
+
+/** A cleaner for what the app has not given on purpose, such as a message. What it learns, `cleaner` learns too. */
+export function forIncidental(cleaner: Cleaner): Cleaner {
+  const { redact } = cleaner;
+  const redactMore = (text: string): string => hideIncidental(redact!(text));
+  return redact ? Object.assign({}, cleaner, { redact: redactMore }) : cleaner;
 }
 
 /** How many things a cleaner has learnt to hide. */
@@ -135,7 +142,9 @@ function isSensitiveName(label: unknown): label is string {
 function cleanField(key: string, value: unknown, cleaner: Cleaner, path: unknown[]): Json | undefined {
   if (cleaner.redact && !isSecret(value) && isSensitiveField(key, value)) return hide(value, cleaner);
   if (value != null && cleaner.dataKeys?.test(key)) return hideData(value, cleaner);
-  if (typeof value === 'string' && key === 'url') value = cleaner.cleanUrl?.(value) ?? value;
+  if (typeof value === 'string' && cleaner.cleanUrl && /^(url|page)$/.test(key)) {
+    value = hideIncidental(cleaner.cleanUrl(value));
+  }
   // An id that the app gives as context is meant to be sent, although the query that failed had it too.
   const isChosenId = cleaner.data.size > 0 && !isObject(value) && /(^|[._-])id$|[a-z]I[dD]$/.test(key);
   return cleanValue(value, isChosenId ? { ...cleaner, data: new Set() } : cleaner, path);

@@ -1,5 +1,6 @@
 import { stateOf } from '../fault/state.ts';
 import { revivedLayer } from '../inspect/foreign.ts';
+import { hideHome } from '../redact/personal.ts';
 import { redactSourceLines } from '../redact/text.ts';
 import { settings } from '../settings/settings.ts';
 import { type Frame, fold, isInApp } from '../stack/frame.ts';
@@ -88,7 +89,7 @@ function cleanPlace(frame: Frame, redact: boolean): Frame {
   const text = (value: string): string => cleanText(value, cleaner, 1024);
   return {
     ...frame,
-    file: text(frame.file),
+    file: text(redact ? hideHome(frame.file) : frame.file),
     ...(frame.function && { function: text(frame.function) }),
     ...(frame.unmapped && { unmapped: text(frame.unmapped) }),
   };

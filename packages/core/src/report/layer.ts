@@ -5,7 +5,7 @@ import { describerOf, isUpstreamError } from '../libraries/table.ts';
 import type { Describer } from '../settings/describer.ts';
 import type { JsonObject } from '../value/json.ts';
 import { className, isError, isObject, read, readCode, readText, show } from '../value/read.ts';
-import { type Cleaner, cleanContext } from './clean.ts';
+import { type Cleaner, cleanContext, forIncidental } from './clean.ts';
 import { DATA_KEYS, describeError } from './describe.ts';
 import { draftFault } from './fault-layer.ts';
 import type { Layer } from './report.ts';
@@ -29,7 +29,9 @@ export function draftLayer(
   node?: TreeNode,
 ): Layer {
   if (stateOf(error)) return draftFault(error, (context) => cleanContext(context, cleaner));
-  return isError(error) ? draftForeign(error, cleaner, identity) : draftValue(error, cleaner, identity, node);
+  return isError(error)
+    ? draftForeign(error, cleaner, identity)
+    : draftValue(error, forIncidental(cleaner), identity, node);
 }
 
 const FULL_IDENTITY: Identity = { type: typeOf, valueType: className, status: statusOf };
@@ -58,7 +60,13 @@ function draftForeign(error: Error, cleaner: Cleaner, identity: Identity): Layer
   const message = typeof given === 'string' ? given : draftValue(given, cleaner, identity).message;
   const described = revived
     ? { message, context: cleanContext(revived.context, cleaner) }
-    : describeError(error, message, identity.status(error), cleaner, describerOf(error, identity.describers));
+    : describeError(
+        error,
+        message,
+        identity.status(error),
+        forIncidental(cleaner),
+        describerOf(error, identity.describers),
+      );
   return {
     role: revived?.role ?? 'foreign',
     type: identity.type(error),

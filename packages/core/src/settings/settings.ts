@@ -1,8 +1,9 @@
 import type { Describer } from './describer.ts';
 import { type Versioned, shared } from './shared.ts';
 
-/** The names of the built-in rules that recognise a secret by its value. */
-export type RedactRule = 'private-key' | 'url-credentials' | 'jwt' | 'auth-scheme' | 'key-value' | 'api-key' | 'card';
+/** The names of the built-in rules that recognise a secret, or an e-mail address, by its value. */
+export type RedactRule =
+  'private-key' | 'url-credentials' | 'url-token' | 'jwt' | 'auth-scheme' | 'key-value' | 'api-key' | 'card' | 'email';
 
 /** Changes to the redaction rules. */
 export interface RedactOptions {

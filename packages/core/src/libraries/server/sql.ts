@@ -28,7 +28,7 @@ const QUOTED_DATA: readonly RegExp[] = [
 ];
 
 /** A database's message without the data that it quotes. */
-function withoutQuotedData(message: string, hide: Hide): string {
+export function withoutQuotedData(message: string, hide: Hide): string {
   return hideMatches(message, QUOTED_DATA, (quoted) => {
     // A row's values may be quoted one by one elsewhere. A keyword near a syntax error is no data.
     const isKeyword =

@@ -7,7 +7,7 @@ import { hideMatches, listAt } from '../fields.ts';
 const PRINTED = /(got invalid value )(?:"(?:\\.|[^"\\])*"|[^;"])+?(?= at "[^"]*";|;|$)/g;
 
 /** Where GraphQL quotes a variable's value or a literal. What follows the first group goes. */
-const GRAPHQL_DATA: readonly RegExp[] = [
+export const GRAPHQL_DATA: readonly RegExp[] = [
   PRINTED,
   /(cannot represent [^:\n]{0,100}: )[^]+/g,
   /(Expected value of type "[^"]*", found:? )[^]+/g,

@@ -1,5 +1,5 @@
 import { defineConfig } from 'tsdown';
-import { base } from '../../tsdown.base.ts';
+import { base, oneCopyInNode } from '../../tsdown.base.ts';
 
 export default defineConfig({
   ...base,
@@ -11,5 +11,6 @@ export default defineConfig({
     'src/webpack.ts',
     'src/esbuild.ts',
   ],
+  plugins: [oneCopyInNode],
   copy: [{ from: 'src/lazy/*.cjs', to: 'dist/lazy' }],
 });

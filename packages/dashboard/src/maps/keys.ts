@@ -14,7 +14,7 @@ export const idKey = (debugId: string): MapKey => `id:${debugId.toLowerCase()}`;
 export const releaseKey = (release: string, path: string): MapKey =>
   `release:${release}:${path.replace(/^\.?\/+|\?.*/gs, '')}`;
 
-/** Whether a frame is in a browser's script, and not yet mapped. */
+/** Whether a frame is in a stamped script or a browser's, and not yet mapped. */
 export function isRaw({ mapped, line, debugId, file }: Frame): boolean {
   return !mapped && line !== undefined && (debugId !== undefined || SCRIPT_URL.test(file));
 }

@@ -23,12 +23,12 @@ const MAX_SCRIPTS = 32;
 const scriptOf = ({ debugId, file }: Frame): string => debugId ?? file;
 const rawFrames = ({ layers }: Report): Frame[] => layers.flatMap(({ frames }) => frames?.filter(isRaw) ?? []);
 
-/** Whether an event has browser frames that are not mapped. Most have none, and skip the rest. */
+/** Whether an event has frames that an uploaded map could map. Most have none, and skip the rest. */
 export function needsMaps({ report }: Mappable): boolean {
   return report.layers.some(({ frames }) => frames?.some(isRaw));
 }
 
-/** Maps an event's browser frames with the uploaded maps, and groups it again. No URL is ever fetched. */
+/** Maps an event's frames with the uploaded maps, and groups it again. No URL is ever fetched. */
 export async function mapEvent(event: Mappable, maps: UploadedMaps): Promise<Mapped> {
   const { release } = event.resource;
   const raw = rawFrames(event.report);

@@ -80,6 +80,7 @@ function mapFrame(given: Frame, origin: Origin | undefined): MappedFrame {
   const frame: Frame = { ...given, file, inApp: origin?.file ? isAppFile(file) : isInApp(file) };
   const { line, column } = frame;
   if (!origin || line === undefined) return { frame };
+  if ('debugId' in origin && origin.debugId) frame.debugId = origin.debugId;
   if ('reason' in origin) return unmapped(frame, origin.reason);
   delete frame.unmapped;
   if ('resolver' in origin) {

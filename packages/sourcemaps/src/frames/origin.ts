@@ -23,6 +23,8 @@ export interface Written {
 /** The frame should have a map, and this is why it has none. */
 export interface Unmappable {
   reason: string;
+  /** The script's debug id, by which a reader that has its map can still map the frame. */
+  debugId?: string;
 }
 
 /** What is known about the file that a frame names. `file`, if given, replaces the frame's unless it is mapped. */

@@ -8,7 +8,15 @@ import type { SourceText } from '../source/text.ts';
 import { decoded } from '../source/url.ts';
 import { Cache } from './cache.ts';
 import { displayPath, isRemote, resolveReference, toPath } from './paths.ts';
-import { ORIGINAL, loadScript, wasReplaced, type Script } from './script.ts';
+import {
+  ORIGINAL,
+  canHoldCall,
+  isNewerThanProcess,
+  loadRunningScript,
+  loadScript,
+  wasReplaced,
+  type Script,
+} from './script.ts';
 
 const MAX_CACHED = 192 * 2 ** 20;
 const SAME_BUILD_MS = 2000;
@@ -55,6 +63,24 @@ export function createDiskLookup(root: string, main: string | undefined): Lookup
     };
   }
 
+  /** A file without a map is mostly the code that runs. Where a loader may have compiled it, the engine is asked. */
+  function originWithoutMap(path: string, script: Script, line: number, column: number): Origin {
+    const asWritten = { text: script.text, mapped: ORIGINAL.test(path) };
+    const fits = canHoldCall(script, line, column);
+    const isCertain = stacksAreRewritten(path)
+      ? fits || column === 1
+      : fits && !asWritten.mapped && !isNewerThanProcess(script);
+    // Bun and Deno map their stacks themselves.
+    if (isCertain || !isAppFile(path) || process.versions.bun || process.versions.deno) return asWritten;
+
+    const running = scripts.get(`running ${path}`, () => loadRunningScript(path, root));
+    if (!running || !canHoldCall(running, line, column)) return asWritten;
+    if (running.map) return { ...generated(running, running.map, line, column), read: () => script.text };
+    // Node strips types by blanking them out.
+    const isInPlace = running.text.line(line)?.length === script.text.line(line)?.length;
+    return isInPlace ? asWritten : { reason: 'the code that runs is not the file on disk, and has no source map' };
+  }
+
   function originOf(path: string, { line, column = 1 }: Frame): Origin {
     if (line === undefined) return { text: undefined };
     const script = load(path);
@@ -64,8 +90,10 @@ export function createDiskLookup(root: string, main: string | undefined): Lookup
       return { text, mapped: text !== undefined || ORIGINAL.test(path) };
     }
     const { map, reason, text } = script;
-    if (reason) return { reason };
-    if (!map) return { text, mapped: ORIGINAL.test(path) };
+    // Its id is that of another build, if the file has been replaced.
+    if (reason)
+      return { reason, debugId: wasReplaced(script, path === main, line, column) ? undefined : script.debugId };
+    if (!map) return originWithoutMap(path, script, line, column);
 
     // A file that was compiled in place has the same name before and after mapping.
     const own = stacksAreRewritten(path) ? embeddedIn(map, path) : undefined;

@@ -4,6 +4,7 @@ import { placeFrame, showSources, type MapFramesOptions, type Placed } from '../
 import type { Lookup } from '../frames/origin.ts';
 import { Cache } from './cache.ts';
 import { createDiskLookup } from './disk-lookup.ts';
+import { readLaunch } from './launch.ts';
 import { toPath } from './paths.ts';
 import { findRoot, mainScript, realFolder } from './root.ts';
 
@@ -17,7 +18,7 @@ export interface FrameMapperOptions extends MapFramesOptions {
 
 /** Makes a function that maps one layer's frames from the files on disk. Nothing is read until it is called. */
 export function createFrameMapper(options: FrameMapperOptions = {}): (frames: readonly Frame[]) => Frame[] {
-  const cwd = workingDirectory();
+  const { cwd } = readLaunch();
   // Stacks that differ still share most of their frames.
   let places = createPlaces();
   let rules = settings.redact;
@@ -35,13 +36,4 @@ export function createFrameMapper(options: FrameMapperOptions = {}): (frames: re
       places.get(JSON.stringify(frame), () => placeFrame(frame, lookup!, options));
     return showSources(frames.map(place));
   };
-}
-
-function workingDirectory(): string {
-  try {
-    return process.cwd();
-  } catch {
-    // It has been deleted, as an old release's folder may be.
-    return '/';
-  }
 }

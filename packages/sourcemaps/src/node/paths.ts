@@ -1,3 +1,5 @@
+import { safely } from '@tracefault/core/internal';
+import { homedir } from 'node:os';
 import { posix, win32, type PlatformPath } from 'node:path';
 import { decoded } from '../source/url.ts';
 
@@ -29,16 +31,28 @@ export function isRemote(path: string, root: string): boolean {
   return path.startsWith('\\\\') && win32.parse(path).root.toLowerCase() !== win32.parse(root).root.toLowerCase();
 }
 
-/** A path as it is reported: with forward slashes, and free of where the app is installed. */
-export function displayPath(path: string, root: string): string {
+/** Where systems keep people's home folders. */
+const HOME = /^(?:[a-z]:|\/var|\/mnt\/[a-z])?\/(?:home|Users)\/[^/]+\//i;
+
+function ownHome(path: string, folder: string): string | undefined {
+  const home = `${folder.replaceAll('\\', '/').replace(/\/$/, '')}/`;
+  // A service's home, such as `/app`, is no person's.
+  return home.split('/').length > 3 && path.startsWith(home) ? home : undefined;
+}
+
+/** A path as it is reported: with forward slashes, and free of where the app is installed and whose home that is. */
+export function displayPath(path: string, root: string, homeFolder: string = safely(homedir) ?? ''): string {
   const kind = flavour(path);
   const slashed = (text: string): string => text.replaceAll(kind.sep, '/');
   if (kind !== flavour(root)) return slashed(path);
   const relative = slashed(kind.relative(root, path));
-  if (!relative.startsWith('../') && !kind.isAbsolute(relative)) return relative;
+  const home = HOME.exec(slashed(path))?.[0] ?? ownHome(slashed(path), homeFolder);
+  const namesHome = home !== undefined && !`${slashed(root)}/`.startsWith(home);
+  if (!relative.startsWith('../') && !kind.isAbsolute(relative) && !namesHome) return relative;
 
   const dependency = slashed(path).lastIndexOf('/node_modules/');
   if (dependency >= 0) return slashed(path).slice(dependency + 1);
+  if (namesHome) return `~/${slashed(path).slice(home.length)}`;
   const shared = kind.resolve(root, /^(?:\.\.\/)*/.exec(relative)![0]);
   return shared === kind.parse(shared).root ? slashed(path) : relative;
 }

@@ -1,9 +1,10 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, sep } from 'node:path';
+import { readLaunch } from './launch.ts';
 
 /** The real path of the script that the process was started with, if there is one. */
 export function mainScript(): string | undefined {
-  const given = process.argv[1];
+  const given = readLaunch().script;
   if (!given || !isAbsolute(given)) return undefined;
   try {
     // `node dist/main` and `node .` name a file too. Not require.resolve(), which webpack would rewrite.

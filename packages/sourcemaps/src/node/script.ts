@@ -2,9 +2,11 @@ import { splitsWord } from '../frames/other-build.ts';
 import { SourceMap } from '../resolver/source-map.ts';
 import { trailingComment } from '../source/comment.ts';
 import { SourceText } from '../source/text.ts';
+import { inlineMap } from '../source/url.ts';
 import { findMap } from './find-map.ts';
 import { isRemote } from './paths.ts';
 import { CODE, readFile } from './read.ts';
+import { readRunningCode } from './running-code.ts';
 
 /** The names of files that are never a compiler's output. */
 export const ORIGINAL = /\.(?:[cm]?tsx?|jsx|vue|svelte|astro|coffee)$/i;
@@ -17,6 +19,8 @@ export interface Script {
   size: number;
   map?: { resolver: SourceMap; path: string; modified: number };
   reason?: string;
+  /** What it calls itself, for a map that is not on disk. */
+  debugId?: string;
 }
 
 /** Reads a code file and its map. Gives `undefined` if there is no such file or it may not be read. */
@@ -26,11 +30,13 @@ export function loadScript(path: string, root: string): Script | undefined {
   if ('problem' in read) return undefined;
   const script = { text: new SourceText(read.text), modified: read.modified, size: read.text.length };
   const found = ORIGINAL.test(path) ? undefined : findMap(path, read.text, root);
-  if (!found || 'reason' in found) return { ...script, ...found };
+  const debugId = trailingComment(read.text, 'debugId');
+  if (!found && debugId)
+    return { ...script, debugId, reason: 'the source map is not beside the script; upload it, or deploy it' };
+  if (!found || 'reason' in found) return { ...script, ...found, debugId };
 
   try {
     const resolver = new SourceMap(found.text);
-    const debugId = trailingComment(read.text, 'debugId');
     if (debugId && resolver.debugId && plainId(debugId) !== plainId(resolver.debugId)) {
       return { ...script, reason: "the source map is stale: its debug id is not the script's" };
     }
@@ -41,15 +47,34 @@ export function loadScript(path: string, root: string): Script | undefined {
   }
 }
 
+/** The script that runs under a file's name, with the map that it holds, or `undefined` if none does. */
+export function loadRunningScript(path: string, root: string): Script | undefined {
+  const running = readRunningCode(path, root);
+  if (!running) return undefined;
+  const { text, mapUrl } = running;
+  const script = { text: new SourceText(text), modified: 0, size: 2 * text.length };
+  if (!mapUrl?.startsWith('data:')) return script;
+  return { ...script, map: { resolver: new SourceMap(inlineMap(mapUrl)), path, modified: Date.now() } };
+}
+
 function plainId(id: string): string {
   return id.replaceAll('-', '').toLowerCase();
 }
 
 /** Whether the file on disk is no longer the code that runs. */
 export function wasReplaced(script: Script, isMain: boolean, line: number, column: number): boolean {
-  const now = Date.now();
-  if (script.modified <= now - process.uptime() * 1000 || script.modified > now + 1) return false;
   // Any other file may have been written first and loaded later, so it takes a position where no call can be.
+  return isNewerThanProcess(script) && (isMain || !canHoldCall(script, line, column));
+}
+
+/** Whether a file was written after this process began. */
+export function isNewerThanProcess({ modified }: Script): boolean {
+  const now = Date.now();
+  return modified > now - process.uptime() * 1000 && modified <= now + 1;
+}
+
+/** Whether a position is at the start of a token. */
+export function canHoldCall(script: Script, line: number, column: number): boolean {
   const text = script.text.line(line) ?? '';
-  return isMain || !text[column - 1]?.trim() || splitsWord(text, column);
+  return !!text[column - 1]?.trim() && !splitsWord(text, column);
 }

@@ -1,9 +1,9 @@
 import type { BuildOptions, OutputFile, PluginBuild } from 'esbuild';
-import { rmSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { stampFiles } from '../stamp/disk.ts';
 import { stampOutput } from '../stamp/output.ts';
 import { STAMP_VERSION } from '../stamp/registration.ts';
+import { type EditableOutput, outputOnDisk } from './delete-maps.ts';
 import type { Finish } from './finish.ts';
 import type { PluginOptions } from './options.ts';
 
@@ -31,29 +31,45 @@ export function setUpEsbuild(
     if (['info', 'debug', 'verbose'].includes(logLevel)) console.error(`tracefault: ${message}`);
   }
 
-  function stampInMemory(outputFiles: OutputFile[]): ReturnType<typeof stampOutput> {
+  function outputInMemory(outputFiles: OutputFile[]): EditableOutput {
     const files = new Map(outputFiles.map((file) => [nameOf(file.path), file]));
-    const stamped = stampOutput({ names: [...files.keys()], read: (name) => files.get(name)!.text }, ignore);
-    for (const [name, text] of stamped.changes) files.get(name)!.contents = Buffer.from(text);
-    return stamped;
+    return {
+      names: [...files.keys()],
+      read: (name) => files.get(name)!.text,
+      write(name, text) {
+        files.get(name)!.contents = Buffer.from(text);
+      },
+      remove: (name) => void outputFiles.splice(outputFiles.indexOf(files.get(name)!), 1),
+    };
   }
 
   build.onEnd(async ({ errors, metafile, outputFiles = [] }) => {
     if (errors.length > 0 || !metafile) return undefined;
-    const outputs = new Map(Object.entries(metafile.outputs).map(([path, output]) => [nameOf(path), output]));
+    const paths = new Map(Object.keys(metafile.outputs).map((path) => [nameOf(path), path]));
     const isOnDisk = write !== false && (outdir ?? outfile) !== undefined;
-    const { pairs, changes } = isOnDisk ? stampFiles(root, [...outputs.keys()], ignore) : stampInMemory(outputFiles);
-    for (const [name, output] of outputs) {
-      if (changes.has(name)) output.bytes = Buffer.byteLength(changes.get(name)!);
+    const files = isOnDisk ? outputOnDisk(root, [...paths.keys()]) : outputInMemory(outputFiles);
+    const noteSize = (name: string, text: string): void => {
+      const listed = metafile.outputs[paths.get(name)!];
+      if (listed) listed.bytes = Buffer.byteLength(text);
+    };
+    const output: EditableOutput = {
+      ...files,
+      write(name, text) {
+        files.write(name, text);
+        noteSize(name, text);
+      },
+      remove(name) {
+        files.remove(name);
+        delete metafile.outputs[paths.get(name)!];
+      },
+    };
+    const { pairs, changes } = isOnDisk ? stampFiles(root, files.names, ignore) : stampOutput(files, ignore);
+    for (const [name, text] of changes) {
+      if (isOnDisk) noteSize(name, text);
+      else output.write(name, text);
     }
     const warnings: { text: string }[] = [];
-    const remove = (name: string): void => {
-      if (isOnDisk) rmSync(resolve(root, name), { force: true });
-      const at = outputFiles.findIndex(({ path }) => nameOf(path) === name);
-      if (at >= 0) outputFiles.splice(at, 1);
-      for (const path of Object.keys(metafile.outputs)) if (nameOf(path) === name) delete metafile.outputs[path];
-    };
-    await finish({ pairs, info, warn: (text) => warnings.push({ text }), remove });
+    await finish({ pairs, output, info, warn: (text) => warnings.push({ text }) });
     return { warnings };
   });
 }

@@ -7,7 +7,7 @@ export interface PluginOptions {
   ignore?: RegExp;
   /** Uploads the maps to the dashboard. `true` takes the endpoint and token from the environment. */
   upload?: boolean | UploadOptions;
-  /** Leaves the maps out of the output, once the dashboard has accepted all of them. Without `upload` they stay. */
+  /** Leaves every map out of the output, once the dashboard has accepted all of them. Without `upload` they stay. */
   deleteMaps?: boolean;
 }
 

@@ -1,8 +1,9 @@
-import type { OutputBundle, OutputChunk, Plugin } from 'rollup';
+import type { OutputBundle, OutputChunk, Plugin, PluginContext } from 'rollup';
 import { stampOutput } from '../stamp/output.ts';
-import type { Output } from '../stamp/pairs.ts';
 import { STAMP_VERSION } from '../stamp/registration.ts';
-import type { Finish } from './finish.ts';
+import type { EditableOutput } from './delete-maps.ts';
+import type { Finish, FinishedBuild } from './finish.ts';
+import { listChanges, stampLateFiles } from './late-files.ts';
 import type { PluginOptions } from './options.ts';
 
 const REACT_ENTRY = /@tracefault[\\/]browser[\\/]dist[\\/]react\.js$/;
@@ -12,9 +13,11 @@ export const augmentChunkHash = (): string => STAMP_VERSION;
 
 /** The hooks for Rollup and Vite. */
 export function rollupHooks(
-  { ignore }: PluginOptions,
+  { ignore, upload }: PluginOptions,
   finish: Finish,
-): Pick<Plugin, 'augmentChunkHash' | 'generateBundle' | 'onLog'> {
+): Pick<Plugin, 'augmentChunkHash' | 'generateBundle' | 'writeBundle' | 'closeBundle' | 'onLog'> {
+  /** What each output folder held when its bundle had been written. */
+  const written = new Map<string, Map<string, number>>();
   return {
     augmentChunkHash,
     // Our React entry says "use client" for server components. Other builds may drop that, and the app cannot act on it.
@@ -26,29 +29,42 @@ export function rollupHooks(
         const unwritten = this.meta.rollupVersion.startsWith('2.')
           ? unwrittenMaps(bundle)
           : new Map<string, OutputChunk>();
-        const { pairs, changes } = stampOutput(outputOf(bundle, unwritten), ignore);
-        for (const [name, text] of changes) {
-          const file = bundle[name];
-          if (file?.type === 'asset') file.source = text;
-          else if (file) file.code = text;
-        }
+        const output = outputOf(bundle, unwritten);
+        const { pairs, changes } = stampOutput(output, ignore);
+        for (const [name, text] of changes) output.write(name, text);
         for (const { name, map } of pairs) {
           const file = bundle[name]!;
           if (file.type === 'chunk' && file.map) file.map = Object.assign(file.map, JSON.parse(map) as object);
         }
-        await finish({
-          pairs,
-          // Rollup has had this since 3.27.
-          info: (message) => ('info' in this ? this.info(message) : console.info(`[plugin tracefault] ${message}`)),
-          warn: (message) => this.warn(message),
-          remove(name) {
-            const chunk = unwritten.get(name);
-            if (chunk) chunk.map = null;
-            else delete bundle[name];
-          },
-        });
+        await finish({ pairs, output, ...logOf(this) });
       },
     },
+    writeBundle: {
+      order: 'pre',
+      handler({ dir }) {
+        if (upload && dir) written.set(dir, listChanges(dir));
+      },
+    },
+    closeBundle: {
+      order: 'post',
+      sequential: true,
+      async handler() {
+        const folders = [...written];
+        written.clear();
+        for (const [folder, before] of folders) {
+          const late = stampLateFiles(folder, before, ignore);
+          if (late.pairs.length > 0) await finish({ ...late, ...logOf(this) });
+        }
+      },
+    },
+  };
+}
+
+function logOf(context: PluginContext): Pick<FinishedBuild, 'info' | 'warn'> {
+  return {
+    // Rollup has had this since 3.27.
+    info: (message) => ('info' in context ? context.info(message) : console.info(`[plugin tracefault] ${message}`)),
+    warn: (message) => context.warn(message),
   };
 }
 
@@ -58,13 +74,23 @@ function unwrittenMaps(bundle: OutputBundle): Map<string, OutputChunk> {
   return new Map(chunks.map((chunk) => [`${chunk.fileName}.map`, chunk]));
 }
 
-function outputOf(bundle: OutputBundle, unwritten: ReadonlyMap<string, OutputChunk>): Output {
+function outputOf(bundle: OutputBundle, unwritten: ReadonlyMap<string, OutputChunk>): EditableOutput {
   return {
     names: [...Object.keys(bundle), ...unwritten.keys()],
     read(name) {
       if (unwritten.has(name)) return JSON.stringify(unwritten.get(name)!.map);
       const file = bundle[name]!;
       return file.type === 'chunk' ? file.code : Buffer.from(file.source).toString();
+    },
+    write(name, text) {
+      const file = bundle[name];
+      if (file?.type === 'asset') file.source = text;
+      else if (file) file.code = text;
+    },
+    remove(name) {
+      const chunk = unwritten.get(name);
+      if (chunk) chunk.map = null;
+      else delete bundle[name];
     },
     mapOf(name) {
       const file = bundle[name]!;

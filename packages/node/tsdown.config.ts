@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 import { defineConfig } from 'tsdown';
-import { base, output } from '../../tsdown.base.ts';
+import { base, oneCopyInNode, output } from '../../tsdown.base.ts';
 
 const THREAD = 'inline:thread';
 
@@ -31,6 +31,7 @@ export default defineConfig({
   outputOptions: output({ codeSplitting: { groups: CHUNKS } }),
   copy: [{ from: 'src/lazy/*.cjs', to: 'dist/lazy' }],
   plugins: [
+    oneCopyInNode,
     {
       name: 'inline-thread',
       resolveId: (id: string) => (id === THREAD ? `\0${THREAD}` : null),

@@ -1,8 +1,9 @@
 import { defineConfig } from 'tsdown';
-import { base } from '../../tsdown.base.ts';
+import { base, oneCopyInNode } from '../../tsdown.base.ts';
 
 export default defineConfig({
   ...base,
+  plugins: [oneCopyInNode],
   entry: ['src/index.ts', 'src/internal.ts'],
   platform: 'neutral',
 });

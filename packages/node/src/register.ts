@@ -1,4 +1,4 @@
-// `node --import @tracefault/node/register app.js` reports with the settings in the `OTEL_*` variables.
+// `node --require @tracefault/node/register app.js` reports with the settings in the `OTEL_*` variables.
 import { init } from './client/init.ts';
 import { anchorPreload } from './config/preload.ts';
 

@@ -8,9 +8,9 @@ import { ROOT } from '../../../e2e/support/processes.ts';
 import type { Launch, scratchApp } from './app.ts';
 
 /** The one line, for an app in any folder. */
-export const REGISTER = ['--import', pathToFileURL(join(ROOT, 'packages/node/dist/register.js')).href];
+export const REGISTER = ['--require', join(ROOT, 'packages/node/dist/register.cjs')];
 
-const INDEX = pathToFileURL(join(ROOT, 'packages/node/dist/index.js')).href;
+const INDEX = pathToFileURL(join(ROOT, 'packages/node/dist/index.mjs')).href;
 
 /** What the one line does, with time to deliver at the end on a machine that is busy with other tests. */
 export const PATIENT_REGISTER = [

@@ -96,19 +96,24 @@ describe.concurrent('where no framework tells of an error', () => {
     expect(JSON.stringify([collector.logs, collector.spans])).not.toContain('planted');
   });
 
-  test('a request whose client gives up after 25 s is reported: by its logged error, or else by its route', async (context) => {
+  test('a request whose client gives up after 25 s is reported, by its logged error or its route, unless it is a long poll', async (context) => {
     // A clock that the app can put forward, and that passes for the engine's.
     const clock = `data:text/javascript,const { now } = Date; globalThis.ahead = 0;
       Date.now = Object.assign(() => now() + ahead, { toString: () => String(now) });`;
     const app = await setUp(
       context,
-      `serve((request, response) => {
+      `const { createRequire } = await import('node:module');
+      serve((request, response) => {
         const [, how, seconds] = request.url.split('/');
         if (how === 'logged') console.error(new Error('forgotten after ' + seconds));
         if (how === 'begun') response.flushHeaders();
+        if (how === 'listening') request.on('close', () => {});
+        if (how === 'onSocket') request.socket.once('close', () => {});
+        if (how === 'timed') setTimeout(() => response.end(), 90_000);
         ahead += seconds * 1000;
         tell('waiting');
-        response.on('close', () => tell('closed'));
+        // As a logger would, whose listener says nothing of the handler.
+        createRequire(import.meta.url)('on-finished')(response, () => setImmediate(tell, 'closed'));
       });`,
       {},
       ['--import', clock, ...PATIENT_REGISTER],
@@ -121,6 +126,9 @@ describe.concurrent('where no framework tells of an error', () => {
       'GET /events/60 HTTP/1.1\r\nAccept: text/event-stream',
       'GET /socket/60 HTTP/1.1\r\nUpgrade: websocket',
       'POST /upload/60 HTTP/1.1\r\nContent-Length: 10',
+      'GET /listening/60 HTTP/1.1',
+      'GET /onSocket/60 HTTP/1.1',
+      'GET /timed/60 HTTP/1.1',
       'GET /silent/30 HTTP/1.1',
       'GET /silent/60 HTTP/1.1',
       'GET /logged/30 HTTP/1.1',
@@ -668,7 +676,7 @@ describe.concurrent('auto', () => {
       const app = express().set('env', 'test').get('/', () => { throw new Error(JSON.stringify(diagnostics().notWatching)); });
       const server = http.createServer(app).listen(0, '127.0.0.1', () => { init({ deadlineMs: 20000 }); process.stdout.write('port ' + server.address().port + '\\n'); });`;
     const { collector } = await serveAll(context, late, ['/'], {}, []);
-    expect(collector.messages()).toEqual([expect.stringMatching(/^\["fastify 5\S+: init came too late.*--import/)]);
+    expect(collector.messages()).toEqual([expect.stringMatching(/^\["fastify 5\S+: init came too late.*--require/)]);
   });
 
   test('ends with shutdown', async (context) => {

@@ -1,5 +1,6 @@
 // What tracefault's runtime packages build on. They pin this exact version, and nothing here is promised to anyone else.
 export { captureWith } from './calls/capture.ts';
+export { MOST_BREADCRUMBS, addBreadcrumb, addContext } from './calls/notes.ts';
 export { type SpanArguments, runInSpan } from './calls/with-span.ts';
 export { type Client, FLUSH_MS, createClient, registry } from './client/client.ts';
 export { SERVER_RULES, client, signalFromEnvironment } from './client/default-client.ts';
@@ -7,9 +8,9 @@ export { createProviderExporter } from './export/providers.ts';
 export * from './export/record.ts';
 export * from './export/retry.ts';
 export { DeliveryStats } from './export/stats.ts';
-export { type ScopeCarrier, activeSpan, currentOrigin } from './occurrence/active.ts';
+export { type ScopeCarrier, activeNotes, activeSpan, currentOrigin } from './occurrence/active.ts';
 export { type Occurrence, type Sighting, type Stamp, newStamp } from './occurrence/occurrence.ts';
-export { type Scope, isWithin, memoryOf, scopesFrom } from './occurrence/scope.ts';
+export { type Notes, type Scope, isWithin, memoryOf, scopesFrom } from './occurrence/scope.ts';
 export { causeChain } from './occurrence/track.ts';
 export type { Host } from './pipeline/host.ts';
 export type { Reporter } from './pipeline/reporter.ts';

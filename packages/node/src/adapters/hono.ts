@@ -1,7 +1,6 @@
 import { decidingLayer, read } from '@tracefault/core/internal';
 import type { Scope } from '@tracefault/otel/internal';
 import type { Context, Env, Hono, Next, Schema } from 'hono';
-import { matchedRoutes } from 'hono/route';
 import { answerFor, staleHeaders } from '../request/answer.ts';
 import { fail, hold, isNodeRequest, requestScope, runIn } from '../request/exchange.ts';
 import { claimForHono, exchangeBehind, honoVerdict } from '../request/hono-context.ts';
@@ -43,7 +42,7 @@ async function middleware(c: Watched, next: Next, respond: boolean): Promise<voi
   try {
     await runIn(exchange, next);
     // Hono takes no response from a route's only handler for "not found", and this middleware must not count as another.
-    if (!c.finalized && matchedRoutes(c).length === 2) c.res = await c.notFound();
+    if (!c.finalized && c.req.matchedRoutes.length === 2) c.res = await c.notFound();
   } catch (thrown) {
     // Hono passes on what is no `Error`, and whatever an `onError` throws.
     if (!respond) {

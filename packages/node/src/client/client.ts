@@ -16,6 +16,7 @@ import {
 } from '@tracefault/otel/internal';
 import { createFrameMapper } from '@tracefault/sourcemaps/internal/node';
 import type { Config } from '../config/config.ts';
+import { isolateCallbacks } from '../context/callbacks.ts';
 import { isolateRequests } from '../context/servers.ts';
 import { watchCrashes } from '../endings/crashes.ts';
 import { ExitFlusher } from '../endings/exit-flusher.ts';
@@ -24,6 +25,7 @@ import { watchSignals } from '../endings/signals.ts';
 import { logProblem } from '../export/log.ts';
 import { ExportRouter } from '../export/router.ts';
 import { concludeAll } from '../request/exchange.ts';
+import { setKnownMethods } from '../request/method.ts';
 import { apiConflict } from '../sdk/api-conflict.ts';
 import { enableInstrumentations, startOwnSdk } from '../sdk/own-sdk.ts';
 import { countSpans, localTraceOf } from '../traces/local-trace.ts';
@@ -48,6 +50,7 @@ export interface NodeClient extends Client {
 export function startClient(config: Config): NodeClient {
   const { options, signal, deadlineMs } = config;
   useClock(realClock);
+  setKnownMethods(config.knownMethods);
   const stats = new DeliveryStats();
   const early = registry.fallback?.diagnostics().dropReasons['no provider'];
   if (early) stats.warn(`errors captured before init were not sent (${early}); call init first`);
@@ -112,6 +115,7 @@ export function startClient(config: Config): NodeClient {
   const stops = [
     watchCrashes(reporter, exitFlusher),
     isolateRequests(watcher.onRequest),
+    isolateCallbacks(),
     () => watcher.stop(),
     () => exitFlusher.stop(),
     () => stopSignals?.(),

@@ -1,6 +1,6 @@
 import type { Diagnostics } from '@tracefault/otel';
 import { DeliveryStats, registry } from '@tracefault/otel/internal';
-import { rewriteStacks } from '@tracefault/sourcemaps/internal/node';
+import { readLaunch, rewriteStacks } from '@tracefault/sourcemaps/internal/node';
 import { resolveConfig } from '../config/config.ts';
 import type { InitOptions } from '../config/options.ts';
 import { type NodeClient, startClient } from './client.ts';
@@ -26,7 +26,7 @@ export interface Sdk {
  * ```
  */
 export function init(options: InitOptions = {}): Sdk {
-  const config = resolveConfig(options, process.env);
+  const config = resolveConfig(options, readLaunch().env);
   runningClient()?.replace();
   if (!config) return disabled();
   if (options.rewriteStacks) rewriteStacks();

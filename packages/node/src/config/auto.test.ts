@@ -23,6 +23,7 @@ test('the option wins over the variable, part by part', () => {
   ]);
   expect(partsOff({ auto: { requests: false } })).toEqual([
     'requests',
+    'serverTiming',
     'express',
     'fastify',
     'graphql',
@@ -71,7 +72,7 @@ test('no value of these variables stops the app', () => {
         {},
         { TRACEFAULT_AUTO: value, TRACEFAULT_PROPAGATE_TO: value, TRACEFAULT_TRACES: value },
       )!;
-      expect(matchTargets(config.propagateTo)(new URL('http://unlisted.test/'))).toBe(config.propagateTo === true);
+      expect(matchTargets(config.propagateTo)(new URL('http://unlisted.test/'))).toBe(false);
     }),
     { seed: 1, numRuns: 500 },
   );

@@ -14,6 +14,10 @@ export interface AutoOptions {
   loggedErrors?: boolean;
   /** `span.recordException`, as a full report. */
   recordException?: boolean;
+  /** The callbacks of known pools and queues, so that each runs with the context of the work that passed it in. */
+  pools?: boolean;
+  /** `Server-Timing` on the answer to a page's request that has failed, by which the page's error joins its trace. */
+  serverTiming?: boolean;
   /** The release and the environment, from the variables of CI and hosts. */
   release?: boolean;
   express?: boolean;
@@ -28,7 +32,7 @@ export interface AutoOptions {
 /** One thing that can be watched. */
 export type Part = keyof AutoOptions;
 
-/** The origins, and patterns for whole URLs, whose calls carry the trace on. `true`: all. */
+/** The origins, and patterns for whole URLs, whose calls carry the trace and its baggage on. `true`: none is listed, and all get the trace alone. */
 export type Targets = readonly (string | RegExp)[] | true;
 
 const FRAMEWORKS = ['express', 'fastify', 'graphql', 'hapi', 'hono', 'koa', 'nest'] as const;
@@ -38,6 +42,8 @@ const PARTS: readonly Part[] = [
   'console',
   'loggedErrors',
   'recordException',
+  'pools',
+  'serverTiming',
   'release',
   ...FRAMEWORKS,
 ];
@@ -81,7 +87,7 @@ function choiceIn(layer: AutoOptions | boolean | undefined, part: Part): boolean
 
 function neededBy(part: Part): Part | undefined {
   if (part === 'loggedErrors') return 'console';
-  return (FRAMEWORKS as readonly Part[]).includes(part) ? 'requests' : undefined;
+  return part === 'serverTiming' || (FRAMEWORKS as readonly Part[]).includes(part) ? 'requests' : undefined;
 }
 
 function parseAuto(given: Setting): AutoOptions | boolean {
@@ -125,9 +131,9 @@ function withScheme(target: string): string {
   return target.includes('://') ? target : `http://${target}`;
 }
 
-/** Makes the test of a URL. An origin matches only itself, and a host without a port matches on every port. */
+/** Makes the test of whether a URL is listed. An origin matches only itself, and a host without a port matches on every port. */
 export function matchTargets(targets: Targets): (url: URL) => boolean {
-  if (targets === true) return () => true;
+  if (targets === true) return () => false;
   const tests = targets.map((target): ((url: URL) => boolean) => {
     if (target instanceof RegExp) return ({ href }) => href.search(target) >= 0;
     const { origin, hostname } = new URL(withScheme(target));

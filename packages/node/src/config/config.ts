@@ -5,7 +5,7 @@ import { type Destination, type Signal, resolveDestination } from './destination
 import { type InitOptions, TRACES, type Traces, checkInitOptions } from './options.ts';
 import { type Proxy, resolveProxy } from './proxy.ts';
 import { resolveResource } from './resource.ts';
-import { type Environment, refuse } from './setting.ts';
+import { type Environment, entriesOf, refuse, unquote } from './setting.ts';
 import { Variables } from './variables.ts';
 
 /** Options and variables, checked and merged. */
@@ -17,6 +17,8 @@ export interface Config {
   to: Destinations;
   auto: ReadonlySet<Part>;
   propagateTo: Targets;
+  /** The HTTP methods that spans may name. Empty: the standard ones. */
+  knownMethods: readonly string[];
   traces: Traces;
   sampling: Sampling;
   instrumentations: readonly object[];
@@ -77,6 +79,7 @@ export function resolveConfig(given: InitOptions, env: Environment): Config | un
     to: { logs: traces?.named && !logs?.named ? undefined : logs, traces },
     auto,
     propagateTo: resolveTargets(options.propagateTo, variables),
+    knownMethods: entriesOf(variables.text('OTEL_INSTRUMENTATION_HTTP_KNOWN_METHODS')).map(unquote),
     traces: options.traces ?? variables.choice(['TRACEFAULT_TRACES'], TRACES) ?? 'both',
     sampling: resolveSampling(variables),
     instrumentations: options.instrumentations ?? [],

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { readText, safely } from '@tracefault/core/internal';
+import { readLaunch } from '@tracefault/sourcemaps/internal/node';
 
 /** The `package.json` in a folder, if it has a valid one. */
 export function readManifest(folder: string): unknown {
@@ -14,7 +15,7 @@ export function foldersUp(folder: string): string[] {
 
 /** The name and version in the app's own `package.json`. */
 export function findApp(root: string | undefined): { name: string; version?: string } {
-  const script = resolve(process.argv[1] ?? 'node');
+  const script = resolve(readLaunch().script ?? 'node');
   let version: string | undefined;
   for (const folder of foldersUp(root ?? dirname(script))) {
     const manifest = folder.includes('node_modules') && folder !== root ? undefined : readManifest(folder);

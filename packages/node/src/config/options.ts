@@ -30,7 +30,7 @@ export interface InitOptions extends ReportingOptions {
   proxy?: string | URL | false;
   /** `false` stops the SDK from watching the app by itself, and an object stops single parts. Default: `TRACEFAULT_AUTO`. */
   auto?: AutoOptions | boolean;
-  /** The origins, hosts or patterns for whole URLs whose calls get `traceparent`. Default: `TRACEFAULT_PROPAGATE_TO`, or all. */
+  /** The origins, hosts or patterns for whole URLs whose calls get `traceparent` and `baggage`. Default: `TRACEFAULT_PROPAGATE_TO`, or else all get `traceparent` alone. */
   propagateTo?: readonly (string | RegExp)[] | false;
   /** Which traces the SDK that `init` starts exports. Default: `TRACEFAULT_TRACES`, or `'both'`. */
   traces?: Traces;

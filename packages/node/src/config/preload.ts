@@ -9,7 +9,7 @@ const FLAG = /(?<=^|\s)(--import|--require|-r)([= ]\s*)"?@tracefault\/node\/regi
 /** The file that a flag has found from this folder, as that flag takes it. */
 function locate(flag: string): string | undefined {
   const path = safely(() => createRequire(resolve('node')).resolve(NAME));
-  return path && flag === '--import' ? pathToFileURL(path.replace(/\.cjs$/, '.js')).href : path;
+  return path && flag === '--import' ? pathToFileURL(path.replace(/\.cjs$/, '.mjs')).href : path;
 }
 
 /**

@@ -2,36 +2,16 @@
 import type { EventEmitter } from 'node:events';
 import type { Scope } from '@tracefault/otel/internal';
 import { chosenMethod, setHidden } from './lookup.ts';
-import { storage } from './scopes.ts';
+import { type Place, callAt, here } from './place.ts';
+import { carried, storage } from './scopes.ts';
 
 type Listener = (this: EventEmitter, ...args: unknown[]) => unknown;
 
 /** The scope for an event of `emitter`, or nothing to leave it where it is. `args` begins with the event's name. */
 export type ChooseScope = (emitter: EventEmitter, args: unknown[]) => Scope | undefined;
 
-/** The scope that an exception has just left. Node has restored the one around it by the time that anybody hears. */
-let thrownIn: Scope | undefined;
-
-/** Goes back to the scope of the listener that has thrown, if one has, so that a crash has its context. */
-export function enterScopeOfThrow(): void {
-  if (thrownIn) storage().enterWith(thrownIn);
-  thrownIn = undefined;
-}
-
 function callIn(scope: Scope, fn: Listener, emitter: EventEmitter, args: unknown[]): unknown {
-  const scopes = storage();
-  let hasReturned = false;
-  // No `catch`: Node would show the line that throws again as the place of the crash.
-  try {
-    const result: unknown = scopes.run(scope, Reflect.apply, fn, emitter, args);
-    hasReturned = true;
-    return result;
-  } finally {
-    if (!hasReturned && !thrownIn) {
-      thrownIn = scope;
-      void Promise.resolve().then(() => (thrownIn = undefined));
-    }
-  }
+  return callAt({ work: scope, traced: here().traced }, fn, emitter, args);
 }
 
 /** The `emit` that an emitter inherits. Express changes a request's prototype, and others patch theirs later. */
@@ -87,6 +67,25 @@ export function own(emitter: Owned, scope: Scope): void {
   if (former) return;
   if (Object.hasOwn(emitter, 'emit')) scopeEvents(emitter, ownerOf);
   else Reflect.defineProperty(emitter, 'emit', OWNED_EMIT);
+}
+
+const PLACE = Symbol('tracefault.place');
+
+type Placed = EventEmitter & { [PLACE]: Place };
+
+function emitAsPlaced(this: Placed, ...args: unknown[]): unknown {
+  return callAt(this[PLACE], inheritedEmit(this), this, args);
+}
+
+const PLACED_EMIT = chosenMethod('emit', (emitter: Placed) =>
+  emitter[PLACE].work === carried.work.getStore() ? inheritedEmit(emitter) : emitAsPlaced,
+);
+
+/** Runs the listeners of an emitter in `place` from now on, unless somebody else has given it an `emit`. */
+export function emitAt(emitter: EventEmitter, place: Place): void {
+  if (Object.hasOwn(emitter, 'emit')) return;
+  setHidden(emitter, PLACE, place);
+  Reflect.defineProperty(emitter, 'emit', PLACED_EMIT);
 }
 
 /** The `push` that a stream inherits. */

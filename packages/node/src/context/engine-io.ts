@@ -1,6 +1,6 @@
 import { forgetOldest } from '@tracefault/core/internal';
 import type { Scope } from '@tracefault/otel/internal';
-import { newRequestScope } from './scopes.ts';
+import { newScope } from './scopes.ts';
 
 /** Whether a URL is one of Engine.IO's. */
 export function isEngineIo(url: unknown): url is string {
@@ -21,7 +21,7 @@ export function engineIoScope(url: unknown): Scope | undefined {
   const query = new URLSearchParams(url.slice(url.indexOf('?')));
   const [id, transport] = [query.get('sid'), query.get('transport')];
   if (!id || id.length > 64 || !transport) return undefined;
-  const scope = sessions.get(id) ?? newRequestScope(undefined);
+  const scope = sessions.get(id) ?? newScope(undefined);
   sessions.delete(id);
   forgetOldest(sessions.set(id, scope), MOST_SESSIONS);
   return scope;

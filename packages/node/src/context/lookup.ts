@@ -18,3 +18,12 @@ export function chosenMethod<T extends object>(key: string, choose: (receiver: T
     },
   };
 }
+
+/** The text of the running code's stack, with at most so many frames. */
+export function stackHere(frames: number): string {
+  const { stackTraceLimit } = Error;
+  Reflect.set(Error, 'stackTraceLimit', frames);
+  const { stack } = new Error();
+  Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  return String(stack);
+}

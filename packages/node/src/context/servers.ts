@@ -16,7 +16,7 @@ import {
 } from './emitters.ts';
 import { engineIoScope } from './engine-io.ts';
 import { setHidden } from './lookup.ts';
-import { newRequestScope, storage } from './scopes.ts';
+import { newScope, storage } from './scopes.ts';
 
 const SHARED = Symbol('tracefault.shared');
 
@@ -65,7 +65,7 @@ function openRequest(request: unknown, response: unknown): Scope | undefined {
   if (!isEmitter(request)) return undefined;
   // HTTP/2's compatibility API makes a request of a stream that has been announced.
   const { stream, url } = request as { stream?: Owned; url?: unknown };
-  const scope = request[OWNER] ?? stream?.[OWNER] ?? engineIoScope(url) ?? newRequestScope(undefined);
+  const scope = request[OWNER] ?? stream?.[OWNER] ?? engineIoScope(url) ?? newScope(undefined);
   own(request, scope);
   ownIfEmitter(response, scope);
   return scope;
@@ -105,7 +105,7 @@ function ownWebSocket(socket: EventEmitter, scope: Scope): void {
 
 function openConnection(socket: unknown): Scope | undefined {
   if (!isEmitter(socket)) return undefined;
-  if (!socket[OWNER]) own(socket, newRequestScope(undefined));
+  if (!socket[OWNER]) own(socket, newScope(undefined));
   return socket[OWNER];
 }
 
@@ -155,7 +155,7 @@ const CHANNELS: Readonly<Record<string, (message: unknown) => void>> = {
   'http.server.request.start'(message) {
     const { request, response, socket, server } = message as Record<string, EventEmitter>;
     share(socket);
-    const scope = openExchange(request, response, server!) ?? newRequestScope(undefined);
+    const scope = openExchange(request, response, server!) ?? newScope(undefined);
     const { headers } = request as IncomingMessage;
     if (headers['content-length'] ?? headers['transfer-encoding']) ownBody(request!);
     storage().enterWith(scope);

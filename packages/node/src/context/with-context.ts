@@ -1,12 +1,12 @@
 import { trace } from '@opentelemetry/api';
 import { isObject, snapshot } from '@tracefault/core/internal';
 import type { Settled } from '@tracefault/otel';
-import { type Scope, isWithin, memoryOf, registry, settle } from '@tracefault/otel/internal';
-import { storage } from './scopes.ts';
+import { isWithin, memoryOf, registry, settle } from '@tracefault/otel/internal';
+import { newScope, storage } from './scopes.ts';
 
 /**
  * Adds context to every error that is reported under `fn` or thrown out of it. `fn` also gets breadcrumbs of its own,
- * so concurrent jobs never see each other's.
+ * so that jobs never see each other's. Inside a request or another job, they begin with that one's.
  *
  * @example
  * ```ts
@@ -17,7 +17,7 @@ export function withContext<T>(context: object, fn: () => T): Settled<T> {
   if (typeof fn !== 'function') throw new TypeError('withContext: the second argument must be the function to run');
   const { global } = registry;
   const parent = storage().getStore();
-  const scope: Scope = { parent, context: snapshot(context), breadcrumbs: [...(parent ?? global).breadcrumbs] };
+  const scope = newScope(parent, snapshot(context));
   const span = trace.getActiveSpan();
 
   return settle(

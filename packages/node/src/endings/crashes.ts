@@ -1,7 +1,7 @@
 import { trace } from '@opentelemetry/api';
 import { isObject, read, safely } from '@tracefault/core/internal';
 import { type Reporter, type Sighting, rejectionReasons } from '@tracefault/otel/internal';
-import { enterScopeOfThrow } from '../context/emitters.ts';
+import { enterPlaceOfThrow } from '../context/place.ts';
 import { storage } from '../context/scopes.ts';
 import type { ExitFlusher } from './exit-flusher.ts';
 import { watchRejections } from './rejections.ts';
@@ -42,7 +42,7 @@ export function watchCrashes(reporter: Reporter, exitFlusher: ExitFlusher): () =
   const onUncaught = (error: unknown): void => {
     // A monitor that throws would change the exit code.
     safely(() => {
-      enterScopeOfThrow();
+      enterPlaceOfThrow();
       const reason = read(error, 'code') === 'ERR_UNHANDLED_REJECTION' && isObject(raised) ? raised : undefined;
       if (reason) rejectionReasons.set(error as object, reason);
       const isFatal = !appCatchesCrashes();

@@ -2,6 +2,7 @@
 exports.loadSdk = () => require('@opentelemetry/sdk-node');
 exports.loadTransformer = () => require('@opentelemetry/otlp-transformer');
 exports.loadTracing = () => require('@opentelemetry/sdk-trace');
+exports.loadLogging = () => require('@opentelemetry/sdk-logs');
 exports.loadProtobuf = () => require('protobufjs/minimal');
 
 exports.loadSdkParts = (withInstrumentation) => ({
@@ -11,6 +12,5 @@ exports.loadSdkParts = (withInstrumentation) => ({
   core: require('@opentelemetry/core'),
   resources: require('@opentelemetry/resources'),
   tracing: require('@opentelemetry/sdk-trace'),
-  logging: require('@opentelemetry/sdk-logs'),
   instrumentation: withInstrumentation ? require('@opentelemetry/instrumentation') : undefined,
 });

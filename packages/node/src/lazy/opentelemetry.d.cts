@@ -8,6 +8,8 @@ export function loadSdk(): typeof sdk;
 export function loadTransformer(): typeof transformer;
 /** Loads the tracing SDK on first use. */
 export function loadTracing(): SdkParts['tracing'];
+/** Loads the logging SDK on first use. */
+export function loadLogging(): typeof import('@opentelemetry/sdk-logs');
 
 /** Loads the protobuf writer on first use. */
 export function loadProtobuf(): Pick<typeof protobuf, 'Writer'>;
@@ -20,7 +22,6 @@ export interface SdkParts {
   core: typeof import('@opentelemetry/core');
   resources: typeof import('@opentelemetry/resources');
   tracing: typeof import('@opentelemetry/sdk-trace');
-  logging: typeof import('@opentelemetry/sdk-logs');
   instrumentation?: typeof import('@opentelemetry/instrumentation');
 }
 

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { isObject, safely } from '@tracefault/core/internal';
-import { isLogged, redactQuotes, toLogged } from './logged.ts';
+import { isLogged, redactQuotes, redactedCopy, toLogged } from './logged.ts';
 
 /** How far below a log call's arguments an error is looked for. Every line pays for the search. */
 const MOST_DEPTH = 4;
@@ -39,4 +39,9 @@ export function redactErrors(value: unknown, errors: readonly object[], depth = 
   const after = before.map(([key, item]) => [key, redactErrors(item, errors, depth + 1)] as const);
   if (after.every(([, item], index) => Object.is(item, before[index]![1]))) return value;
   return Object.assign(Array.isArray(value) ? [] : {}, Object.fromEntries(after));
+}
+
+/** The same for a value that a serializer or a format gets, to which an error must still be an `Error`. */
+export function redactField(value: unknown, errors: readonly object[]): unknown {
+  return errors.includes(value as object) ? redactedCopy(value as object) : redactErrors(value, errors);
 }

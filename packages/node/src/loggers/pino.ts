@@ -1,7 +1,8 @@
 import { summarize } from '@tracefault/core';
 import { isError, isObject, read, readText, safely } from '@tracefault/core/internal';
-import { findErrors, isLiveError, redactErrors } from './fields.ts';
-import { isLogged, redactedCopy, toLogged } from './logged.ts';
+import { findErrors, isLiveError, redactField } from './fields.ts';
+import { isLogged, toLogged } from './logged.ts';
+import { redactBindings } from './pino-bindings.ts';
 import { type Logger, keysOf, severityOf, withErrorSerializers } from './pino-logger.ts';
 import { type LoggerOptions, createLogReporter } from './report.ts';
 
@@ -11,6 +12,7 @@ export type { LoggerOptions };
 export interface PinoOptions {
   serializers: Record<'err' | 'error', (value: unknown) => unknown>;
   hooks: { logMethod(this: unknown, args: unknown[], method: (...args: never[]) => void, level: number): void };
+  onChild(child: object): void;
 }
 
 /**
@@ -25,16 +27,17 @@ export function pinoOptions(options: LoggerOptions = {}): PinoOptions {
   const report = createLogReporter('pinoOptions', options);
   return {
     serializers: { err: serialize, error: serialize },
+    onChild: (child) => redactBindings(Object.getPrototypeOf(child) as Logger),
     hooks: {
       // The work is done here, since wrappers such as pino-http replace the serializers and keep the hooks.
       logMethod(args, method, level) {
         const logger = this as Logger;
+        redactBindings(logger);
         const call = safely(() => readCall(logger, args));
         if (!call) return method.apply(logger, args as never[]);
 
         const { errors, fields } = call;
-        const redact = (value: unknown): unknown =>
-          errors.includes(value as object) ? redactedCopy(value as object) : redactErrors(value, errors);
+        const redact = (value: unknown): unknown => redactField(value, errors);
         const line = Object.fromEntries(Object.entries(fields).map(([key, value]) => [key, redact(value)]));
         const [message, ...rest] = call.text.map(redact);
 

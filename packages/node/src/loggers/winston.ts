@@ -1,6 +1,6 @@
 import { summarize } from '@tracefault/core';
 import { isError, isObject, read, readText } from '@tracefault/core/internal';
-import { findErrors, isLiveError, redactErrors } from './fields.ts';
+import { findErrors, isLiveError, redactErrors, redactField } from './fields.ts';
 import { isLogged, redactQuotes, redactedCopy, toLogged } from './logged.ts';
 import { type LoggerOptions, SEVERITIES, createLogReporter } from './report.ts';
 
@@ -36,8 +36,6 @@ export function winstonFormat(options: LoggerOptions = {}): { transform(entry: L
       const level = String(entry[LEVEL]).toLowerCase();
       const errorId = oncePerCall(error, `${level} ${own}`, () => report(error, SEVERITIES.get(level), own));
       const isData = isObject(entry.message) && entry.message !== error;
-      const redact = (value: unknown): unknown =>
-        errors.includes(value as object) ? redactedCopy(value as object) : redactErrors(value, errors);
       return {
         errorId,
         ...fieldsOf(entry, error, errors),
@@ -45,7 +43,7 @@ export function winstonFormat(options: LoggerOptions = {}): { transform(entry: L
         message: isData ? redactErrors(entry.message, errors) : own || summarize(error),
         [LEVEL]: entry[LEVEL],
         // `format.splat()` prints these, and merges them into the entry again.
-        [SPLAT]: entry[SPLAT] && splatOf(entry).map(redact),
+        [SPLAT]: entry[SPLAT] && splatOf(entry).map((value) => redactField(value, errors)),
       };
     },
   };

@@ -5,7 +5,7 @@ import {
   isUpstreamError,
   read,
   readText,
-  redactText,
+  redactAnswer,
   safely,
   stateOf,
 } from '@tracefault/core/internal';
@@ -55,7 +55,7 @@ export function answerFor(error: unknown, verdict: Verdict, framework: Framework
     return { status, headers: [...headers, ['content-type', 'application/json; charset=utf-8']], body: chosen };
 
   const message = status < 500 && messageOf(own, isTold);
-  const problem = { ...problemWith(status, error), ...(message && { detail: redactText(message) }), traceId };
+  const problem = { ...problemWith(status, error), ...(message && { detail: redactAnswer(message) }), traceId };
   return { status, headers: [...headers, ['content-type', 'application/problem+json']], body: JSON.stringify(problem) };
 }
 

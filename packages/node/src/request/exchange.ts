@@ -3,7 +3,7 @@ import { type Context, type Span, context, isSpanContextValid } from '@opentelem
 import { isObject, read, shared } from '@tracefault/core/internal';
 import type { CaptureOptions } from '@tracefault/otel';
 import { type Scope, causeChain, client, memoryOf } from '@tracefault/otel/internal';
-import { newRequestScope, storage } from '../context/scopes.ts';
+import { newScope, storage } from '../context/scopes.ts';
 import { keepFailure } from './keep-failure.ts';
 import { statusAfterAnswer } from './status.ts';
 
@@ -46,7 +46,7 @@ export function isNodeRequest(request: unknown): boolean {
 export function requestScope(viaNodeHttp: boolean): Scope {
   const around = storage().getStore();
   const isOurs = viaNodeHttp && around && !around.parent && !around.request && 'shutdown' in client();
-  const scope = isOurs ? around : newRequestScope(around);
+  const scope = isOurs ? around : newScope(around);
   scope.request = true;
   scope.open = true;
   return scope;

@@ -1,10 +1,12 @@
-import { type Attributes, SpanStatusCode } from '@opentelemetry/api';
-import { read, redactText, safely } from '@tracefault/core/internal';
+import { SpanStatusCode } from '@opentelemetry/api';
+import { readText, safely } from '@tracefault/core/internal';
 import { nonRecordingSpan, scopesFrom } from '@tracefault/otel/internal';
+import { clientState } from './disconnect.ts';
 import type { HttpExchange } from './http.ts';
-import { methodAttribute, methodInName } from './method.ts';
-import { withoutTokens } from './paths.ts';
+import { methodAttributes, methodInName } from './method.ts';
+import { pathOf, safePath, safeQuery } from './paths.ts';
 import { type Beginning, findInstrumented, startExchange } from './server-span.ts';
+import { CLIENT_LEFT } from './status.ts';
 
 /** The span of a request that has none yet. */
 export const NO_SPAN = nonRecordingSpan();
@@ -29,15 +31,11 @@ export function ensureSpan(exchange: HttpExchange): void {
 /** Gives a request a span of our own. */
 export function startSpan(exchange: HttpExchange, began?: Beginning): void {
   const { method, url, scheme, headers } = exchange.target;
-  const safe = redactText(url);
-  const mark = safe.indexOf('?');
-  const attributes: Attributes = {
-    'http.request.method': methodAttribute(method),
-    'url.scheme': scheme,
-    'url.path': mark < 0 ? safe : safe.slice(0, mark),
-  };
-  if (methodAttribute(method) !== method) attributes['http.request.method_original'] = method;
-  if (mark >= 0) attributes['url.query'] = safe.slice(mark + 1);
+  const attributes = methodAttributes(method);
+  attributes['url.scheme'] = scheme;
+  attributes['url.path'] = safePath(pathOf(url));
+  const query = safeQuery(url);
+  if (query !== undefined) attributes['url.query'] = query;
   const { span, ownContext } = startExchange(exchange.scope, methodInName(method), attributes, headers, began);
   exchange.span = span;
   exchange.ownContext = ownContext;
@@ -73,9 +71,8 @@ function nameSpan(exchange: HttpExchange): void {
   else if (route && span.isRecording()) {
     span.setAttribute('http.route', route).updateName(`${methodInName(target.method)} ${route}`);
   }
-  const path = exchange.ownContext && read(read(span, 'attributes'), 'url.path');
-  const clean = typeof path === 'string' ? withoutTokens(path, route) : path;
-  if (clean !== path) span.setAttribute('url.path', clean as string);
+  const hasParameters = route && /[:{]/.test(route);
+  if (exchange.ownContext && hasParameters) span.setAttribute('url.path', safePath(pathOf(target.url), route));
 }
 
 /** Gives the request's span its route and status. */
@@ -84,6 +81,14 @@ export function describeSpan(exchange: HttpExchange, status: number | undefined)
   nameSpan(exchange);
   if (instrumented || status === undefined) return;
   span.setAttribute('http.response.status_code', status);
-  if (status >= 500) span.setStatus({ code: SpanStatusCode.ERROR });
-  if (status >= 500 && !failure) span.setAttribute('error.type', String(status));
+  const errorType = status >= 500 ? String(status) : whyBrokenOff(exchange);
+  if (errorType) span.setStatus({ code: SpanStatusCode.ERROR });
+  if (errorType && !failure) span.setAttribute('error.type', errorType);
+}
+
+/** The `error.type` of an answer that the server has begun and not finished. A client's leaving is no failure. */
+function whyBrokenOff({ request, response, scope }: HttpExchange): string | undefined {
+  if (!request || !response?.destroyed || response.writableEnded) return undefined;
+  if (clientState(request, response) !== 'waiting' || scope.failure?.status === CLIENT_LEFT) return undefined;
+  return readText(response.errored, 'code') ?? 'ERR_STREAM_PREMATURE_CLOSE';
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { guessRoute, withoutTokens } from './paths.ts';
+import { guessRoute, safePath } from './paths.ts';
 
 const SEEDED = { seed: 1, numRuns: 500 };
 
@@ -33,7 +33,7 @@ test('a parameter that is named as a secret is hidden whatever its value, and th
       fc.uuid(),
       fc.constantFrom(':token', '{apiKey}', ':password'),
       (value, id, name) => {
-        expect(withoutTokens(`/users/${id}/${value}/confirm`, `/users/:userId/${name}/confirm`)).toBe(
+        expect(safePath(`/users/${id}/${value}/confirm`, `/users/:userId/${name}/confirm`)).toBe(
           `/users/${id}/[redacted]/confirm`,
         );
       },

@@ -1,21 +1,34 @@
-import { cleanUrl, isSensitiveKey } from '@tracefault/core/internal';
+import { REDACTED, isSensitiveKey, redactMessage } from '@tracefault/core/internal';
 
 /** A route's parameter, as in `:id` or hapi's `{id}`. */
 const PARAMETER = /^[:{]\*?(\w+)/;
-/** No shorter segment looks like a token. */
-const LONG_SEGMENT = /[^/]{20}/;
-const MAY_NAME_SECRET = /token|secret|key|pass|code|sig|otp|auth|session|credential/i;
+/** A path that has only short words and numbers, as most do, in which no rule finds anything. */
+const PLAIN_PATH = /^(\/([a-z]{0,15}|\d{1,3}))*$/;
+const NAMES_ID = /(^|_)(uu)?id$|I[dD]$/;
+const HEX_ID = /^[\da-f-]{24,36}$/i;
 
-/** A path without its tokens: the values of parameters that are named so, and long random segments that are no ids. */
-export function withoutTokens(path: string, route = ''): string {
-  if (!LONG_SEGMENT.test(path) && !MAY_NAME_SECRET.test(route)) return path;
-  const names = route.split('/').map((segment) => PARAMETER.exec(segment)?.[1] ?? '');
-  const clean = (segment: string, index: number): string => {
-    const name = names[index] ?? '';
-    if (name && isSensitiveKey(name)) return '[redacted]';
-    return /(^|_)(uu)?id$|I[dD]$/.test(name) ? segment : cleanUrl(`/${segment}`).slice(1);
+/** A path as it is sent. Its route tells which segments are secrets whatever they look like, and which are only ids. */
+export function safePath(path: string, route = ''): string {
+  const clean = PLAIN_PATH.test(path) ? path : redactTarget(path);
+  if (!route) return clean;
+  const [given, names] = [path.split('/'), route.split('/').map((segment) => PARAMETER.exec(segment)?.[1] ?? '')];
+  const judge = (segment: string, index: number): string => {
+    const [name = '', original = ''] = [names[index], given[index]];
+    if (name && isSensitiveKey(name)) return REDACTED;
+    return NAMES_ID.test(name) && HEX_ID.test(original) ? original : segment;
   };
-  return path.split('/').map(clean).join('/');
+  return clean.split('/').map(judge).join('/');
+}
+
+/** The query in a request's target as it is sent, if it has one. */
+export function safeQuery(url: string): string | undefined {
+  const mark = url.indexOf('?');
+  return mark < 0 ? undefined : redactTarget(`/${url.slice(mark)}`).slice(2);
+}
+
+/** With a host before it, no rule takes a target for a file's path. */
+function redactTarget(target: string): string {
+  return redactMessage(`http://host${target}`).slice('http://host'.length);
 }
 
 /** A segment that reads like a word, a version or a file's name. */

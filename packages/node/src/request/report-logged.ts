@@ -1,4 +1,4 @@
-import { KINDS, safely } from '@tracefault/core/internal';
+import { KINDS, redactMessage, safely } from '@tracefault/core/internal';
 import { type Severity, capture } from '@tracefault/otel';
 import { scopesFrom } from '@tracefault/otel/internal';
 import { storage } from '../context/scopes.ts';
@@ -13,6 +13,6 @@ export function reportLogged(error: unknown, severity: Severity, logMessage?: un
   return capture(error, {
     severity,
     handled: hasEscaped ? false : undefined,
-    context: typeof logMessage === 'string' && logMessage ? { logMessage } : undefined,
+    context: typeof logMessage === 'string' && logMessage ? { logMessage: redactMessage(logMessage) } : undefined,
   });
 }

@@ -5,11 +5,11 @@ import {
   SpanKind,
   type Tracer,
   context,
-  createContextKey,
   propagation,
   trace,
 } from '@opentelemetry/api';
 import { SCOPE_NAME, type Scope, findTracerProvider } from '@tracefault/otel/internal';
+import { RPC_METADATA } from '../context/place.ts';
 import type { Exchange } from './exchange.ts';
 
 /** What OpenTelemetry's HTTP instrumentation shares with frameworks. It names its span and metrics after `route`. */
@@ -17,9 +17,6 @@ export interface Instrumented {
   span: Span;
   route?: string;
 }
-
-// Context keys are global symbols, so this one needs no import of `@opentelemetry/core`.
-const RPC_METADATA = createContextKey('OpenTelemetry SDK Context Key RPC_METADATA');
 
 /** The server span that an instrumentation has started for the current request, if any. */
 export function findInstrumented(): Instrumented | undefined {

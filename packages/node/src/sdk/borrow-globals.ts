@@ -1,5 +1,6 @@
+import { createRequire } from 'node:module';
 import * as api from '@opentelemetry/api';
-import { read } from '@tracefault/core/internal';
+import { read, safely } from '@tracefault/core/internal';
 import { LOGS_GLOBAL, apiGlobal, findLoggerProvider, findTracerProvider } from '@tracefault/otel/internal';
 
 type Registrar = Record<string, (...args: unknown[]) => unknown>;
@@ -25,9 +26,9 @@ const SETTERS = {
 /**
  * Lets `register` fill OpenTelemetry's empty globals, and gives each back when the app registers its own: the API
  * keeps the first registration, and would ignore the app's without a word. Returns the function that gives back all.
- * From 1.10 on, `import` and `require` load separate copies of the API, so `appApi` names the other one.
+ * From 1.10 on, `import` and `require` load separate copies of the API, so `appApis` names the app's.
  */
-export function borrowGlobals(register: () => void, listener: ProviderListener, appApi?: unknown): () => void {
+export function borrowGlobals(register: () => void, listener: ProviderListener, appApis: unknown[]): () => void {
   const before: Record<string, unknown> = { ...(apiGlobal() as object), logs: findLoggerProvider() };
   register();
   listener.onProvider();
@@ -38,7 +39,7 @@ export function borrowGlobals(register: () => void, listener: ProviderListener, 
     const current = (): unknown => (slot === 'logs' ? findLoggerProvider() : read(apiGlobal(), slot));
     const ours = current();
     if (before[slot] || !ours) continue;
-    const registrars = new Set([api, appApi].map((copy) => read(copy, slot)).filter(Boolean) as Registrar[]);
+    const registrars = new Set([api, ...appApis].map((copy) => read(copy, slot)).filter(Boolean) as Registrar[]);
     held.set(slot, () => {
       held.delete(slot);
       for (const registrar of registrars) delete registrar[setter];
@@ -79,4 +80,12 @@ function followSuccessor(provider: api.TracerProvider, isRetired: () => boolean,
       startActiveSpan: (...args: unknown[]) => (current() as unknown as Registrar).startActiveSpan!(...args),
     } as api.Tracer;
   };
+}
+
+/** The copies of the API that a script would load: the CommonJS one and, where there is one, the ES module beside it. */
+export function loadApisOf(script: string): unknown[] {
+  const load = createRequire(script);
+  const path = safely(() => load.resolve('@opentelemetry/api'));
+  const paths = new Set(path ? [path, path.replace(/\.cjs$/, '.mjs')] : []);
+  return [...paths].map((each) => safely((): unknown => load(each)));
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createDefaultSdk } from './default-sdk.ts';
+import { needsOnlyDefaults } from './default-sdk.ts';
 
 const SETUP = { resource: {}, instrumentations: [], sampler: undefined, spanProcessors: [], logRecordProcessors: [] };
 
@@ -10,5 +10,5 @@ test.each([
   [{ OTEL_PROPAGATORS: 'tracecontext,baggage,b3' }, true],
   [{ OTEL_LOG_LEVEL: 'debug' }, true],
 ])('whether %j needs all of sdk-node: %s', (env, isNeeded) => {
-  expect(createDefaultSdk(SETUP, env) === undefined).toBe(isNeeded);
+  expect(needsOnlyDefaults(SETUP, env)).toBe(!isNeeded);
 });

@@ -1,4 +1,4 @@
-import { loadSdkParts } from '#lazy/opentelemetry';
+import { loadLogging, loadSdkParts } from '#lazy/opentelemetry';
 import { safely } from '@tracefault/core/internal';
 import type { Attributes } from '@tracefault/otel/internal';
 import type { Environment } from '../config/setting.ts';
@@ -21,26 +21,30 @@ export interface StartableSdk {
 
 /** The variables that this package reads itself. Any other `OTEL_*` one is for `NodeSDK` to interpret. */
 const OURS =
-  /^OTEL_(EXPORTER_OTLP_|BSP_|BLRP_|SEMCONV_|TRACES_SAMPLER|(SERVICE_NAME|RESOURCE_ATTRIBUTES|SDK_DISABLED)$)/;
+  /^OTEL_(EXPORTER_OTLP_|BSP_|BLRP_|SEMCONV_|INSTRUMENTATION_|TRACES_SAMPLER|(SERVICE_NAME|RESOURCE_ATTRIBUTES|SDK_DISABLED)$)/;
 
 /** Settings that would change nothing in `NodeSDK`, which is given its detector and exporters and starts no metrics. */
 const WITHOUT_EFFECT = /^OTEL_(NODE_RESOURCE_DETECTORS=.*|METRICS_EXPORTER=none|(TRACES|LOGS)_EXPORTER=otlp)$/;
+
+const NO_LOGS =
+  "errors and spans are sent, but log records that the app emits itself need @opentelemetry/api 1.10 or the app's own SDK";
 
 function asksForMore([name, value]: [string, string | undefined]): boolean {
   return name.startsWith('OTEL_') && Boolean(value) && !OURS.test(name) && !WITHOUT_EFFECT.test(`${name}=${value}`);
 }
 
-/**
- * What `NodeSDK` sets up when no variable asks for more, made of the same packages. Loading `NodeSDK` itself takes
- * five times as long, for gRPC, Prometheus and Zipkin exporters that would stay unused. `undefined`: use `NodeSDK`.
- */
-export function createDefaultSdk(setup: SdkSetup, env: Environment): StartableSdk | undefined {
-  const { sampler, spanProcessors, logRecordProcessors: processors, instrumentations } = setup;
-  if (!spanProcessors || !processors || Object.entries(env).some(asksForMore)) return undefined;
-  // They fail to load where npm has mixed two major versions of the SDK, while `NodeSDK` has a set of its own.
-  const parts = safely(() => withGlobalRequire(() => loadSdkParts(instrumentations.length > 0)));
-  if (!parts) return undefined;
+/** Whether nothing is asked for that only `NodeSDK` can set up. */
+export function needsOnlyDefaults({ spanProcessors, logRecordProcessors }: SdkSetup, env: Environment): boolean {
+  return !!spanProcessors && !!logRecordProcessors && !Object.entries(env).some(asksForMore);
+}
 
+/**
+ * What `NodeSDK` sets up by default, made of the same packages. Loading `NodeSDK` itself takes five times as long, for
+ * gRPC, Prometheus and Zipkin exporters that would stay unused. It throws if those packages cannot be loaded.
+ */
+export function createDefaultSdk(setup: SdkSetup, warn: (warning: string) => void): StartableSdk {
+  const { sampler, spanProcessors, logRecordProcessors: processors, instrumentations } = setup;
+  const parts = withGlobalRequire(() => loadSdkParts(instrumentations.length > 0));
   const { api, core, resources } = parts;
   const resource = resources.defaultResource().merge(resources.resourceFromAttributes(setup.resource));
   const tracing = new parts.tracing.TracerProvider({
@@ -48,7 +52,10 @@ export function createDefaultSdk(setup: SdkSetup, env: Environment): StartableSd
     sampler: sampler as never,
     spanProcessors: spanProcessors as never[],
   });
-  const logging = new parts.logging.LoggerProvider({ resource, processors: processors as never[] });
+  // Yarn and pnpm give us SDK 3 beside API 1.9. Only its part for logs needs the newer API, and errors do not use that.
+  const logs = safely(() => withGlobalRequire(loadLogging));
+  const logging = logs && new logs.LoggerProvider({ resource, processors: processors as never[] });
+  if (!logging) warn(NO_LOGS);
   return {
     start() {
       parts.instrumentation?.registerInstrumentations({ instrumentations: instrumentations as never[] });
@@ -56,8 +63,8 @@ export function createDefaultSdk(setup: SdkSetup, env: Environment): StartableSd
       const propagators = [new core.W3CTraceContextPropagator(), new core.W3CBaggagePropagator()];
       api.propagation.setGlobalPropagator(new core.CompositePropagator({ propagators }));
       api.trace.setGlobalTracerProvider(tracing);
-      parts.logs.setGlobalLoggerProvider(logging);
+      if (logging) parts.logs.setGlobalLoggerProvider(logging);
     },
-    shutdown: () => Promise.all([tracing.shutdown(), logging.shutdown()]).then(() => {}),
+    shutdown: () => Promise.all([tracing.shutdown(), logging?.shutdown()]).then(() => {}),
   };
 }

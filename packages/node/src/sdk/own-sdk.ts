@@ -1,20 +1,22 @@
-import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { loadSdk } from '#lazy/opentelemetry';
 import type { Span } from '@opentelemetry/api';
 import type { NodeSDKConfiguration } from '@opentelemetry/sdk-node';
 import { summarize } from '@tracefault/core';
-import { safely } from '@tracefault/core/internal';
-import { type DeliveryStats, findTracerProvider, isSampled } from '@tracefault/otel/internal';
+import { read, safely } from '@tracefault/core/internal';
+import { type DeliveryStats, apiGlobal, findTracerProvider, isSampled } from '@tracefault/otel/internal';
+import { readLaunch } from '@tracefault/sourcemaps/internal/node';
+import { matchTargets } from '../config/auto.ts';
 import type { Config } from '../config/config.ts';
 import type { Signal } from '../config/destination.ts';
 import { type Environment, variable } from '../config/setting.ts';
 import type { ExportRouter } from '../export/router.ts';
 import { withGlobalRequire } from '../lazy/global-require.ts';
+import { guardBaggage } from '../traces/baggage.ts';
 import { ErrorTraceProcessor, type SpanProcessor } from '../traces/processor.ts';
 import { carryRequestContexts } from '../traces/request-context.ts';
-import { type ProviderListener, borrowGlobals } from './borrow-globals.ts';
-import { type SdkSetup, type StartableSdk, createDefaultSdk } from './default-sdk.ts';
+import { type ProviderListener, borrowGlobals, loadApisOf } from './borrow-globals.ts';
+import { type SdkSetup, type StartableSdk, createDefaultSdk, needsOnlyDefaults } from './default-sdk.ts';
 import { createSampler } from './own-sampler.ts';
 
 /** The SDK that `init` has started. */
@@ -77,9 +79,11 @@ export function startOwnSdk(
     const [spans, logs] = [processorFor('traces'), processorFor('logs')];
     const spanProcessors = spans && [new ErrorTraceProcessor(spans, { traces })];
     const processors = { spanProcessors, logRecordProcessors: logs && [logs] };
-    const sdk = createSdk({ resource, instrumentations, sampler: createSampler(config), ...processors }, process.env);
-    const appApi = safely((): unknown => createRequire(resolve(process.argv[1] ?? 'node'))('@opentelemetry/api'));
-    const giveBack = borrowGlobals(() => sdk.start(), listener, appApi);
+    const sdk = createSdk({ resource, instrumentations, sampler: createSampler(config), ...processors }, stats);
+    const appApis = loadApisOf(resolve(readLaunch().script ?? 'node'));
+    const hasPropagator = !!read(apiGlobal(), 'propagation');
+    const giveBack = borrowGlobals(() => sdk.start(), listener, appApis);
+    if (!hasPropagator) guardBaggage(matchTargets(config.propagateTo));
     const stopCarrying = carryRequestContexts();
     const provider = findTracerProvider();
     if (spans && !provider) stats.warn(`OpenTelemetry refused our tracer provider; ${ONE_API}`);
@@ -100,9 +104,23 @@ export function startOwnSdk(
   }
 }
 
-function createSdk(setup: SdkSetup, env: Environment): StartableSdk {
-  const light = createDefaultSdk(setup, env);
-  if (light) return light;
+/** The lighter SDK where that will do. Where two major versions are mixed, either may fail to load, and the other serves. */
+function createSdk(setup: SdkSetup, stats: DeliveryStats): StartableSdk {
+  const createLight = (): StartableSdk => createDefaultSdk(setup, (warning) => stats.warn(warning));
+  const { env } = readLaunch();
+  if (needsOnlyDefaults(setup, env)) return safely(createLight) ?? createNodeSdk(setup, env);
+  try {
+    return createNodeSdk(setup, env);
+  } catch (error) {
+    if (!setup.spanProcessors) throw error;
+    stats.warn(
+      `the OTEL_* variables that only @opentelemetry/sdk-node reads have no effect (${summarize(error)}); ${ONE_API}`,
+    );
+    return createLight();
+  }
+}
+
+function createNodeSdk(setup: SdkSetup, env: Environment): StartableSdk {
   const { resource, ...parts } = setup;
   const { NodeSDK } = withGlobalRequire(loadSdk);
   return new NodeSDK({

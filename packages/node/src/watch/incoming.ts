@@ -3,8 +3,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type Context, context } from '@opentelemetry/api';
 import { read, safely } from '@tracefault/core/internal';
 import { type Scope, now } from '@tracefault/otel/internal';
+import type { Config } from '../config/config.ts';
 import { isOwnExport } from '../config/destination.ts';
-import type { Traces } from '../config/options.ts';
 import { isEngineIo } from '../context/engine-io.ts';
 import type { RequestListener } from '../context/servers.ts';
 import { clientState, followsFromLeaving } from '../request/disconnect.ts';
@@ -13,6 +13,8 @@ import { joinSpan, startSpan, startSpanOnDemand } from '../request/http-span.ts'
 import { exchangeOf, openNodeHttp } from '../request/node-http.ts';
 import { CLIENT_LEFT } from '../request/status.ts';
 import { activateIn } from '../traces/request-context.ts';
+import { watchWaiting } from './long-poll.ts';
+import { offerTrace } from './server-timing.ts';
 import { explainAnswer } from './unexplained.ts';
 
 /** Whether OpenTelemetry's HTTP instrumentation, or another with its mark, has wrapped a function. */
@@ -21,7 +23,7 @@ export function isInstrumented(fn: unknown): boolean {
 }
 
 /** Makes the listener that opens every request. It has a span of ours while `isOwnProvider`, unless another gives it one. */
-export function watchIncoming(isOwnProvider: () => boolean, traces: Traces): RequestListener {
+export function watchIncoming(isOwnProvider: () => boolean, { traces, auto }: Config): RequestListener {
   const open = (request: IncomingMessage, response: ServerResponse, scope: Scope, server: EventEmitter): void => {
     // The polling requests of one socket.io connection share a scope, and are no work of the app's.
     if (isEngineIo(request.url) || isOwnExport(request.headers['user-agent'])) return;
@@ -31,6 +33,8 @@ export function watchIncoming(isOwnProvider: () => boolean, traces: Traces): Req
     exchange.isWatched = true;
     exchange.arrivedAt = now();
     exchange.isGuest = !isOwnProvider();
+    if (auto.has('serverTiming')) offerTrace(exchange);
+    watchWaiting(request, response);
     if (request.httpVersionMajor < 2 && hasInstrumentedEmit(server)) return joinSpansOf(server);
     if (exchange.isGuest) return;
     const outer = context.active();

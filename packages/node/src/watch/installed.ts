@@ -3,7 +3,9 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseStack } from '@tracefault/core';
 import { read, readText, safely } from '@tracefault/core/internal';
+import { readLaunch } from '@tracefault/sourcemaps/internal/node';
 import { foldersUp, readManifest } from '../config/manifest.ts';
+import { stackHere } from '../context/lookup.ts';
 
 // Node lists the CommonJS modules that are loaded, but tells of ES modules only through a loader, which on Node 20 is a
 // thread that slows every import down. So those are looked for where the app's own imports would find them.
@@ -17,7 +19,7 @@ export interface Importer {
 
 /** The packages of the main script and of the code that is running, and those that the former depends on. */
 export function findImporters(): Importer[] {
-  const main = importerAt(dirname(safely(() => realpathSync(process.argv[1]!)) ?? resolve('node')));
+  const main = importerAt(dirname(safely(() => realpathSync(readLaunch().script!)) ?? resolve('node')));
   const dependencies = [...main.declared].flatMap((name) => findPackage(name, main.folder) ?? []);
   const others = new Set([...dependencies, ...filesOnStack().map(dirname)]);
   return [main, ...[...others].map(importerAt)];
@@ -51,10 +53,6 @@ function importerAt(folder: string): Importer {
 }
 
 function filesOnStack(): string[] {
-  const { stackTraceLimit } = Error;
-  Reflect.set(Error, 'stackTraceLimit', 30);
-  const stack = String(new Error().stack);
-  Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
-  const files = parseStack(stack).map(({ file }) => (file.startsWith('file:') ? fileURLToPath(file) : file));
+  const files = parseStack(stackHere(30)).map(({ file }) => (file.startsWith('file:') ? fileURLToPath(file) : file));
   return files.filter(isAbsolute);
 }

@@ -1,9 +1,11 @@
 import http, { type ClientRequest, type IncomingMessage } from 'node:http';
 import { safely } from '@tracefault/core/internal';
 import { isOwnExport } from '../config/destination.ts';
+import { emitAt } from '../context/emitters.ts';
+import { type Place, here } from '../context/place.ts';
 import { clientFor } from '../lazy/http-client.ts';
 import { type Call, answerCall, failCall, startCall, traceHeaders } from './call.ts';
-import { listenTo } from './channels.ts';
+import { listenTo } from '../context/channels.ts';
 import { isInstrumented } from './incoming.ts';
 
 /** What decides how much is done for a call. */
@@ -14,6 +16,8 @@ export interface OutgoingRules {
   isFetchInstrumented(): boolean;
   /** Whether a URL gets the trace's headers. */
   isTarget(url: URL): boolean;
+  /** Whether it gets the baggage among them. */
+  isListed(url: URL): boolean;
 }
 
 /** The part of undici's request that its channels document. Before version 6, `headers` is their text. */
@@ -28,6 +32,8 @@ interface FetchRequest {
 
 /** `null` for a request that has been seen and has nothing open. */
 const calls = new WeakMap<object, Call | null>();
+
+const callers = new WeakMap<object, Place>();
 
 /** Ends a request's call, unless that has ended. */
 function finish<T>(request: object, end: (call: Call, outcome: T) => void, outcome: T): void {
@@ -50,8 +56,10 @@ export function watchOutgoing(rules: OutgoingRules): () => void {
       finish(request, failCall, error),
     'http.client.request.created': onHttp,
     'http.client.request.start': onHttp,
-    'http.client.response.finish': ({ request, response }: { request: object; response: IncomingMessage }) =>
-      finish(request, answerCall, response.statusCode!),
+    'http.client.response.finish'({ request, response }: { request: object; response: IncomingMessage }) {
+      if (callers.has(request)) emitAt(response, callers.get(request)!);
+      finish(request, answerCall, response.statusCode!);
+    },
     'http.client.request.error': ({ request, error }: { request: object; error: unknown }) =>
       finish(request, failCall, error),
   });
@@ -76,12 +84,14 @@ function startFetch(request: FetchRequest, rules: OutgoingRules): void {
       ? headers.split('\r\n').map((line) => line.split(':', 1)[0])
       : headers.filter((_, index) => index % 2 === 0);
   const names = list.map((name) => String(name).toLowerCase());
-  for (const [name, value] of missing(call, (name) => names.includes(name))) request.addHeader(name, value);
+  for (const [name, value] of missing(call, rules.isListed(url), (name) => names.includes(name)))
+    request.addHeader(name, value);
 }
 
 function startHttp(request: ClientRequest, rules: OutgoingRules): void {
   if (calls.has(request)) return;
   calls.set(request, null);
+  keepWithCaller(request);
   const { method, protocol, host, path } = request;
   if (method === 'CONNECT' || request.hasHeader('upgrade') || isOwnExport(request.getHeader('user-agent'))) return;
   // Only the header has the port.
@@ -92,7 +102,15 @@ function startHttp(request: ClientRequest, rules: OutgoingRules): void {
   calls.set(request, call);
   request.once('close', () => finish(request, failCall, undefined));
   if (request.headersSent || !rules.isTarget(url)) return;
-  for (const [name, value] of missing(call, (name) => request.hasHeader(name))) request.setHeader(name, value);
+  for (const [name, value] of missing(call, rules.isListed(url), (name) => request.hasHeader(name)))
+    request.setHeader(name, value);
+}
+
+/** The socket under a call is nobody's, and may have been another's, but the call's own events are its caller's. */
+function keepWithCaller(request: ClientRequest): void {
+  const place = here();
+  emitAt(request, place);
+  callers.set(request, place);
 }
 
 /** A request to a proxy has the whole URL as its path. */
@@ -101,8 +119,8 @@ function urlOf(origin: string, path: string): URL {
 }
 
 /** The trace's headers, unless the app has set them itself. */
-function missing(call: Call, has: (name: string) => boolean): [string, string][] {
-  return has('traceparent') ? [] : traceHeaders(call).filter(([name]) => !has(name.toLowerCase()));
+function missing(call: Call, withBaggage: boolean, has: (name: string) => boolean): [string, string][] {
+  return has('traceparent') ? [] : traceHeaders(call, withBaggage).filter(([name]) => !has(name.toLowerCase()));
 }
 
 /** Node 20 has no channel that comes before a request's headers are written, so there the step itself is patched. */

@@ -3,6 +3,7 @@ import { isSpanContextValid } from '@opentelemetry/api';
 import { define } from '@tracefault/core';
 import { client, now } from '@tracefault/otel/internal';
 import { type HttpExchange, nameRequest } from '../request/http.ts';
+import { isLongPoll } from './long-poll.ts';
 
 /** Longer than people wait, and shorter than the gateways that give up after 29, 30 or 60 seconds. */
 const HUNG_MS = 25_000;
@@ -15,14 +16,16 @@ class UnansweredRequest extends define('http.unanswered', {
 }) {}
 
 /** Whether a request that ends without an answer has waited too long for one. */
-export function hasHung({ request, arrivedAt = Infinity }: HttpExchange): boolean {
+export function hasHung(exchange: HttpExchange): boolean {
+  const { request, clues, arrivedAt = Infinity } = exchange;
   if (!request?.complete || now() - arrivedAt < HUNG_MS) return false;
+  if (isLongPoll(exchange) && !clues?.logged?.isSevere) return false;
   // A socket that the app has taken over, and a stream of events that has had none yet, are meant to wait.
   const { upgrade, accept } = request.headers;
   return !upgrade && accept !== 'text/event-stream';
 }
 
-/** Reports such a request, as one issue for each route. It is a warning, since a long poll looks the same. */
+/** Reports such a request, as one issue for each route. It is a warning, since nothing has been thrown. */
 export function reportUnanswered(exchange: HttpExchange): void {
   exchange.needSpan?.();
   const { scope, span, arrivedAt } = exchange;

@@ -3,13 +3,15 @@ import type { Diagnostics } from '@tracefault/otel';
 import { now } from '@tracefault/otel/internal';
 import { type Part, matchTargets } from '../config/auto.ts';
 import type { Config } from '../config/config.ts';
+import { carried } from '../context/scopes.ts';
 import type { RequestListener } from '../context/servers.ts';
 import type { OwnSdk } from '../sdk/own-sdk.ts';
-import { listenTo } from './channels.ts';
+import { listenTo } from '../context/channels.ts';
 import { patchConsole } from './console.ts';
 import { patchImportable, patchLoaded } from './discover.ts';
 import { watchIncoming } from './incoming.ts';
 import { type FastifyApp, claimForFastify, watchFastifyApp } from './libraries/fastify.ts';
+import { watchDeadlines } from './long-poll.ts';
 import { watchOutgoing } from './outgoing.ts';
 import { watchState } from './state.ts';
 
@@ -24,7 +26,7 @@ export interface Watcher {
 const OF_NODE: readonly Part[] = ['requests', 'outgoing', 'console', 'loggedErrors', 'recordException'];
 const FETCH_INSTRUMENTATION = '@opentelemetry/instrumentation-undici';
 const LATE_FASTIFY =
-  'init came too late for its app, or none has been made; start Node with --import @tracefault/node/register';
+  'init came too late for its app, or none has been made; start Node with --require @tracefault/node/register';
 /** The pauses between looks for libraries that an app loads on demand. They double from the first to the last. */
 const [FIRST_PAUSE_MS, LAST_PAUSE_MS] = [10, 30_000];
 
@@ -41,7 +43,9 @@ export function startWatching(config: Config, sdk: OwnSdk | undefined, onServing
       .flat()
       .some((each) => readText(each, 'instrumentationName') === FETCH_INSTRUMENTATION);
     const isFetchInstrumented = (): boolean => isGiven || !!sdk?.tracerNames.has(FETCH_INSTRUMENTATION);
-    stops.push(watchOutgoing({ isOwnProvider, isFetchInstrumented, isTarget: matchTargets(config.propagateTo) }));
+    const isListed = matchTargets(config.propagateTo);
+    const isTarget = config.propagateTo === true ? (): boolean => true : isListed;
+    stops.push(watchOutgoing({ isOwnProvider, isFetchInstrumented, isTarget, isListed }));
   }
   if (auto.has('fastify')) {
     stops.push(
@@ -49,24 +53,32 @@ export function startWatching(config: Config, sdk: OwnSdk | undefined, onServing
     );
   }
 
+  let hasLooked = false;
   const discover = (): void => {
+    hasLooked = true;
     safely(patchLoaded);
     safely(patchImportable);
   };
   if (auto.has('requests')) {
-    stops.push(listenTo({ 'tracing:net.server.listen:asyncStart': discover }));
+    stops.push(listenTo({ 'tracing:net.server.listen:asyncStart': discover }), watchDeadlines());
     // A server may be listening already.
     if (process.getActiveResourcesInfo().includes('TCPServerWrap')) discover();
   }
 
   let [nextLook, pauseMs] = [0, FIRST_PAUSE_MS];
-  const open = watchIncoming(isOwnProvider, config.traces);
+  const lookAgain = (): void => {
+    if (now() < nextLook) return;
+    // A worker of a queue has no server whose start would have told.
+    if (!hasLooked) discover();
+    else safely(patchLoaded);
+    nextLook = now() + pauseMs;
+    pauseMs = Math.min(2 * pauseMs, LAST_PAUSE_MS);
+  };
+  const hasLibraries = auto.has('requests') || auto.has('pools');
+  carried.onScope = hasLibraries ? lookAgain : undefined;
+
+  const open = watchIncoming(isOwnProvider, config);
   const onRequest: RequestListener = (request, response, scope, server) => {
-    if (now() >= nextLook) {
-      safely(patchLoaded);
-      nextLook = now() + pauseMs;
-      pauseMs = Math.min(2 * pauseMs, LAST_PAUSE_MS);
-    }
     onServing();
     open(request, response, scope, server);
     if (auto.has('fastify')) safely(() => claimForFastify(request, response, server));
@@ -75,11 +87,12 @@ export function startWatching(config: Config, sdk: OwnSdk | undefined, onServing
   return {
     onRequest: auto.has('requests') ? onRequest : undefined,
     diagnostics() {
-      if (auto.has('requests') && watchState.parts === auto) safely(patchLoaded);
+      if (hasLibraries && watchState.parts === auto) safely(patchLoaded);
       return describe(watchState.parts === auto ? auto : new Set());
     },
     stop() {
       if (watchState.parts === auto) watchState.parts = new Set();
+      if (carried.onScope === lookAgain) carried.onScope = undefined;
       for (const stop of stops) stop();
     },
   };

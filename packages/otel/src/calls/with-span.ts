@@ -33,11 +33,12 @@ export function runInSpan<T>(current: () => Client, name: string, [second, third
   const options = given ?? {};
   const { startSpan } = current();
   const parent = carrier().getStore();
+  const task = parent ? undefined : carrier().taskNotes?.('read');
   // Spans of one request or job share its breadcrumbs.
-  const breadcrumbs = parent?.breadcrumbs ?? [...scopes.global.breadcrumbs];
+  const breadcrumbs = parent?.breadcrumbs ?? [...(task ?? scopes.global).breadcrumbs];
 
   const run = (span: Span): Settled<T> => {
-    const scope: Scope = { parent, span, open: true, breadcrumbs };
+    const scope: Scope = { parent, span, open: true, context: task?.context, breadcrumbs };
     const end = (threw: boolean, outcome: unknown): void => {
       const { reporter } = current();
       const error = threw ? outcome : errorOfResult(outcome);

@@ -1,7 +1,7 @@
 import type { Span } from '@opentelemetry/api';
 import { type Versioned, shared } from '@tracefault/core/internal';
 import { apiGlobal, spanInContext } from '../runtime/opentelemetry.ts';
-import { type Origin, type Scope, scopesFrom } from './scope.ts';
+import { type Notes, type Origin, type Scope, scopesFrom } from './scope.ts';
 
 /** How a runtime carries a scope across calls. */
 export interface ScopeCarrier {
@@ -9,6 +9,8 @@ export interface ScopeCarrier {
   run<T>(scope: Scope, fn: () => T): T;
   /** Where a scope is lost at an `await`: all that work in `scope`, or in none that is known, may lie inside. */
   guessAround?(scope: Scope | undefined): Scope[];
+  /** Where work outside every scope is told apart: the notes of the running piece, to read or to add to. */
+  taskNotes?(use: 'read' | 'add'): Notes | undefined;
 }
 
 /** Version 1 of what all copies of the SDK in one program share. `client/client.ts` adds the clients. */
@@ -38,6 +40,11 @@ const inContext: ScopeCarrier = {
 /** What carries scopes in this program. */
 export function carrier(): ScopeCarrier {
   return scopes.carrier ?? inContext;
+}
+
+/** The notes of the running work: its scope's, its task's or else the program's. */
+export function activeNotes(use: 'read' | 'add'): Notes {
+  return carrier().getStore() ?? carrier().taskNotes?.(use) ?? scopes.global;
 }
 
 /** The span that OpenTelemetry has made active, or else that of the running `withSpan`. */

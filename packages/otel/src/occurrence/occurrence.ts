@@ -44,7 +44,7 @@ export interface Occurrence extends Pick<CaptureOptions, 'context' | 'fingerprin
   severity: Severity;
   /** The first span in which it was seen, which the log record names. */
   span?: Span;
-  /** The scope whose context and breadcrumbs it shows. */
+  /** The scope, or the task outside every scope, whose context and breadcrumbs it shows. */
   home?: Scope;
   /** The outermost error so far. */
   error?: unknown;

@@ -2,14 +2,18 @@ import type { Span } from '@opentelemetry/api';
 import type { Breadcrumb } from '@tracefault/core';
 import type { Occurrence } from './occurrence.ts';
 
+/** What `setContext` and `breadcrumb` have noted for later errors. */
+export interface Notes {
+  /** Absent where `setContext` applies further out, as in a span's scope. */
+  context?: object;
+  breadcrumbs: Breadcrumb[];
+}
+
 /** A stretch of work that errors belong to: a request, a `withContext` or a `withSpan`. */
-export interface Scope {
+export interface Scope extends Notes {
   parent?: Scope;
   /** The span of a `withSpan`. */
   span?: Span;
-  /** Its own context. A span's scope has none. */
-  context?: object;
-  breadcrumbs: Breadcrumb[];
   /** Whether it will record what is thrown out of it, so that an error seen inside may still gain layers. */
   open?: boolean;
   /** Whether it is a request that is watched, or that an adapter answers. */

@@ -1,6 +1,6 @@
 import { MOST_LAYERS, causeOf, isObject, safely, stateOf } from '@tracefault/core/internal';
 import { currentTurn, later } from '../runtime/timers.ts';
-import { scopes } from './active.ts';
+import { carrier, scopes } from './active.ts';
 import type { Occurrence, Sighting, Stamp } from './occurrence.ts';
 import { type Memory, type Origin, type Scope, isWithin, memoryOf } from './scope.ts';
 
@@ -28,7 +28,8 @@ export function locate(error: unknown, sighting: Sighting, around: Scope[], stam
     break;
   }
   const origin = originOf(chain, memory);
-  const home = origin?.scope && isWithin(origin.scope, scope) ? origin.scope : scope;
+  const isMadeWithin = origin?.scope && isWithin(origin.scope, scope);
+  const home = isMadeWithin ? origin.scope : (scope ?? carrier().taskNotes?.('read'));
   return { id: stamp.id, time: stamp.time, severity: 'error', span: span ?? origin?.span, home, events: [] };
 }
 

@@ -13,8 +13,8 @@ export interface Host extends ReportRules {
   excuse?: typeof excuseClientError;
   /** How many counted errors outside every scope are known again when they are wrapped or rethrown. Default: 2. */
   mostCounted?: number;
-  /** Why an error that the app has not handled is no bug of the app's, if it is none. It is then only counted. */
-  noiseOf?(error: unknown): string | undefined;
+  /** Why an error is no bug of the app's, if it is none. It is then only counted. */
+  noiseOf?(error: unknown, handled: boolean | undefined): string | undefined;
   /** The span for an error outside every span. */
   fallbackSpan?(): Span | undefined;
   /** Starts the span of a `withSpan` where no tracer provider is registered. */

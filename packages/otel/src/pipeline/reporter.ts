@@ -79,7 +79,7 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
 
   function prepare(occurrence: Occurrence): Prepared | undefined {
     const { error, handled } = occurrence;
-    const noise = handled ? undefined : host.noiseOf?.(error);
+    const noise = host.noiseOf?.(error, handled);
     if (noise || (ignored && decidesAs(error, ignored))) {
       stats.leaveOut(noise ?? 'ignore');
       return undefined;

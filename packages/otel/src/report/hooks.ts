@@ -1,5 +1,12 @@
 import { type Report, summarize } from '@tracefault/core';
-import { type Cleaner, cleanContext, cleanText, isThenable, summarizeReport } from '@tracefault/core/internal';
+import {
+  type Cleaner,
+  cleanContext,
+  cleanText,
+  forIncidental,
+  isThenable,
+  summarizeReport,
+} from '@tracefault/core/internal';
 import type { DeliveryStats } from '../export/stats.ts';
 import type { EditedReport, ReportingOptions } from './options.ts';
 import { chooseGroup, cleanNotesAgain, groupOf } from './prepare.ts';
@@ -51,7 +58,7 @@ export function applyBeforeSend(
   for (const layer of edited.layers) layer.context &&= cleanContext(layer.context, cleaner);
   cleanNotesAgain(edited, cleaner);
   for (const layer of edited.layers) {
-    layer.message = cleanText(layer.message, cleaner);
+    layer.message = cleanText(layer.message, forIncidental(cleaner));
     for (const key of ['type', 'hint', 'publicMessage'] as const) layer[key] &&= cleanText(layer[key], cleaner);
   }
   // It throws for layers that form no tree.

@@ -16,7 +16,7 @@ import {
 } from '@tracefault/core/internal';
 import { scopes } from '../occurrence/active.ts';
 import type { Occurrence, Prepared } from '../occurrence/occurrence.ts';
-import { scopesFrom } from '../occurrence/scope.ts';
+import { type Notes, scopesFrom } from '../occurrence/scope.ts';
 
 /** What differs between runtimes in the making of a report. */
 export interface ReportRules extends Pick<GroupingRules, 'readSite'> {
@@ -31,6 +31,8 @@ export interface ReportRules extends Pick<GroupingRules, 'readSite'> {
   unwrap?: (error: unknown) => unknown;
   /** The context that every report starts with. */
   context?: (occurrence: Occurrence) => object | undefined;
+  /** The context and breadcrumbs of all errors, where these are not the program's and its scopes'. */
+  notes?: () => Notes;
   /** Whether a breadcrumb of an occurrence's scope belongs in its report. Default: each does. */
   showsBreadcrumb?: (crumb: Breadcrumb, occurrence: Occurrence) => boolean;
 }
@@ -39,7 +41,8 @@ type Group = Pick<Report, 'fingerprint' | 'grouping'>;
 
 /** An occurrence's error as a report with its context, breadcrumbs and group. */
 export function prepareReport(occurrence: Occurrence, rules: ReportRules & GroupingRules, cleaner: Cleaner): Report {
-  const outside = [scopes.global, ...scopesFrom(occurrence.home).reverse(), occurrence];
+  const given = rules.notes?.();
+  const outside = [given ?? scopes.global, ...scopesFrom(occurrence.home).reverse(), occurrence];
   const merged = outside.reduce(
     (all, { context }) => (context ? { ...all, ...context } : all),
     rules.context?.(occurrence) ?? {},
@@ -48,7 +51,7 @@ export function prepareReport(occurrence: Occurrence, rules: ReportRules & Group
   const context = cleanContext(merged, cleaner);
   const { error } = occurrence;
   const report = buildReport(rules.unwrap ? rules.unwrap(error) : error, cleaner, rules.readFrames, rules.identity);
-  const left = (occurrence.home ?? scopes.global).breadcrumbs;
+  const left = (given ?? occurrence.home ?? scopes.global).breadcrumbs;
   const breadcrumbs = left.filter((crumb) => rules.showsBreadcrumb?.(crumb, occurrence) ?? true);
   if (Object.keys(context).length > 0) report.context = context;
   if (breadcrumbs.length > 0) report.breadcrumbs = breadcrumbs;

@@ -6,6 +6,7 @@ import { patchHapi } from './hapi.ts';
 import { patchHonoRouter } from './hono.ts';
 import { patchKoa } from './koa.ts';
 import { patchNest } from './nest.ts';
+import { bindCallbacksOf, patchDispatcher } from './pools.ts';
 
 /** Changes a module's exports. It throws where they are not as expected. */
 export type Patch = (exports: never) => void;
@@ -35,6 +36,10 @@ function honoRouters(folder: string): Record<string, Patch> {
 }
 
 const NEST_FILES = { 'exceptions/exceptions-handler.js': patchNest };
+
+const MYSQL_POOL = bindCallbacksOf('getConnection', 'query', 'execute');
+const MYSQL_CONNECTION = bindCallbacksOf('connect', 'query', 'execute', 'prepare', 'ping', 'changeUser');
+const P_QUEUE_FILES = { 'dist/index.js': bindCallbacksOf('add') };
 
 /** Every package that is watched. */
 export const LIBRARIES: readonly Library[] = [
@@ -76,5 +81,31 @@ export const LIBRARIES: readonly Library[] = [
       files: { 'error/GraphQLError.mjs': patchGraphQL, '__dev__/error/GraphQLError.mjs': patchGraphQL },
       isLikely: (): boolean => true,
     },
+  },
+  { part: 'pools', name: 'pg', majors: [8], files: { 'lib/client.js': bindCallbacksOf('connect', 'query') } },
+  { part: 'pools', name: 'pg-pool', majors: [3], files: { 'index.js': bindCallbacksOf('connect', 'query') } },
+  {
+    part: 'pools',
+    name: 'mysql2',
+    majors: [3],
+    files: {
+      'lib/base/pool.js': MYSQL_POOL,
+      'lib/base/connection.js': MYSQL_CONNECTION,
+      'lib/pool.js': MYSQL_POOL,
+      'lib/connection.js': MYSQL_CONNECTION,
+    },
+  },
+  {
+    part: 'pools',
+    name: 'undici',
+    majors: [5, 6, 7, 8],
+    files: { 'lib/dispatcher/dispatcher-base.js': patchDispatcher, 'lib/dispatcher-base.js': patchDispatcher },
+  },
+  {
+    part: 'pools',
+    name: 'p-queue',
+    majors: [6, 7, 8, 9],
+    files: P_QUEUE_FILES,
+    modules: { from: 7, files: P_QUEUE_FILES, isLikely: (isDeclared: boolean): boolean => isDeclared },
   },
 ];

@@ -17,10 +17,8 @@ export default defineConfig([
     ...base,
     entry: ['index', 'loader', 'angular', 'react', 'svelte', 'vue', 'sourcemaps'].map((name) => `src/${name}.ts`),
     platform: 'browser',
-    // The loader imports this package by its name.
-    deps: { neverBundle: ['@tracefault/browser'] },
   },
-  { ...script, entry: { tracefault: 'src/index.ts' }, globalName: 'tracefault', sourcemap: true },
+  { ...script, entry: { tracefault: 'src/script.ts' }, globalName: 'tracefault', sourcemap: true },
   // It is pasted into pages, where a comment that names a map would lead nowhere.
   { ...script, entry: { loader: 'src/loader/snippet.ts' }, sourcemap: false },
 ]);

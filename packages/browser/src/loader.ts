@@ -1,1 +1,1 @@
-export { capture, init } from './loader/module.ts';
+export { breadcrumb, capture, init, setContext } from './loader/module.ts';

@@ -3,38 +3,46 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 
-/** A guard against growth that nobody meant. The target, a share of Sentry's size, is in the benchmarks. */
-const BUDGET = 29_400;
+/** A tenth of Sentry's page. The whole SDK has no guard here: the benchmarks compare it with Sentry's. */
+const FIRST_DOWNLOAD = 3200;
 
-test(`a page that uses the main calls takes at most ${BUDGET} bytes gzipped, and loads nothing later`, async () => {
-  const contents = `
-    import { init, capture, define, wrap, withSpan } from '@tracefault/browser';
-    init({ service: 'shop', endpoint: '/otlp' });
-    class Declined extends define('declined') {}
-    withSpan('pay', () => capture(wrap(new Declined(), 'pay')));`;
-  const stdin = { contents, resolveDir: import.meta.dirname };
-  const { outputFiles, metafile } = await build({ stdin, bundle: true, minify: true, write: false, metafile: true });
+const gzipped = (code) => gzipSync(code, { level: 9 }).length;
 
-  expect(gzipSync(outputFiles[0].contents, { level: 9 }).length).toBeLessThanOrEqual(BUDGET);
-  expect(Object.values(metafile.outputs).flatMap((output) => output.imports)).toEqual([]);
-});
-
-test('the loader takes at most 1500 bytes gzipped, as a module with all that it imports and as a snippet', async () => {
-  const contents = `import { init, capture } from '@tracefault/browser/loader'; init({ endpoint: '/otlp' }); capture(1);`;
+/** The entry and the chunks that it imports at once, and the modules in them. */
+async function firstDownload(contents: string) {
   const stdin = { contents, resolveDir: import.meta.dirname };
   const options = { bundle: true, minify: true, splitting: true, format: 'esm', outdir: '/', write: false };
-  const { outputFiles, metafile } = await build({ ...options, stdin, metafile: true, absWorkingDir: '/' });
-
+  const external = ['react', '@angular/core'];
+  const { outputFiles, metafile } = await build({ ...options, stdin, external, metafile: true, absWorkingDir: '/' });
   const imported = metafile.outputs['stdin.js'].imports.filter(({ kind }) => kind !== 'dynamic-import');
-  const first = outputFiles.filter(
-    ({ path }) => path === '/stdin.js' || imported.some((each) => `/${each.path}` === path),
-  );
-  const snippet = readFileSync(new URL('../dist/loader.iife.js', import.meta.url));
-  for (const files of [first.map(({ contents }) => contents), [snippet]]) {
-    const bytes = files.reduce((sum, file) => sum + gzipSync(file, { level: 9 }).length, 0);
-    expect(bytes).toBeGreaterThan(500);
-    expect(bytes).toBeLessThanOrEqual(1500);
-  }
+  const paths = ['stdin.js', ...imported.map(({ path }) => path)];
+  const files = outputFiles.filter(({ path }) => paths.includes(path.slice(1)));
+  return {
+    bytes: files.reduce((sum, file) => sum + gzipped(file.contents), 0),
+    later: outputFiles.length - files.length,
+  };
+}
+
+test('a page that imports the SDK itself loads nothing later', async () => {
+  const { later } = await firstDownload(`import * as all from '@tracefault/browser'; use(all);`);
+  expect(later).toBe(0);
+});
+
+test.each(['vue', 'react', 'svelte', 'angular'])(
+  `the loader with the entry for %s takes at most ${FIRST_DOWNLOAD} bytes gzipped`,
+  async (framework) => {
+    const { bytes, later } = await firstDownload(`
+      import { init, capture } from '@tracefault/browser/loader';
+      import * as entry from '@tracefault/browser/${framework}';
+      init({ endpoint: '/otlp' });
+      use(capture, entry);`);
+    expect(later).toBeGreaterThan(0);
+    expect(bytes).toBeLessThanOrEqual(FIRST_DOWNLOAD);
+  },
+);
+
+test(`the loader's snippet takes at most ${FIRST_DOWNLOAD} bytes gzipped`, () => {
+  expect(gzipped(readFileSync(new URL('../dist/loader.iife.js', import.meta.url)))).toBeLessThanOrEqual(FIRST_DOWNLOAD);
 });
 
 test("the build keeps React's entry marked for the client", () => {

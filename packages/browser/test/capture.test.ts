@@ -73,7 +73,7 @@ test('a script, a style sheet and an image that do not load are reported with th
   ]);
 });
 
-test('an import that fails stands for the scripts and styles that fail with it, before or after, but not for an image', async (t) => {
+test('an import that fails stands for the element of its own file, and for no other', async (t) => {
   const { open, collector } = await setUp(t);
   const page = await open();
   await page.evaluate(`(async () => {
@@ -82,13 +82,13 @@ test('an import that fails stands for the scripts and styles that fail with it, 
     await Promise.all([fail('link', { rel: 'modulepreload', href: '/gone.js' }), fail('img', { src: '/gone.png' })]);
     await import('/gone.js').catch(capture);
     await fail('link', { rel: 'stylesheet', href: '/gone.css' });
-    await new Promise((resolve) => setTimeout(resolve, 1100));
     await fail('script', { src: '/later.js' });
     await flush(20000);
   })()`);
   expect(collector.logs.map(({ body }) => body.replace(/http:\S*\//, ''))).toEqual([
     '<img> failed to load gone.png',
     'Failed to fetch dynamically imported module: gone.js',
+    '<link> failed to load gone.css',
     '<script> failed to load later.js',
   ]);
 });

@@ -7,9 +7,9 @@ test.for(['before', 'after'])(
   'the web SDK, started %s init, carries the spans and shares its traces',
   async (order, t) => {
     const { open, start, collector, site } = await setUp(t);
-    const page = await open(order === 'after' && {}, '/otel.html');
+    const page = await open(order === 'after' && { propagateTo: ['/'] }, '/otel.html');
     await page.evaluate(`startOpenTelemetry('${collector.url}')`);
-    if (order === 'before') await start(page);
+    if (order === 'before') await start(page, { propagateTo: ['/'] });
 
     await page.evaluate(`tracer.startActiveSpan('theirs', (span) => {
     capture(new Error('in their span'));

@@ -3,8 +3,9 @@ import { arrival, consoleOf, delivered, useApp } from './site.ts';
 
 const setUp = useApp();
 const TRACEPARENT = /^00-[0-9a-f]{32}-[0-9a-f]{16}-01$/;
+const OWN_ORIGIN = { propagateTo: ['/'] };
 
-test('traceparent goes to the same origin and to listed ones, and to no other', async (t) => {
+test('traceparent goes to listed origins, and to no other, not even the same one', async (t) => {
   const { open, site, newSite } = await setUp(t);
   const [listed, other] = [await newSite(), await newSite()];
   const page = await open({ propagateTo: [listed.url] });
@@ -16,7 +17,8 @@ test('traceparent goes to the same origin and to listed ones, and to no other', 
   }
   const headers = ({ requests }: typeof site) =>
     requests.filter(({ method }) => method === 'GET').map((request) => request.headers.traceparent);
-  for (const each of [site, listed]) expect(headers(each)).toEqual(Array(4).fill(expect.stringMatching(TRACEPARENT)));
+  expect(headers(listed)).toEqual(Array(4).fill(expect.stringMatching(TRACEPARENT)));
+  expect(headers(site)).toEqual(Array(4).fill(undefined));
   expect(headers(other)).toEqual(Array(8).fill(undefined));
   expect(other.requests.filter(({ method }) => method === 'OPTIONS')).toEqual([]);
 });
@@ -25,7 +27,7 @@ test("the app's own traceparent is left as it is", async (t) => {
   const { open, site } = await setUp(t);
   const traceparent = `00-${'a'.repeat(32)}-${'b'.repeat(16)}-01`;
   await (
-    await open()
+    await open(OWN_ORIGIN)
   ).evaluate(`(async (headers) => {
     await fetch('/api/200', { headers }); await fetch(new Request('/api/200', { headers })); await xhr('/api/200', headers);
   })({ TraceParent: '${traceparent}' })`);
@@ -42,7 +44,7 @@ test.for([
   ],
 ])('an error after %s is on the trace of that request', async ([, scenario], t) => {
   const { open, site, collector } = await setUp(t);
-  await (await open()).evaluate(`void ${scenario}`);
+  await (await open(OWN_ORIGIN)).evaluate(`void ${scenario}`);
   const [{ traceId, spanId }] = await arrival(collector, 1);
   expect(site.requests[0].headers.traceparent).toBe(`00-${traceId}-${spanId}-01`);
   await expect
@@ -52,10 +54,11 @@ test.for([
 
 test("a request's span is sent once, and only if it is ours and an error has joined it", async (t) => {
   const { open, site, collector } = await setUp(t);
-  const page = await open({ ignore: ['RangeError'] });
+  const page = await open({ ...OWN_ORIGIN, ignore: ['RangeError'] });
   await page.evaluate(`(async () => {
-    await fetch('/api/502');
-    await fetch('/api/503').then(() => capture(new RangeError('ignored')));
+    const apart = () => new Promise((done) => setTimeout(done, 1100));
+    await fetch('/api/502').then(apart);
+    await fetch('/api/503').then(() => capture(new RangeError('ignored'))).then(apart);
     await fetch('/api/504', { headers: { traceparent: '00-${'a'.repeat(32)}-${'b'.repeat(16)}-01' } });
     capture(new Error('theirs'));
     await fetch('/api/500?q=typed', { method: 'post' });
@@ -76,12 +79,12 @@ test('sampleRate sets the share of sampled requests, and an error keeps its trac
   const { open, start, site, collector } = await setUp(t);
   const page = await open(false);
   await page.evaluate(`var draws = 0; Math.random = () => (draws++ % 8) / 8; 0`);
-  await start(page, { sampleRate: 0.25 });
+  await start(page, { ...OWN_ORIGIN, sampleRate: 0.25 });
   await page.evaluate(`Promise.all([1, 2, 3, 4].flatMap(() => [fetch('/api/200'), xhr('/api/200')]))`);
   const flags = () => site.requests.splice(0).map(({ headers }) => headers.traceparent.slice(-2));
   expect(flags().filter((flag) => flag === '01')).toHaveLength(2);
 
-  await start(page, { sampleRate: 0 });
+  await start(page, { ...OWN_ORIGIN, sampleRate: 0 });
   await page.evaluate(
     `withSpan('load', () => fetch('/api/200')).then(() => fetch('/api/500')).then(() => capture('x'))`,
   );
@@ -91,25 +94,17 @@ test('sampleRate sets the share of sampled requests, and an error keeps its trac
 });
 
 test.for([
-  ['by its path', {}, `fetch('/download/7').then((r) => r.status)`],
-  ['by its extension', {}, `xhr('/files/7.pdf')`],
-  ['by its response type', {}, `xhr('/files/7', {}, 'blob')`],
-  ['with propagateTo: false', { propagateTo: false }, `fetch('/files/7').then((r) => r.status)`],
-  ['with propagateTo: false, by XHR', { propagateTo: false }, `xhr('/files/7')`],
-])('a download that is redirected to another origin works %s', async ([, options, download], t) => {
+  `fetch('/moved').then((r) => r.status)`,
+  `fetch('/moved', { method: 'POST', body: 'a' }).then((r) => r.status)`,
+  `xhr('/moved')`,
+])('a request that is redirected to another origin works: %s', async (request, t) => {
   const { open, site, newSite } = await setUp(t);
   const storage = await newSite();
   storage.routes.get('/file', (_, response) => response.set('access-control-allow-origin', '*').send('data'));
-  site.routes.get(/^\/(download|files)\//, (_, response) => response.redirect(`${storage.url}/file`));
-  const page = await open(options);
-  await expect(page.evaluate(`fetch('/download/7', { headers: { traceparent: 'any' } })`)).rejects.toThrow('Failed');
-  expect(await page.evaluate(download)).toBe(200);
-});
-
-test('a download gets the header where its origin is listed', async (t) => {
-  const { open, site } = await setUp(t);
-  await (await open({ propagateTo: ['/'] })).evaluate(`xhr('/api/200', {}, 'blob')`);
-  expect(site.requests[0].headers.traceparent).toMatch(TRACEPARENT);
+  site.routes.all('/moved', (_, response) => response.redirect(303, `${storage.url}/file`));
+  const page = await open();
+  await expect(page.evaluate(`fetch('/moved', { headers: { traceparent: 'any' } })`)).rejects.toThrow('Failed');
+  expect(await page.evaluate(request)).toBe(200);
 });
 
 test("the app's earlier wrapper of fetch gets every argument in its shape, and the app's own are not changed", async (t) => {
@@ -137,7 +132,7 @@ test("the app's earlier wrapper of fetch gets every argument in its shape, and t
     })()`);
   const before = await run();
   site.requests.length = 0;
-  await start(page);
+  await start(page, OWN_ORIGIN);
   expect(await run()).toEqual(before);
   expect(site.requests.map(({ headers }) => headers['x-a'])).toEqual(Array(9).fill('1'));
   expect(site.requests.slice(0, 7).map(({ headers }) => headers.traceparent)).toEqual(
@@ -155,7 +150,7 @@ test("an earlier wrapper's default headers, and the methods of its promise, stay
       mutates: (init = {}) => (((init.headers ??= {}).authorization = authorization), { ...init }),
     };
     fetch = (input, init) => Object.assign(next(input, WRAPPERS[input.split('?')[1]](init)), { abort: () => 'aborted' }); 0`);
-  await start(page, { endpoint: undefined });
+  await start(page, { ...OWN_ORIGIN, endpoint: undefined });
   for (const name of ['defaults', 'merges', 'mutates']) {
     expect(await page.evaluate(`{ const p = fetch('/api/200?${name}'); p.then(p.abort) }`)).toBe('aborted');
   }
@@ -168,7 +163,7 @@ test("an earlier wrapper's default headers, and the methods of its promise, stay
 
 test('withSpan sends a failed span, which its requests and its error name', async (t) => {
   const { open, site, collector } = await setUp(t);
-  const page = await open();
+  const page = await open(OWN_ORIGIN);
   const message = await page.evaluate(
     `withSpan('check out', async () => { await fetch('/api/200'); fail('declined'); }).catch((error) => error.message)`,
   );
@@ -221,29 +216,32 @@ const USES = [
   `[Object.keys(history), onerror, onunhandledrejection, Error.stackTraceLimit]`,
 ];
 
-test('patched APIs return, throw, log and send what they did before', async (t) => {
-  const { open, start, site, collector } = await setUp(t);
-  const page = await open(false);
-  const lines = consoleOf(page);
-  const observe = async () => {
-    const seen: Record<string, unknown> = {};
-    for (const use of USES) {
-      const outcome = await page.evaluate(`(async () => {
+test.for([{}, OWN_ORIGIN])(
+  'patched APIs return, throw, log and send what they did before, with %j',
+  async (options, t) => {
+    const { open, start, site, collector } = await setUp(t);
+    const page = await open(false);
+    const lines = consoleOf(page);
+    const observe = async () => {
+      const seen: Record<string, unknown> = {};
+      for (const use of USES) {
+        const outcome = await page.evaluate(`(async () => {
         let result;
         try { result = (0, eval)(${JSON.stringify(use)}); } catch (error) { return { threw: String(error) }; }
         try { return { gave: await result }; } catch (error) { return { rejected: String(error) }; }
       })()`);
-      // Chromium sends a request again when a reused connection is dropped.
-      const request = site.requests.splice(0).at(-1);
-      seen[use] = { outcome, request: request && { ...request, headers: { ...request.headers, traceparent: '' } } };
-    }
-    return { seen, lines: lines.splice(0).sort() };
-  };
-  const before = await observe();
-  await start(page);
-  expect(await observe()).toEqual(before);
-  expect(await delivered(page, collector)).toEqual([]);
-});
+        // Chromium sends a request again when a reused connection is dropped.
+        const request = site.requests.splice(0).at(-1);
+        seen[use] = { outcome, request: request && { ...request, headers: { ...request.headers, traceparent: '' } } };
+      }
+      return { seen, lines: lines.splice(0).sort() };
+    };
+    const before = await observe();
+    await start(page, options);
+    expect(await observe()).toEqual(before);
+    expect(await delivered(page, collector)).toEqual([]);
+  },
+);
 
 const GLOBALS = `[window, console, history, History.prototype, XMLHttpRequest.prototype, EventTarget.prototype].flatMap(
   (owner) => Object.entries(Object.getOwnPropertyDescriptors(owner)).filter(([, { value }]) => typeof value === 'function'))`;
@@ -253,8 +251,8 @@ test('shutdown delivers what is pending, restores every API and stops listening,
   const page = await open(false);
   await page.evaluate(`var before = ${GLOBALS};
     document.changed = () => ${GLOBALS}.filter(([name, now]) => !before.some(([, then]) => then.value === now.value && then.enumerable === now.enumerable)).map(([name]) => name); 0`);
-  await start(page);
-  await start(page);
+  await start(page, OWN_ORIGIN);
+  await start(page, OWN_ORIGIN);
   expect(await page.evaluate('document.changed()')).toEqual(
     expect.arrayContaining(['fetch', 'send', 'pushState', 'error']),
   );

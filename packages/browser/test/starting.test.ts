@@ -84,7 +84,8 @@ describe('a shell and a widget', () => {
       ...{ 'shell throws': 'shell', 'shell captures': 'shell', 'nobody knows whose': 'shell' },
       ...{ 'widget throws': 'widget', 'widget captures': 'widget', 'still throws': left, 'still captures': left },
     });
-    expect(logs.at(-1).report.breadcrumbs).toHaveLength(1);
+    // The request was the page's own step.
+    expect(logs.at(-1).report.breadcrumbs?.length).toBe(left === 'shell' ? 1 : undefined);
     expect(api.requests.at(-1).headers).toHaveProperty('traceparent');
     expect(await page.evaluate(`${left}.shutdown().then(() => fetch === native)`)).toBe(true);
   });

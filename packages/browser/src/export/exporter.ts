@@ -3,14 +3,19 @@ import {
   type DeliveryStats,
   type ErrorRecord,
   type RecordExporter,
+  type Timer,
   backoffMs,
+  later,
   retryAfterMs,
   within,
 } from '@tracefault/otel/internal';
+import { isLeaving } from '../page/leaving.ts';
+import { page } from '../page/page.ts';
 import { listen } from '../page/patch.ts';
 import { encode } from './otlp.ts';
 import { type Reply, request } from './request.ts';
 import { type Entry, openStoredQueue } from './stored-queue.ts';
+import { inTurn } from './turns.ts';
 
 /** Where a page sends, and as whom. */
 export interface Destination {
@@ -25,6 +30,8 @@ export interface Destination {
 
 /** The way out of a page. */
 export interface PageExporter extends RecordExporter {
+  /** Takes a record, with what differs in its resource if an earlier visit has made it. */
+  export(record: ErrorRecord, resource?: Attributes): void;
   /** Takes a finished span as OTLP/JSON. */
   exportSpan(span: object): void;
   /** Sends what it can right now, because the page may be gone in a moment. */
@@ -33,8 +40,11 @@ export interface PageExporter extends RecordExporter {
   stop(): void;
 }
 
-/** Browsers allow 64 KiB of `keepalive` requests in flight, which the page's own share. */
-const KEEPALIVE_BYTES = 60_000;
+/** The most in one request. */
+const REQUEST_BYTES = 60_000;
+
+/** Browsers allow 64 KiB of `keepalive` requests in flight. We only use that as the page goes, and leave half to the app. */
+const KEEPALIVE_BYTES = 32_000;
 
 /** How long a tab waits to hear what the one before it has delivered. */
 const HANDOVER_MS = 50;
@@ -61,12 +71,12 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
   const queue = openStoredQueue(prefix, stats);
   const onEmpty: ((isDone: boolean) => void)[] = [];
   let hasLogs = to.wantsLogs;
-  let bytesInFlight = 0;
+  let keptAlive = 0;
   let failures = 0;
   let notBefore = 0;
   let isBusy = false;
   let isStopped = false;
-  let timer: ReturnType<typeof setTimeout> | undefined;
+  let timer: Timer | undefined;
 
   function add(entry: Entry): void {
     queue.add(entry);
@@ -74,17 +84,15 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
   }
 
   function schedule(delayMs = 0): void {
-    clearTimeout(timer);
-    if (!isStopped) timer = setTimeout(() => void drain(), Math.max(delayMs, notBefore - Date.now()));
+    timer?.cancel();
+    if (!isStopped) timer = later(() => void drain(), Math.max(delayMs, notBefore - Date.now()));
   }
 
   async function drain(): Promise<void> {
     if (queue.entries.size === 0) return onEmpty.splice(0).forEach((resolve) => resolve(true));
     if (isBusy) return;
     isBusy = true;
-    // Tabs take turns, so that only one sends an entry. Insecure and sandboxed pages have no locks.
-    const locks = navigator.locks as LockManager | undefined;
-    await (locks ? locks.request(prefix, takeTurn).catch(takeTurn) : takeTurn());
+    await inTurn(prefix, takeTurn);
     isBusy = false;
     schedule(failures > 0 ? backoffMs(failures) : 0);
   }
@@ -94,41 +102,44 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
     for (const entry of queue.entries.values()) {
       if (entry.record) entry.record = await mapRecord(entry.record);
     }
-    await sendNow();
+    // A page that is about to go sends all as it does, and would then repeat this request.
+    if (!isLeaving()) await sendAll(false);
   }
 
-  async function sendNow(): Promise<void> {
-    if (Date.now() >= notBefore) await Promise.all([send(true), send(false)]);
+  async function sendAll(keepalive: boolean): Promise<void> {
+    if (Date.now() >= notBefore) await Promise.all([send(true, keepalive), send(false, keepalive)]);
   }
 
-  /** Sends as many entries of one signal as fit into a request that outlives the page. */
-  async function send(isLogs: boolean): Promise<void> {
+  /** Sends as many entries of one signal as fit into a request, which outlives the page if it is `keepalive`. */
+  async function send(isLogs: boolean, keepalive: boolean): Promise<void> {
     const batch = new Map<string, Entry>();
     const parts: string[] = [];
     let bytes = 0;
     for (const [key, entry] of [...queue.entries].sort(([, a], [, b]) => suspicionOf(a) - suspicionOf(b))) {
       const isLog = hasLogs && !entry.span;
-      if (entry.sending || isLog !== isLogs) continue;
+      // An ordinary request ends with its page.
+      const isUnderWay = entry.sending === 'keepalive' || (entry.sending && !page.hidden);
+      if (isUnderWay || isLog !== isLogs) continue;
       if (!isLog && entry.record?.onSpan) {
         stats.sent += queue.remove(key);
         continue;
       }
       const part = encode(entry, isLogs);
       const size = new Blob([part]).size;
-      if (batch.size > 0 && (suspicionOf(entry) || bytesInFlight + bytes + size > KEEPALIVE_BYTES)) break;
+      const isFirst = batch.size === 0 && !(keepalive && keptAlive);
+      const room = keepalive ? KEEPALIVE_BYTES - keptAlive : REQUEST_BYTES;
+      if (!isFirst && (suspicionOf(entry) || bytes + size > room)) break;
       bytes += size;
       parts.push(part);
       batch.set(key, entry);
-      entry.sending = true;
+      entry.sending = keepalive ? 'keepalive' : 'ordinary';
     }
     if (batch.size === 0) return;
 
-    bytesInFlight += bytes;
-    // Every other retry goes without, in case the page's own requests have used up the allowance.
-    const keepalive = bytesInFlight <= KEEPALIVE_BYTES && failures % 2 === 0;
+    if (keepalive) keptAlive += bytes;
     const body = `{"${isLogs ? 'resourceLogs' : 'resourceSpans'}":[${parts.join()}]}`;
     const reply = await request(urlOf(isLogs ? 'logs' : 'traces'), to.headers, body, keepalive);
-    bytesInFlight -= bytes;
+    if (keepalive) keptAlive -= bytes;
     settleBatch(batch, reply, isLogs);
   }
 
@@ -147,7 +158,7 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
     else if (!isTaken) stats.lastError = `${endpoint} ${problem}`;
 
     for (const [key, entry] of batch) {
-      entry.sending = false;
+      entry.sending = undefined;
       if (isRetry || isSplit) entry.tries = (entry.tries ?? 0) + (isSplit ? TRIES_TOGETHER : 1);
       else if (!isTaken) stats.drop(`status ${answer}`, queue.remove(key));
       else if (rejected-- > 0) stats.drop('rejected', queue.remove(key));
@@ -161,18 +172,18 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
   schedule();
 
   return {
-    export: (record) => add({ resource, record }),
+    export: (record, earlier) => add({ resource: { ...resource, ...earlier }, record }),
     exportSpan: (span) => add({ resource, span }),
     route: () => (hasLogs ? 'queue' : 'spans'),
     queued: () => ({ ...queue.counts(), endpoint }),
-    sendNow,
+    sendNow: () => sendAll(true),
     flush(timeoutMs) {
       schedule();
       return within(timeoutMs, new Promise((resolve) => onEmpty.push(resolve)));
     },
     stop() {
       isStopped = true;
-      clearTimeout(timer);
+      timer?.cancel();
     },
   };
 }

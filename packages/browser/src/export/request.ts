@@ -1,4 +1,7 @@
 import { read, safely } from '@tracefault/core/internal';
+import { later } from '@tracefault/otel/internal';
+
+const TIMEOUT_MS = 10_000;
 
 /** How an export ended. */
 export interface Reply {
@@ -18,6 +21,8 @@ export async function request(
   body: string,
   keepalive: boolean,
 ): Promise<Reply> {
+  const stop = new AbortController();
+  const timer = later(() => stop.abort(), TIMEOUT_MS);
   try {
     const response = await fetch(url, {
       method: 'POST',
@@ -26,7 +31,7 @@ export async function request(
       keepalive,
       // The page's URL may hold a token.
       referrerPolicy: 'origin',
-      signal: AbortSignal.timeout(10_000),
+      signal: stop.signal,
     });
     const text = await response.text();
     return {
@@ -38,5 +43,7 @@ export async function request(
     };
   } catch {
     return { status: 0 };
+  } finally {
+    timer.cancel();
   }
 }

@@ -11,7 +11,7 @@ export interface Entry {
   record?: ErrorRecord;
   /** A finished span of `withSpan`'s own, as OTLP/JSON. */
   span?: object;
-  sending?: boolean;
+  sending?: 'ordinary' | 'keepalive';
   /** How often this page has sent it in vain. */
   tries?: number;
 }

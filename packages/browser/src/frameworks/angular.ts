@@ -8,7 +8,6 @@ import {
   provideEnvironmentInitializer,
   reflectComponentType,
 } from '@angular/core';
-import { read } from '@tracefault/core/internal';
 import { isBrowser } from '../page/page.ts';
 import { type Place, followRoute, reportFromFramework } from './report.ts';
 
@@ -51,7 +50,8 @@ export function provideTracefault({ router }: AngularOptions = {}): EnvironmentP
 
     handler.handleError = (error: unknown) => {
       // In Angular's zone each of our timers would start a change detection, which may be what has failed.
-      if (!isWindowEvent(error)) zone.runOutsideAngular(() => report(read(error, 'rejection') ?? error));
+      if (!isWindowEvent(error))
+        zone.runOutsideAngular(() => report((error as { rejection?: unknown } | undefined)?.rejection ?? error));
       return handle(error);
     };
   });
@@ -59,7 +59,7 @@ export function provideTracefault({ router }: AngularOptions = {}): EnvironmentP
 
 /** Angular's global listeners make an error of an event that has none, which the SDK has heard itself. */
 function isWindowEvent(error: unknown): boolean {
-  return read(read(error, 'cause'), 'target') === globalThis;
+  return (error as { cause?: Partial<Event> } | undefined)?.cause?.target === globalThis;
 }
 
 function placeOf(router: Router | undefined): Place {

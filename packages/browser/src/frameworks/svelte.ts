@@ -1,4 +1,3 @@
-import { isError, isObject, read } from '@tracefault/core/internal';
 import { reportFromFramework } from './report.ts';
 
 /** What SvelteKit gives its `handleError` hook. Version 2 has `status`, and version 3 has `kind`. */
@@ -45,9 +44,10 @@ export function handleError(...args: unknown[]): unknown {
   if (args.length < 2 && (first === undefined || typeof first === 'function')) {
     return hookAround(first as Hook | undefined);
   }
-  if (args.length === 1 && isObject(first) && 'event' in first) return hookAround()(first as HookInput);
+  if (args.length === 1 && 'event' in Object(first)) return hookAround()(first as HookInput);
   // SvelteKit 3 gives a boundary's error to the hook, and gives the boundary what the visitor may see of it.
-  const isFromHook = hasHookRun && !isError(first) && typeof read(first, 'status') === 'number';
+  const { status, stack } = Object(first) as { status?: unknown; stack?: unknown };
+  const isFromHook = hasHookRun && typeof status === 'number' && stack === undefined;
   return isFromHook ? undefined : reportFromFramework(first, () => ({}), true);
 }
 

@@ -1,9 +1,9 @@
 // The calls of `@tracefault/otel`, with a page's client before `init`, and without effect on a server.
 import type { Span, SpanOptions } from '@opentelemetry/api';
-import * as otel from '@tracefault/otel';
 import type { CaptureOptions, Diagnostics, Settled } from '@tracefault/otel';
-import { type SpanArguments, captureWith, runInSpan } from '@tracefault/otel/internal';
-import { isBrowser } from '../page/page.ts';
+import { type SpanArguments, addBreadcrumb, addContext, captureWith, runInSpan } from '@tracefault/otel/internal';
+import { copyToNoteIn, isBrowser } from '../page/page.ts';
+import { ownSdk } from '../page/sdks.ts';
 import { pageClient } from './client.ts';
 
 /**
@@ -36,12 +36,12 @@ export function withSpan<T>(name: string, ...rest: SpanArguments<T>): Settled<T>
 
 /** Notes a step, which later errors show. The latest 50 are kept. */
 export function breadcrumb(message: string, data?: object): void {
-  if (isBrowser()) otel.breadcrumb(message, data);
+  if (isBrowser()) addBreadcrumb(ownSdk()?.notes ?? copyToNoteIn(), message, data);
 }
 
 /** Adds context to every later error; a key set to `undefined` is removed. */
 export function setContext(context: object): void {
-  if (isBrowser()) otel.setContext(context);
+  if (isBrowser()) addContext(ownSdk()?.notes ?? copyToNoteIn(), context);
 }
 
 /** Sends what is pending, and resolves to whether all of it was delivered in time (5 s by default). It never rejects. */

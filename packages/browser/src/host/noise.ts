@@ -1,13 +1,17 @@
-import { decidingLayer, foreignTraits, read, readPath, readText } from '@tracefault/core/internal';
+import { decidingLayer, foreignTraits, read, readPath, readText, safely } from '@tracefault/core/internal';
+import { diedWithPage } from '../page/leaving.ts';
 import { page } from '../page/page.ts';
 import { readFrames } from './report-rules.ts';
 
 /** The scheme of a browser extension's files. */
 export const EXTENSION = /-extension:\//;
 
-/** Why an error that nothing has handled is no bug of the page's, if it is none. */
-export function noiseOf(thrown: unknown): string | undefined {
+/** Why an error is no bug of the page's, if it is none. */
+export function noiseOf(thrown: unknown, handled: boolean | undefined): string | undefined {
   const error = decidingLayer(thrown);
+  // Also where the app reports it, which cannot tell it from a failure of the network.
+  if (safely(() => diedWithPage(error))) return 'left the page';
+  if (handled) return undefined;
   const message = readText(error, 'message') ?? '';
   if (message.startsWith('ResizeObserver loop')) return 'ResizeObserver';
   // ofetch wraps the reason in an error of its own.

@@ -2,18 +2,43 @@ import type { Attributes, Span, SpanOptions, SpanStatus } from '@opentelemetry/a
 import { buildReport, summarizeReport } from '@tracefault/core/internal';
 import { activeSpan, randomHex } from '@tracefault/otel/internal';
 import { keyValues, nanoseconds } from '../export/otlp.ts';
-import { sdkFor } from '../page/sdks.ts';
+import type { FailedRequest } from '../page/failed-request.ts';
+import { leadSdk } from '../page/sdks.ts';
 import { createPageCleaner } from './report-rules.ts';
+
+/** The trace of spans of our own. It can become another until its id has left the page. */
+interface OwnTrace {
+  id: string;
+  start: number;
+  isKnown?: boolean;
+}
+
+const traces = new WeakMap<Span, OwnTrace>();
+
+/** Notes that a span's ids have gone out in a header. */
+export function keepTrace(span: Span): void {
+  Object.assign(traces.get(span) ?? {}, { isKnown: true });
+}
+
+/** Moves a span and its relatives to the trace that the server has given a request of theirs. Returns whether it could. */
+export function moveToTrace(span: Span, request: FailedRequest): boolean {
+  const trace = traces.get(span);
+  if (!trace || trace.isKnown || request.start < trace.start) return false;
+  Object.assign(trace, { id: request.span!.traceId, isKnown: true });
+  return true;
+}
 
 /**
  * A span for pages without OpenTelemetry's SDK. When it ends, `onEnd` gets the function that closes it and gives it as
  * OTLP/JSON. Until then it can still gain the errors that wait for `init`.
  */
 export function startOwnSpan(name: string, options: SpanOptions, onEnd: (close: () => object) => void): Span {
-  const parent = options.root ? undefined : activeSpan()?.spanContext();
-  const ids = { traceId: parent?.traceId ?? randomHex(16), spanId: randomHex(8) };
-  const traceFlags = parent?.traceFlags ?? Number(Math.random() < (sdkFor()?.options.sampleRate ?? 1));
+  const around = options.root ? undefined : activeSpan();
+  const parent = around?.spanContext();
   const start = Date.now();
+  const trace = traces.get(around!) ?? { id: parent?.traceId ?? randomHex(16), start, isKnown: !!parent };
+  const spanId = randomHex(8);
+  const traceFlags = parent?.traceFlags ?? Number(Math.random() < (leadSdk()?.options.sampleRate ?? 1));
   const attributes = { ...options.attributes };
   const links = [...(options.links ?? [])];
   const events: object[] = [];
@@ -23,8 +48,10 @@ export function startOwnSpan(name: string, options: SpanOptions, onEnd: (close: 
 
   const close = (): object => {
     isOpen = false;
+    trace.isKnown = true;
     return {
-      ...ids,
+      traceId: trace.id,
+      spanId,
       parentSpanId: parent?.spanId,
       name,
       // OTLP counts kinds from 1, and the API from 0.
@@ -39,7 +66,7 @@ export function startOwnSpan(name: string, options: SpanOptions, onEnd: (close: 
   };
 
   const span: Span = {
-    spanContext: () => ({ ...ids, traceFlags }),
+    spanContext: () => ({ traceId: trace.id, spanId, traceFlags }),
     isRecording: () => isOpen,
     setAttribute: (key, value) => span.setAttributes({ [key]: value }),
     addLink: (link) => span.addLinks([link]),
@@ -72,5 +99,6 @@ export function startOwnSpan(name: string, options: SpanOptions, onEnd: (close: 
       onEnd(close);
     },
   };
+  traces.set(span, trace);
   return span;
 }

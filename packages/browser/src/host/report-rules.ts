@@ -12,15 +12,20 @@ import {
   redactText,
 } from '@tracefault/core/internal';
 import type { ReportRules } from '@tracefault/otel/internal';
-import { REPORT_BYTES, page, stampedBundles } from '../page/page.ts';
+import { stampedBundles } from '../page/addresses.ts';
 import { PAGE_VALUES, builtInName } from './describers.ts';
+import { aroundReactLinks } from './react-links.ts';
 
 // All that a page does differently from a server when it makes a report.
 
+/** With its other attributes, a report of this size fits the 64 KiB that a closing page may send. */
+export const REPORT_BYTES = 24_000;
+
 // Not an arrow inside the call below: webpack's minifier drops the calls within a pure call's arguments.
-function placeInPage(frames: readonly Frame[]): Frame[] {
+/** Frames without the SDK's own, with the debug ids of their bundles. */
+export function placeInPage(frames: readonly Frame[], debugIds?: object): Frame[] {
   // A stamped library that was bundled again registers too, after the bundle that holds it.
-  const ids = new Map(stampedBundles().reverse());
+  const ids = new Map(stampedBundles(debugIds).reverse());
   // The frame of a patch would be the origin of every failed request.
   const own = frames.filter((frame) => !/\btracefault\b/.test(frame.function ?? ''));
   return own.map((frame) => ({ ...frame, file: cleanUrl(frame.file), debugId: ids.get(frame.file) ?? frame.debugId }));
@@ -31,7 +36,7 @@ export const readFrames: FrameReader = /* @__PURE__ */ createSourcelessFrameRead
 
 /** A cleaner that also cleans the URLs in a text, whose queries in a page hold what the user typed. */
 export function createPageCleaner(): Cleaner {
-  return { ...createCleaner(), redact: (text) => redactText(cleanUrlsIn(text)), cleanUrl };
+  return { ...createCleaner(), redact: (text) => redactText(aroundReactLinks(text, cleanUrlsIn)), cleanUrl };
 }
 
 function valueType(value: unknown): string {
@@ -47,7 +52,7 @@ export const PAGE_RULES: ReportRules = {
   readFrames,
   maxBytes: REPORT_BYTES,
   createCleaner: createPageCleaner,
-  context: () => ({ page: cleanUrl(location.href), ...page.context }),
+  context: () => ({ page: location.href }),
   identity: {
     // Never the class's name, which a minifier changes with each build.
     type: (error) => readText(error, 'name') || 'Error',

@@ -2,14 +2,13 @@ import { snapshot } from '@tracefault/core/internal';
 import { activeSpan, newStamp, registry } from '@tracefault/otel/internal';
 import { page } from '../page/page.ts';
 import type { PageClient } from '../page/sdks.ts';
-import { MOST_WAITING, type Waiting, keep } from '../page/waiting.ts';
+import { MOST_WAITING, keep } from '../page/waiting.ts';
 
 /** Uses the page's providers through `direct`. Without any, calls wait for the first `init`, whose options then apply. */
 export function createStandIn(direct: PageClient): PageClient {
-  const waiting: Waiting = { calls: [], dropped: 0 };
+  const waiting = (page.waiting ??= { calls: [], dropped: 0 });
   const mustWait = (): boolean => !page.sdks && direct.diagnostics().route === 'none';
   let errors = 0;
-  page.waiting = waiting;
 
   return {
     ...direct,

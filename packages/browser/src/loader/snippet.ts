@@ -1,4 +1,5 @@
 // The loader for a page without a bundler, to be pasted into a script element. It defines the global `tracefault`.
+import { page } from '../page/page.ts';
 import type { InitOptions } from '../setup/options.ts';
 import { type Calls, createLoader } from './loader.ts';
 
@@ -19,17 +20,18 @@ function loadScript({ src = '/tracefault.iife.js' }: SnippetOptions): Promise<un
 
 const loader: Calls<SnippetOptions> = createLoader<SnippetOptions>(async (options) => {
   await loadScript(options);
-  const { init, capture } = scope.tracefault;
+  const calls = scope.tracefault;
   // A site's catch-all page loads too, and defines nothing.
-  if (init === loader.init) throw new TypeError('no SDK');
+  if (calls === loader) throw new TypeError('no SDK');
   return {
-    capture,
+    ...calls,
     init(given) {
       const own = { ...given };
       delete own.src;
-      return init(own);
+      return calls.init(own);
     },
   };
 });
 
 scope.tracefault = loader;
+page.capture ??= loader.capture;

@@ -1,8 +1,9 @@
+import { parseStack } from '@tracefault/core';
 import { safely } from '@tracefault/core/internal';
-import { page } from './page.ts';
+import { eventTarget, page } from './page.ts';
 
 /** Sees a call before it is made, and may change its arguments. What it returns gets the call's result. */
-type Watcher<Args, Self> = (args: Args, self: Self) => ((result: never) => unknown) | void;
+type Watcher<Args, Self> = (args: Args, self: Self, callersScript?: string) => ((result: never) => unknown) | void;
 
 let undo: (() => unknown)[] = [];
 
@@ -14,11 +15,16 @@ export function undoable(start: () => void): () => void {
   return () => own.splice(0).forEach(safely);
 }
 
+/** Has something undone with the listeners and patches that are being made. */
+export function onUndo(step: () => unknown): void {
+  undo.push(step);
+}
+
 /** Listens on the page or worker, before the app's own listeners can stop an event. */
 export function listen<E extends Event>(
   type: string,
   listener: (event: E) => unknown,
-  target: EventTarget = globalThis,
+  target: EventTarget = eventTarget(),
 ): void {
   const guarded = (event: Event): unknown => safely(() => listener(event as E));
   target.addEventListener(type, guarded, true);
@@ -36,7 +42,10 @@ export function patch<Args extends unknown[], Self>(
   // A method, because no minifier changes that name, by which reports leave this frame out.
   const traps = {
     tracefault(this: void, original: (...args: Args) => unknown, self: Self, args: Args): unknown {
-      const after = isOn && !page.ignore ? safely(() => watch(args, self)) : undefined;
+      const isWatched = isOn && !page.ignore;
+      // Only where it decides which SDK gets the breadcrumb.
+      const stack = isWatched && (page.sdks!.length > 1 || page.loading) ? new Error().stack : undefined;
+      const after = isWatched ? safely(() => watch(args, self, parseStack(stack!)[1]?.file)) : undefined;
       const result = original.apply(self, args);
       return safely(() => after?.(result as never)) ?? result;
     },

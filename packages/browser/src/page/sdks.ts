@@ -1,5 +1,6 @@
+import { parseStack } from '@tracefault/core';
 import type { Client } from '@tracefault/otel/internal';
-import { page } from './page.ts';
+import { type Copy, page, thisCopy } from './page.ts';
 
 // A page may have several SDKs, as a shell and a widget do. This file says which of them gets what.
 
@@ -15,10 +16,14 @@ export interface PageClient extends Client {
 
 /** One `init` that has not been shut down. */
 export interface RunningSdk {
-  /** Stands for the copy of this package that has started it. */
+  /** The copy of this package that has started it. */
   copy: object;
   /** The script that holds that copy, and the one that has called it. */
   files: string[];
+  /** How surely it is the page's own and no other company's: 2 for an endpoint on its origin, and 1 for a script there. */
+  rank: number;
+  /** Its context and breadcrumbs. */
+  notes: Copy;
   options: { service?: string; sampleRate?: number; propagateTo?: readonly (string | RegExp)[] | false };
   client: PageClient;
   /** Puts its listeners and patches on the page. */
@@ -26,15 +31,31 @@ export interface RunningSdk {
   shutdown(timeoutMs?: number): Promise<boolean>;
 }
 
-/** Stands for this copy of the package. */
-export const THIS_COPY = {};
+/** The SDK that has taken over from one: the latest which has the same copy or the same service. */
+function successorOf(sdk: RunningSdk | undefined): RunningSdk | undefined {
+  return (
+    sdk && page.sdks!.findLast(({ copy, options }) => copy === sdk.copy || options.service === sdk.options.service)
+  );
+}
 
-/**
- * The SDK in charge of what the oldest one that `claims` it would get, or else the oldest of all. That is the latest
- * which has the same copy or the same service.
- */
-export function sdkFor(claims?: (sdk: RunningSdk) => boolean): RunningSdk | undefined {
-  const { sdks = [] } = page;
-  const oldest = (claims && sdks.find(claims)) ?? sdks[0]!;
-  return sdks.findLast(({ copy, options }) => copy === oldest.copy || options.service === oldest.options.service);
+/** The SDK that watches the page: the one that is most surely its own, and of those the oldest. */
+export function leadSdk(): RunningSdk | undefined {
+  return successorOf([...(page.sdks ?? [])].sort((a, b) => b.rank - a.rank)[0]);
+}
+
+/** The SDK for what a script has done: the one that it has started or else the page's own, unless that is yet to come. */
+export function sdkOfScript(file?: string): RunningSdk | undefined {
+  const { sdks = [], loading } = page;
+  const starter = sdks.findLast(({ files }) => files[1] === file) ?? sdks.findLast(({ files }) => files[0] === file);
+  if (file && starter) return sdks.findLast(({ options }) => options.service === starter.options.service);
+  const lead = leadSdk();
+  return loading && !lead?.rank ? undefined : lead;
+}
+
+/** The SDK that this copy has started. Where it has started several, the caller's script tells which is meant. */
+export function ownSdk(): RunningSdk | undefined {
+  const own = page.sdks?.filter(({ copy }) => copy === thisCopy) ?? [];
+  if (own.length < 2) return successorOf(own[0]);
+  const callers = parseStack(new Error().stack!).map(({ file }) => file);
+  return own.findLast(({ files }) => files[1] !== files[0] && callers.includes(files[1]!)) ?? own.at(-1);
 }

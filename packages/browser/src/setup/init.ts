@@ -1,16 +1,15 @@
-import { read, safely } from '@tracefault/core/internal';
+import { safely } from '@tracefault/core/internal';
 import { DeliveryStats } from '@tracefault/otel/internal';
 import { type PageExporter, createPageExporter } from '../export/exporter.ts';
-import { flush } from '../host/calls.ts';
+import { capture, flush } from '../host/calls.ts';
 import { createPageClient } from '../host/client.ts';
+import { notesOf } from '../host/notes.ts';
 import { readFrames } from '../host/report-rules.ts';
-import { isBrowser, page } from '../page/page.ts';
+import { type Copy, eventTarget, isBrowser, page, thisCopy } from '../page/page.ts';
 import { listen, undoable } from '../page/patch.ts';
-import { type PageClient, type RunningSdk, THIS_COPY } from '../page/sdks.ts';
-import { KEPT, type Receiver, type Waiting } from '../page/waiting.ts';
-import { hear } from '../watch/errors.ts';
+import type { RunningSdk } from '../page/sdks.ts';
+import type { Waiting } from '../page/waiting.ts';
 import { watchPage } from '../watch/sources.ts';
-import { serveFirstRelease } from './first-release.ts';
 import { type InitOptions, checkInitOptions, resolveDestination } from './options.ts';
 import { setRunning } from './running.ts';
 
@@ -32,29 +31,40 @@ export interface Sdk {
  * ```
  */
 export function init(options: InitOptions = {}): Sdk {
+  return startSdk(options);
+}
+
+/** What an SDK is made of. */
+export interface Started {
+  sdk: RunningSdk;
+  stats: DeliveryStats;
+  exporter: PageExporter | undefined;
+}
+
+/** `init`, which tells `onStarted` of the SDK unless this is a server. */
+export function startSdk(options: InitOptions, onStarted?: (started: Started) => void): Sdk {
   checkInitOptions(options);
   if (!isBrowser()) return { flush, shutdown: flush };
   const stats = new DeliveryStats();
   // Before any running SDK stops, so that a wrong option leaves it running.
   const destination = resolveDestination(options, stats);
-  makeRoom(options.service);
+  const notes = takeOver(options.service);
 
   let exporter: PageExporter | undefined;
   const unlisten = undoable(() => {
     exporter = destination && createPageExporter(destination, stats);
     watchLeaving(() => client.sendNow());
   });
-  const client = createPageClient(options, stats, exporter);
-  const callers = readFrames(new Error(), true)?.frames ?? [];
+  const client = createPageClient(options, stats, { notes: () => notesOf(notes) }, exporter);
+  const files = (readFrames(new Error(), true)?.frames ?? []).slice(0, 2).map((frame) => frame.file);
   const sdk: RunningSdk = {
-    copy: THIS_COPY,
-    files: callers.slice(0, 2).map((frame) => frame.file),
+    copy: thisCopy,
+    files,
+    rank: isOnOwnOrigin(destination?.urlOf('logs')) ? 2 : Number(files.some(isOnOwnOrigin)),
+    notes,
     options,
     client,
-    watch() {
-      serveFirstRelease(options, exporter);
-      watchPage(options.breadcrumbs);
-    },
+    watch: () => watchPage(options.breadcrumbs),
     async shutdown(timeoutMs) {
       setRunning(page.sdks!.filter((other) => other !== sdk));
       const isDone = await client.flush(timeoutMs);
@@ -64,31 +74,40 @@ export function init(options: InitOptions = {}): Sdk {
     },
   };
   setRunning([...(page.sdks ?? []), sdk]);
-  for (const waiting of [page.waiting, read(options, KEPT) as Waiting | undefined]) {
-    if (waiting) replay(waiting, client, stats);
-  }
+  if (page.waiting) replay(page.waiting, { ...client, ...client.reporter }, stats);
+  onStarted?.({ sdk, stats, exporter });
   return { flush: (timeoutMs) => client.flush(timeoutMs), shutdown: (timeoutMs) => sdk.shutdown(timeoutMs) };
 }
 
-/** Shuts down what a new SDK replaces: this copy's for the same service, or one of release 0.1. */
-function makeRoom(service: string | undefined): void {
-  if (!page.sdks?.length) page.shutdown?.();
-  void page.sdks?.find(({ copy, options }) => copy === THIS_COPY && options.service === service)?.shutdown();
+function isOnOwnOrigin(url: string | undefined): boolean {
+  return !!url?.startsWith(`${location.origin}/`);
 }
 
-function replay(waiting: Waiting, client: PageClient, stats: DeliveryStats): void {
-  const receiver: Receiver = { ...client, ...client.reporter, hear };
+/** Shuts down this copy's SDK for the same service, and gives the notes that the new one goes on with. */
+function takeOver(service: string | undefined): Copy {
+  thisCopy.capture = capture;
+  page.guests?.delete(thisCopy);
+  const own = page.sdks?.filter(({ copy }) => copy === thisCopy) ?? [];
+  const replaced = own.find(({ options }) => options.service === service);
+  void replaced?.shutdown();
+  return replaced?.notes ?? (own.length > 0 ? { breadcrumbs: [] } : thisCopy);
+}
+
+/** Gives an SDK the calls that have waited for it. */
+export function replay<To>(waiting: Waiting<To>, receiver: To, stats: DeliveryStats): void {
   for (const call of waiting.calls.splice(0)) safely(() => call(receiver));
   if (waiting.dropped) stats.drop('before init', waiting.dropped);
   waiting.dropped = 0;
 }
 
 function watchLeaving(sendNow: () => void): void {
+  // A listener that is added now runs after the app's, whose own last requests so get the allowance for them first.
+  const sendLast = ({ type }: Event): void => eventTarget().addEventListener(type, sendNow, { once: true });
   listen('pageshow', () => (page.hidden = false));
-  listen('pagehide', () => {
+  listen('pagehide', (event) => {
     page.hidden = true;
-    sendNow();
+    sendLast(event);
   });
   // A phone may discard a hidden page without another event.
-  listen('visibilitychange', () => document.hidden && sendNow());
+  listen('visibilitychange', (event) => document.hidden && sendLast(event));
 }

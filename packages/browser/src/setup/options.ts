@@ -23,7 +23,7 @@ export interface InitOptions extends ReportingOptions {
   endpoint?: string;
   /** Sent with every export. Every visitor can read them. */
   headers?: Record<string, string>;
-  /** Other origins, or patterns for whole URLs, whose requests also get `traceparent`. With `false`, none gets it. */
+  /** The origins, or patterns for whole URLs, whose requests get `traceparent`. `'/'` is the page's own. Default: none. */
   propagateTo?: readonly (string | RegExp)[] | false;
   /** The share of new traces that `traceparent` marks as sampled, from 0 to 1 (the default). Every error is sent. */
   sampleRate?: number;
@@ -61,7 +61,7 @@ export function resolveDestination(options: InitOptions, stats: DeliveryStats): 
     'service.name': service,
     'service.version': options.release,
     'deployment.environment.name': options.environment,
-    'user_agent.original': navigator.userAgent,
+    'user_agent.original': globalThis.navigator?.userAgent,
     'telemetry.sdk.language': 'webjs',
     'telemetry.sdk.name': SCOPE_NAME,
     'telemetry.sdk.version': SDK_VERSION,

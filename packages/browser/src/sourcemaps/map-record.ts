@@ -1,7 +1,8 @@
 import type { Report } from '@tracefault/core';
 import { fitReport, stackText } from '@tracefault/core/internal';
 import { mapReport } from '@tracefault/sourcemaps/internal';
-import { REPORT_BYTES, unwatched } from '../page/page.ts';
+import { REPORT_BYTES } from '../host/report-rules.ts';
+import { unwatched } from '../page/page.ts';
 import { lookupFor } from './lookup.ts';
 
 /**

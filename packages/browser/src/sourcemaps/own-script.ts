@@ -1,6 +1,6 @@
 import { cleanUrl } from '@tracefault/core/internal';
 import type { Frame } from '@tracefault/core';
-import { stampedBundles } from '../page/page.ts';
+import { stampedBundles } from '../page/addresses.ts';
 
 const SCRIPT = /\.(?:[cm]?[jt]sx?|vue|svelte)$/;
 

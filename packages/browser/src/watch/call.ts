@@ -1,10 +1,11 @@
 import type { Span, SpanKind } from '@opentelemetry/api';
-import { cleanUrl, redactText } from '@tracefault/core/internal';
+import { cleanUrl, redactMessage } from '@tracefault/core/internal';
 import { activeSpan, failSpan } from '@tracefault/otel/internal';
-import { breadcrumb } from '../host/calls.ts';
-import { startOwnSpan } from '../host/own-span.ts';
-import { page, resolveUrl } from '../page/page.ts';
-import { sdkFor } from '../page/sdks.ts';
+import { noteFailure, spanIn } from '../host/failed-requests.ts';
+import { noteStep } from '../host/notes.ts';
+import { keepTrace, startOwnSpan } from '../host/own-span.ts';
+import { resolveUrl } from '../page/addresses.ts';
+import { page } from '../page/page.ts';
 
 /** The header that names a request's trace. */
 export const HEADER = 'traceparent';
@@ -12,58 +13,66 @@ export const HEADER = 'traceparent';
 /** Exports, ours or those of the page's OpenTelemetry SDK. */
 const TELEMETRY = /\/v1\/(traces|logs)$/;
 
-/** A path that names a file to download. */
-const DOWNLOAD = /\b(download|attachment|blob)s?\b|\.(pdf|zip|csv|xlsx|docx|png|jpe?g|mp4)$/i;
-
 const CLIENT: SpanKind.CLIENT = 2;
+
+/** How a request has ended. */
+export interface Ending {
+  /** 0 without an answer. */
+  status: number;
+  /** What the app gets: a response, an XHR or an error. */
+  outcome: unknown;
+  /** The `traceparent` that it was sent with, and the `Server-Timing` of its answer. */
+  sent?: string | null;
+  timing?: string | null;
+  /** Whether the page has called it off. */
+  isAborted?: boolean;
+}
 
 /** One request of the page's. */
 export interface Call {
   /** The header's value, if this request is to get one. */
-  trace(wantsBytes?: boolean): string | undefined;
-  /** Notes how it ended, and the header that it was sent with, if any. Status 0 means that there was no answer. */
-  end(status: number, sentHeader?: string | null): void;
+  trace(): string | undefined;
+  end(ending: Ending): void;
 }
 
-/** Follows a request that is about to be sent, unless it is an export. */
-export function startCall(api: string, givenMethod: string, address: string | URL): Call | undefined {
+/** Follows a request that a script is about to send, unless it is an export. */
+export function startCall(api: string, givenMethod: string, address: string | URL, script?: string): Call | undefined {
   const url = resolveUrl(address);
   if (TELEMETRY.test(url.pathname)) return undefined;
   const method = givenMethod.toUpperCase();
-  const clean = redactText(cleanUrl(url.href));
+  const clean = redactMessage(cleanUrl(url.href));
+  const start = Date.now();
   let own: Span | undefined;
   let unsent: (() => object) | undefined;
 
   return {
-    trace(wantsBytes) {
-      const isDownload = method === 'GET' && (wantsBytes || DOWNLOAD.test(url.pathname));
-      if (!getsHeader(url, isDownload)) return undefined;
+    trace() {
+      if (!isListed(url)) return undefined;
       const attributes = { 'http.request.method': method, 'url.full': clean };
       if (!activeSpan()) own = startOwnSpan(method, { kind: CLIENT, attributes }, (close) => (unsent = close));
-      const { traceId, spanId, traceFlags } = (own ?? activeSpan()!).spanContext();
+      const span = own ?? activeSpan()!;
+      keepTrace(span);
+      const { traceId, spanId, traceFlags } = span.spanContext();
       return `00-${traceId}-${spanId}-0${traceFlags & 1}`;
     },
-    end(status, sentHeader) {
-      breadcrumb(`${api} ${method} ${clean}`, { status });
-      const [, traceId, spanId, flags] = /^..-(\w{32})-(\w{16})-(..)/.exec(sentHeader!) ?? [];
-      if (!traceId || (status && status < 400)) return;
+    end({ status, outcome, sent, timing, isAborted }) {
+      noteStep(script, `${api} ${method} ${clean}`, { status });
+      // A server also names the trace of a success in which it has had an error, as a GraphQL server may.
+      const named = spanIn(timing?.split(HEADER)[1]);
+      if (isAborted || (status && status < 400 && !named)) return;
+      const span = spanIn(sent) ?? named;
       // Another library may have put its own header in the place of ours.
-      if (own && own.spanContext().spanId === spanId) {
+      if (own && own.spanContext().spanId === span?.spanId) {
         failSpan(own, String(status || 'TypeError'));
         own.setAttributes({ 'http.response.status_code': status || undefined }).end();
       }
-      page.request = { time: Date.now(), span: { traceId, spanId: spanId!, traceFlags: +flags! & 1 }, unsent };
+      noteFailure({ start, end: Date.now(), span, outcome, unsent });
     },
   };
 }
 
-/**
- * On any other origin the header needs a preflight, which fails unless the server expects it. That also holds after a
- * redirect, as a download's to a storage service, and a page cannot tell that failure from the network's.
- */
-function getsHeader({ href, origin }: URL, isDownload: boolean): boolean {
-  const isOwn = origin === location.origin && href.startsWith('http');
-  if (isOwn && !isDownload && sdkFor()!.options.propagateTo !== false) return true;
+/** The header needs a preflight on any other origin, also after a redirect, and that fails unless the server expects it. */
+function isListed({ href, origin }: URL): boolean {
   const listed = page.sdks!.flatMap(({ options }) => options.propagateTo || []);
   return listed.some(
     (target) =>

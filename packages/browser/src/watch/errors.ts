@@ -2,9 +2,10 @@ import { read, readText, safely } from '@tracefault/core/internal';
 import { newStamp } from '@tracefault/otel/internal';
 import { EXTENSION } from '../host/noise.ts';
 import { readFrames } from '../host/report-rules.ts';
-import { page, resolveUrl } from '../page/page.ts';
-import { listen } from '../page/patch.ts';
-import { sdkFor } from '../page/sdks.ts';
+import { resolveUrl } from '../page/addresses.ts';
+import { page } from '../page/page.ts';
+import { listen, onUndo } from '../page/patch.ts';
+import { type PageClient, sdkOfScript } from '../page/sdks.ts';
 import type { Moment } from '../page/waiting.ts';
 import { isNeeded, resourceError, resourceGroup } from './resources.ts';
 
@@ -13,58 +14,90 @@ const WORKER_MS = 200;
 
 /** The messages of the errors that workers have reported themselves. */
 const fromWorkers = new Set<unknown>();
-let channel: BroadcastChannel | undefined;
+/** The reports that wait for such a claim. */
+const unclaimed = new Set<() => void>();
+
+/** A worker's uncaught error reaches its page too, without a stack. A worker that has reported it says so here. */
+function openChannel(): (BroadcastChannel & { unref?(): void }) | undefined {
+  return safely(() => new BroadcastChannel('tracefault'));
+}
 
 /** Reports uncaught errors, unhandled rejections and resources that fail to load. */
 export function watchErrors(): void {
-  // A worker's uncaught error reaches its page too, without a stack. A worker that has reported it says so here.
-  // Test environments such as jsdom have no channels.
-  channel ??= safely(() => new BroadcastChannel('tracefault'));
-  if (channel) listen('message', ({ data }: MessageEvent) => fromWorkers.add(data), channel);
   for (const type of ['error', 'unhandledrejection']) listen(type, hear);
+  if (!globalThis.document) return;
+  let channel: ReturnType<typeof openChannel>;
+  const open = (): void => {
+    channel ??= openChannel();
+    channel?.addEventListener('message', ({ data }) => fromWorkers.add(data));
+    // Under jsdom it is Node's, and would keep the process alive.
+    channel?.unref?.();
+  };
+  // A message would take the page out of the back/forward cache.
+  const close = (): void => {
+    channel?.close();
+    channel = undefined;
+    unclaimed.forEach((send) => send());
+  };
+  open();
+  listen('pageshow', open);
+  listen('pagehide', close);
+  onUndo(close);
 }
 
-/** Reports the failure that an `error` or `unhandledrejection` event tells of, once. */
-export function hear(event: Event, stamp: Moment = newStamp()): void {
+/** Reports the failure that an `error` or `unhandledrejection` event tells of, once. Without `to`, its script says to whom. */
+export function hear(event: Event, stamp: Moment = newStamp(), to?: PageClient): void {
   const heard = (page.heard ??= new WeakSet());
   if (heard.has(event)) return;
+  const { type, target, message, filename, lineno, colno } = event as ErrorEvent;
+  // Promise libraries announce their rejections with a custom event.
+  const error = type === 'error' ? read(event, 'error') : read(read(event, 'detail') ?? event, 'reason');
+  const thrownIn = readFrames(error, true)?.frames?.find((frame) => frame.line)?.file;
+  const client = to ?? sdkOfScript(thrownIn)?.client;
+  // A loader has kept it for its own SDK.
+  if (!client) return;
   heard.add(event);
   if (page.ignore) return;
 
-  const { type, target, message, filename, lineno, colno } = event as ErrorEvent;
-  const error = read(event, 'error');
+  const report = (thrown: unknown, file = '', fingerprint?: string[]): void => {
+    if (EXTENSION.test(file) && !readText(thrown, 'stack')) client.leaveOut('extension');
+    else client.reporter.record(thrown, { how: 'uncaught', fingerprint, context: stamp.context }, stamp);
+  };
   if (type !== 'error') {
-    // Promise libraries announce their rejections with a custom event.
-    report(read(read(event, 'detail') ?? event, 'reason'), stamp);
+    report(error);
   } else if (read(target, 'localName')) {
-    reportResource(target as HTMLImageElement, stamp);
+    const element = target as HTMLImageElement;
+    const address = addressOf(element, stamp);
+    if (address === undefined) return;
+    if (!isNeeded(element, address)) return client.leaveOut('no resource');
+    const url = resolveUrl(address);
+    report(resourceError(element, url), url.href, resourceGroup(element, url));
   } else if (error) {
-    report(error, stamp, filename);
-    if (!globalThis.document) channel?.postMessage(message);
+    report(error, filename);
+    if (!globalThis.document) claim(message);
   } else if (message) {
     const stack = filename && `at ${filename}:${lineno}:${colno}`;
     const text = message
       .replace(/^Uncaught /, '')
       .replace(/^Script error\.$/, '$& Load the script with crossorigin and CORS.');
-    setTimeout(() => fromWorkers.has(message) || report({ message: text, stack }, stamp), WORKER_MS);
+    const send = (): void => {
+      if (unclaimed.delete(send) && !fromWorkers.has(message)) report({ message: text, stack });
+    };
+    unclaimed.add(send);
+    setTimeout(send, WORKER_MS);
   }
 }
 
-function reportResource(element: HTMLImageElement, stamp: Moment): void {
-  const given = stamp.src ?? element.getAttribute('src') ?? element.getAttribute('href');
-  // A choice from `srcset` is only in `currentSrc`.
-  const isChosen = element.srcset || element.parentElement?.localName === 'picture';
-  const address = isChosen || given === null ? element.currentSrc : given;
-  if (address === undefined) return;
-  if (!isNeeded(element, address)) return sdkFor()?.client.leaveOut('no resource');
-  const url = resolveUrl(address);
-  report(resourceError(element, url), stamp, url.href, resourceGroup(element, url));
+function claim(message: string): void {
+  const channel = openChannel();
+  channel?.postMessage(message);
+  channel?.close();
 }
 
-/** Gives an error to the SDK in whose script it was thrown, or else to the page's first. */
-function report(error: unknown, stamp: Moment, file = '', fingerprint?: string[]): void {
-  const thrownIn = readFrames(error, true)?.frames?.find((frame) => frame.line)?.file;
-  const client = sdkFor(({ files }) => files.includes(thrownIn!))?.client;
-  if (EXTENSION.test(file) && !readText(error, 'stack')) client?.leaveOut('extension');
-  else client?.reporter.record(error, { how: 'uncaught', fingerprint, context: stamp.context }, stamp);
+function addressOf(element: HTMLImageElement, { src }: Moment): string | undefined {
+  // An element from an earlier visit is plain data.
+  const given = src ?? element.getAttribute?.('src') ?? element.getAttribute?.('href');
+  // A choice from `srcset` is only in `currentSrc`.
+  const isChosen = element.srcset || element.parentElement?.localName === 'picture';
+  return (isChosen ? undefined : given) ?? element.currentSrc;
 }

@@ -9,15 +9,17 @@ const MOST_SIGNALS = 20;
 
 /** Leaves a breadcrumb for each `fetch`, and puts `traceparent` on those that are to get it. */
 export function watchFetch(): void {
-  patch(globalThis, 'fetch', (args: [input: Request, init?: RequestInit]) => {
+  patch(globalThis, 'fetch', (args: [input: Request, init?: RequestInit], _, script) => {
     const [input, init] = args;
-    const call = startCall('fetch', init?.method ?? input.method ?? 'GET', input.url ?? input);
+    const call = startCall('fetch', init?.method ?? input.method ?? 'GET', input.url ?? input, script);
     if (!call) return undefined;
 
     // Options replace all of a request's headers, if they have any.
     const place = input instanceof Request && init?.headers === undefined ? 0 : 1;
     const sentHeader = (): string | null => new Headers(args[place]?.headers).get(HEADER);
-    const header = canCopy(args[place]) && !sentHeader() && call.trace();
+    // A service worker passes on navigations and images, whose requests take no header and cannot be copied whole.
+    const takesHeader = !/navigate|no-cors/.test(init?.mode ?? input.mode);
+    const header = takesHeader && canCopy(args[place]) && !sentHeader() && call.trace();
     if (header) args[place] = withHeader(args[place], header) as Request;
 
     const signal = init?.signal ?? input.signal;
@@ -25,13 +27,16 @@ export function watchFetch(): void {
     const answered = (response: Response): Response => {
       // The page may yet abort while it reads the body.
       remember(signal);
-      safely(() => call.end(response.status, sentHeader()));
+      safely(() => {
+        const timing = response.headers.get('server-timing');
+        call.end({ status: response.status, outcome: response, sent: sentHeader(), timing });
+      });
       return response;
     };
     const failed = (error: unknown): never => {
-      const isAborted = read(signal, 'aborted') && !isTimeout(error);
+      const isAborted = !!read(signal, 'aborted') && !isTimeout(error);
       remember(signal);
-      safely(() => call.end(0, isAborted ? null : sentHeader()));
+      safely(() => call.end({ status: 0, outcome: error, sent: sentHeader(), isAborted }));
       throw error;
     };
     // The caller gets the derived promise, so that a rejection which nobody handles is still an unhandled one.

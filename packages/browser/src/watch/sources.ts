@@ -1,3 +1,4 @@
+import { noteLeaving } from '../page/leaving.ts';
 import { page } from '../page/page.ts';
 import { listen } from '../page/patch.ts';
 import { watchErrors } from './errors.ts';
@@ -11,9 +12,9 @@ export interface BreadcrumbOptions {
   console?: boolean;
   /** `history.pushState` and `history.replaceState`. */
   navigation?: boolean;
-  /** Untouched, `fetch` gets no `traceparent` either. */
+  /** Untouched, its requests give errors no trace either. */
   fetch?: boolean;
-  /** Untouched, XHR gets no `traceparent` either. */
+  /** Untouched, its requests give errors no trace either. */
   xhr?: boolean;
 }
 
@@ -29,8 +30,9 @@ export const SOURCES: Record<keyof BreadcrumbOptions, () => void> = {
 /** Watches for errors, and the sources of breadcrumbs that are not switched off. */
 export function watchPage(breadcrumbs: BreadcrumbOptions | boolean = true): void {
   watchErrors();
-  // What goes wrong after a click follows from the click.
-  listen('click', () => (page.request = undefined));
+  page.watchedSince ??= Date.now();
+  listen('click', () => (page.clickedAt = Date.now()));
+  listen('beforeunload', noteLeaving);
   for (const [name, watch] of Object.entries(SOURCES)) {
     if (breadcrumbs && (breadcrumbs as Record<string, unknown>)[name] !== false) watch();
   }

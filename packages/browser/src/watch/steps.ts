@@ -1,5 +1,5 @@
-import { cleanUrl, readText } from '@tracefault/core/internal';
-import { breadcrumb } from '../host/calls.ts';
+import { cleanUrl, readText, redactMessage } from '@tracefault/core/internal';
+import { noteStep } from '../host/notes.ts';
 import { listen, patch } from '../page/patch.ts';
 
 /** Leaves a breadcrumb for each click. */
@@ -8,7 +8,10 @@ export function watchClicks(): void {
     // Never an element's text, value or other attributes: any of them may hold what the user typed.
     const element = (target as Element).closest('a,button') ?? (target as Element);
     const id = element.getAttribute('id');
-    breadcrumb(`click ${[element.localName + (id ? `#${id}` : ''), ...element.classList].slice(0, 4).join('.')}`);
+    noteStep(
+      undefined,
+      `click ${[element.localName + (id ? `#${id}` : ''), ...element.classList].slice(0, 4).join('.')}`,
+    );
   });
 }
 
@@ -17,7 +20,7 @@ export function watchNavigation(): void {
   let from = cleanUrl(location.href);
   const navigated = (): void => {
     const to = cleanUrl(location.href);
-    if (to !== from) breadcrumb(`navigate ${to}`, { from });
+    if (to !== from) noteStep(undefined, `navigate ${to}`, { from: redactMessage(from) });
     from = to;
   };
   listen('popstate', navigated);
@@ -28,9 +31,9 @@ export function watchNavigation(): void {
 export function watchConsole(): void {
   for (const level of ['log', 'info', 'warn', 'error']) {
     // Only the first argument, which is the programmer's text. Later ones are data, such as a form's.
-    patch(console, level, ([first]: unknown[]) => {
+    patch(console, level, ([first]: unknown[], _, script) => {
       const text = typeof first === 'string' ? first : (readText(first, 'message') ?? typeof first);
-      breadcrumb(`console.${level} ${text}`);
+      noteStep(script, `console.${level} ${text}`);
     });
   }
 }

@@ -1,17 +1,15 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir, userInfo } from 'node:os';
+import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import pg from 'pg';
-import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { startMariaDb, startPostgres, startRedis } from '../support/databases.ts';
 import { QUIET } from '../support/on-demand.ts';
-import { ROOT, run, start } from '../support/processes.ts';
-import { freePort, systemProgram } from '../support/system.ts';
+import { ROOT, run } from '../support/processes.ts';
 import { AWKWARD, LONG, SHORT, libraries, reportOf } from './reports.ts';
 
 const require = await libraries({
-  '@electric-sql/pglite': '0.6.3',
-  '@electric-sql/pglite-socket': '0.3.4',
   '@mikro-orm/core': '6.6.17',
   '@mikro-orm/postgresql': '6.6.17',
   '@prisma/adapter-pg': '7.10.1',
@@ -75,14 +73,10 @@ async function orms(url, knexClient, type) {
 describe('PostgreSQL', () => {
   let url, pool, orm, inserts;
   beforeAll(async () => {
-    const db = closing(await require('@electric-sql/pglite').PGlite.create(), 'close');
-    await db.exec(TABLE);
-    const port = await freePort();
-    const { PGLiteSocketServer } = require('@electric-sql/pglite-socket');
-    await closing(new PGLiteSocketServer({ db, port, host: '127.0.0.1', maxConnections: 20 }), 'stop').start();
-    for (const [id, email] of VALUES.entries()) await db.query('insert into users values ($1, $2, $2)', [id, email]);
+    const { port } = closing(await startPostgres(TABLE), 'stop');
     url = `postgres://postgres@127.0.0.1:${port}/postgres`;
     pool = closing(new pg.Pool({ connectionString: url }), 'end');
+    for (const [id, email] of VALUES.entries()) await pool.query('insert into users values ($1, $2, $2)', [id, email]);
 
     const { integer, pgTable, text } = require('drizzle-orm/pg-core');
     const table = pgTable('users', { id: integer(), email: text(), name: text(), age: integer() });
@@ -238,15 +232,11 @@ async function prismaClient(url) {
 describe('MySQL', () => {
   let inserts, connection;
   beforeAll(async () => {
-    const installer = await systemProgram(['mariadb-install-db'], ['--no-install-recommends', 'mariadb-server']);
-    const common = ['--no-defaults', `--datadir=${folder}/mysql`, `--user=${userInfo().username}`];
-    await run(installer, [...common, '--auth-root-authentication-method=normal', '--skip-test-db']);
-    const port = await freePort();
-    const flags = [`--port=${port}`, '--bind-address=127.0.0.1', `--socket=${folder}/mysql.sock`];
-    const server = start(join(dirname(installer), '../sbin/mariadbd'), [...common, ...flags]);
-    closers.unshift(() => (server.child.kill('SIGKILL'), server.ended));
-    const connect = () => require('mysql2/promise').createConnection({ host: '127.0.0.1', port, user: 'root' });
-    connection = closing(await vi.waitFor(connect, { timeout: 60_000, interval: 200 }), 'end');
+    const { port } = closing(await startMariaDb(), 'stop');
+    connection = closing(
+      await require('mysql2/promise').createConnection({ host: '127.0.0.1', port, user: 'root' }),
+      'end',
+    );
     for (const sql of ['create database shop', 'use shop', TABLE]) await connection.query(sql);
     for (const [id, email] of VALUES.entries())
       await connection.query('insert into users values (?, ?, ?, 1)', [id, email, email]);
@@ -296,11 +286,7 @@ test('SQLite, through knex', async () => {
 describe('Redis', () => {
   let port;
   beforeAll(async () => {
-    const binary = await systemProgram(['redis-server'], ['--no-install-recommends', 'redis-server']);
-    port = await freePort();
-    const server = start(binary, ['--port', String(port), '--bind', '127.0.0.1', '--save', ''], { cwd: folder });
-    closers.unshift(() => (server.child.kill('SIGKILL'), server.ended));
-    await vi.waitFor(() => expect(server.output.stdout).toContain('Ready to accept'), 30_000);
+    ({ port } = closing(await startRedis(), 'stop'));
   });
 
   test.each(VALUES)('ioredis and node-redis name the command, and none of its arguments (%#)', async (value) => {

@@ -1,19 +1,15 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { createRequire } from 'node:module';
 import type { AddressInfo } from 'node:net';
-import { join } from 'node:path';
 import { type TestContext, afterAll, describe, expect, test } from 'vitest';
 import { scratchApp } from '../../packages/node/test/app.ts';
 import { type Asked, CALLER_SPAN, REGISTER, startServer, traceOf } from '../../packages/node/test/watched-server.ts';
 import { type Collector, type Span, startCollector } from '../support/collector.ts';
+import { startPostgres } from '../support/databases.ts';
 import { QUIET, installOnDemand, nodeBinary } from '../support/on-demand.ts';
-import { freePort } from '../support/system.ts';
 
 const [folder, node24] = await Promise.all([
   installOnDemand({
-    '@electric-sql/pglite': '0.6.3',
-    '@electric-sql/pglite-socket': '0.3.4',
     '@koa/router': '15.7.0',
     '@opentelemetry/api': '1.9.1',
     '@opentelemetry/instrumentation-express': '0.71.1',
@@ -30,17 +26,10 @@ const [folder, node24] = await Promise.all([
   nodeBinary(24),
 ]);
 
-const require = createRequire(join(folder, 'package.json'));
-const database = await require('@electric-sql/pglite').PGlite.create();
-await database.exec(`create table users (email text primary key); insert into users values ('ada@example.com')`);
-const databasePort = await freePort();
-const { PGLiteSocketServer } = require('@electric-sql/pglite-socket');
-const postgres = new PGLiteSocketServer({ db: database, host: '127.0.0.1', port: databasePort, maxConnections: 10 });
-await postgres.start();
-afterAll(async () => {
-  await postgres.stop();
-  await database.close();
-});
+const postgres = await startPostgres(
+  `create table users (email text primary key); insert into users values ('ada@example.com')`,
+);
+afterAll(() => postgres.stop());
 
 const INSTRUMENTATIONS = `const instrumentations = process.env.INSTRUMENTED.split(' ').map((name) => {
   const exported = Object.entries(require('@opentelemetry/instrumentation-' + name));
@@ -107,7 +96,7 @@ const GRAPHQL = `const { GraphQLError, buildSchema, graphql } = require('graphql
   listen(app);`;
 
 const PG = `const { Client } = require('pg');
-  const client = new Client({ host: '127.0.0.1', port: ${databasePort}, user: 'postgres' });
+  const client = new Client({ host: '127.0.0.1', port: ${postgres.port}, user: 'postgres' });
   const app = require('express')();
   app.get('/escapes', () => client.query('select * from missing'));
   app.get('/caught', (request, response) => client.query('select * from absent').catch(() => response.send('none')));

@@ -64,9 +64,10 @@ export async function nodeBinary(major: keyof typeof NODE_VERSIONS): Promise<str
 }
 
 /** Installs a program from conda-forge, once, and resolves to its prefix. */
-async function installFromCondaForge(spec: string): Promise<string> {
+export async function installFromCondaForge(spec: string): Promise<string> {
   const link = join(TOOLS, spec.replace('=', '-'));
   if (existsSync(link)) return link;
+  if (!findProgram(['micromamba'])) throw new Error(`${spec} is not installed; put it or micromamba on PATH`);
   // A prefix cannot be moved, so a link marks the one that is finished.
   mkdirSync(TOOLS, { recursive: true });
   const draft = mkdtempSync(`${link}-`);

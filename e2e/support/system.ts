@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { accessSync, constants, statSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { run } from './processes.ts';
 
@@ -23,8 +24,10 @@ export function findProgram(names: string[], env = process.env): string | undefi
 export async function systemProgram(names: string[], packages: string[]): Promise<string> {
   if (!findProgram(names) && process.getuid?.() === 0 && findProgram(['apt-get'])) {
     const env = { DEBIAN_FRONTEND: 'noninteractive' };
-    await run('apt-get', ['update'], { env });
-    await run('apt-get', ['-o', 'DPkg::Lock::Timeout=120', 'install', '--yes', ...packages], { env });
+    // Test files run side by side, and apt-get does not wait for its own lock when it updates.
+    const inTurn = [join(tmpdir(), 'tracefault-apt.lock'), 'apt-get'];
+    await run('flock', [...inTurn, 'update'], { env });
+    await run('flock', [...inTurn, '-o', 'DPkg::Lock::Timeout=120', 'install', '--yes', ...packages], { env });
   }
   const path = findProgram(names);
   if (!path) throw new Error(`${names[0]} is not on PATH. On Debian: apt-get install ${packages.join(' ')}`);

@@ -1,13 +1,18 @@
 import { INVALID_SPAN_CONTEXT, type Span, type Tracer, type TracerProvider, trace } from '@opentelemetry/api';
 import { kindOf } from '@tracefault/core';
 import { isError, read, readText, safely } from '@tracefault/core/internal';
-import { SCOPE_NAME, client, findTracerProvider } from '@tracefault/otel/internal';
+import { SCOPE_NAME, type Scope, client, findTracerProvider } from '@tracefault/otel/internal';
+import { callAt, here } from '../context/place.ts';
+import { storage } from '../context/scopes.ts';
 import { hold } from '../request/exchange.ts';
 import { joinSpan } from '../request/http-span.ts';
 import { type HttpExchange, exchangeAround } from '../request/http.ts';
 import { reportResolverError } from './libraries/graphql.ts';
 import { isFirstPatch, isPatched, isWatching } from './state.ts';
 import { deferRecorded, noteLogged } from './unexplained.ts';
+
+/** The key under which a span has the scope that started it. */
+const BEGAN_IN = Symbol('tracefault.beganIn');
 
 /**
  * Makes `recordException` report, on the spans of the provider that is registered now. No SDK has a hook for that,
@@ -23,6 +28,7 @@ export function patchSpans(): void {
   tracers.startSpan = function (...args) {
     const span = startSpan.apply(this, args);
     patchSpan(span);
+    Reflect.set(span, BEGAN_IN, storage().getStore());
     return span;
   };
 }
@@ -38,7 +44,7 @@ function patchSpan(span: Span | undefined): void {
   if (!spans || !original || !isFirstPatch(spans)) return;
   spans.recordException = function (...args) {
     // The report's own event stands in for the plain one, which is not redacted and would count the error twice.
-    if (isWatching('recordException')) safely(() => report(args[0], this));
+    if (isWatching('recordException')) safely(() => reportInScope(args[0], this));
     else original.apply(this, args);
   };
 }
@@ -68,6 +74,13 @@ const RULES: readonly Rule[] = [
   [/instrumentation-(http|undici)$/, (error, span, exchange) => !!exchange && deferRecorded(exchange, error, span)],
   [/instrumentation/, (error, span, exchange) => !!exchange && !isError(error) && deferRecorded(exchange, error, span)],
 ];
+
+/** A driver's instrumentation hears of a failure in an event of the connection, which is nobody's. Its span knows whose. */
+function reportInScope(error: unknown, span: Span): void {
+  const scope = read(span, BEGAN_IN) as Scope | undefined;
+  if (scope && !storage().getStore()) callAt({ ...here(), work: scope }, report, undefined, [error, span]);
+  else report(error, span);
+}
 
 function report(error: unknown, span: Span): void {
   const around = exchangeAround();

@@ -63,7 +63,10 @@ describe.each(Object.keys(ENGINES))('%s', (engine) => {
   test.each(['fetch', 'xhr'])(
     "puts an error after a failed %s on that request's trace, with breadcrumbs and no token",
     async (send) => {
-      const { tab, site, collector } = await visit(engine, { path: '/?token=SECRET#SECRET' });
+      const { tab, site, collector } = await visit(engine, {
+        path: '/?token=SECRET#SECRET',
+        options: { propagateTo: ['/'] },
+      });
       await tab.click('#preview');
       await tab.evaluate(`void ${send}('/api/500?k=SECRET').then(() => fail('failed'))`);
       const [{ traceId, report }] = await arrival(collector, 1);

@@ -11,10 +11,10 @@ import { ROOT, run } from '../support/processes.ts';
 const folders: string[] = [];
 afterAll(() => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
 
-/** Page code that starts the SDK if the page has an endpoint, and maps frames. */
-export const START = `import { flush, init } from '@tracefault/browser';
-  window.flush = flush;
-  if (window.endpoint) init({ service: 'web', endpoint, sourcemaps: () => import('@tracefault/browser/sourcemaps') });`;
+/** Page code that starts the loader if the page has an endpoint, and maps frames. */
+export const START = `import { init } from '@tracefault/browser/loader';
+  const sourcemaps = () => import('@tracefault/browser/sourcemaps');
+  if (window.endpoint) window.flush = init({ service: 'web', endpoint, sourcemaps }).flush;`;
 
 /** Builds an app for production with Vite, beside these versions of its framework, and gives the folder to serve. */
 export async function buildApp(

@@ -4,11 +4,13 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { scratchApp } from '../../packages/node/test/app.ts';
 import { testJoining } from '../../packages/node/test/joining.ts';
 import { startCollector } from '../support/collector.ts';
-import { QUIET, nodeBinary } from '../support/on-demand.ts';
+import { QUIET, installOnDemand, nodeBinary } from '../support/on-demand.ts';
 import { run, start } from '../support/processes.ts';
 import { scratchFolder } from './scratch.ts';
 
 const node24 = await nodeBinary(24);
+
+const NO_LOGS = expect.stringContaining('need @opentelemetry/api 1.10');
 
 const [packed, apps] = [scratchFolder(), scratchFolder()];
 const otel = (...names: string[]) => names.map((name) => `@opentelemetry/${name}`);
@@ -33,7 +35,7 @@ async function install(name: string, node: string, own: string[]) {
   return { cwd, stderr, apis: copies.map(({ version }) => version.replace(/\.\d+$/, '')) };
 }
 
-async function expectTracedError(cwd: string, node: string, setUp = '') {
+async function expectTracedError(cwd: string, node: string, setUp = '', warned: unknown[] = []) {
   const collector = await startCollector();
   const main = `import { capture, flush, diagnostics, init, withSpan } from '@tracefault/node';
     ${setUp}
@@ -42,7 +44,7 @@ async function expectTracedError(cwd: string, node: string, setUp = '') {
     await flush(30_000);
     console.log(JSON.stringify({ traceId, ...diagnostics() }));`;
   const { traceId, warnings } = await scratchApp({ 'main.js': main }, undefined, cwd).run('main.js', { node });
-  expect(warnings).toEqual([]);
+  expect(warnings).toEqual(warned);
   expect(traceId).toMatch(/[^0]/);
   expect(collector.logs).toMatchObject([{ body: 'boom', traceId }]);
 }
@@ -69,18 +71,47 @@ test('an SDK 2 app on Node 24 without sdk-node gets traced errors, although npm 
   await expectTracedError(cwd, node24, setUp);
 });
 
-test('an app on Node 24 that has only the older API gets its errors, and is told why they have no trace', async () => {
+test('an app on Node 24 that has only the older API gets traced errors, and is told what it lacks', async () => {
   const { cwd } = await install('api-only', node24, otel('api@1.9'));
-  const collector = await startCollector();
-  const main = `import { capture, flush, diagnostics, init } from '@tracefault/node';
-    init({ endpoint: '${collector.url}' });
-    capture(new Error('boom'));
-    await flush(30_000);
-    console.log(JSON.stringify(diagnostics().warnings));`;
-  const warnings = await scratchApp({ 'main.js': main }, undefined, cwd).run('main.js', { node: node24 });
-  expect(warnings).toEqual([expect.stringContaining('npm ls @opentelemetry/api')]);
-  expect(collector.messages()).toEqual(['boom']);
+  await expectTracedError(cwd, node24, '', [NO_LOGS]);
 });
+
+test.each(['node-modules', 'pnp'])(
+  'an SDK 2 app that Yarn has installed (%s) gets traced errors',
+  async (nodeLinker) => {
+    const yarn = join(await installOnDemand({ '@yarnpkg/cli-dist': '4.19.0' }), 'node_modules/.bin/yarn');
+    const tarballs = readdirSync(packed).map((file) => [
+      `@tracefault/${file.split('-')[1]}`,
+      `file:${join(packed, file)}`,
+    ]);
+    const resolutions = Object.fromEntries(tarballs);
+    const own = { '@opentelemetry/api': '1.9', '@opentelemetry/sdk-node': '0.223' };
+    const dependencies = { ...own, '@tracefault/node': resolutions['@tracefault/node'] };
+    const npmRegistryServer = (await run('npm', ['config', 'get', 'registry'])).trim();
+    const settings = {
+      ...{ nodeLinker, npmRegistryServer, unsafeHttpWhitelist: [new URL(npmRegistryServer).hostname] },
+      ...{
+        globalFolder: join(apps, 'yarn'),
+        enableTelemetry: false,
+        enableScripts: false,
+        enableImmutableInstalls: false,
+      },
+    };
+    const files = {
+      'package.json': JSON.stringify({ name: 'shop', dependencies, resolutions }),
+      'yarn.lock': '',
+      '.yarnrc.yml': JSON.stringify(settings),
+      'main.js': `require('@tracefault/node').withSpan('job', () => { throw new Error('boom'); });`,
+    };
+    const { dir: cwd } = scratchApp(files, undefined, apps);
+    await run(yarn, ['install'], { cwd });
+    const collector = await startCollector();
+    const env = { OTEL_EXPORTER_OTLP_ENDPOINT: collector.url, TMPDIR: cwd };
+    await start(yarn, ['node', '--require', '@tracefault/node/register', 'main.js'], { cwd, env }).ended;
+    expect(collector.spans).toMatchObject([{ name: 'job' }]);
+    expect(collector.logs).toMatchObject([{ body: 'boom', traceId: collector.spans[0].traceId }]);
+  },
+);
 
 describe('an SDK 3 app on Node 24', () => {
   let installed: Awaited<ReturnType<typeof install>>;

@@ -12,12 +12,13 @@ const OFF_THE_NETWORK = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
 ];
 
-/** Starts a real, headless Chromium that can reach only loopback. */
-export async function launchChromium(binary?: Binary): Promise<Browser> {
+/** Starts a real, headless Chromium that can reach only loopback. Playwright can barely drive one with a back/forward cache. */
+export async function launchChromium(binary?: Binary, hasPageCache = false): Promise<Browser> {
   const { path, env } = binary ?? (await findChromium());
   try {
     const args = [...OFF_THE_NETWORK, '--disable-gpu'];
-    return await chromium.launch({ executablePath: path, args, env: { ...process.env, ...env } });
+    const ignoreDefaultArgs = hasPageCache ? ['--disable-back-forward-cache'] : [];
+    return await chromium.launch({ executablePath: path, args, ignoreDefaultArgs, env: { ...process.env, ...env } });
   } catch (cause) {
     throw new Error(`${path} did not start. ${CHROMIUM_REMEDY}`, { cause });
   }

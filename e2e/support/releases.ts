@@ -4,7 +4,7 @@ import { makeOnce } from './on-demand.ts';
 import { ROOT, run } from './processes.ts';
 
 /** The commit of each release. */
-export const RELEASES = { '0.1.0': '8b878f4' };
+export const RELEASES = { '0.1.0': '8b878f4', '0.2.0': 'fe41371' };
 
 /** The tarballs of a release, built once from this repository's history. */
 export async function releasedTarballs(version: keyof typeof RELEASES): Promise<string[]> {

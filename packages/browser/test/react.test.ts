@@ -36,6 +36,7 @@ test.for([
   ['theirs', 'render: no price', true, 17],
   ['none', 'render: no price', false, 17],
   ['effect', 'render: null', true, 17],
+  ['object', 'object%20with%20keys%20%7BnetAmount%7D', false, 17],
   ['mismatch', 'Minified React error #418', true, 13],
 ] as const)(
   'the root handlers report the tree "%s" once, and leave the console as it was',

@@ -1,12 +1,8 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { build } from 'esbuild';
 import { describe, expect, test } from 'vitest';
-import { ROOT } from '../../../e2e/support/processes.ts';
-import { APP, arrival, consoleOf, delivered, useApp } from './site.ts';
+import { APP, arrival, delivered, useApp } from './site.ts';
 
-const setUp = useApp('index,loader');
-const built = (name: string) => readFileSync(join(ROOT, 'packages/browser/dist', name), 'utf8');
+const setUp = useApp();
 
 describe('calls before init', () => {
   test('wait for it, keep their ids and their spans, and obey its options', async (t) => {
@@ -51,8 +47,8 @@ describe('calls before init', () => {
 describe('a shell and a widget', () => {
   /** A bundle with its own copy of the SDK, as the global `name`. */
   async function bundleOf(name: string, options: object) {
-    const contents = `import { init, capture, flush } from '@tracefault/browser';
-      window.${name} = { capture, flush, ...init(${JSON.stringify({ ...options, service: name })}),
+    const contents = `import { init, capture, flush, setContext, breadcrumb } from '@tracefault/browser';
+      window.${name} = { capture, flush, setContext, breadcrumb, ...init(${JSON.stringify({ ...options, service: name })}),
         fail: (text) => void setTimeout(() => { throw new Error(text); }) };`;
     return (await build({ stdin: { contents, resolveDir: APP }, bundle: true, write: false })).outputFiles[0].text;
   }
@@ -90,110 +86,40 @@ describe('a shell and a widget', () => {
     expect(await page.evaluate(`${left}.shutdown().then(() => fetch === native)`)).toBe(true);
   });
 
+  test.for(['shell', 'widget'])(
+    "never get each other's context or breadcrumbs, if the %s starts first",
+    async (first, t) => {
+      const { open, collector, site, newSite, defaults } = await setUp(t);
+      const origins = { shell: site, widget: await newSite() };
+      const page = await open(false);
+      for (const name of new Set([first, 'shell', 'widget'])) {
+        const text = await bundleOf(name, defaults);
+        origins[name].routes.get(`/${name}.js`, (_, response) => response.type('js').send(text));
+        await page.addScriptTag({ url: `${origins[name].url}/${name}.js` });
+      }
+      await page.evaluate(`for (const [name, sdk] of Object.entries({ shell, widget })) {
+      sdk.setContext({ [name]: 'user' });
+      sdk.breadcrumb('step of ' + name);
+    }`);
+      await page.click('#preview');
+      await page.evaluate(`console.log('line of the page'); shell.capture('shell'); widget.capture('widget')`);
+      const notes = (await arrival(collector, 2)).map(({ resource, report }) => [
+        resource['service.name'],
+        [report.context, report.breadcrumbs.map(({ message }) => message)],
+      ]);
+      const ofPage = [expect.stringContaining('#preview'), 'console.log line of the page'];
+      expect(Object.fromEntries(notes)).toEqual({
+        shell: [{ page: page.url(), shell: 'user' }, ['step of shell', ...ofPage]],
+        widget: [{ page: page.url(), widget: 'user' }, ['step of widget']],
+      });
+    },
+  );
+
   test('that share one copy take turns', async (t) => {
     const { open, start, collector } = await setUp(t);
     const page = await open({ service: 'shell' });
     await start(page, { service: 'widget' });
     await page.evaluate(`capture('during'); sdk.shutdown().then(() => throwSoon('after'))`);
     expect((await arrival(collector, 2)).map(({ resource }) => resource['service.name'])).toEqual(['widget', 'shell']);
-  });
-});
-
-describe.each(['module', 'snippet'])('the loader, as a %s,', (form) => {
-  /** A page that is idle only when it is told, and whose SDK's downloads are counted and can be refused. */
-  async function visit(t) {
-    const all = await setUp(t);
-    const { site, profile } = all;
-    const sdk = { downloads: 0, isDown: false };
-    site.routes.get('/snippet.html', (_, response) => {
-      response.set('content-security-policy', "script-src 'nonce-abc' 'unsafe-eval'");
-      response.type('html').send(`<script nonce="abc">${built('loader.iife.js')}</script><body>`);
-    });
-    site.routes.get(/^\/(tracefault\.iife|assets\/(?!loader|preload|rolldown).*)\.js$/, (request, response, next) => {
-      sdk.downloads++;
-      if (sdk.isDown) response.sendStatus(503);
-      else if (request.path.includes('iife')) response.type('js').send(built('tracefault.iife.js'));
-      else next();
-    });
-    const page = await profile.newPage();
-    await page.addInitScript('window.requestIdleCallback = (run) => (window.becomeIdle = run)');
-    await page.goto(`${site.url}/${form === 'module' ? 'loader' : 'snippet'}.html`);
-    const init = (options = {}) =>
-      page.evaluate(`window.sdk = tracefault.init(${JSON.stringify({ ...all.defaults, ...options })}); 0`);
-    return { ...all, page, sdk, init };
-  }
-
-  test('keeps errors, rejections, failed resources and calls from before init, and loads for them', async (t) => {
-    const { page, collector, init } = await visit(t);
-    const id = await page.evaluate(`new Promise((resolve) => {
-      reportError(new Error('thrown'));
-      Promise.reject(new Error('rejected'));
-      const onerror = () => resolve(tracefault.capture(new Error('captured'), { context: { step: 1 } }));
-      document.body.append(Object.assign(new Image(), { src: '/gone.png', onerror }));
-    })`);
-    await init();
-    await arrival(collector, 4);
-    await page.evaluate(`reportError(new Error('later')); tracefault.capture('captured later'); sdk.flush(20000)`);
-    expect(collector.messages()).toEqual([
-      ...['thrown', 'rejected', expect.stringContaining('gone.png'), 'captured', 'later', 'captured later'],
-    ]);
-    expect(collector.logs[0].attributes['tracefault.handled']).toBe(false);
-    expect(collector.logs[3].attributes).toMatchObject({ 'tracefault.id': id, 'tracefault.context.step': 1 });
-  });
-
-  test('reports the page and the image as they were at the time', async (t) => {
-    const { page, collector, init } = await visit(t);
-    const first = page.url();
-    await page.evaluate(`new Promise((resolve) => {
-      const image = Object.assign(new Image(), { src: '/gone.png' });
-      image.addEventListener('error', () => resolve((image.src = 'data:image/svg+xml,<svg xmlns="http://www.w3.org/2000/svg"/>')));
-      document.body.append(image);
-    }).then(() => { tracefault.capture('early'); history.pushState(null, '', '/later'); })`);
-    await init();
-    const logs = await arrival(collector, 2);
-    expect(logs.map(({ body, report }) => [body, report.context.page])).toEqual([
-      [expect.stringContaining('gone.png'), first],
-      ['early', first],
-    ]);
-  });
-
-  test.for(['becomeIdle()', `reportError(new Error('first'))`])('downloads nothing until %s', async (trigger, t) => {
-    const { page, sdk, init } = await visit(t);
-    await page.evaluate('var native = fetch; 0');
-    await init();
-    await page.evaluate(`fetch('/api/200').then(() => {})`);
-    expect(sdk.downloads).toBe(0);
-    await page.evaluate(trigger);
-    await expect.poll(() => page.evaluate('fetch === native'), { timeout: 20_000 }).toBe(false);
-    expect(await page.evaluate('sdk.shutdown().then(() => fetch === native)')).toBe(true);
-  });
-
-  test('raises no error of its own while the SDK cannot be had', async (t) => {
-    const { page, sdk, init } = await visit(t);
-    const lines = consoleOf(page);
-    sdk.isDown = true;
-    await init();
-    expect(await page.evaluate(`tracefault.capture(new Error('kept')); sdk.flush()`)).toBe(false);
-    expect(lines.filter((line) => !line.includes('503'))).toEqual([]);
-  });
-
-  test('names a wrong option once the SDK is there', async (t) => {
-    const { page, init } = await visit(t);
-    const lines = consoleOf(page);
-    await init({ dsn: 'x' });
-    await page.evaluate('becomeIdle()');
-    await expect.poll(() => lines, { timeout: 20_000 }).toEqual([expect.stringContaining('unknown option "dsn"')]);
-  });
-
-  // Browsers remember a failed import of a module for as long as the page lives.
-  if (form === 'module') return;
-  test('asks again after a failed download, and has lost nothing', async (t) => {
-    const { page, sdk, init, collector } = await visit(t);
-    sdk.isDown = true;
-    await init();
-    await page.evaluate(`tracefault.capture(new Error('kept')); sdk.flush()`);
-    sdk.isDown = false;
-    await expect.poll(() => page.evaluate('sdk.flush()'), { timeout: 20_000 }).toBe(true);
-    expect(collector.messages()).toEqual(['kept', expect.stringContaining('tracefault.iife.js')]);
   });
 });

@@ -212,3 +212,16 @@ test("winston with syslog's levels and a format for each transport", async () =>
   }, 'fatal');
   expect(lines).toMatchObject([{ errorId: ID }, { errorId: lines[0].errorId }]);
 });
+
+test.each([
+  ['pino', (log, err) => log.child({ err })],
+  ['pino', (log, cause) => log.child({ a: 1 }).child({ job: { cause } })],
+  ['pino', (log, cause) => (log.info('started'), log.child({ cause }))],
+  ['winston', (log, cause) => log.child({ cause })],
+])('%s, child %#: an error that is bound to it is redacted', async (name, childOf) => {
+  const { logger, lines } = setUp(name);
+  const error = Object.assign(new Error(`cannot reach postgres://app:${password}@db/shop`), { password });
+  childOf(logger, error).info('retrying');
+  await expect.poll(() => JSON.stringify(lines)).toContain('postgres://[redacted]@db/shop');
+  expect(JSON.stringify(lines)).not.toContain(password);
+});

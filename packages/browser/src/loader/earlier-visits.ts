@@ -37,6 +37,7 @@ function deliver(early: EarlyError, options: InitOptions, stats: DeliveryStats, 
     onRecorded: () => client.reporter.release(),
   };
   const client = createPageClient(options, stats, rules);
-  if (early.event) hear(early.event as Event, early, client);
+  // A relative `src` would be resolved against this page. The stored element has the whole URL.
+  if (early.event) hear(early.event as Event, { ...early, src: early.src && undefined }, client);
   else laterCapture(early.error, early.options, early)(client.reporter);
 }

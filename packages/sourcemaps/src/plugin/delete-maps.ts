@@ -43,4 +43,6 @@ function removeInlineMap(output: EditableOutput, name: string): void {
   if (isPinned)
     throw new Conflict(`deleting the inline map of ${name} would break its integrity hash; use hidden maps`);
   output.write(name, text.slice(0, comment.start) + text.slice(comment.start).replace(/.*\n?/, ''));
+  // Vite's library mode writes two.
+  removeInlineMap(output, name);
 }

@@ -1,3 +1,3 @@
-import { capture, init } from '@tracefault/browser/loader';
+import * as loader from '@tracefault/browser/loader';
 
-window.tracefault = { capture, init };
+window.tracefault = loader;

@@ -44,6 +44,7 @@ const TREES = {
     </TheirBoundary>
   ),
   none: <Cart />,
+  object: <p>{{ netAmount: 5 }}</p>,
   effect: (
     <ErrorBoundary fallback="Sorry">
       <Tracker />

@@ -1,4 +1,4 @@
-// Today's packages beside those of release 0.1, as when a dependency of the app still has that one.
+// Today's packages beside those of earlier releases, as when a dependency of the app still has one. `old` is 0.1, and `two` 0.2.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
@@ -16,6 +16,7 @@ const profileOf = useChromium();
 beforeAll(async () => {
   for (const [name, tarballs] of [
     ['old', await releasedTarballs('0.1.0')],
+    ['two', await releasedTarballs('0.2.0')],
     ['now', await packAll(packed)],
   ]) {
     mkdirSync(join(root, name));
@@ -59,7 +60,9 @@ describe.each([
   ['node', 'now', 'old/otel'],
   ['node', 'old', 'now/otel'],
   ['browser', 'now', 'old/otel'],
-  ['browser', 'now', 'old/browser'],
+  ['node', 'now', 'two/node'],
+  ['node', 'two', 'now/node'],
+  ['browser', 'now', 'two/browser'],
 ])('in %s, an app on the packages of "%s" and a library on %s', (runtime, app, library) => {
   test('share classes, redaction rules, context and the client', async () => {
     const { logs } = await RUNTIMES[runtime](`
@@ -91,6 +94,8 @@ describe.each([
 test.each([
   ['old', 'now'],
   ['now', 'old'],
+  ['two', 'now'],
+  ['now', 'two'],
 ])('in Node, the init of "%s" makes way for that of "%s", and its runMain still reports', async (first, second) => {
   const collector = await RUNTIMES.node(`
     import * as first from './${first}/node.mjs';

@@ -47,8 +47,8 @@ describe('calls before init', () => {
 describe('a shell and a widget', () => {
   /** A bundle with its own copy of the SDK, as the global `name`. */
   async function bundleOf(name: string, options: object) {
-    const contents = `import { init, capture, flush, setContext, breadcrumb } from '@tracefault/browser';
-      window.${name} = { capture, flush, setContext, breadcrumb, ...init(${JSON.stringify({ ...options, service: name })}),
+    const contents = `import { init, capture, configure, flush, setContext, breadcrumb } from '@tracefault/browser';
+      window.${name} = { capture, configure, flush, setContext, breadcrumb, ...init(${JSON.stringify({ ...options, service: name })}),
         fail: (text) => void setTimeout(() => { throw new Error(text); }) };`;
     return (await build({ stdin: { contents, resolveDir: APP }, bundle: true, write: false })).outputFiles[0].text;
   }
@@ -98,7 +98,8 @@ describe('a shell and a widget', () => {
         await page.addScriptTag({ url: `${origins[name].url}/${name}.js` });
       }
       await page.evaluate(`for (const [name, sdk] of Object.entries({ shell, widget })) {
-      sdk.setContext({ [name]: 'user' });
+      sdk.configure({ redact: { keys: [name + 'Code'] } });
+      sdk.setContext({ [name]: 'user', [name + 'Code']: 7 });
       sdk.breadcrumb('step of ' + name);
     }`);
       await page.click('#preview');
@@ -109,8 +110,8 @@ describe('a shell and a widget', () => {
       ]);
       const ofPage = [expect.stringContaining('#preview'), 'console.log line of the page'];
       expect(Object.fromEntries(notes)).toEqual({
-        shell: [{ page: page.url(), shell: 'user' }, ['step of shell', ...ofPage]],
-        widget: [{ page: page.url(), widget: 'user' }, ['step of widget']],
+        shell: [{ page: page.url(), shell: 'user', shellCode: '[redacted]' }, ['step of shell', ...ofPage]],
+        widget: [{ page: page.url(), widget: 'user', widgetCode: '[redacted]' }, ['step of widget']],
       });
     },
   );

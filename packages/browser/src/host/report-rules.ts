@@ -2,6 +2,7 @@ import type { Frame } from '@tracefault/core';
 import {
   type Cleaner,
   type FrameReader,
+  REDACTED,
   className,
   cleanUrl,
   cleanUrlsIn,
@@ -34,9 +35,17 @@ export function placeInPage(frames: readonly Frame[], debugIds?: object): Frame[
 /** A page's frames have their bundles' debug ids, and have lost the queries of their URLs. */
 export const readFrames: FrameReader = /* @__PURE__ */ createSourcelessFrameReader(placeInPage);
 
+/** Where GraphQL, PostgreSQL and `JSON.parse` quote data. A page meets such words in errors of no known class. */
+const QUOTED_DATA =
+  /((?:got invalid value|row contains|(?:cannot represent|input syntax for) [^:]*:) |Key \(.*?\)=|Unexpected token '.', (?!"\s*<))[^]*?(?=; | at "| already| is not|$)/g;
+
+function redactInPage(text: string): string {
+  return redactText(aroundReactLinks(text, cleanUrlsIn).replace(QUOTED_DATA, `$1${REDACTED}`));
+}
+
 /** A cleaner that also cleans the URLs in a text, whose queries in a page hold what the user typed. */
 export function createPageCleaner(): Cleaner {
-  return { ...createCleaner(), redact: (text) => redactText(aroundReactLinks(text, cleanUrlsIn)), cleanUrl };
+  return { ...createCleaner(), redact: redactInPage, cleanUrl };
 }
 
 function valueType(value: unknown): string {

@@ -2,7 +2,7 @@ import { isSensitiveKey } from '../redact/keys.ts';
 import { RULES } from '../redact/rules.ts';
 import { redactText } from '../redact/text.ts';
 import type { Describer } from '../settings/describer.ts';
-import { type Settings, settings } from '../settings/settings.ts';
+import { type RedactOptions, type Settings, settings } from '../settings/settings.ts';
 import { FLAG, FUNCTION, OBJECT, type OptionRule, TEXT, between, checkOptions, listOf, oneOf } from './options.ts';
 
 /**
@@ -33,10 +33,19 @@ export function configure(options: Settings): void {
     disable: listOf(oneOf(...Object.keys(RULES), 'email')),
   });
   const describers = options.describers && [...new Set([...options.describers, ...(settings.describers ?? [])])];
-  // Caches notice a change of rules by the object's identity.
-  Object.assign(settings, options, options.redact && { redact: { ...options.redact } }, describers && { describers });
+  Object.assign(settings, options, describers && { describers });
+  if ('redact' in options) settings.redact = withOtherCopies(options.redact);
   settings.rules = settings.redact && [redactText];
   settings.judgeKey = settings.redact && isSensitiveKey;
+}
+
+/** A widget's copy of this package must not undo what the page's hides. Caches notice a change by the new object. */
+function withOtherCopies(own: RedactOptions | undefined): RedactOptions | undefined {
+  const copies = (settings.redactOfCopies ??= new Map<object, RedactOptions | undefined>()).set(configure, own);
+  const all = [...copies.values()].flatMap((each) => each ?? []);
+  if (all.length === 0) return undefined;
+  const values = all.flatMap((each) => each.values ?? []);
+  return { ...own, keys: all.flatMap((each) => each.keys ?? []), values: values.length > 0 ? values : undefined };
 }
 
 function checkDescriber(describer: Describer, index: number): void {

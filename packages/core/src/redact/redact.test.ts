@@ -145,3 +145,9 @@ test('a message that was added to afterwards is reported, with its template stil
   error.message += ' (attempt 2)';
   expect(summarize(error)).toBe('tried [redacted] (attempt 2)');
 });
+
+test('a literal that is marked with secret goes from its source line', () => {
+  expect(redactSource(`wrap(error, 'pay', { iban: secret('DE02 \\' 12'), id: secret(id) });`)).toBe(
+    `wrap(error, 'pay', { iban: secret('[redacted]'), id: secret(id) });`,
+  );
+});

@@ -30,11 +30,14 @@ export function redactMessage(text: string): string {
   return hideIncidental(redactText(text));
 }
 
+const MARKED_LITERAL = /(\bsecret\(\s*)(["'`])(?:\\.|[^\\])*?(?:\2|$)/g;
+
 /** Hides the secrets among the literals in a line of source code. */
 export function redactSource(line: string): string {
   // Source lines come one by one, so a line from inside a private key has only its own look to go by.
   const hidesKeys = !settings.redact?.disable?.includes('private-key');
-  return applyRules(hidesKeys ? line.replace(/[A-Za-z\d+/]{60,}=*/g, REDACTED) : line, inCode);
+  const rest = line.replace(MARKED_LITERAL, `$1$2${REDACTED}$2`);
+  return applyRules(hidesKeys ? rest.replace(/[A-Za-z\d+/]{60,}=*/g, REDACTED) : rest, inCode);
 }
 
 /** Hides the secrets in neighbouring lines of source code, where a template literal may go on for several. */

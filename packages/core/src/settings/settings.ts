@@ -33,6 +33,8 @@ export interface Settings {
 interface SharedSettings extends Settings, Versioned {
   /** Set by the reporting SDK, so that a fault remembers the span in which it was made. */
   origin?: () => unknown;
+  /** What each copy has been given as `redact`. */
+  redactOfCopies?: Map<object, RedactOptions | undefined>;
   /** Release 0.1 reads these two in place of `redact`. */
   rules?: ((text: string) => string)[];
   judgeKey?: (key: string) => boolean;

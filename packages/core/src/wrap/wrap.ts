@@ -49,8 +49,8 @@ export function toFault<E>(value: E): E extends Fault<unknown, unknown> ? E : Wr
     : Wrapped<E>;
 }
 
-/** A plain wrap whose stack starts at `site`. */
-function wrapAt<E>(site: CallSite, cause: E, message: string, context?: object): Wrapped<E> {
+/** A plain wrap whose stack starts at `site`. A site that was kept needs `lend`, which most bundles can then leave out. */
+function wrapAt<E>(site: CallSite, cause: E, message: string, context?: object, lend?: typeof lendStack): Wrapped<E> {
   const below = stateOf(cause);
   const ownMessage = message === undefined ? '' : show(message);
   // Taking a stack is nearly all of an error's cost, so a chain pays for one, and then for one frame a wrap.
@@ -73,7 +73,7 @@ function wrapAt<E>(site: CallSite, cause: E, message: string, context?: object):
     },
   };
   const wrapped = new Fault(joinMessages(ownMessage, cause), blueprint) as Wrapped<E>;
-  if (awaitsStack && isKept) lendStack(wrapped, site, depth);
+  if (awaitsStack && isKept) lend!(wrapped, site, depth);
   if (!awaitsStack || isKept) return wrapped;
 
   // `retakeStack` written out, because each frame between here and the caller adds to the cost.
@@ -103,15 +103,15 @@ export type Explained<W, Cause> = W extends (cause: never) => infer Made ? Made 
 
 /** Applies a `why`, with context. */
 export function explain(site: CallSite, cause: unknown, why: Why<never>, context?: object): Error {
-  if (typeof why !== 'function') return wrapAt(site, cause, why, context);
+  if (typeof why !== 'function') return wrapAt(site, cause, why, context, lendStack);
   const made: unknown = why(cause as never);
   if (made === undefined || made === null) {
-    return wrapAt(site, cause, 'the function given as `why` returned no error', context);
+    return wrapAt(site, cause, 'the function given as `why` returned no error', context, lendStack);
   }
   if (context === undefined) return made as Error;
   const state = stateOf(made);
   // Only an error that was made for this cause is ours to add to. Any other may be a shared constant.
-  if (!state || cause === undefined || read(made, 'cause') !== cause) return wrapAt(site, made, '', context);
+  if (!state || cause === undefined || read(made, 'cause') !== cause) return wrapAt(site, made, '', context, lendStack);
   state.context = { ...snapshot(context), ...state.context };
   return made as Error;
 }

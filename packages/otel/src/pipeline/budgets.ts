@@ -12,14 +12,22 @@ function placeOf({ layers }: Report): string {
   return deciding.map((frame) => frame && [frame.file, frame.line, frame.column]).join();
 }
 
-/** Names the budget that a report is sent from. Reports that a dashboard groups apart get different names. */
-export function createBudgetNamer({ readSite }: GroupingRules): (report: Report) => string {
+/** Names the budget of a report that has this group by the current version. */
+type BudgetNamer = (report: Report, group: Pick<Report, 'fingerprint' | 'grouping'>) => string | undefined;
+
+/** On a server, errors that cannot reach a host share its budget, wherever they arise. */
+export function createHostBudgets(): BudgetNamer {
   const hosts = new Set<string>();
-  return (report) => {
-    if (report.grouping?.source === 'app') return report.fingerprint!;
-    const { fingerprint, grouping } = report.grouping?.version === 2 ? report : groupReport(report, { readSite });
-    if (!grouping!.parts[0]?.startsWith(NO_CONNECTION)) return report.fingerprint! + fingerprint + placeOf(report);
+  return (report, { fingerprint, grouping }) => {
+    if (!grouping!.parts[0]?.startsWith(NO_CONNECTION)) return undefined;
     if (hosts.size < MOST_HOSTS) hosts.add(fingerprint!);
     return hosts.has(fingerprint!) ? report.fingerprint! + fingerprint : NO_CONNECTION;
   };
+}
+
+/** Names the budget that a report is sent from. Reports that a dashboard groups apart get different names. */
+export function budgetOf(report: Report, readSite: GroupingRules['readSite'], ofHosts?: BudgetNamer): string {
+  if (report.grouping?.source === 'app') return report.fingerprint!;
+  const group = report.grouping?.version === 2 ? report : groupReport(report, { readSite });
+  return ofHosts?.(report, group) ?? report.fingerprint! + group.fingerprint + placeOf(report);
 }

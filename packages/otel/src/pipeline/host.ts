@@ -2,6 +2,7 @@ import type { Span, SpanOptions } from '@opentelemetry/api';
 import type { RecordExporter } from '../export/record.ts';
 import type { Occurrence } from '../occurrence/occurrence.ts';
 import type { ReportRules } from '../report/prepare.ts';
+import type { createHostBudgets } from './budgets.ts';
 import type { excuseClientError } from './client-errors.ts';
 
 /** What differs between runtimes, beside the carrier of scopes: how a report is made, and the way out. */
@@ -11,6 +12,8 @@ export interface Host extends ReportRules {
   isEager?(): boolean;
   /** Whether a sighting is no failure, by the rules of the request that it is in. A page has none. */
   excuse?: typeof excuseClientError;
+  /** Where errors name the hosts that they could not reach. */
+  createHostBudgets?: typeof createHostBudgets;
   /** How many counted errors outside every scope are known again when they are wrapped or rethrown. Default: 2. */
   mostCounted?: number;
   /** Why an error is no bug of the app's, if it is none. It is then only counted. */

@@ -20,7 +20,7 @@ import { applyBeforeSend, copyReport, createHookRunner } from '../report/hooks.t
 import type { ReportingOptions } from '../report/options.ts';
 import { describe, errorTypeOf, prepareReport } from '../report/prepare.ts';
 import { currentTurn } from '../runtime/timers.ts';
-import { createBudgetNamer } from './budgets.ts';
+import { budgetOf } from './budgets.ts';
 import type { Host } from './host.ts';
 import { createPendingReports } from './pending.ts';
 import { createRateLimiter, takeOutOfTally } from './rate-limit.ts';
@@ -45,7 +45,7 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
   const rules = { ...host, grouping: options.grouping };
   const runHook = createHookRunner(stats);
   const ignored = ignore && [...ignore, (layer: unknown) => ignore.includes(readText(layer, 'name')!)];
-  const budgetOf = createBudgetNamer(host);
+  const hostBudgets = host.createHostBudgets?.();
   const pending = createPendingReports(send);
   const limiter = createRateLimiter(rateLimit ? rateLimit.perSecond : Infinity, (tally) =>
     send(tally.sample, tally.count),
@@ -94,7 +94,8 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
 
   function admit(occurrence: Occurrence, isFirst: boolean): void {
     const isLimited = isFirst && rateLimit && occurrence.severity !== 'fatal';
-    if (isLimited) occurrence.tally = limiter.count(occurrence, budgetOf(occurrence.prepared!.report));
+    if (isLimited)
+      occurrence.tally = limiter.count(occurrence, budgetOf(occurrence.prepared!.report, host.readSite, hostBudgets));
     if (!occurrence.tally) pending.add(occurrence);
   }
 

@@ -19,6 +19,7 @@ const OUTPUT = /^(?:(?!```)[^])*<!-- output -->\s*```text\n([^]*?)^ *```$/m;
 export const PAGES = [
   'README.md',
   'CONTRIBUTING.md',
+  'CHANGELOG.md',
   ...readdirSync(join(ROOT, 'docs'))
     .filter((file) => file.endsWith('.md'))
     .map((file) => `docs/${file}`),

@@ -7,23 +7,23 @@ import { cpuPerRequest } from '../../harness/servers.ts';
 import { median, ratio } from '../../harness/statistics.ts';
 import { withSink } from '../node/sink.ts';
 
-const REGISTER = '@tracefault/node/register';
+const REGISTER = ['--require', '@tracefault/node/register'];
 
 /** What each variant preloads, and its variables. */
 const VARIANTS = {
-  'no SDK': { preload: undefined, env: {} },
-  "tracefault, traces: 'errors'": { preload: REGISTER, env: { TRACEFAULT_TRACES: 'errors' } },
-  tracefault: { preload: REGISTER, env: {} },
-  sentry: { preload: new URL('sentry.js', import.meta.url).href, env: {} },
+  'no SDK': { flags: [], env: {} },
+  "tracefault, traces: 'errors'": { flags: REGISTER, env: { TRACEFAULT_TRACES: 'errors' } },
+  tracefault: { flags: REGISTER, env: {} },
+  sentry: { flags: ['--import', new URL('sentry.js', import.meta.url).href], env: {} },
 } as const;
 
 type Variant = keyof typeof VARIANTS;
 
 function start(variant: Variant, endpoint: string): ChildProcess {
-  const { preload, env } = VARIANTS[variant];
+  const { flags, env } = VARIANTS[variant];
   const endpoints = { OTEL_EXPORTER_OTLP_ENDPOINT: endpoint, SENTRY_DSN: `${endpoint.replace('//', '//key@')}/1` };
   return fork(new URL('app.js', import.meta.url), {
-    execArgv: preload ? ['--import', preload] : [],
+    execArgv: [...flags],
     env: { ...cleanEnvironment(), ...endpoints, ...env },
   });
 }

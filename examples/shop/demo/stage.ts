@@ -67,7 +67,7 @@ export async function setStage(hasHistory: boolean): Promise<Stage> {
     OTEL_SERVICE_NAME: 'payments',
     APP_ENV: 'demo',
   };
-  const payments = await startService('payments', settings, ['--import', '@tracefault/node/register']);
+  const payments = await startService('payments', settings, ['--require', '@tracefault/node/register']);
   const shop = await startService('shop', { PAYMENTS_URL: payments.url });
   gateway.close();
   return { dashboard, shop, payments, paymentsKey };

@@ -1,4 +1,4 @@
-// This service imports nothing of tracefault's. The demo starts it with `--import @tracefault/node/register`.
+// This service imports nothing of tracefault's. The demo starts it with `--require @tracefault/node/register`.
 import { serve } from '@hono/node-server';
 import { Hono } from 'hono';
 import { PaymentFailed, charge } from './gateway.ts';

@@ -1,6 +1,6 @@
 import { fromResponse, wrap } from '@tracefault/browser';
 
-/** Places an order. The SDK adds `traceparent`, so an error from here is on the same trace as the shop's. */
+/** Places an order. A failed answer names its trace, so an error from here is on the same trace as the shop's. */
 export async function buy(sku: string, quantity: number, note: string): Promise<void> {
   const response = await fetch('/orders', {
     method: 'POST',

@@ -126,3 +126,27 @@ test.concurrent("setContext in a connection's event reaches no request, and no o
   await server.stop();
   expect(app.collector.logs.map(({ report }) => report.context?.user)).toEqual(Array(4).fill(undefined));
 });
+
+test.concurrent("a worker's crash is its starter's, unless the worker takes tasks, as in a pool", async (context) => {
+  const app = await setUp(
+    context,
+    `${CALLS}
+    import { Worker } from 'node:worker_threads';
+    const start = (code) => new Worker(code, { eval: true, execArgv: [] });
+    let pooled;
+    serve((request, response) => {
+      const user = request.url.slice(1);
+      setContext({ user });
+      pooled ??= start("require('node:worker_threads').parentPort.on('message', (user) => { if (user === 'bob') throw new Error('pooled'); })");
+      pooled.postMessage(user);
+      (user === 'ann' ? start("throw new Error('own')") : pooled).on('error', () => response.end());
+    });`,
+  );
+  const server = await app.start();
+  for (const path of ['/ann', '/bob']) await server.ask(path, { sampled: true });
+  await server.stop();
+  expect(app.collector.logs.map(({ body, traceId, report }) => [body, traceId, report.context?.user])).toEqual([
+    ['own', traceOf(0), 'ann'],
+    ['pooled', undefined, undefined],
+  ]);
+});

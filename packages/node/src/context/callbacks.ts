@@ -2,9 +2,11 @@
 // and serves others, such as a pool's connection. This file decides, as each callback begins, whose work it is.
 import { type HookCallbacks, createHook, executionAsyncResource } from 'node:async_hooks';
 import type { ChildProcess } from 'node:child_process';
+import { MessagePort, type Worker } from 'node:worker_threads';
 import { read, safely } from '@tracefault/core/internal';
 import { type Scope, scopesFrom } from '@tracefault/otel/internal';
 import { listenTo } from './channels.ts';
+import { chosenMethod } from './lookup.ts';
 import { leaveFor } from './place.ts';
 import { carried } from './scopes.ts';
 import { isTask, nextTask, unownedTask } from './tasks.ts';
@@ -19,6 +21,8 @@ interface Timer {
 /** The child process behind each pipe of its output. */
 const children = new WeakMap<object, ChildProcess>();
 
+const portsOfOneTask = new WeakSet<object>();
+
 /** What happens before a callback, by the class of its resource. That of any other stays with the work that began it. */
 const BEFORE = new Map<string, (resource: object) => void>([
   ['Timeout', beginTimer],
@@ -30,7 +34,7 @@ const BEFORE = new Map<string, (resource: object) => void>([
   ['UDP', disown],
   ['PipeConnectWrap', disown],
   ['Pipe', (pipe) => servesOneTask(children.get(pipe)) || disown()],
-  ['MessagePort', disown],
+  ['MessagePort', (port) => portsOfOneTask.has(port) || disown()],
   ['FSEvent', disown],
   // The lookup with which a socket begins, unlike one that the app has asked for.
   ['GetAddrInfoReqWrap', (lookup) => read(read(lookup, 'callback'), 'name') === 'emitLookup' && disown()],
@@ -68,6 +72,18 @@ function noteChild({ process: child }: { process: ChildProcess }): void {
   });
 }
 
+/** A worker's events are its starter's until it is sent a message, as one in a pool is. */
+function noteWorker({ worker }: { worker: Worker }): void {
+  const ports = Object.getOwnPropertySymbols(worker).map((key) => read(worker, key));
+  const own = ports.filter((port) => port instanceof MessagePort);
+  for (const port of own) portsOfOneTask.add(port);
+  const share = (): unknown => {
+    for (const port of own) portsOfOneTask.delete(port);
+    return read(Object.getPrototypeOf(worker), 'postMessage');
+  };
+  Reflect.defineProperty(worker, 'postMessage', chosenMethod('postMessage', share));
+}
+
 function before(): void {
   const resource = executionAsyncResource();
   // Most callbacks are these, and each goes on with the work that awaits it.
@@ -79,7 +95,7 @@ function before(): void {
 /** Keeps work from passing to others through connections and timers. Returns the function that undoes this. */
 export function isolateCallbacks(): () => void {
   const hook = createHook({ before, trackPromises: false } as HookCallbacks).enable();
-  const stop = listenTo({ child_process: noteChild });
+  const stop = listenTo({ child_process: noteChild, worker_threads: noteWorker });
   return () => {
     hook.disable();
     stop();

@@ -49,8 +49,6 @@ export function watchWorkers(
 
   const onWorker = (worker: Worker): void => {
     if (ownThreads.has(worker)) return;
-    // This event comes in the async context in which the worker was made.
-    const span = trace.getActiveSpan();
     const [id, state, port] = [worker.threadId, {} as { announced?: string }, open()];
     mine.set(id, state);
     worker.once('exit', () => mine.delete(id));
@@ -61,7 +59,7 @@ export function watchWorkers(
       onCrash(error, {
         reported: state.announced === signature(error),
         handled: worker.listenerCount('error') > 0,
-        span,
+        span: trace.getActiveSpan(),
       });
     });
   };

@@ -55,11 +55,7 @@ const RUNTIMES = {
 };
 
 describe.each([
-  ['node', 'now', 'old/node'],
-  ['node', 'old', 'now/node'],
-  ['node', 'now', 'old/otel'],
-  ['node', 'old', 'now/otel'],
-  ['browser', 'now', 'old/otel'],
+  ['node', 'now', 'two/otel'],
   ['node', 'now', 'two/node'],
   ['node', 'two', 'now/node'],
   ['browser', 'now', 'two/browser'],
@@ -92,8 +88,6 @@ describe.each([
 });
 
 test.each([
-  ['old', 'now'],
-  ['now', 'old'],
   ['two', 'now'],
   ['now', 'two'],
 ])('in Node, the init of "%s" makes way for that of "%s", and its runMain still reports', async (first, second) => {

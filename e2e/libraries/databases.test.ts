@@ -4,6 +4,9 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { scratchApp } from '../../packages/node/test/app.ts';
+import { REGISTER } from '../../packages/node/test/watched-server.ts';
+import { startCollector } from '../support/collector.ts';
 import { startMariaDb, startPostgres, startRedis } from '../support/databases.ts';
 import { QUIET } from '../support/on-demand.ts';
 import { ROOT, run } from '../support/processes.ts';
@@ -230,7 +233,7 @@ async function prismaClient(url) {
 }
 
 describe('MySQL', () => {
-  let inserts, connection;
+  let inserts, connection, url;
   beforeAll(async () => {
     const { port } = closing(await startMariaDb(), 'stop');
     connection = closing(
@@ -240,8 +243,9 @@ describe('MySQL', () => {
     for (const sql of ['create database shop', 'use shop', TABLE]) await connection.query(sql);
     for (const [id, email] of VALUES.entries())
       await connection.query('insert into users values (?, ?, ?, 1)', [id, email, email]);
+    url = `mysql://root@127.0.0.1:${port}/shop`;
     inserts = {
-      ...(await orms(`mysql://root@127.0.0.1:${port}/shop`, 'mysql2', 'mysql')).inserts,
+      ...(await orms(url, 'mysql2', 'mysql')).inserts,
       mysql2: (row) => connection.query('insert into users set ?', row),
     };
   });
@@ -254,6 +258,28 @@ describe('MySQL', () => {
       expect(duplicate.context.sql).toMatch(/^insert into `?users/i);
       const wrong = await reportOf(() => inserts[name]({ id: 48151623, name: 'a', email: 'b', age: email }));
       expect(wrong.summary).toMatch(/Incorrect integer value: '\[redacted]' for column .*age/);
+    }
+  });
+
+  test('what mysql2, knex, Sequelize and TypeORM log keeps its statement, and loses its data', async () => {
+    const collector = await startCollector();
+    const load = (name) => `require(${JSON.stringify(require.resolve(name))})`;
+    const main = `const [url, values] = [process.env.URL, [process.env.VALUE]];
+      const sql = 'select id from users where email = ?';
+      const clients = {
+        mysql2: () => ${load('mysql2/promise')}.createConnection({ uri: url, debug: true }).then((db) => db.query(sql, values)),
+        knex: () => ${load('knex')}({ client: 'mysql2', connection: url, debug: true }).raw(sql, values),
+        Sequelize: () => new (${load('sequelize')})(url).query(sql, { replacements: values }),
+        TypeORM: () => new (${load('typeorm')}.DataSource)({ type: 'mysql', url, logging: true }).initialize().then((db) => db.query(sql, values)),
+      };
+      clients[process.env.CLIENT]().then(() => require('@tracefault/node').capture('done')).then(() => process.exit());`;
+    const app = scratchApp({ 'main.cjs': main });
+    for (const CLIENT of ['mysql2', 'knex', 'Sequelize', 'TypeORM']) {
+      const env = { CLIENT, URL: url, VALUE: LONG, OTEL_EXPORTER_OTLP_ENDPOINT: collector.url };
+      expect((await app.launch('main.cjs', { flags: REGISTER, env }).ended).stdout).toContain(LONG);
+      const lines = JSON.stringify(collector.logs.at(-1).report.breadcrumbs);
+      expect(lines, CLIENT).toContain('select id from users where email = ?');
+      expect(lines).not.toMatch(new RegExp(`${LONG}|${Buffer.from(LONG).toString('hex')}`));
     }
   });
 

@@ -77,6 +77,7 @@ describe.each([
       env,
     }).ended;
     expect(status).toBe(1);
+    expect(collector.logs).toMatchObject([{ resource: { 'service.name': 'shop' } }]);
     expect(collector.logs.map(({ report }) => report.layers[0].frames[0])).toMatchObject([
       { file: 'app.ts', line: 8, source: { line: THROW } },
     ]);

@@ -19,6 +19,9 @@ const [folder, node24, ...databases] = await Promise.all([
     '@opentelemetry/instrumentation-mysql2': '0.68.0',
     '@opentelemetry/instrumentation-pg': '0.76.0',
     '@opentelemetry/instrumentation-undici': '0.33.0',
+    bottleneck: '2.19.5',
+    bull: '4.16.5',
+    bullmq: '5.81.6',
     'generic-pool': '3.9.0',
     ioredis: '5.11.1',
     mongodb: '6.22.0',
@@ -112,6 +115,30 @@ const POOLS: Record<string, { program: string; own: string[]; nobodys?: string[]
         await pool.acquire().then(seen('acquire', (resource) => sleep(20).then(() => pool.release(resource))));
       }`,
     own: ['use', 'acquire'],
+  },
+  Bottleneck: {
+    program: `const Bottleneck = require('bottleneck');
+      const open = () => new Bottleneck({ maxConcurrent: 1 });
+      const use = (limiter, seen) => limiter.schedule(seen('task', () => sleep(20)));`,
+    own: ['task'],
+  },
+  'BullMQ and Bull': {
+    program: `const [{ Queue, Worker }, Bull] = [require('bullmq'), require('bull')];
+      const run = (label) => async ({ data }) => {
+        report(data.user, label);
+        setContext({ user: data.user });
+        console.log('job of ' + data.user);
+      };
+      function open() {
+        const [name, connection] = ['of' + process.pid, { host, port: ${redis.port} }];
+        new Worker(name, run('BullMQ'), { connection });
+        const bull = new Bull('old' + name, { redis: connection });
+        bull.process(run('Bull'));
+        return [new Queue(name, { connection }), bull];
+      }
+      const use = ([queue, bull], seen, user) => Promise.all([queue.add('job', { user }), bull.add({ user })]);`,
+    own: [],
+    nobodys: ['BullMQ', 'Bull'],
   },
   'p-queue and p-limit': {
     program: `const open = async () => [new (await import('p-queue')).default({ concurrency: 1 }), (await import('p-limit')).default(1)];

@@ -8,13 +8,15 @@ import { STORES } from './libraries/server/stores.ts';
 import { VALIDATORS } from './libraries/server/validators.ts';
 import { BUILT_IN } from './libraries/table.ts';
 import { formatError } from './print/format.ts';
-import { cleanPaths } from './redact/server/paths.ts';
+import { RULES } from './redact/rules.ts';
+import { hideHomesOfCode, hideTokensOnServer } from './redact/server/paths.ts';
 import { INCIDENTAL } from './redact/text.ts';
 
 export * from './index.ts';
 
 BUILT_IN.unshift(...SQL, ...STORES, ...VALIDATORS, ...SERVICES);
-INCIDENTAL.push(cleanPaths);
+INCIDENTAL.push(hideHomesOfCode);
+RULES['url-token'] = hideTokensOnServer;
 connections.hostOf = hostOf;
 
 Object.defineProperty(Fault.prototype, Symbol.for('nodejs.util.inspect.custom'), {

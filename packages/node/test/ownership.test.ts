@@ -1,4 +1,6 @@
 // Whose work a callback is: which context and breadcrumbs its errors show.
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import type { Collector } from '../../../e2e/support/collector.ts';
 import { setUp } from './watched-app.ts';
@@ -149,4 +151,56 @@ test.concurrent("a worker's crash is its starter's, unless the worker takes task
     ['own', traceOf(0), 'ann'],
     ['pooled', undefined, undefined],
   ]);
+});
+
+test.concurrent(
+  "what a request has left to repeat is nobody's, and so are the jobs of a worker that it has started",
+  async (context) => {
+    const app = await setUp(
+      context,
+      `${CALLS}
+    import { work } from './node_modules/queue.js';
+    let ticks = 0;
+    function poll() { if (++ticks < 3) setTimeout(poll, 50); else fail('poll'); }
+    serve((request, response) => {
+      setContext({ user: 'ann' });
+      console.log('line of ann');
+      response.end();
+      setTimeout(poll, 50);
+      work(() => withContext({ job: 7 }, () => fail('job')));
+      sleep(50).then(() => withContext({ step: 2 }, () => fail('own')));
+      const timer = setInterval(() => (ticks < 3 ? console.log('tick') : (clearInterval(timer), fail('interval'))), 60);
+    });`,
+    );
+    mkdirSync(join(app.dir, 'node_modules'));
+    app.write({
+      'node_modules/queue.js': `exports.work = (job) => new Promise((r) => setTimeout(r, 50)).then(() => job());`,
+    });
+    const server = await app.start();
+    await server.ask('/', { sampled: true });
+    await vi.waitFor(() => expect(app.collector.logs).toHaveLength(4), 20_000);
+    const owners = app.collector.logs.map(({ body, traceId, report }) => [body, [report.context?.user, traceId]]);
+    const nobody = [undefined, undefined];
+    expect(Object.fromEntries(owners)).toEqual({
+      own: ['ann', traceOf(0)],
+      poll: nobody,
+      job: nobody,
+      interval: nobody,
+    });
+    expect(linesOf(app.collector)).toEqual({ own: ['line of ann'], poll: [], job: [], interval: [] });
+  },
+);
+
+test.concurrent("setContext in a timer's job stays in it", async (context) => {
+  const app = await setUp(
+    context,
+    `${CALLS}
+    setContext({ region: 'eu' });
+    setTimeout(() => (setContext({ user: 'ann' }), setTimeout(fail, 1, 'job')));
+    await sleep(50);
+    fail('program');`,
+  );
+  await app.run();
+  const contexts = app.collector.logs.map(({ body, report }) => [body, report.context]);
+  expect(Object.fromEntries(contexts)).toEqual({ job: { region: 'eu', user: 'ann' }, program: { region: 'eu' } });
 });

@@ -1,7 +1,9 @@
 import { once } from 'node:events';
+import { mkdirSync } from 'node:fs';
 import { Agent, get } from 'node:http';
 import { connect as connectHttp2 } from 'node:http2';
 import { connect } from 'node:net';
+import { join } from 'node:path';
 import { type TestContext, describe, expect, test, vi } from 'vitest';
 import { crumbs, names, serveAll, setUp } from './watched-app.ts';
 import { CALLER_SPAN, PATIENT_REGISTER, ask, traceOf } from './watched-server.ts';
@@ -55,6 +57,11 @@ describe.concurrent('where no framework tells of an error', () => {
         if (how === 'listening') request.on('close', () => {});
         if (how === 'onSocket') request.socket.once('close', () => {});
         if (how === 'timed') setTimeout(() => response.end(), 90_000);
+        if (how === 'signalled') globalThis.kept = AbortSignal.timeout(90_000);
+        if (how === 'limited') response.setTimeout(90_000, () => response.end());
+        if (how === 'looking') (async () => { while (!response.destroyed) await sleep(5); })();
+        // A pool's timer for an idle connection is not the handler's.
+        if (how === 'silent') createRequire(import.meta.url)('./node_modules/pool.js').release();
         ahead += seconds * 1000;
         tell('waiting');
         // As a logger would, whose listener says nothing of the handler.
@@ -63,6 +70,8 @@ describe.concurrent('where no framework tells of an error', () => {
       {},
       ['--import', clock, ...PATIENT_REGISTER],
     );
+    mkdirSync(join(app.dir, 'node_modules'));
+    app.write({ 'node_modules/pool.js': `exports.release = () => setTimeout(() => 'idle', 90_000);` });
     const server = await app.start();
     const requests = [
       'GET /silent/5 HTTP/1.1',
@@ -74,6 +83,9 @@ describe.concurrent('where no framework tells of an error', () => {
       'GET /listening/60 HTTP/1.1',
       'GET /onSocket/60 HTTP/1.1',
       'GET /timed/60 HTTP/1.1',
+      'GET /signalled/60 HTTP/1.1',
+      'GET /limited/60 HTTP/1.1',
+      'GET /looking/60 HTTP/1.1',
       'GET /silent/30 HTTP/1.1',
       'GET /silent/60 HTTP/1.1',
       'GET /logged/30 HTTP/1.1',

@@ -1,6 +1,4 @@
-import { isSensitiveKey } from '../redact/keys.ts';
 import { RULES } from '../redact/rules.ts';
-import { redactText } from '../redact/text.ts';
 import type { Describer } from '../settings/describer.ts';
 import { type RedactOptions, type Settings, settings } from '../settings/settings.ts';
 import { FLAG, FUNCTION, OBJECT, type OptionRule, TEXT, between, checkOptions, listOf, oneOf } from './options.ts';
@@ -35,8 +33,6 @@ export function configure(options: Settings): void {
   const describers = options.describers && [...new Set([...options.describers, ...(settings.describers ?? [])])];
   Object.assign(settings, options, describers && { describers });
   if ('redact' in options) settings.redact = withOtherCopies(options.redact);
-  settings.rules = settings.redact && [redactText];
-  settings.judgeKey = settings.redact && isSensitiveKey;
 }
 
 /** A widget's copy of this package must not undo what the page's hides. Caches notice a change by the new object. */

@@ -59,7 +59,7 @@ export function isSecretPair(name: string, value: string): boolean {
 }
 
 /** A word that names a secret only with the one before it, as in "API key" and "card number". */
-const SECOND_WORD = /^(keys?|number|id|card|value|hash|header|phrase)$/i;
+const SECOND_WORD = /^(keys?|number|id|card|code|value|hash|header|phrase)$/i;
 const LONGEST_LABEL = 60;
 
 /** The key that a text ends in: its last word, or its last two or three where they belong together. */
@@ -78,10 +78,18 @@ function labelIn(before: string): string {
   );
 }
 
+/** What may stand between a label and its colon, as in "Password for ann:" and "API key (live):". */
+const QUALIFIER = /( \(.*\)| (for|of) \S+( \S+)?)\s*[:=]\s*$/;
+/** How a sentence goes on after a word that could be a label, as in "Refreshing token", "for user 42". */
+const GOES_ON = /^(for|of|to|in|at|by|from|on|with|attempt|has|was|is) /;
+
 /** Whether a value is a secret by the text before it, as in `console.log('API key:', key)`. A failure's reason is none. */
 export function isLabelledSecret(before: string, value: unknown): boolean {
-  const isFailure = typeof value === 'string' && value.includes(' ') && FAILURE.test(value);
-  return !isFailure && isSensitiveField(labelIn(before), value);
+  const label = labelIn(before.slice(-2 * LONGEST_LABEL).replace(QUALIFIER, ''));
+  const isProse = typeof value === 'string' && value.includes(' ') && (FAILURE.test(value) || GOES_ON.test(value));
+  // A session's fields are judged by their own keys.
+  const isSession = /^session$/i.test(label) && typeof value === 'object';
+  return !isProse && !isSession && isSensitiveField(label, value);
 }
 
 /** Hides a word that follows its label with nothing between them, where it looks as a secret does. */

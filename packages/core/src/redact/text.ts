@@ -5,7 +5,7 @@ import { hideEmails } from './personal.ts';
 import { RULES } from './rules.ts';
 
 // No built-in rule can match a text without one of these, and most texts have none.
-const SUSPECT = /[=:?|_-]|\d{4}|eyJ|bearer|basic|AKIA|AIza|pass|token|key|secret|["'],\s*\\?["'`]/i;
+const SUSPECT = /[=:?|/_-]|\d{4}|eyJ|bearer|basic|AKIA|AIza|pass|token|key|secret|["'],\s*\\?["'`]/i;
 
 /** Hides every secret that a rule recognises in a text. */
 export function redactText(text: string): string {

@@ -41,3 +41,8 @@ test.each(['a@', 'a.', '@a.', 'https://', 'https://a/', '?a=', '&a=b', '/aaaaaaa
   { timeout: 20_000 },
   (piece) => expect(redactMessage(`${piece.repeat(1e6 / piece.length)} https://a/${TOKEN}`)).not.toContain(TOKEN),
 );
+
+test("a request's path loses its token in context too", () => {
+  const { context } = serializeError(new Fault('x', { context: { path: '/password-reset/k3j9x2m1' } })).layers[0];
+  expect(context).toEqual({ path: '/password-reset/[redacted]' });
+});

@@ -20,7 +20,7 @@ function hiddenKeys(given: Context, clean: JsonObject): string[] {
   );
 }
 
-/** A fault as a layer. Release 0.1 calls this with its own `clean`, so the signature stays. */
+/** A fault as a layer. */
 export function draftFault(error: unknown, clean: (context: Context) => JsonObject): Layer {
   const state = stateOf(error)!;
   const { traits } = state;

@@ -35,9 +35,6 @@ interface SharedSettings extends Settings, Versioned {
   origin?: () => unknown;
   /** What each copy has been given as `redact`. */
   redactOfCopies?: Map<object, RedactOptions | undefined>;
-  /** Release 0.1 reads these two in place of `redact`. */
-  rules?: ((text: string) => string)[];
-  judgeKey?: (key: string) => boolean;
 }
 
 /** One object for all copies of this package, so that a library's copy obeys the app's redaction rules. */

@@ -1,8 +1,8 @@
 import { safely } from '../value/read.ts';
 
-/** State that several copies of a package share. Release 0.1 wrote version 1 without saying so. */
+/** State that several copies of a package share. */
 export interface Versioned {
-  version?: number;
+  version: number;
 }
 
 /**
@@ -13,5 +13,5 @@ export function shared<T extends Versioned>(name: string, initial: T): T {
   const claim = (key: string): T =>
     safely(() => ((globalThis as Record<symbol, T>)[Symbol.for(key)] ??= initial)) ?? initial;
   const found = claim(name);
-  return (found.version ?? 1) === initial.version ? found : claim(`${name}.v${initial.version}`);
+  return found.version === initial.version ? found : claim(`${name}.v${initial.version}`);
 }

@@ -42,7 +42,7 @@ export interface NodeClient extends Client {
   /** Sends what is pending, and makes way for another client before it returns. */
   replace(): void;
   mapFrames: FrameMapper;
-  /** `runMain`'s flush, which shares the deadline of the exit that follows. The names are those of release 0.1. */
+  /** `runMain`'s flush, which shares the deadline of the exit that follows. */
   lastWords: { sayAsync(): Promise<void> };
 }
 

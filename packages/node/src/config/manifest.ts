@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { readText, safely } from '@tracefault/core/internal';
 import { readLaunch } from '@tracefault/sourcemaps/internal/node';
 
@@ -15,9 +15,13 @@ export function foldersUp(folder: string): string[] {
 
 /** The name and version in the app's own `package.json`. */
 export function findApp(root: string | undefined): { name: string; version?: string } {
-  const script = resolve(readLaunch().script ?? 'node');
+  const { script: given = 'node', cwd } = readLaunch();
+  const script = resolve(given);
+  // A tool in `node_modules`, such as ts-node, may be shared by all the apps of a workspace.
+  const [project] = script.split('node_modules');
+  const start = `${cwd}${sep}`.startsWith(project!) && project !== script ? cwd : dirname(script);
   let version: string | undefined;
-  for (const folder of foldersUp(root ?? dirname(script))) {
+  for (const folder of foldersUp(root ?? start)) {
     const manifest = folder.includes('node_modules') && folder !== root ? undefined : readManifest(folder);
     const name = readText(manifest, 'name');
     version ??= readText(manifest, 'version');

@@ -8,7 +8,7 @@ import { type Scope, scopesFrom } from '@tracefault/otel/internal';
 import { listenTo } from './channels.ts';
 import { chosenMethod } from './lookup.ts';
 import { leaveFor } from './place.ts';
-import { carried } from './scopes.ts';
+import { type Work, carried, isEndedRequest } from './scopes.ts';
 import { isTask, nextTask, unownedTask } from './tasks.ts';
 
 /** What is read of Node's timers. */
@@ -18,8 +18,14 @@ interface Timer {
   _repeat?: unknown;
 }
 
+/** The scope of a timer that fires after its request has ended. */
+type Round = Scope & { timerCode?: string };
+
 /** The child process behind each pipe of its output. */
 const children = new WeakMap<object, ChildProcess>();
+
+/** The work that has started each interval. */
+const starters = new WeakMap<object, Work>();
 
 const portsOfOneTask = new WeakSet<object>();
 
@@ -28,12 +34,12 @@ const BEFORE = new Map<string, (resource: object) => void>([
   ['Timeout', beginTimer],
   ['Immediate', beginTimer],
   ['TCP', disown],
-  ['TCPConnectWrap', disown],
+  ['TCPConnectWrap', beginConnection],
   ['TLSWrap', disown],
   ['ReusedHandle', disown],
   ['UDP', disown],
   ['PipeConnectWrap', disown],
-  ['Pipe', (pipe) => servesOneTask(children.get(pipe)) || disown()],
+  ['Pipe', beginPipeEvent],
   ['MessagePort', (port) => portsOfOneTask.has(port) || disown()],
   ['FSEvent', disown],
   // The lookup with which a socket begins, unlike one that the app has asked for.
@@ -45,16 +51,37 @@ function disown(): void {
   leaveFor(unownedTask(carried.hasUsers));
 }
 
-function beginTimer({ _onTimeout, _onImmediate, _repeat }: Timer): void {
-  const running = carried.work.getStore();
-  if (!running || isTask(running)) carried.work.enterWith(nextTask(running, String(_onTimeout ?? _onImmediate), false));
-  // An interval that a request has left behind, such as a batcher's, goes on to serve everybody.
-  else if (_repeat && isEndedRequest(running)) disown();
+function beginConnection(): void {
+  disown();
+  if (carried.onWork) queueMicrotask(carried.onWork);
 }
 
-function isEndedRequest(scope: Scope): boolean {
-  const owner = scopesFrom(scope).find((each) => each.context);
-  return !!owner?.request && !owner.open;
+/** A child process may get its start from its parent, as Next.js's do. What it then sets is the program's. */
+function beginPipeEvent(pipe: object): void {
+  if (servesOneTask(children.get(pipe))) return;
+  const task = unownedTask(carried.hasUsers);
+  leaveFor(carried.hasUsers ? task : { ...task, context: undefined });
+}
+
+function beginTimer(timer: Timer): void {
+  const { _onTimeout, _onImmediate, _repeat } = timer;
+  // What is entered in one tick of an interval would otherwise stay for the next.
+  if (_repeat && !starters.has(timer)) starters.set(timer, carried.work.getStore());
+  const running = _repeat ? starters.get(timer) : carried.work.getStore();
+  if (running && !isTask(running) && !isEndedRequest(running)) return;
+
+  const code = String(_onTimeout ?? _onImmediate);
+  if (!running || isTask(running)) {
+    const task = nextTask(running, code, false);
+    // A timer's job must not say for the whole program whom it concerns.
+    if (_onTimeout) task.context ??= {};
+    return carried.work.enterWith(task);
+  }
+  // What a request has left to repeat, such as a batcher or a poll, goes on to serve everybody.
+  const chain: Round[] = scopesFrom(running);
+  if (_repeat || chain.some((each) => each.timerCode === code)) return disown();
+  const round: Round = { parent: running, breadcrumbs: running.breadcrumbs, timerCode: code };
+  if (_onTimeout) carried.work.enterWith(round);
 }
 
 /** A child is a connection only while it is being asked things. One that just runs is its starter's own work. */

@@ -30,11 +30,7 @@ function enter({ work, traced }: Place): void {
 
 /** Makes the rest of the running callback part of `work`, and of no trace. */
 export function leaveFor(work: Work): void {
-  let { traced } = here();
-  if (traced && (trace.getSpan(traced) ?? propagation.getBaggage(traced))) {
-    traced = propagation.deleteBaggage(trace.deleteSpan(traced)).deleteValue(RPC_METADATA);
-  }
-  enter({ work, traced });
+  enter(placeApart(work));
 }
 
 /** The place that an exception has just left. Node has restored the one around it by the time that anybody hears. */
@@ -63,4 +59,14 @@ export function callAt(place: Place, fn: (...args: never[]) => unknown, self: un
       void Promise.resolve().then(() => (thrownIn = undefined));
     }
   }
+}
+
+/** The place for a piece of work that has nothing to do with the running code. */
+export function placeApart(work: Work): Place {
+  const { traced } = here();
+  const isInTrace = traced && (trace.getSpan(traced) ?? propagation.getBaggage(traced));
+  return {
+    work,
+    traced: isInTrace ? propagation.deleteBaggage(trace.deleteSpan(traced)).deleteValue(RPC_METADATA) : traced,
+  };
 }

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { shared } from '@tracefault/core/internal';
-import { type Scope, type ScopeCarrier, registry } from '@tracefault/otel/internal';
+import { type Scope, type ScopeCarrier, registry, scopesFrom } from '@tracefault/otel/internal';
 import { type Task, isTask, taskToAddTo } from './tasks.ts';
 
 /** What running code belongs to. `undefined` is the main script's own flow. */
@@ -12,8 +12,8 @@ interface Carried {
   work: AsyncLocalStorage<Work>;
   /** Whether a request or a job has begun. Until then, the program has no users to keep apart. */
   hasUsers: boolean;
-  /** Hears of each request, connection and job that begins. */
-  onScope?: () => void;
+  /** Hears of each request and job that begins, and of each connection that is made. */
+  onWork?: () => void;
 }
 
 /** What carries work across calls in this thread. */
@@ -55,7 +55,13 @@ export function storage(): Storage {
 /** The scope of a request or a job, with the fields that an adapter will set, since adding them later costs an allocation. */
 export function newScope(parent: Scope | undefined, context: object = {}): Scope {
   carried.hasUsers = true;
-  carried.onScope?.();
+  carried.onWork?.();
   const breadcrumbs = parent ? [...parent.breadcrumbs] : [];
   return { parent, context, breadcrumbs, request: false, open: false };
+}
+
+/** Whether work in a scope is that of a request which has ended, and of no job inside it. */
+export function isEndedRequest(scope: Scope): boolean {
+  const owner = scopesFrom(scope).find((each) => each.context);
+  return !!owner?.request && !owner.open;
 }

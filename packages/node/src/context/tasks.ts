@@ -34,10 +34,10 @@ export function nextTask(running: Task | undefined, code: string, isShared: bool
   return { code, from, isShared, context: from?.context, breadcrumbs: [...breadcrumbs] };
 }
 
-/** The task for an event whose owner is not known. Once the program has users, `setContext` stays inside it. */
+/** The task for an event whose owner is not known. Until the program has users, it shows the program's lines. */
 export function unownedTask(hasUsers: boolean): Task {
-  const task = { code: '', from: undefined, isShared: true };
-  return hasUsers ? { ...task, context: {}, breadcrumbs: [] } : nextTask(undefined, '', true);
+  const breadcrumbs = hasUsers ? [] : [...registry.global.breadcrumbs];
+  return { code: '', from: undefined, isShared: true, context: {}, breadcrumbs };
 }
 
 /** The task that takes a new note. A shared one never changes: only what follows from the note gets to see it. */

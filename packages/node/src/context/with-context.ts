@@ -1,8 +1,11 @@
 import { trace } from '@opentelemetry/api';
+import { parseStack } from '@tracefault/core';
 import { isObject, snapshot } from '@tracefault/core/internal';
 import type { Settled } from '@tracefault/otel';
 import { isWithin, memoryOf, registry, settle } from '@tracefault/otel/internal';
-import { newScope, storage } from './scopes.ts';
+import { stackHere } from './lookup.ts';
+import { callAt, placeApart } from './place.ts';
+import { isEndedRequest, newScope, storage } from './scopes.ts';
 
 /**
  * Adds context to every error that is reported under `fn` or thrown out of it. `fn` also gets breadcrumbs of its own,
@@ -17,6 +20,9 @@ export function withContext<T>(context: object, fn: () => T): Settled<T> {
   if (typeof fn !== 'function') throw new TypeError('withContext: the second argument must be the function to run');
   const { global } = registry;
   const parent = storage().getStore();
+  if (parent && isEndedRequest(parent) && isCalledByLibrary()) {
+    return callAt(placeApart(undefined), withContext, undefined, [context, fn]) as Settled<T>;
+  }
   const scope = newScope(parent, snapshot(context));
   const span = trace.getActiveSpan();
 
@@ -33,4 +39,12 @@ export function withContext<T>(context: object, fn: () => T): Settled<T> {
       if (occurrence) memory.occurrences.set(error, occurrence);
     },
   );
+}
+
+const CALLER_FRAMES = 30;
+const LIBRARY = /node_modules[\\/](?!\.|@tracefault|@opentelemetry)/;
+
+/** A request may have started a queue's worker. A job that the queue then runs is not that request's. */
+function isCalledByLibrary(): boolean {
+  return parseStack(stackHere(CALLER_FRAMES)).some(({ file }) => LIBRARY.test(file));
 }

@@ -26,9 +26,9 @@ export interface HttpExchange extends Exchange {
   isWatched?: boolean;
   /** When such a request arrived. */
   arrivedAt?: number;
-  /** Whether the app listens for its client's leaving, and the last long timer that it has set. */
+  /** Whether the app listens for its client's leaving, and the timers that it has set. */
   expectsLeaving?: boolean;
-  deadline?: NodeJS.Timeout;
+  timers?: object[];
   /** Whether its span is the app's own business, so that it gains nothing but errors. */
   isGuest?: boolean;
   /** The request of `node:http`, if it is one, and the response with which it closes. */

@@ -1,5 +1,5 @@
 // A long poll is left unanswered on purpose. What tells it from a hang is that the app is prepared for the wait:
-// it listens for the client's leaving, or it has set a timer for its answer.
+// it listens for the client's leaving, or it has a timer running, for its answer or for its next look.
 import { type HookCallbacks, createHook } from 'node:async_hooks';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { dirname } from 'node:path';
@@ -12,15 +12,17 @@ const MOST_LISTENERS = 1000;
 /** Enough to get past Node's frames and ours, of which a socket's `once` has the most. */
 const ADDER_FRAMES = 40;
 
-/** Whether the app adds a listener, by its code. Frameworks and loggers add theirs to every request. */
-const isOfApp = new Map<string, boolean>();
+/** Whether the app adds a listener or a timer, by its code. Frameworks, loggers and pools add theirs in every request. */
+const verdicts = new Map<string, boolean>();
+
+function isOfApp(code: string): boolean {
+  if (!verdicts.has(code)) forgetOldest(verdicts.set(code, isAddedByApp()), MOST_LISTENERS);
+  return verdicts.get(code)!;
+}
 
 function noteListener(event: unknown, listener: unknown): void {
-  const exchange = event === 'close' || event === 'aborted' ? exchangeAround() : undefined;
-  if (!exchange) return;
-  const code = String(listener);
-  if (!isOfApp.has(code)) forgetOldest(isOfApp.set(code, isAddedByApp()), MOST_LISTENERS);
-  exchange.expectsLeaving ||= isOfApp.get(code);
+  const exchange = event === 'close' || event === 'aborted' || event === 'timeout' ? exchangeAround() : undefined;
+  if (exchange) exchange.expectsLeaving ||= isOfApp(String(listener));
 }
 
 function isAddedByApp(): boolean {
@@ -40,23 +42,27 @@ export function watchWaiting(request: IncomingMessage, response: ServerResponse)
   if (!isShared) request.socket.on('newListener', noteListener);
 }
 
-/** A shorter timer is a pause, and no deadline for an answer. */
-const LONG_MS = 10_000;
+/** How many of a request's running timers are remembered. */
+const MOST_TIMERS = 8;
+
+const isRunning = (timer: object): boolean => !read(timer, '_destroyed');
 
 function noteTimer(_id: number, type: string, _trigger: number, timer: object): void {
-  const isLong = type === 'Timeout' && (read(timer, '_idleTimeout') as number) >= LONG_MS;
-  const exchange = isLong ? exchangeAround() : undefined;
-  // Those of sockets are made without a reference.
-  if (exchange?.scope.open && (timer as NodeJS.Timeout).hasRef()) exchange.deadline = timer as NodeJS.Timeout;
+  const exchange = type === 'Timeout' ? exchangeAround() : undefined;
+  if (!exchange?.scope.open) return;
+  const code = String(read(timer, '_onTimeout'));
+  // A function without code resolves a sleep, or is a socket's, whose timer is made without a reference.
+  const isWaiting = code.endsWith('[native code] }') ? (timer as NodeJS.Timeout).hasRef() : isOfApp(code);
+  if (isWaiting) exchange.timers = [...(exchange.timers ?? []).filter(isRunning), timer].slice(-MOST_TIMERS);
 }
 
-/** Notes the long timers that requests set. Returns the function that undoes this. */
+/** Notes the timers that requests set. Returns the function that undoes this. */
 export function watchDeadlines(): () => void {
   const hook = createHook({ init: noteTimer, trackPromises: false } as HookCallbacks).enable();
   return () => void hook.disable();
 }
 
 /** Whether the app has meant a request to wait. */
-export function isLongPoll({ expectsLeaving, deadline }: HttpExchange): boolean {
-  return !!expectsLeaving || (!!deadline?.hasRef() && !read(deadline, '_destroyed'));
+export function isLongPoll({ expectsLeaving, timers = [] }: HttpExchange): boolean {
+  return !!expectsLeaving || timers.some(isRunning);
 }

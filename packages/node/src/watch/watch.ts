@@ -75,7 +75,7 @@ export function startWatching(config: Config, sdk: OwnSdk | undefined, onServing
     pauseMs = Math.min(2 * pauseMs, LAST_PAUSE_MS);
   };
   const hasLibraries = auto.has('requests') || auto.has('pools');
-  carried.onScope = hasLibraries ? lookAgain : undefined;
+  carried.onWork = hasLibraries ? lookAgain : undefined;
 
   const open = watchIncoming(isOwnProvider, config);
   const onRequest: RequestListener = (request, response, scope, server) => {
@@ -92,7 +92,7 @@ export function startWatching(config: Config, sdk: OwnSdk | undefined, onServing
     },
     stop() {
       if (watchState.parts === auto) watchState.parts = new Set();
-      if (carried.onScope === lookAgain) carried.onScope = undefined;
+      if (carried.onWork === lookAgain) carried.onWork = undefined;
       for (const stop of stops) stop();
     },
   };

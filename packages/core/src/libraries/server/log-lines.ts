@@ -12,13 +12,16 @@ const STATEMENT =
 
 /** What Sequelize, TypeORM, Drizzle, Kysely, Prisma and MikroORM put before a statement of any kind. */
 const ANNOUNCED =
-  /^(Executing \(.*?\):|Executed \(.*?\):|query( failed| is slow)?:|\w+:query|\[query]) (?=\s*\(?[a-z]+\s)/i;
+  /^(Executing \(.*?\):|Executed \(.*?\):|query( failed| is slow)?:|\w+:query|\[query]|\s*Sending query command:) (?=\s*\(?[a-z]+\s)/i;
 
 /** Where libraries print what they were called with. What follows the first group goes. */
 const ARGUMENTS: readonly RegExp[] = [
   // Sequelize after its statement, and Drizzle, TypeORM and the loggers that apps write for Prisma.
   /(^Execut(?:ing|ed) \(.*?\): [^]*?; )["[{\d][^]*/,
   /((?:^|\n|-- )(?:params|parameters|bindings):\s*)[^]+/i,
+  // knex and mysql2 with `debug`.
+  /(\n +bindings: \[)[^]*?(?=\],?\n)/,
+  /((?:<==|^ raw:) )[\da-f]{8,}$/,
   /(^Mongoose: [\w.$-]+\()[^]*(?=\))/,
   // Prisma prints the call's arguments or its source, and then the reason.
   /(Invalid `.*?` invocation[^\n]*\n+)[^]*(?=\n\n.)/,

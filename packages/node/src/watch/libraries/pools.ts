@@ -1,7 +1,8 @@
 // A connection's events are nobody's, and a queue in memory runs a waiting callback as part of whoever frees its turn.
 // Where a library's methods are known, a callback runs as part of the work that passed it in.
 import { isObject, read } from '@tracefault/core/internal';
-import { type Place, callAt, here } from '../../context/place.ts';
+import { type Place, callAt, here, placeApart } from '../../context/place.ts';
+import { newScope } from '../../context/scopes.ts';
 import { isWatching } from '../state.ts';
 
 type Method = (this: unknown, ...args: unknown[]) => unknown;
@@ -16,21 +17,33 @@ function patchMethods(exports: object, names: readonly string[], change: (origin
   }
 }
 
-function bindHere(argument: unknown): unknown {
-  if (typeof argument !== 'function') return argument;
-  const place = here();
-  return function (this: unknown, ...args: unknown[]): unknown {
-    return callAt(place, argument as Method, this, args);
+/** The arguments, with the first function among them bound to the running work. Later ones may be its arguments. */
+function bindHere(args: unknown[]): unknown[] {
+  const index = args.findIndex((each) => typeof each === 'function');
+  const [place, callback] = [here(), args[index] as Method];
+  const bound: Method = function (...given) {
+    return callAt(place, callback, this, given);
   };
+  return args.map((each, at) => (at === index ? bound : each));
 }
 
 /** Makes the patch by which these methods run their callbacks as part of their callers' work. */
 export function bindCallbacksOf(...names: string[]): (exports: object) => void {
   const bindCallbacks = (original: Method): Method =>
     function (...args) {
-      return original.apply(this, isWatching('pools') ? args.map(bindHere) : args);
+      return original.apply(this, isWatching('pools') ? bindHere(args) : args);
     };
   return (exports) => patchMethods(exports, names, bindCallbacks);
+}
+
+/** Makes the patch by which each call of a worker's method is a job of its own, whoever has started the worker. */
+export function runAsJobs(name: string, classOf = (exports: object): unknown => exports): (exports: object) => void {
+  const runApart = (original: Method): Method =>
+    function (...args) {
+      if (!isWatching('pools')) return original.apply(this, args);
+      return callAt(placeApart(newScope(undefined)), original, this, args);
+    };
+  return (exports) => patchMethods(classOf(exports) as object, [name], runApart);
 }
 
 const CALLER = Symbol('tracefault.caller');

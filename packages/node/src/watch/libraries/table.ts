@@ -1,3 +1,4 @@
+import { read } from '@tracefault/core/internal';
 import type { Part } from '../../config/auto.ts';
 import { patchLayer, patchRouter } from './express.ts';
 import { FASTIFY_MAJORS } from './fastify.ts';
@@ -6,7 +7,7 @@ import { patchHapi } from './hapi.ts';
 import { patchHonoRouter } from './hono.ts';
 import { patchKoa } from './koa.ts';
 import { patchNest } from './nest.ts';
-import { bindCallbacksOf, patchDispatcher } from './pools.ts';
+import { bindCallbacksOf, patchDispatcher, runAsJobs } from './pools.ts';
 
 /** Changes a module's exports. It throws where they are not as expected. */
 export type Patch = (exports: never) => void;
@@ -100,6 +101,14 @@ export const LIBRARIES: readonly Library[] = [
     name: 'undici',
     majors: [5, 6, 7, 8],
     files: { 'lib/dispatcher/dispatcher-base.js': patchDispatcher, 'lib/dispatcher-base.js': patchDispatcher },
+  },
+  { part: 'pools', name: 'bottleneck', majors: [2], files: { 'lib/Bottleneck.js': bindCallbacksOf('schedule') } },
+  { part: 'pools', name: 'bull', majors: [4], files: { 'lib/queue.js': runAsJobs('processJobs') } },
+  {
+    part: 'pools',
+    name: 'bullmq',
+    majors: [4, 5, 6],
+    files: { 'dist/cjs/classes/worker.js': runAsJobs('processJob', (exports) => read(exports, 'Worker')) },
   },
   {
     part: 'pools',

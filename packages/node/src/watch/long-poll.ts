@@ -20,18 +20,19 @@ function isOfApp(code: string): boolean {
   return verdicts.get(code)!;
 }
 
+const isOfNode = (listener: unknown): boolean => read(listener, 'name') === 'onServerResponseClose';
+
 function noteListener(event: unknown, listener: unknown): void {
   const exchange = event === 'close' || event === 'aborted' || event === 'timeout' ? exchangeAround() : undefined;
-  if (exchange) exchange.expectsLeaving ||= isOfApp(String(listener));
+  if (exchange && !isOfNode(listener)) exchange.expectsLeaving ||= isOfApp(String(listener));
 }
 
 function isAddedByApp(): boolean {
   const frames = parseStack(stackHere(ADDER_FRAMES));
   const own = dirname(frames[0]?.file ?? '');
   const adder = frames.find(({ file }) => dirname(file) !== own && !file.startsWith('node:'));
-  const isOfNode = frames.some((frame) => frame.function?.endsWith('.assignSocket'));
   // In a bundle, nothing tells the app's code from ours, and no report is better than a false one.
-  return !isOfNode && (!adder || isInApp(adder.file));
+  return !adder || isInApp(adder.file);
 }
 
 /** Notes whether the app listens for the end of a request's connection. */

@@ -1,4 +1,4 @@
-import { INVALID_SPAN_CONTEXT, type Span, type Tracer, type TracerProvider, trace } from '@opentelemetry/api';
+import { INVALID_SPAN_CONTEXT, type Span, SpanKind, type Tracer, type TracerProvider, trace } from '@opentelemetry/api';
 import { kindOf } from '@tracefault/core';
 import { isError, read, readText, safely } from '@tracefault/core/internal';
 import { SCOPE_NAME, type Scope, client, findTracerProvider } from '@tracefault/otel/internal';
@@ -11,7 +11,7 @@ import { reportResolverError } from './libraries/graphql.ts';
 import { isFirstPatch, isPatched, isWatching } from './state.ts';
 import { deferRecorded, noteLogged } from './unexplained.ts';
 
-/** The key under which a span has the scope that started it. */
+/** The key under which a call's span has the scope that started it. */
 const BEGAN_IN = Symbol('tracefault.beganIn');
 
 /**
@@ -28,7 +28,9 @@ export function patchSpans(): void {
   tracers.startSpan = function (...args) {
     const span = startSpan.apply(this, args);
     patchSpan(span);
-    Reflect.set(span, BEGAN_IN, storage().getStore());
+    const scope = args[1]?.kind === SpanKind.CLIENT ? storage().getStore() : undefined;
+    // Weakly, or each span that waits for export would keep its request alive.
+    if (scope) Reflect.set(span, BEGAN_IN, new WeakRef(scope));
     return span;
   };
 }
@@ -77,7 +79,7 @@ const RULES: readonly Rule[] = [
 
 /** A driver's instrumentation hears of a failure in an event of the connection, which is nobody's. Its span knows whose. */
 function reportInScope(error: unknown, span: Span): void {
-  const scope = read(span, BEGAN_IN) as Scope | undefined;
+  const scope = (read(span, BEGAN_IN) as WeakRef<Scope> | undefined)?.deref();
   if (scope && !storage().getStore()) callAt({ ...here(), work: scope }, report, undefined, [error, span]);
   else report(error, span);
 }

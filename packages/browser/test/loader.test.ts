@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { build } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { ROOT } from '../../../e2e/support/processes.ts';
-import { arrival, consoleOf, useApp } from './site.ts';
+import { APP, arrival, consoleOf, useApp } from './site.ts';
 
 const setUp = useApp('loader');
 const built = (name: string) => readFileSync(join(ROOT, 'packages/browser/dist', name), 'utf8');
@@ -151,5 +153,75 @@ describe.each(['module', 'snippet'])('the loader, as a %s,', (form) => {
     sdk.isDown = false;
     await expect.poll(() => page.evaluate('sdk.flush()'), { timeout: 20_000 }).toBe(true);
     expect(collector.messages()).toEqual(['kept', expect.stringContaining('tracefault.iife.js')]);
+  });
+});
+
+describe("a shop's and a widget's loaders", () => {
+  const seen = ({ logs }) =>
+    Object.fromEntries(
+      logs.map(({ body, resource, report }) => [body, [resource['service.name'], report.context.user]]),
+    );
+
+  test("as snippets leave the global to the shop, also where the widget's SDK comes last", async (t) => {
+    const { site, profile, collector, defaults } = await setUp(t);
+    const start = (service) => `${built('loader.iife.js')};
+      window.${service} = tracefault.init(${JSON.stringify({ ...defaults, service, src: `/${service}.js` })});
+      tracefault.capture('of the ${service}');`;
+    site.routes.get('/two', (_, response) =>
+      response.send(`<script>${start('shop')}</script><script>${start('widget')}</script>`),
+    );
+    site.routes.get('/shop.js', (_, response) => response.type('js').send(built('tracefault.iife.js')));
+    site.routes.get('/widget.js', (_, response) =>
+      setTimeout(() => response.type('js').send(built('tracefault.iife.js')), 300),
+    );
+    const page = await profile.newPage();
+    await page.goto(`${site.url}/two`);
+    await arrival(collector, 2);
+    await page.evaluate(
+      `tracefault.setContext({ user: 'ann' }); tracefault.capture(tracefault.wrap('later', 'wrapped'))`,
+    );
+    await arrival(collector, 3);
+    expect(seen(collector)).toEqual({
+      'of the shop': ['shop', undefined],
+      'of the widget': ['widget', undefined],
+      'wrapped: later': ['shop', 'ann'],
+    });
+  });
+
+  test('as modules each get the errors of their own script, also from an earlier visit', async (t) => {
+    const { site, newSite, profile, collector, defaults } = await setUp(t);
+    const origins = { shop: site, widget: await newSite() };
+    let isDown = true;
+    for (const [service, origin] of Object.entries(origins)) {
+      const contents = `import { init } from '@tracefault/browser/loader';
+        const { flush } = init(${JSON.stringify({ ...defaults, service })});
+        window.${service} = { flush, fail: (text) => new Promise((done) => setTimeout(() => { done(); throw new Error(text); })) };`;
+      const options = { bundle: true, splitting: true, format: 'esm', outdir: `/${service}`, write: false };
+      const { outputFiles } = await build({ ...options, stdin: { contents, resolveDir: APP } });
+      for (const { path, text } of outputFiles) {
+        origin.routes.get(path, async (_, response) => {
+          // The widget's SDK comes first, and must leave the shop's errors alone.
+          if (service === 'shop' && path.includes('arrival')) await sleep(300);
+          response
+            .set('access-control-allow-origin', '*')
+            .type('js')
+            .send(isDown && path.includes('arrival') ? 'await new Promise(() => {})' : text);
+        });
+      }
+    }
+    const tags = Object.entries(origins).map(
+      ([name, { url }]) => `<script type="module" src="${url}/${name}/stdin.js"></script>`,
+    );
+    site.routes.get('/two', (_, response) => response.send(tags.join('')));
+    const page = await profile.newPage();
+    await page.goto(`${site.url}/two`);
+    await page.evaluate(`shop.fail('shop, earlier').then(() => widget.fail('widget, earlier'))`);
+    isDown = false;
+    await page.reload();
+    await page.evaluate(
+      `Promise.all([shop.flush(), widget.flush()]).then(() => (shop.fail('shop, now'), widget.fail('widget, now')))`,
+    );
+    const logs = await arrival(collector, 4);
+    for (const { body, resource } of logs) expect(body.split(',')[0]).toBe(resource['service.name']);
   });
 });

@@ -71,6 +71,11 @@ test.for([
     `start(); await Promise.all([fetch('/fail/a'), fetch('/fail/b')]); fail('a')`,
     { a: 'none' },
   ],
+  [
+    'a request that fails while the app waits in vain for another',
+    `start(); await fetch('/fail/a'); await new Promise((r) => setTimeout(r, 200)); fail('timeout')`,
+    { timeout: 'none' },
+  ],
 ] as const)("after %s, a page's error has the trace of the server's, or none", async ([, scenario, links], context) => {
   expect(await linksAfter(context, scenario)).toEqual(links);
 });

@@ -30,8 +30,8 @@ export interface Destination {
 
 /** The way out of a page. */
 export interface PageExporter extends RecordExporter {
-  /** Takes a record, with what differs in its resource if an earlier visit has made it. */
-  export(record: ErrorRecord, resource?: Attributes): void;
+  /** Takes a record. One of an earlier visit has its own resource, and an `id` that is the same in every tab that finds it. */
+  export(record: ErrorRecord, resource?: Attributes, id?: string): void;
   /** Takes a finished span as OTLP/JSON. */
   exportSpan(span: object): void;
   /** Sends what it can right now, because the page may be gone in a moment. */
@@ -78,8 +78,8 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
   let isStopped = false;
   let timer: Timer | undefined;
 
-  function add(entry: Entry): void {
-    queue.add(entry);
+  function add(entry: Entry, id?: string): void {
+    queue.add(entry, id);
     if (failures === 0) schedule();
   }
 
@@ -172,7 +172,7 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
   schedule();
 
   return {
-    export: (record, earlier) => add({ resource: { ...resource, ...earlier }, record }),
+    export: (record, earlier, id) => add({ resource: { ...resource, ...earlier }, record }, id),
     exportSpan: (span) => add({ resource, span }),
     route: () => (hasLogs ? 'queue' : 'spans'),
     queued: () => ({ ...queue.counts(), endpoint }),

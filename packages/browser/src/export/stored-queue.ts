@@ -20,7 +20,7 @@ export interface Entry {
 export interface StoredQueue {
   /** By their keys in the storage, oldest first. */
   entries: Map<string, Entry>;
-  add(entry: Entry): void;
+  add(entry: Entry, id?: string): void;
   /** Takes an entry out, and returns how many occurrences it stood for. */
   remove(key: string): number;
   counts(): { pending: number; spooled: number };
@@ -66,10 +66,10 @@ export function openStoredQueue(prefix: string, stats: DeliveryStats): StoredQue
   return {
     entries,
     remove,
-    add(entry) {
+    add(entry, id = randomHex(8)) {
       // Spans never push errors out.
       if (entry.span && entries.size >= MOST_ENTRIES / 2) return;
-      const key = prefix + randomHex(8);
+      const key = prefix + id;
       const text = JSON.stringify(entry);
       entries.set(key, entry);
       const isCrowding = entries.size * text.length >= MOST_STORED;

@@ -4,6 +4,7 @@ import { read, safely } from '@tracefault/core/internal';
 import { type Occurrence, causeChain } from '@tracefault/otel/internal';
 import type { FailedRequest } from '../page/failed-request.ts';
 import { page } from '../page/page.ts';
+import { isTimeout } from './noise.ts';
 
 const MOST_FAILURES = 50;
 /** For this long an error is taken to follow from a failed request, and from a failed rendering of the page itself. */
@@ -52,7 +53,8 @@ export function requestBehind({ error, time }: Occurrence): FailedRequest | unde
   const clickedAt = page.clickedAt! <= time ? page.clickedAt! : 0;
   const before = all.filter(({ end }) => end > clickedAt && end < time + CLOCKS_MS).sort((a, b) => a.end - b.end);
   const last = before.pop();
-  if (!last || time - last.end > (last.followsMs ?? FOLLOWS_MS)) return undefined;
+  // The app's own timeout is about a request that has had no answer.
+  if (!last || time - last.end > (isTimeout(error) ? CLOCKS_MS : (last.followsMs ?? FOLLOWS_MS))) return undefined;
   // The app may have waited for both, unless the other has had its error before this one began.
   const isRival = ({ end, isJoined }: FailedRequest): boolean => end > last.start - (isJoined ? 0 : FOLLOWS_MS);
   return before.some(isRival) ? undefined : last;

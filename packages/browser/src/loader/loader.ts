@@ -97,6 +97,7 @@ export function createLoader<Options extends InitOptions>(
       if (loaded) return loaded.init(given);
       if (!options) page.loading = (page.loading ?? 0) + 1;
       options = given;
+      waiting.caller = new Error();
       store();
       if (waiting.ids!.length > 0 || hasStored(given)) void start();
       if (isActive) whenIdle(() => void start());

@@ -1,6 +1,7 @@
 // The loader for a page without a bundler, to be pasted into a script element. It defines the global `tracefault`.
 import { page } from '../page/page.ts';
 import type { InitOptions } from '../setup/options.ts';
+import { claimGlobal, restoreGlobal, scope } from './global.ts';
 import { type Calls, createLoader } from './loader.ts';
 
 interface SnippetOptions extends InitOptions {
@@ -8,7 +9,6 @@ interface SnippetOptions extends InitOptions {
   src?: string;
 }
 
-const scope = globalThis as unknown as { tracefault: Calls };
 const nonce = document.currentScript?.nonce;
 
 function loadScript({ src = '/tracefault.iife.js' }: SnippetOptions): Promise<unknown> {
@@ -20,18 +20,28 @@ function loadScript({ src = '/tracefault.iife.js' }: SnippetOptions): Promise<un
 
 const loader: Calls<SnippetOptions> = createLoader<SnippetOptions>(async (options) => {
   await loadScript(options);
-  const calls = scope.tracefault;
+  const calls = scope.tracefault as Calls;
   // A site's catch-all page loads too, and defines nothing.
-  if (calls === loader) throw new TypeError('no SDK');
+  if (calls === page.global!.calls) throw new TypeError('no SDK');
+  restoreGlobal();
+  Object.assign(own, calls, { ...own });
   return {
     ...calls,
     init(given) {
-      const own = { ...given };
-      delete own.src;
-      return calls.init(own);
+      const known = { ...given };
+      delete known.src;
+      return calls.init(known);
     },
   };
 });
 
-scope.tracefault = loader;
+const own: Calls<SnippetOptions> = {
+  ...loader,
+  init(options) {
+    claimGlobal(own, options);
+    return loader.init(options);
+  },
+};
+
+scope.tracefault = own;
 page.capture ??= loader.capture;

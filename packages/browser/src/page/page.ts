@@ -23,6 +23,8 @@ export interface Page {
   guests?: Set<Copy>;
   /** Where such a copy reports. */
   capture?: Capture;
+  /** The calls that the global `tracefault` stands for, and whether they send to the page's origin. */
+  global?: { calls: object; isOwn: boolean };
   /** The events that an SDK has dealt with, which a loader may have kept too. */
   heard?: WeakSet<Event>;
   /** The signals of the latest requests, whose reasons tell the page's own aborts. */

@@ -33,6 +33,8 @@ export interface Waiting<To = Receiver> {
   dropped: number;
   /** The ids of the errors among them, of which a loader has stored copies. */
   ids?: string[];
+  /** Made where the loader's `init` was called. */
+  caller?: Error;
 }
 
 /** The key under which a loader gives `init` what it has kept, among the options. */

@@ -41,8 +41,8 @@ export interface Started {
   exporter: PageExporter | undefined;
 }
 
-/** `init`, which tells `onStarted` of the SDK unless this is a server. */
-export function startSdk(options: InitOptions, onStarted?: (started: Started) => void): Sdk {
+/** `init`, which tells `onStarted` of the SDK unless this is a server. `caller` is the script that has called a loader. */
+export function startSdk(options: InitOptions, onStarted?: (started: Started) => void, caller?: string): Sdk {
   checkInitOptions(options);
   if (!isBrowser()) return { flush, shutdown: flush };
   const stats = new DeliveryStats();
@@ -57,6 +57,7 @@ export function startSdk(options: InitOptions, onStarted?: (started: Started) =>
   });
   const client = createPageClient(options, stats, { notes: () => notesOf(notes) }, exporter);
   const files = (readFrames(new Error(), true)?.frames ?? []).slice(0, 2).map((frame) => frame.file);
+  if (caller) files[1] = caller;
   const sdk: RunningSdk = {
     copy: thisCopy,
     files,

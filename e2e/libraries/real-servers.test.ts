@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type TestContext, describe, expect, test, vi } from 'vitest';
 import { scratchApp } from '../../packages/node/test/app.ts';
-import { type Asked, CALLER_SPAN, REGISTER, ask, traceOf } from '../../packages/node/test/watched-server.ts';
+import { type Asked, CALLER_SPAN, GRACEFUL, REGISTER, ask, traceOf } from '../../packages/node/test/watched-server.ts';
 import { type Collector, startCollector } from '../support/collector.ts';
 import { QUIET, installOnDemand, nodeBinary } from '../support/on-demand.ts';
 import { start } from '../support/processes.ts';
@@ -113,7 +113,10 @@ async function compare({ onTestFinished }: TestContext, server: RealServer, node
       mkdirSync(dirname(join(dir, name)), { recursive: true });
       writeFileSync(join(dir, name), text);
     }
-    const { child, ended } = start(node, [...flags, join(folder, 'node_modules', script), ...args], { cwd: dir, env });
+    const { child, ended } = start(node, [...GRACEFUL, ...flags, join(folder, 'node_modules', script), ...args], {
+      cwd: dir,
+      env,
+    });
     onTestFinished(() => void child.kill('SIGKILL'));
     await vi.waitFor(() => ask(port, '/-/ready', 0), { timeout: 60_000, interval: 100 });
     const answers = [];

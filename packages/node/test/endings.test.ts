@@ -12,7 +12,7 @@ export const traced = (body) => real
   ? real.withSpan('job', (span) => { say('trace ' + span.spanContext().traceId); setTimeout(body); })
   : setTimeout(body);
 export const stay = () => setTimeout(() => {}, 50_000);
-export const awaitSignal = () => { stay(); say('ready'); };`;
+export const awaitSignal = () => { stay(); setTimeout(say, 10, 'ready'); };`;
 
 const program = (body: string, before = 'init();') => `import cluster from 'node:cluster';
 import { Worker } from 'node:worker_threads';

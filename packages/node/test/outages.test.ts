@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import type { Behaviour } from '../../../e2e/support/collector.ts';
 import { reportingApp } from './reporting-app.ts';
@@ -111,13 +112,12 @@ test.concurrent(
     causes.forEach((cause, index) => expect(steps[index].lastError).toMatch(cause));
     expect(steps[4].dropReasons).toEqual({
       'HTTP 400': 1,
-      'HTTP 401': 1,
       'HTTP 413': 1,
       'rejected by the receiver': 1,
     });
     expect(stdout).not.toContain('planted');
     expect(collector.messages()).toEqual(['a', 'b', 'c']);
-    expect(files()).toEqual([]);
+    expect(files().map((file) => readFileSync(file, 'utf8'))).toEqual([expect.stringContaining('refuse 401')]);
   },
 );
 

@@ -30,10 +30,11 @@ describe.concurrent('a proxy', () => {
   );
 
   test('a login that an answer repeats is hidden', async (context) => {
-    const { run, program, proxy, collector } = await proxiedApp(context);
+    const { launch, program, proxy, collector } = await proxiedApp(context);
     collector.behaviour = (_, response) => response.writeHead(403).end(`no ann, pl@nted or ${btoa('ann:pl@nted')}`);
-    const { lastError } = await run(program(`fail('a'); await tell()`, { proxy }));
-    expect(lastError).toContain('403 (no [redacted], [redacted] or [redacted])');
+    const { stdout, stderr } = await launch(program(`fail('a'); await tell()`, { proxy })).ended;
+    for (const text of [JSON.parse(stdout).lastError, stderr])
+      expect(text).toContain('403 (no [redacted], [redacted] or [redacted])');
   });
 
   test('variables that the app does not honour are not followed', async (context) => {

@@ -31,7 +31,7 @@ test.concurrent(
       warnings: [expect.stringContaining('no sender thread')],
     });
     expect(collector.messages()).toEqual(['a']);
-    await run(program(''));
+    await run(program('await tell()'));
     expect(collector.messages()).toEqual(['a', 'crash']);
   },
 );

@@ -10,6 +10,8 @@ import type { Launch, scratchApp } from './app.ts';
 /** The one line, for an app in any folder. */
 export const REGISTER = ['--require', join(ROOT, 'packages/node/dist/register.cjs')];
 
+export const GRACEFUL = ['--require', join(ROOT, 'packages/node/test/fixtures/graceful.cjs')];
+
 const INDEX = pathToFileURL(join(ROOT, 'packages/node/dist/index.mjs')).href;
 
 /** What the one line does, with time to deliver at the end on a machine that is busy with other tests. */
@@ -59,7 +61,7 @@ export async function ask(
 
 /** Starts a server that prints `port N`. Its `ask` numbers the requests, and `stop` resolves to how it ended. */
 export async function startServer(app: ReturnType<typeof scratchApp>, file: string, launch: Launch) {
-  const { child, output, ended } = app.launch(file, launch);
+  const { child, output, ended } = app.launch(file, { ...launch, flags: [...GRACEFUL, ...(launch.flags ?? [])] });
   const port = await vi.waitFor(() => {
     const [, found] = /port (\d+)\n/.exec(output.stdout) ?? [];
     if (!found && child.exitCode === null) throw new Error(`${file} does not listen\n${output.stderr}`);

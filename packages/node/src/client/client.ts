@@ -4,12 +4,14 @@ import {
   type Client,
   DeliveryStats,
   type Host,
+  type Occurrence,
   SERVER_RULES,
   createClient,
   findTracerProvider,
   isSampled,
   now,
   registry,
+  scopesFrom,
   toRecord,
   useClock,
   within,
@@ -54,20 +56,15 @@ export function startClient(config: Config): NodeClient {
   const stats = new DeliveryStats();
   const early = registry.fallback?.diagnostics().dropReasons['no provider'];
   if (early) stats.warn(`errors captured before init were not sent (${early}); call init first`);
-  let stopSignals: (() => void) | undefined;
-  // A process that listens for a signal cannot be interrupted in an endless loop, so that waits for a reason.
-  const onPending = (): void => {
-    stopSignals ??= watchSignals(exitFlusher);
-  };
 
   const joins = !!findTracerProvider();
   const router = new ExportRouter(config, stats, joins);
   // Before the SDK is loaded, because a module that it loads first is never patched.
   enableInstrumentations(config.instrumentations);
   const onProvider = (): void => void (config.auto.has('recordException') && safely(patchSpans));
-  const sdk = joins ? undefined : startOwnSdk(config, router, stats, { onPending, onProvider });
+  const sdk = joins ? undefined : startOwnSdk(config, router, stats, onProvider);
   if (!sdk) onProvider();
-  const watcher = startWatching(config, sdk, () => router.sendsErrors && onPending());
+  const watcher = startWatching(config, sdk);
   // After the SDK, which may have set up the diagnostic log.
   for (const warning of config.warnings) {
     stats.warn(warning);
@@ -77,6 +74,16 @@ export function startClient(config: Config): NodeClient {
   const mapFrames = createFrameMapper(options);
   // A span with an error's event belongs to a trace that is kept.
   const isExported = (span: Span): boolean => isSampled(span) || !!localTraceOf(span);
+  const noted = new WeakSet<object>();
+  /** Puts each new form of an occurrence on disk before `capture` returns. One over the rate limit is only counted. */
+  const spool = (occurrence: Occurrence): void => {
+    const { id, prepared, tally } = occurrence;
+    signals.arm(scopesFrom(occurrence.home).some(({ request }) => request));
+    if (!prepared) return router.withdraw(id);
+    if (tally || noted.has(prepared)) return;
+    noted.add(prepared);
+    router.note(toRecord(occurrence, host.maxBytes, 1, isExported));
+  };
   const host: Host = {
     ...SERVER_RULES,
     exporter: router,
@@ -95,7 +102,7 @@ export function startClient(config: Config): NodeClient {
       noteReport();
       noteCrash(occurrence);
       if (span && router.sendsSpans && occurrence.prepared && !occurrence.tally) exitFlusher.watch(span);
-      if (router.sendsErrors) onPending();
+      if (router.sendsErrors) spool(occurrence);
       exitFlusher.recorded();
     },
   };
@@ -112,13 +119,14 @@ export function startClient(config: Config): NodeClient {
       return !!crash;
     },
   });
+  const signals = watchSignals(exitFlusher, () => reporter.held() > 0 || router.isDelivering);
   const stops = [
     watchCrashes(reporter, exitFlusher),
     isolateRequests(watcher.onRequest),
     isolateCallbacks(),
     () => watcher.stop(),
     () => exitFlusher.stop(),
-    () => stopSignals?.(),
+    () => signals.stop(),
   ];
 
   const flush = (timeoutMs?: number): Promise<boolean> => {
@@ -128,7 +136,6 @@ export function startClient(config: Config): NodeClient {
   /** Removes every hook at once, and resolves when the SDK that we started has stopped too. */
   const close = async (timeoutMs: number): Promise<void> => {
     if (registry.client?.reporter === reporter) registry.client = undefined;
-    stopSignals ??= () => {};
     for (const stop of stops.splice(0)) stop();
     sdk?.unregister();
     router.close();

@@ -1,9 +1,11 @@
+import { isMainThread } from 'node:worker_threads';
 import { trace } from '@opentelemetry/api';
 import { isObject, read, safely } from '@tracefault/core/internal';
 import { type Reporter, type Sighting, rejectionReasons } from '@tracefault/otel/internal';
 import { enterPlaceOfThrow } from '../context/place.ts';
 import { storage } from '../context/scopes.ts';
 import type { ExitFlusher } from './exit-flusher.ts';
+import { watchFailingHandlers } from './failing-handler.ts';
 import { watchRejections } from './rejections.ts';
 import { watchWorkers } from './workers.ts';
 
@@ -57,16 +59,20 @@ export function watchCrashes(reporter: Reporter, exitFlusher: ExitFlusher): () =
       raised = undefined;
       fromWorker = undefined;
       rejection = undefined;
-      // Also under the app's handler: if that one throws or aborts, there is no `exit` event.
       workers.announce(error);
-      exitFlusher.flushSync(isFatal);
+      // In a worker, nothing can tell that a handler has failed.
+      if (isFatal || !isMainThread) exitFlusher.flushSync(isFatal);
+      else exitFlusher.sendNow();
     });
   };
   // A monitor, not a handler: a handler would stop Node from exiting.
   process.on('uncaughtExceptionMonitor', onUncaught);
 
+  const stopHandlers = watchFailingHandlers(() => exitFlusher.flushSync(false));
+
   return () => {
     process.off('uncaughtExceptionMonitor', onUncaught);
+    stopHandlers();
     stopRejections();
     workers.stop();
   };

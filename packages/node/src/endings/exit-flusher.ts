@@ -25,6 +25,8 @@ export class ExitFlusher {
   readonly #spans = new Set<Span>();
   #exiting = false;
   #isFlushing = false;
+  /** Whether an error has been recorded since the event loop last ran empty. */
+  #hasNews = false;
   /** Whether the app's providers, which cannot send while we block, may hold something of ours. */
   #providersHoldSomething = false;
 
@@ -39,6 +41,7 @@ export class ExitFlusher {
   /** Notes that an error has been recorded. The app's own `exit` listeners may run after ours, and get no later chance. */
   recorded(): void {
     this.#providersHoldSomething = !this.#router.sendsSpans;
+    this.#hasNews = true;
     if (this.#exiting && !this.#isFlushing) this.flushSync(true);
   }
 
@@ -61,6 +64,12 @@ export class ExitFlusher {
       if (final) this.#router.leave();
     });
     this.#isFlushing = false;
+  }
+
+  /** Spools everything and starts to send it, without waiting. */
+  sendNow(): void {
+    this.#reporter.release();
+    this.#router.flushSync(0);
   }
 
   /** Waits without blocking, out of the same deadline. */
@@ -93,6 +102,10 @@ export class ExitFlusher {
 
   readonly #onBeforeExit = (): void => {
     // Only where the error has no other way out: this makes Node emit `beforeExit` once more.
-    if (this.#providersHoldSomething && this.#router.route() !== 'queue') void this.flush();
+    const needsProviders = this.#providersHoldSomething && this.#router.route() !== 'queue';
+    // Without a thread, as under Node's permission model, nothing can be sent during `exit`.
+    const needsEventLoop = this.#hasNews && !this.#router.canBlock;
+    this.#hasNews = false;
+    if (needsProviders || needsEventLoop) void this.flush();
   };
 }

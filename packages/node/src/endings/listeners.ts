@@ -14,6 +14,8 @@ export function appListeners(event: string): number {
 export interface ConditionalListener {
   /** Removes the listener until the next tick. */
   suspend(): void;
+  /** Asks again whether it is wanted. */
+  adjust(): void;
   stop(): void;
 }
 
@@ -41,6 +43,7 @@ export function listenWhile(event: string, listener: Listener, wanted: () => boo
   adjust();
   return {
     suspend,
+    adjust,
     stop() {
       stopped = true;
       emitter.off('newListener', onAdded).off('removeListener', onRemoved);

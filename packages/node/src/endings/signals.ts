@@ -2,6 +2,7 @@ import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import { isMainThread } from 'node:worker_threads';
 import { safely } from '@tracefault/core/internal';
+import { type Timer, later, now } from '@tracefault/otel/internal';
 import type { ExitFlusher } from './exit-flusher.ts';
 import { type ConditionalListener, appListeners, listenWhile } from './listeners.ts';
 
@@ -10,13 +11,28 @@ type Signal = 'SIGTERM' | 'SIGINT' | 'SIGHUP';
 // Windows delivers SIGHUP when the console closes, but `process.kill` cannot raise it again there.
 const SIGNALS: Signal[] = process.platform === 'win32' ? ['SIGTERM', 'SIGINT'] : ['SIGTERM', 'SIGINT', 'SIGHUP'];
 
+/** How often it is asked whether an error is still on its way. */
+const CHECK_MS = 50;
+const LATE_MS = 5;
+
+/** The watch over signals. */
+export interface SignalWatch {
+  /** Says that an error has been recorded, and whether that was in a request. */
+  arm(isServing: boolean): void;
+  stop(): void;
+}
+
 /**
  * Sends what is pending before a signal ends the process, and then lets that signal end it.
  * Where the app handles a signal, we stay out: it ends by `exit` or by raising the signal again, and we see both.
- * Returns the function that undoes this.
+ *
+ * A listener keeps a signal from ending code that never yields. So there is one only while `isDelivering`, and outside
+ * a request only once the event loop has turned. Until then, the spool has the error.
  */
-export function watchSignals(exitFlusher: ExitFlusher): () => void {
-  if (!isMainThread) return () => {};
+export function watchSignals(exitFlusher: ExitFlusher, isDelivering: () => boolean): SignalWatch {
+  if (!isMainThread) return { arm() {}, stop() {} };
+  let isListening = false;
+  let timer: Timer | undefined;
   // eslint-disable-next-line @typescript-eslint/unbound-method -- called with `process` below
   const kill = process.kill;
   let stopped = false;
@@ -32,7 +48,7 @@ export function watchSignals(exitFlusher: ExitFlusher): () => void {
   const listeners = Object.fromEntries(
     SIGNALS.map((signal) => {
       const onSignal = (): unknown => appListeners(signal) === 0 && die(signal);
-      return [signal, listenWhile(signal, onSignal, () => appListeners(signal) === 0)];
+      return [signal, listenWhile(signal, onSignal, () => isListening && appListeners(signal) === 0)];
     }),
   ) as Record<Signal, ConditionalListener>;
 
@@ -45,9 +61,32 @@ export function watchSignals(exitFlusher: ExitFlusher): () => void {
   };
   process.kill = killAfterSending;
 
-  return () => {
-    stopped = true;
-    if (process.kill === killAfterSending) process.kill = kill;
-    for (const each of Object.values(listeners)) each.stop();
+  const listen = (wanted: boolean): void => {
+    isListening = wanted;
+    for (const each of Object.values(listeners)) each.adjust();
+  };
+  const checkIn = (delayMs: number): void => {
+    const due = now() + delayMs;
+    timer = later(() => {
+      // After a pause of the event loop a signal may be waiting, and would go with its listener.
+      const isLate = now() - due > LATE_MS;
+      listen(isDelivering() || (isListening && isLate));
+      timer = undefined;
+      if (isListening) checkIn(CHECK_MS);
+    }, delayMs);
+  };
+
+  return {
+    arm(isServing) {
+      if (stopped) return;
+      if (isServing && !isListening) listen(true);
+      if (!timer) checkIn(0);
+    },
+    stop() {
+      stopped = true;
+      timer?.cancel();
+      if (process.kill === killAfterSending) process.kill = kill;
+      for (const each of Object.values(listeners)) each.stop();
+    },
   };
 }

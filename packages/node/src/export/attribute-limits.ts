@@ -1,5 +1,5 @@
 import type { Report } from '@tracefault/core';
-import { fitReport } from '@tracefault/core/internal';
+import { fitReport, stackText } from '@tracefault/core/internal';
 import type { Attributes, DeliveryStats, ErrorRecord } from '@tracefault/otel/internal';
 import type { AttributeLimits } from '../config/config.ts';
 
@@ -8,12 +8,36 @@ const REPORT = 'tracefault.report';
 /** Without these whole, a record cannot be delivered once, counted or grouped. */
 const ESSENTIAL = ['tracefault.id', 'tracefault.fingerprint', 'tracefault.count'];
 
+/** Loki refuses a record with more than 64 KiB of attributes, and counts those of its resource too. */
+const RECORD_BYTES = 60_000;
+/** What the stack text, and all context attributes, may each take of a record that is too large. The report has both again. */
+const SHARE_BYTES = 6000;
+
+function bytesOf(attributes: Attributes): number {
+  return Object.entries(attributes).reduce((sum, [key, value]) => sum + Buffer.byteLength(`${key}${value}`), 0);
+}
+
+function fitRecord(record: ErrorRecord): ErrorRecord {
+  if (bytesOf(record.attributes) <= RECORD_BYTES) return record;
+  const report = JSON.parse(String(record.attributes[REPORT])) as Report;
+  const attributes: Attributes = {
+    ...record.attributes,
+    'exception.stacktrace': stackText(report, SHARE_BYTES),
+    [REPORT]: '',
+  };
+  let room = SHARE_BYTES;
+  for (const key of Object.keys(attributes).filter((each) => each.startsWith('tracefault.context.'))) {
+    const bytes = bytesOf({ [key]: attributes[key]! });
+    if (bytes > room) delete attributes[key];
+    else room -= bytes;
+  }
+  attributes[REPORT] = fitReport(report, RECORD_BYTES - bytesOf(attributes));
+  return { ...record, attributes };
+}
+
 /** A record within OpenTelemetry's attribute limits. Its report is shrunk or left out, since half of one is no JSON. */
-export function applyLimits(
-  record: ErrorRecord,
-  { length, count }: AttributeLimits,
-  stats: DeliveryStats,
-): ErrorRecord {
+export function applyLimits(whole: ErrorRecord, { length, count }: AttributeLimits, stats: DeliveryStats): ErrorRecord {
+  const record = fitRecord(whole);
   const entries = Object.entries(record.attributes);
   const isTooLong = (value: unknown): value is string => typeof value === 'string' && value.length > length;
   if (entries.length <= count && !entries.some(([, value]) => isTooLong(value))) return record;

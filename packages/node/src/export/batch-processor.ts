@@ -2,6 +2,8 @@ import { type DeliveryStats, type Timer, later } from '@tracefault/otel/internal
 import type { Batching } from '../config/config.ts';
 import type { Destination, Signal } from '../config/destination.ts';
 import { encode } from '../otlp/encode.ts';
+import { actionFor } from '../otlp/verdict.ts';
+import { localTraceOf } from '../traces/local-trace.ts';
 import { type ExportBatch, type ExportQueue, RetryingSender, type SenderSetup } from './retrying-sender.ts';
 
 /**
@@ -15,10 +17,12 @@ export class BatchProcessor implements ExportQueue {
   readonly #batching: Batching;
   readonly #stats: DeliveryStats;
   /** Items that are due to go, and those that wait for their batch to fill. */
-  readonly #due: object[] = [];
+  #due: object[] = [];
   #fresh: object[] = [];
   #timer: Timer | undefined;
   #most: number;
+  /** How many items at the front are in the request that is under way. */
+  #inFlight = 0;
   /** How many items were given up. */
   lost = 0;
   /** Hears of items that were acknowledged or given up. */
@@ -37,6 +41,16 @@ export class BatchProcessor implements ExportQueue {
     return this.#due.length;
   }
 
+  /** Whether items wait for their batch to fill. */
+  get hasFresh(): boolean {
+    return this.#fresh.length > 0;
+  }
+
+  /** Whether a span of a trace with an error waits. */
+  get hasErrorSpans(): boolean {
+    return this.#fresh.some(hasError) || this.#due.some(hasError);
+  }
+
   add(item: object): void {
     if (this.#fresh.push(item) >= this.#batching.batchSize) this.seal();
     else this.#timer ??= later(() => this.seal(), this.#batching.delayMs);
@@ -47,15 +61,20 @@ export class BatchProcessor implements ExportQueue {
     this.#timer?.cancel();
     this.#timer = undefined;
     if (this.#fresh.length === 0) return;
-    const kept = this.#fresh.slice(0, Math.max(0, this.#batching.queueSize - this.#due.length));
-    if (kept.length < this.#fresh.length) this.#lose(this.#fresh.slice(kept.length), 'their queue was full');
-    for (const item of kept) this.#due.push(item);
+    this.#due = this.#due.concat(this.#fresh);
     this.#fresh = [];
+    if (this.#due.length > this.#batching.queueSize) {
+      const waiting = this.#due.splice(this.#inFlight);
+      this.#due = this.#due.concat(errorsFirst(waiting));
+      this.#lose(this.#due.splice(Math.max(this.#inFlight, this.#batching.queueSize)), 'their queue was full');
+    }
     this.sender.pollAndRun();
   }
 
   next(): ExportBatch {
+    if (this.#due.length > this.#most) this.#due = errorsFirst(this.#due);
     const items = this.#due.slice(0, this.#most);
+    this.#inFlight = items.length;
     return {
       encode: () => ({
         to: this.#to,
@@ -63,8 +82,9 @@ export class BatchProcessor implements ExportQueue {
         timeoutMs: this.#batching.timeoutMs,
       }),
       settle: (verdict) => {
+        this.#inFlight = 0;
         if (verdict.outcome === 'retry') return false;
-        if (verdict.outcome === 'refused' && verdict.status === 413 && items.length > 1) {
+        if (verdict.outcome === 'refused' && actionFor(verdict.status) === 'split' && items.length > 1) {
           this.#most = Math.ceil(items.length / 2);
           return true;
         }
@@ -91,4 +111,11 @@ export class BatchProcessor implements ExportQueue {
     this.lost += count;
     this.#stats.warn(`${this.#signal === 'traces' ? 'spans' : "the app's log records"} were dropped because ${why}`);
   }
+}
+
+const hasError = (item: object): boolean => !!localTraceOf(item)?.isKept;
+
+/** The spans of traces with an error go out first, and are the last to be dropped. */
+function errorsFirst(items: readonly object[]): object[] {
+  return [...items.filter(hasError), ...items.filter((item) => !hasError(item))];
 }

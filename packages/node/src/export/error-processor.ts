@@ -3,10 +3,11 @@ import type { Destinations } from '../config/config.ts';
 import type { Destination } from '../config/destination.ts';
 import { type Entry, asLogRecord, asSpan, encode } from '../otlp/encode.ts';
 import { encodeErrorLogs } from '../otlp/protobuf-logs.ts';
-import { NOT_SENT, NO_SUCH_PATH, type Verdict } from '../otlp/verdict.ts';
+import { NOT_SENT, type Verdict, actionFor } from '../otlp/verdict.ts';
 import { total } from '../spool/batch.ts';
 import { HEARTBEAT_MS } from '../spool/owners.ts';
 import type { Spool } from '../spool/spool.ts';
+import { tellOperator } from './log.ts';
 import { type ExportBatch, type ExportQueue, RetryingSender, type SenderSetup } from './retrying-sender.ts';
 import { type EndedSpan, SpanDeliveryTracker } from './span-tracker.ts';
 
@@ -39,6 +40,8 @@ export class ErrorProcessor implements ExportQueue {
     this.#stats = setup.stats;
     this.spans = new SpanDeliveryTracker(setup.stats);
     this.sender = new RetryingSender(this, setup);
+    spool.onUnusable = (problem) =>
+      tellOperator('spool', `${problem}; set spool.dir to a private folder, or spool to false`);
     spool.adopt();
     later(() => this.sender.run(), 0);
     this.#heartbeat = later(() => this.#beat(), HEARTBEAT_MS);
@@ -53,10 +56,24 @@ export class ErrorProcessor implements ExportQueue {
     return this.#to.logs !== undefined;
   }
 
+  /** Whether an error of this process waits to be sent. */
+  get hasOwn(): boolean {
+    return this.#spool.hasOwn || this.spans.waiting > 0;
+  }
+
   /** How many occurrences wait, and how many of them are on disk. */
   counts(): { pending: number; spooled: number } {
     const { pending, spooled } = this.#spool.counts();
     return { pending: pending + this.spans.waiting, spooled };
+  }
+
+  /** Puts a record on disk that may still gain layers. */
+  note(record: ErrorRecord): void {
+    if (!this.#isClosed) this.#spool.note(record);
+  }
+
+  withdraw(id: string): void {
+    this.#spool.withdraw(id);
   }
 
   add(record: ErrorRecord): void {
@@ -134,6 +151,8 @@ export class ErrorProcessor implements ExportQueue {
       return hasWayAround;
     }
 
+    if (verdict.outcome === 'refused' && actionFor(verdict.status) === 'keep') return this.#setAside(verdict, records);
+
     const count = total(needed.map(({ record }) => record));
     const lost = verdict.outcome === 'refused' ? count : Math.min(count, verdict.rejected);
     if (lost > 0) this.#stats.drop(reasonFor(verdict), lost);
@@ -153,18 +172,29 @@ export class ErrorProcessor implements ExportQueue {
     return false;
   }
 
+  #setAside({ status, problem }: Verdict & { outcome: 'refused' }, records: number): false {
+    const { count, lost } = this.#spool.setAside(records);
+    if (lost > 0) this.#stats.drop(`HTTP ${status}`, lost);
+    // Those that are kept make `flush` fail too.
+    this.#stats.lost += count - lost;
+    tellOperator(String(status), `${problem}. The errors ${lost > 0 ? 'are dropped' : 'wait for the next start'}.`);
+    return false;
+  }
+
   #addAll(records: readonly ErrorRecord[]): void {
     for (const record of records) this.#spool.add(record);
     this.#spool.seal();
   }
 
   #findWayAround(status: number, records: number): boolean {
-    // Halving finds the record that is too large or cannot be encoded, and saves its neighbours.
-    if ((status === 413 || status === NOT_SENT) && records > 1) {
+    // Halving finds the record that is refused or cannot be encoded, and saves its neighbours.
+    // So it does where a 500 comes for records that have already waited for another start.
+    const mayBlameOne = actionFor(status) === 'split' || (status === 500 && this.#spool.isSendingOld);
+    if (mayBlameOne && records > 1) {
       this.#most = Math.ceil(records / 2);
       return true;
     }
-    if (!NO_SUCH_PATH.includes(status) || !this.#to.logs || !this.#to.traces) return false;
+    if (actionFor(status) !== 'reroute' || !this.#to.logs || !this.#to.traces) return false;
     this.#detour = { status, logs: this.#to.logs };
     this.#to.logs = undefined;
     return true;
@@ -175,7 +205,7 @@ export class ErrorProcessor implements ExportQueue {
     if (!this.#detour) return;
     const { status, logs } = this.#detour;
     this.#detour = undefined;
-    if (verdict.outcome === 'refused' && NO_SUCH_PATH.includes(verdict.status)) {
+    if (verdict.outcome === 'refused' && actionFor(verdict.status) === 'reroute') {
       this.#to.logs = logs;
       this.#stats.warn(`the backend answered ${status} for both logs and traces; check the path of the endpoint`);
     } else this.#stats.warn(`the backend answered ${status} for logs, so errors go out on spans`);

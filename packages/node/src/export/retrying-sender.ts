@@ -1,7 +1,7 @@
 import { type DeliveryStats, type Timer, backoffMs, later, now } from '@tracefault/otel/internal';
 import type { Destination } from '../config/destination.ts';
 import type { Proxy } from '../config/proxy.ts';
-import { NO_SUCH_PATH, type Verdict, judge, notSent } from '../otlp/verdict.ts';
+import { type Verdict, actionFor, judge, notSent } from '../otlp/verdict.ts';
 import type { ExportRequest } from '../transport/post.ts';
 import type { HttpTransport } from '../transport/transport.ts';
 import { logProblem } from './log.ts';
@@ -58,6 +58,11 @@ export class RetryingSender {
   /** Whether nothing is left to send. */
   get idle(): boolean {
     return this.#queue.size === 0;
+  }
+
+  /** Whether the last request has to be repeated. */
+  get hasFailed(): boolean {
+    return this.#failures > 0;
   }
 
   /** Whether waiting until `deadline` could deliver anything more. */
@@ -140,7 +145,8 @@ export class RetryingSender {
 function orFallBack(verdict: Verdict, to: Destination, asked: string): Verdict {
   if (verdict.outcome === 'accepted' && asked === to.url) to.fallbackUrl = undefined;
   // A refusal with a 2xx is a web page.
-  const isNoReceiver = verdict.outcome === 'refused' && (verdict.status < 300 || NO_SUCH_PATH.includes(verdict.status));
+  const isNoReceiver =
+    verdict.outcome === 'refused' && (verdict.status < 300 || actionFor(verdict.status) === 'reroute');
   if (!isNoReceiver || !to.fallbackUrl || asked === to.fallbackUrl) return verdict;
   to.url = to.fallbackUrl;
   return { outcome: 'retry', afterMs: 0, unreachable: false, problem: verdict.problem };

@@ -86,11 +86,30 @@ export class ExportRouter implements RecordExporter {
     return { ...counts, endpoint: this.sendsErrors ? this.#endpoint : undefined };
   }
 
-  export(whole: ErrorRecord): void {
-    const limits = this.#config.limits[this.route() === 'spans' ? 'traces' : 'logs'];
-    const record = applyLimits(whole, limits, this.#setup.stats);
-    if (this.sendsErrors) this.#errors!.add(record);
-    else this.#providers.export(record);
+  /** Whether an error of this process or one of its spans has yet to be offered to the backend, or to get its answer. */
+  get isDelivering(): boolean {
+    const hasSpans = this.#batches.some((batches) => batches.hasErrorSpans && !batches.sender.hasFailed);
+    return hasSpans || (!!this.#errors?.hasOwn && !this.#errors.sender.hasFailed);
+  }
+
+  /** Whether a send can finish while this thread blocks. */
+  get canBlock(): boolean {
+    return this.#setup.transport.canBlock;
+  }
+
+  export(record: ErrorRecord): void {
+    if (this.sendsErrors) this.#errors!.add(this.#withinLimits(record));
+    else this.#providers.export(this.#withinLimits(record));
+  }
+
+  /** Puts an error on disk at once, although its record may still gain layers. */
+  note(record: ErrorRecord): void {
+    this.#errors?.note(this.#withinLimits(record));
+  }
+
+  /** Takes back an error that was noted, and will not be exported. */
+  withdraw(id: string): void {
+    this.#errors?.withdraw(id);
   }
 
   /** Notes that a span which we will send has gained an error's event. */
@@ -155,10 +174,14 @@ export class ExportRouter implements RecordExporter {
   flushSync(timeoutMs: number): void {
     const { transport } = this.#setup;
     const deadline = now() + timeoutMs;
+    // What earlier runs have left is no reason to keep this one from ending.
+    const awaited = (): RetryingSender[] =>
+      this.#senders().filter((sender) => sender !== this.#errors?.sender || this.#errors.hasOwn);
     this.#errors?.persist();
+    if (awaited().every((sender) => sender.idle) && !this.#batches.some(({ hasFresh }) => hasFresh)) return;
     this.#sendAll();
     while (transport.canBlock && now() < deadline) {
-      const busy = this.#senders().filter((sender) => sender.worthWaiting(deadline));
+      const busy = awaited().filter((sender) => sender.worthWaiting(deadline));
       if (busy.length === 0) return;
       // In short steps, because no timer will tell a sender that its pause is over.
       transport.block(Math.min(20, deadline - now()));
@@ -178,6 +201,11 @@ export class ExportRouter implements RecordExporter {
     this.#setup.transport.poll();
     this.#setup.transport.close();
     this.#errors?.close();
+  }
+
+  #withinLimits(record: ErrorRecord): ErrorRecord {
+    const limits = this.#config.limits[this.route() === 'spans' ? 'traces' : 'logs'];
+    return applyLimits(record, limits, this.#setup.stats);
   }
 
   #senders(): RetryingSender[] {

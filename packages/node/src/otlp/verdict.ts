@@ -16,11 +16,26 @@ export type Verdict =
 /** The status of a request that could not be made. */
 export const NOT_SENT = 0;
 
-/** The statuses by which a server says that it takes nothing at a path. */
-export const NO_SUCH_PATH: readonly number[] = [404, 405, 501];
+/**
+ * What is done with the records of a request that was not accepted:
+ * - `retry`: they are sent again after a pause, as OTLP allows.
+ * - `split`: one of them may be at fault, so they go in smaller requests, and only that one is dropped.
+ * - `keep`: OTLP forbids another try, but the fault is not theirs. They wait for the next start.
+ * - `reroute`: the server takes nothing at this path, so errors go out on spans.
+ */
+type Action = 'retry' | 'split' | 'keep' | 'reroute';
 
-/** The statuses after which OTLP/HTTP allows a request to be sent again. */
-const RETRYABLE: readonly number[] = [429, 502, 503, 504];
+const ACTIONS: Record<Action, readonly number[]> = {
+  retry: [429, 502, 503, 504],
+  split: [NOT_SENT, 400, 413, 422],
+  keep: [401, 403, 500],
+  reroute: [404, 405, 501],
+};
+
+/** The action for a status. Without one, the records are dropped. */
+export function actionFor(status: number): Action | undefined {
+  return (Object.keys(ACTIONS) as Action[]).find((action) => ACTIONS[action].includes(status));
+}
 
 const REMEDIES: Readonly<Record<string, string>> = {
   401: 'check the credentials in `headers` or OTEL_EXPORTER_OTLP_HEADERS',
@@ -28,6 +43,7 @@ const REMEDIES: Readonly<Record<string, string>> = {
   404: 'check the path of the endpoint',
   413: 'raise the size that the receiver accepts',
   415: 'try the other `protocol`',
+  500: "look at the receiver's log",
   PROXY_407: "check the login in the proxy's URL",
   ECONNREFUSED: 'is a collector listening there?',
   ENOTFOUND: 'check the host name of the endpoint',
@@ -77,7 +93,7 @@ export function judge(reply: Reply, to: Destination, proxy?: Proxy): Verdict {
   }
   const reason = status < 400 ? ' (a redirect); use the final URL as the endpoint' : quote(reasonIn(body), to, proxy);
   const problem = explain(`answered ${status}${reason}`, status);
-  return RETRYABLE.includes(status)
+  return actionFor(status) === 'retry'
     ? { outcome: 'retry', afterMs: retryAfterMs(reply.retryAfter), unreachable: false, problem }
     : { outcome: 'refused', status, problem };
 }

@@ -38,22 +38,19 @@ const ONE_API = 'run "npm ls @opentelemetry/api", and install the one version th
 
 /**
  * Starts OpenTelemetry's SDK, with its spans and logs going through `router`. A signal without a destination is left to
- * the SDK, which reads the variables that ask for gRPC or another exporter. `onPending` hears of each span or log record.
+ * the SDK, which reads the variables that ask for gRPC or another exporter.
  */
 export function startOwnSdk(
   config: Config,
   router: ExportRouter,
   stats: DeliveryStats,
-  { onPending, onProvider }: { onPending: () => void } & Pick<ProviderListener, 'onProvider'>,
+  onProvider: ProviderListener['onProvider'],
 ): OwnSdk | undefined {
   const processorFor = (signal: Signal): (SpanProcessor & { onEmit(record: object): void }) | undefined => {
     const to = config.to[signal];
     if (!to) return undefined;
     const processor = router.addProcessor(signal, to);
-    const add = (item: object): void => {
-      processor.add(item);
-      onPending();
-    };
+    const add = (item: object): void => processor.add(item);
     return {
       onStart(): void {},
       onEnd(span: Span): void {

@@ -1,4 +1,3 @@
-import { summarize } from '@tracefault/core';
 import { type DeliveryStats, type ErrorRecord, countOf } from '@tracefault/otel/internal';
 import type { Entry } from '../otlp/encode.ts';
 import type { SpoolFile, SpoolFolder } from './folder.ts';
@@ -35,19 +34,9 @@ function textOf(entries: readonly Entry[]): string {
   return formatSpoolFile(entries[0]!.resource.attributes, records);
 }
 
-/** Gives a batch that is in memory a file, or warns that the disk does not take it. */
-export function writeBatch(
-  folder: SpoolFolder,
-  { entries, count }: Batch,
-  stats: DeliveryStats,
-): SpoolFile | undefined {
-  try {
-    return folder.write(textOf(entries!), count);
-  } catch (error) {
-    const why = (error as NodeJS.ErrnoException).code ?? summarize(error);
-    stats.warn(`the spool ${folder.path} cannot be written (${why}), so errors wait in memory`);
-    return undefined;
-  }
+/** Writes a batch that is in memory to a file. It throws if the disk does not take it. */
+export function writeBatch(folder: SpoolFolder, { entries, count, time }: Batch): SpoolFile {
+  return folder.write(textOf(entries!), count, time);
 }
 
 /** Takes acknowledged records out of a batch's file, or the next process would send them again. */
@@ -68,8 +57,9 @@ export function loadBatch(
   } catch (error) {
     if (PASSING.includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
   }
-  const { resource: attributes, records } = parseSpoolFile(text ?? '');
-  const missing = batch.count - total(records);
+  const { resource: attributes, records, isJournal } = parseSpoolFile(text ?? '');
+  // A journal's name does not say how many it holds.
+  const missing = isJournal ? 0 : batch.count - total(records);
   if (missing > 0) stats.drop(text === undefined ? 'spool file missing' : 'spool file torn', missing);
   batch.count = total(records);
   const resource = attributes ? { attributes } : ownResource;

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { safely } from '@tracefault/core/internal';
 import { now, randomHex } from '@tracefault/otel/internal';
 import { SPOOL_VERSION } from './format.ts';
@@ -15,10 +15,14 @@ export interface SpoolFile {
   bytes: number;
 }
 
+/** Nothing stays on disk for longer. */
+export const LONGEST_MS = 7 * 24 * 3_600_000;
+
+const FOLDER_NAME = /-[\da-f]{16}$/;
 const DRAFT = 'draft';
 const FILE_NAME = /^(\d{13})-[\da-z]+-(\d+)\.v(\d+)\.ndjson$/;
 
-/** The spool on disk for one service and endpoint. Only `write` and `read` throw. */
+/** The spool on disk for one service and endpoint. Only `write`, `append` and `read` throw. */
 export class SpoolFolder {
   readonly path: string;
   /** A folder in the shared temporary one, where another user could have put something first. */
@@ -34,8 +38,7 @@ export class SpoolFolder {
   }
 
   /** Writes one file. If that fails, nothing of it stays. */
-  write(text: string, count: number): SpoolFile {
-    const time = now();
+  write(text: string, count: number, time: number = now()): SpoolFile {
     const name = `${time}-${(this.#written++).toString(36).padStart(6, '0')}${randomHex(3)}-${count}.v${SPOOL_VERSION}.ndjson`;
     const data = Buffer.from(text);
     try {
@@ -45,6 +48,27 @@ export class SpoolFolder {
       throw error;
     }
     return { name, time, count, bytes: data.length };
+  }
+
+  /** Adds to a file. One that has been cleaned away is made again, with `header`. */
+  append(name: string, text: string, header: string): void {
+    const path = this.#pathOf(name);
+    if (fs.existsSync(path)) fs.appendFileSync(path, text);
+    else fs.writeFileSync(this.#prepare(name), header + text, { mode: 0o600 });
+  }
+
+  /** Deletes what is too old in the folders of other services and endpoints, which may never be opened again. */
+  sweep(): void {
+    const base = dirname(this.path);
+    const list = (folder: string): string[] =>
+      (safely(() => fs.readdirSync(folder)) ?? []).map((name) => join(folder, name));
+    const isSafe = safely(() => this.#checkBase() ?? true);
+    const others = isSafe ? list(base).filter((folder) => folder !== this.path && FOLDER_NAME.test(folder)) : [];
+    for (const owner of others.flatMap(list)) {
+      const old = list(owner).filter((file) => now() - Number(FILE_NAME.exec(basename(file))?.[1]) > LONGEST_MS);
+      for (const file of old) safely(() => fs.unlinkSync(file));
+      if (old.length > 0) safely(() => fs.rmdirSync(owner));
+    }
   }
 
   /** Replaces a file with what is left of it, in its place in the order. If that fails, the file stays as it is. */

@@ -1,14 +1,15 @@
+import { summarize } from '@tracefault/core';
 import { type Attributes, type DeliveryStats, type ErrorRecord, now } from '@tracefault/otel/internal';
 import type { Entry } from '../otlp/encode.ts';
 import { type Batch, loadBatch, shortenBatch, sizeOf, total, writeBatch } from './batch.ts';
-import type { SpoolFile, SpoolFolder } from './folder.ts';
+import { LONGEST_MS, type SpoolFile, type SpoolFolder } from './folder.ts';
+import { Journal } from './journal.ts';
 
 /** The spool's default size. */
 export const SPOOL_BYTES = 64 * 2 ** 20;
 const MEMORY_BYTES = 16 * 2 ** 20;
 const CACHE_BYTES = 2 ** 20;
 const BATCH_BYTES = 256 * 2 ** 10;
-const LONGEST_MS = 7 * 24 * 3_600_000;
 
 /** The errors that are not yet acknowledged, oldest first: on disk where that works, else in bounded memory. */
 export class Spool {
@@ -16,18 +17,25 @@ export class Spool {
   readonly #resource: Entry['resource'];
   readonly #maxBytes: number;
   readonly #stats: DeliveryStats;
+  readonly #journal: Journal | undefined;
   #batches: Batch[] = [];
+  /** Files that wait for the next start. */
+  readonly #kept: Batch[] = [];
   #fresh: ErrorRecord[] = [];
   #freshBytes = 0;
   #bytes = { disk: 0, memory: 0, others: 0 };
   /** How many batches at the front are part of the request in flight, and so must stay. */
   #inFlight = 0;
+  /** Hears why the disk does not take a write. */
+  onUnusable: ((problem: string) => void) | undefined;
 
   constructor(folder: SpoolFolder | undefined, resource: Attributes, maxBytes: number, stats: DeliveryStats) {
     this.#folder = folder;
     this.#resource = { attributes: resource };
     this.#maxBytes = maxBytes;
     this.#stats = stats;
+    this.#journal = folder && new Journal(folder, resource);
+    folder?.sweep();
   }
 
   /** How many sealed batches wait. */
@@ -35,14 +43,36 @@ export class Spool {
     return this.#batches.length;
   }
 
+  /** Whether anything waits to be sent that this process has reported. */
+  get hasOwn(): boolean {
+    return this.#fresh.length > 0 || this.#batches.some(({ adopted }) => !adopted);
+  }
+
+  /** Whether the oldest records are an earlier run's. */
+  get isSendingOld(): boolean {
+    return !!this.#batches[0]?.adopted;
+  }
+
   /** How many occurrences wait, and how many of them are on disk. */
   counts(): { pending: number; spooled: number } {
     const sum = (batches: Batch[]): number => batches.reduce((all, { count }) => all + count, 0);
-    return { pending: sum(this.#batches) + total(this.#fresh), spooled: sum(this.#batches.filter(({ file }) => file)) };
+    const all = [...this.#batches, ...this.#kept];
+    return { pending: sum(all) + total(this.#fresh), spooled: sum(all.filter(({ file }) => file)) };
+  }
+
+  /** Puts a record on disk that will be added later, perhaps with more layers. */
+  note(record: ErrorRecord): void {
+    this.#tryDisk(() => this.#journal?.note(record));
+  }
+
+  /** Takes back a record that was noted, and will not be added. */
+  withdraw(id: string): void {
+    this.#journal?.forget([id]);
   }
 
   /** Adds a record. Returns whether a batch is full, and should be sealed. */
   add(record: ErrorRecord): boolean {
+    this.#journal?.exported(record);
     this.#fresh.push(record);
     this.#freshBytes += sizeOf(record);
     return this.#freshBytes >= Math.min(BATCH_BYTES, this.#maxBytes / 4);
@@ -65,8 +95,9 @@ export class Spool {
   persist(): void {
     for (const [index, batch] of this.#batches.entries()) {
       if (batch.file) continue;
-      const file = this.#folder && writeBatch(this.#folder, batch, this.#stats);
+      const file = this.#folder && this.#tryDisk(() => writeBatch(this.#folder!, batch));
       if (!file) break;
+      this.#settle(batch.entries);
       this.#refile(batch, file);
       // During an outage or a storm the records live on disk alone, which keeps memory flat.
       if (index >= this.#inFlight && this.#bytes.disk > CACHE_BYTES) batch.entries = undefined;
@@ -96,6 +127,8 @@ export class Spool {
       const batch = this.#batches[this.#inFlight];
       if (!batch) break;
       const loaded = (batch.entries ??= loadBatch(this.#folder!, batch, this.#resource, this.#stats));
+      // An earlier run's records may be what a receiver refuses, and must not take new ones with them.
+      if (!batch.adopted !== !this.#batches[0]!.adopted) break;
       // A batch is split only where it must be, because its file is then written again.
       if (!loaded || (entries.length > 0 && entries.length + loaded.length > most)) break;
       if (loaded.length === 0) this.#discard(this.#inFlight);
@@ -112,11 +145,30 @@ export class Spool {
     this.#inFlight = 0;
   }
 
+  /** The first `records` wait for the next start. Returns how many occurrences they are, and how many of those no file holds. */
+  setAside(records: number): { count: number; lost: number } {
+    const entries = this.#batches
+      .slice(0, this.#inFlight)
+      .flatMap((batch) => batch.entries!)
+      .slice(0, records);
+    // Their old time, or records that are refused at each start would never expire.
+    const { time } = this.#batches[0]!;
+    const batch: Batch = { time, count: total(entries.map(({ record }) => record)), bytes: 0, entries };
+    const file = this.#folder && this.#tryDisk(() => writeBatch(this.#folder!, batch));
+    this.remove(records);
+    if (file) {
+      this.#kept.push({ ...batch, file, entries: undefined });
+      this.#bytes.disk += file.bytes;
+    }
+    return { count: batch.count, lost: file ? 0 : batch.count };
+  }
+
   /** The first `records` are done with. */
   remove(records: number): void {
     while (records > 0 && this.#batches.length > 0) {
       const batch = this.#batches[0]!;
       const done = batch.entries!.splice(0, records);
+      this.#settle(done);
       records -= done.length;
       batch.count -= total(done.map(({ record }) => record));
       if (batch.entries!.length === 0) this.#discard(0);
@@ -129,6 +181,22 @@ export class Spool {
   leave(): void {
     this.persist();
     this.#folder?.leave();
+  }
+
+  #tryDisk<T>(write: () => T): T | undefined {
+    try {
+      return write();
+    } catch (error) {
+      const why = (error as NodeJS.ErrnoException).code ?? summarize(error);
+      const problem = `the spool ${this.#folder!.path} cannot be written (${why}), so errors wait in memory`;
+      this.#stats.warn(problem);
+      this.onUnusable?.(problem);
+      return undefined;
+    }
+  }
+
+  #settle(entries: readonly Entry[] = []): void {
+    this.#journal?.settle(entries.map(({ record }) => record));
   }
 
   #refile(batch: Batch, file: SpoolFile): void {
@@ -146,14 +214,21 @@ export class Spool {
     this.#bytes[file ? 'disk' : 'memory'] += sign * (file?.bytes ?? bytes);
   }
 
-  #discard(index: number): void {
-    const [batch] = this.#batches.splice(index, 1) as [Batch];
+  #discard(index: number, from = this.#batches): void {
+    const [batch] = from.splice(index, 1) as [Batch];
+    this.#settle(batch.entries);
     this.#account(batch, -1);
     if (batch.file) this.#folder!.delete(batch.file.name);
   }
 
   /** Oldest out first. The newest batch always stays, so that other processes' files cannot starve this one. */
   #trim(): void {
+    for (let batch = this.#kept[0]; batch; batch = this.#kept[0]) {
+      const isTooOld = now() - batch.time > LONGEST_MS;
+      if (!isTooOld && this.#bytes.disk + this.#bytes.others <= this.#maxBytes) break;
+      this.#stats.drop(isTooOld ? 'older than 7 days' : 'spool full', batch.count);
+      this.#discard(0, this.#kept);
+    }
     let index = this.#inFlight;
     while (index < this.#batches.length) {
       const batch = this.#batches[index]!;

@@ -61,6 +61,11 @@ export class LocalTrace {
     this.#root = root;
   }
 
+  /** Whether it has an error, or a failed span for which it is exported. */
+  get isKept(): boolean {
+    return this.#isKept;
+  }
+
   /** Notes that a span below the root has started. */
   started(span: Span): void {
     forgetOldest((this.#open ??= new Set()).add(span), MOST_OPEN);

@@ -24,7 +24,8 @@ export class HttpTransport {
 
   /** Whether replies can arrive while this thread blocks. */
   get canBlock(): boolean {
-    return this.#thread !== 'unavailable';
+    const { permission } = process as { permission?: { has(scope: string): boolean } };
+    return this.#thread !== 'unavailable' && (permission?.has('worker') ?? true);
   }
 
   /** Starts a request. `done` is called once, later: from the event loop, or from `poll` or `block`. */

@@ -30,8 +30,8 @@ const LATE_FASTIFY =
 /** The pauses between looks for libraries that an app loads on demand. They double from the first to the last. */
 const [FIRST_PAUSE_MS, LAST_PAUSE_MS] = [10, 30_000];
 
-/** Starts watching the parts that are on. `sdk` is absent where the app has its own provider. `onServing` hears of each request, whose error may wait for its end. */
-export function startWatching(config: Config, sdk: OwnSdk | undefined, onServing: () => void): Watcher {
+/** Starts watching the parts that are on. `sdk` is absent where the app has its own provider. */
+export function startWatching(config: Config, sdk: OwnSdk | undefined): Watcher {
   const { auto } = config;
   watchState.parts = auto;
   const isOwnProvider = (): boolean => sdk?.isCurrent() ?? false;
@@ -79,7 +79,6 @@ export function startWatching(config: Config, sdk: OwnSdk | undefined, onServing
 
   const open = watchIncoming(isOwnProvider, config);
   const onRequest: RequestListener = (request, response, scope, server) => {
-    onServing();
     open(request, response, scope, server);
     if (auto.has('fastify')) safely(() => claimForFastify(request, response, server));
   };

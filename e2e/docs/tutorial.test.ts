@@ -21,7 +21,7 @@ test('each step of the tutorial has the result that it names', async () => {
   async function open(code, product) {
     writeFileSync(join(cwd, 'app.mjs'), code);
     const env = { PORT: `${await freePort()}`, OTEL_EXPORTER_OTLP_ENDPOINT: url, TMPDIR: cwd };
-    const flags = ['--preserve-symlinks', '--import', '@tracefault/node/register', 'app.mjs'];
+    const flags = ['--preserve-symlinks', '--require', '@tracefault/node/register', 'app.mjs'];
     const { child, ended } = start(process.execPath, flags, { cwd, env });
     onTestFinished(() => void child.kill('SIGKILL'));
     const response = await vi.waitFor(() => fetch(`http://127.0.0.1:${env.PORT}/products/${product}`), 30_000);

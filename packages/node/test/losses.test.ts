@@ -149,3 +149,16 @@ test.concurrent.for([
   child.kill();
   expect((await ended).signal).toBe('SIGTERM');
 });
+
+test.concurrent('SIGTERM between a failed answer and the end of its request loses no error', async (context) => {
+  const { collector, launch, program } = await reportingApp(context);
+  const body = `const { default: express } = await import('express');
+    const { execSync } = await import('node:child_process');
+    const app = express().get('/', () => { throw new Error('a'); }).use((error, request, response, next) => {
+      response.sendStatus(500);
+      execSync('kill ' + process.pid);
+    });
+    const server = app.listen(0, '127.0.0.1', () => fetch('http://127.0.0.1:' + server.address().port));`;
+  expect((await launch(program(body)).ended).signal).toBe('SIGTERM');
+  expect(collector.messages()).toEqual(['a']);
+});

@@ -26,7 +26,7 @@ import { noteCrash, takeFatalCrash } from '../endings/handled-crash.ts';
 import { watchSignals } from '../endings/signals.ts';
 import { logProblem } from '../export/log.ts';
 import { ExportRouter } from '../export/router.ts';
-import { concludeAll } from '../request/exchange.ts';
+import { awaitsAnswer, concludeAll } from '../request/exchange.ts';
 import { setKnownMethods } from '../request/method.ts';
 import { apiConflict } from '../sdk/api-conflict.ts';
 import { enableInstrumentations, startOwnSdk } from '../sdk/own-sdk.ts';
@@ -44,6 +44,8 @@ export interface NodeClient extends Client {
   /** Sends what is pending, and makes way for another client before it returns. */
   replace(): void;
   mapFrames: FrameMapper;
+  /** Says that a request has an error, which will be recorded in a moment. */
+  expectReport?(): void;
   /** `runMain`'s flush, which shares the deadline of the exit that follows. */
   lastWords: { sayAsync(): Promise<void> };
 }
@@ -119,7 +121,7 @@ export function startClient(config: Config): NodeClient {
       return !!crash;
     },
   });
-  const signals = watchSignals(exitFlusher, () => reporter.held() > 0 || router.isDelivering);
+  const signals = watchSignals(exitFlusher, () => reporter.held() > 0 || router.isDelivering || awaitsAnswer());
   const stops = [
     watchCrashes(reporter, exitFlusher),
     isolateRequests(watcher.onRequest),
@@ -160,6 +162,7 @@ export function startClient(config: Config): NodeClient {
   return {
     ...base,
     mapFrames,
+    expectReport: () => router.sendsErrors && signals.arm(true),
     flush,
     lastWords: { sayAsync: () => exitFlusher.flush() },
     diagnostics() {

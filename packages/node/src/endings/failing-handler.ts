@@ -1,6 +1,5 @@
 // If an `uncaughtException` handler throws, Node ends without an `exit` event. Only the function that it calls for each
 // uncaught exception can see that.
-import { chosenMethod } from '../context/lookup.ts';
 
 type Handler = (...args: unknown[]) => unknown;
 
@@ -10,7 +9,6 @@ const KEY = '_fatalException';
 export function watchFailingHandlers(onFailure: () => void): () => void {
   const original = Reflect.get(process, KEY) as Handler | undefined;
   if (typeof original !== 'function') return () => {};
-  let isStopped = false;
   const watched: Handler = (...args) => {
     let hasReturned = false;
     // No `catch`: Node would show the line that throws again as the place of the crash.
@@ -22,12 +20,14 @@ export function watchFailingHandlers(onFailure: () => void): () => void {
       if (!hasReturned) onFailure();
     }
   };
-  const choose = (): Handler => (!isStopped && process.listenerCount('uncaughtException') > 0 ? watched : original);
-  const property = chosenMethod(KEY, choose);
-  Reflect.defineProperty(process, KEY, property);
+  // Not an accessor: Node aborts if it cannot read the property while it shuts down.
+  const onListener = (event: unknown): void => {
+    if (event === 'uncaughtException' && Reflect.get(process, KEY) === original) Reflect.set(process, KEY, watched);
+  };
+  process.on('newListener', onListener);
+  if (process.listenerCount('uncaughtException') > 0) onListener('uncaughtException');
   return () => {
-    isStopped = true;
-    if (Object.getOwnPropertyDescriptor(process, KEY)?.get === Reflect.get(property, 'get'))
-      Reflect.set(process, KEY, original);
+    process.off('newListener', onListener);
+    if (Reflect.get(process, KEY) === watched) Reflect.set(process, KEY, original);
   };
 }

@@ -3,7 +3,6 @@ import type { Batching } from '../config/config.ts';
 import type { Destination, Signal } from '../config/destination.ts';
 import { encode } from '../otlp/encode.ts';
 import { actionFor } from '../otlp/verdict.ts';
-import { localTraceOf } from '../traces/local-trace.ts';
 import { type ExportBatch, type ExportQueue, RetryingSender, type SenderSetup } from './retrying-sender.ts';
 
 /**
@@ -25,6 +24,8 @@ export class BatchProcessor implements ExportQueue {
   #inFlight = 0;
   /** How many items were given up. */
   lost = 0;
+  /** Whether an item is a span of a trace with an error. Those go out first, and are the last to be dropped. */
+  hasError: (item: object) => boolean = () => false;
   /** Hears of items that were acknowledged or given up. */
   onSettled: ((items: readonly object[], arrived: boolean) => void) | undefined;
 
@@ -48,7 +49,7 @@ export class BatchProcessor implements ExportQueue {
 
   /** Whether a span of a trace with an error waits. */
   get hasErrorSpans(): boolean {
-    return this.#fresh.some(hasError) || this.#due.some(hasError);
+    return this.#fresh.some(this.hasError) || this.#due.some(this.hasError);
   }
 
   add(item: object): void {
@@ -65,14 +66,14 @@ export class BatchProcessor implements ExportQueue {
     this.#fresh = [];
     if (this.#due.length > this.#batching.queueSize) {
       const waiting = this.#due.splice(this.#inFlight);
-      this.#due = this.#due.concat(errorsFirst(waiting));
+      this.#due = this.#due.concat(this.#errorsFirst(waiting));
       this.#lose(this.#due.splice(Math.max(this.#inFlight, this.#batching.queueSize)), 'their queue was full');
     }
     this.sender.pollAndRun();
   }
 
   next(): ExportBatch {
-    if (this.#due.length > this.#most) this.#due = errorsFirst(this.#due);
+    if (this.#due.length > this.#most) this.#due = this.#errorsFirst(this.#due);
     const items = this.#due.slice(0, this.#most);
     this.#inFlight = items.length;
     return {
@@ -102,6 +103,10 @@ export class BatchProcessor implements ExportQueue {
     };
   }
 
+  #errorsFirst(items: readonly object[]): object[] {
+    return [...items.filter(this.hasError), ...items.filter((item) => !this.hasError(item))];
+  }
+
   #lose(items: readonly object[], why: string): void {
     this.#count(items.length, why);
     this.onSettled?.(items, false);
@@ -111,11 +116,4 @@ export class BatchProcessor implements ExportQueue {
     this.lost += count;
     this.#stats.warn(`${this.#signal === 'traces' ? 'spans' : "the app's log records"} were dropped because ${why}`);
   }
-}
-
-const hasError = (item: object): boolean => !!localTraceOf(item)?.isKept;
-
-/** The spans of traces with an error go out first, and are the last to be dropped. */
-function errorsFirst(items: readonly object[]): object[] {
-  return [...items.filter(hasError), ...items.filter((item) => !hasError(item))];
 }

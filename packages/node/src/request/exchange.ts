@@ -1,6 +1,6 @@
 import { IncomingMessage } from 'node:http';
 import { type Context, type Span, context, isSpanContextValid } from '@opentelemetry/api';
-import { isObject, read, shared } from '@tracefault/core/internal';
+import { isObject, read, readPath, shared } from '@tracefault/core/internal';
 import type { CaptureOptions } from '@tracefault/otel';
 import { type Scope, causeChain, client, memoryOf } from '@tracefault/otel/internal';
 import { newScope, storage } from '../context/scopes.ts';
@@ -29,7 +29,19 @@ const { undecided } = shared('tracefault.undecided', { version: 1, undecided: ne
 
 /** Has a request concluded if the process ends before it does. */
 export function concludeAtExit(exchange: Exchange): void {
-  if (exchange.scope.open && exchange.conclude) undecided.add(exchange);
+  if (!exchange.scope.open || !exchange.conclude) return;
+  undecided.add(exchange);
+  expectReport();
+}
+
+/** Whether a request has an error that its answer has yet to judge. */
+export function awaitsAnswer(): boolean {
+  return [...undecided].some((exchange) => exchange.held ?? readPath(exchange, 'clues.logged'));
+}
+
+/** A client can see a failed answer, and a signal can come, before the error has been recorded. */
+function expectReport(): void {
+  (client() as { expectReport?(): void }).expectReport?.();
 }
 
 /** Concludes those requests now. */
@@ -108,6 +120,7 @@ export function fail(exchange: Exchange, error: unknown, status: number, more?: 
   if (exchange.failure && Object.is(exchange.failure.error, error)) return exchange.failure.traceId;
   // A redirect can be thrown too.
   if (status < 400) return undefined;
+  expectReport();
   exchange.needSpan?.();
   const { scope, span, held } = exchange;
   if (held && causeChain(error).includes(held.error)) exchange.held = undefined;

@@ -13,6 +13,7 @@ import { type Environment, variable } from '../config/setting.ts';
 import type { ExportRouter } from '../export/router.ts';
 import { withGlobalRequire } from '../lazy/global-require.ts';
 import { guardBaggage } from '../traces/baggage.ts';
+import { localTraceOf } from '../traces/local-trace.ts';
 import { ErrorTraceProcessor, type SpanProcessor } from '../traces/processor.ts';
 import { carryRequestContexts } from '../traces/request-context.ts';
 import { type ProviderListener, borrowGlobals, loadApisOf } from './borrow-globals.ts';
@@ -50,6 +51,7 @@ export function startOwnSdk(
     const to = config.to[signal];
     if (!to) return undefined;
     const processor = router.addProcessor(signal, to);
+    processor.hasError = (item) => !!localTraceOf(item)?.isKept;
     const add = (item: object): void => processor.add(item);
     return {
       onStart(): void {},

@@ -2,12 +2,12 @@ import { createSourcelessFrameReader, read, safely } from '@tracefault/core/inte
 import type { DeliveryStats, ErrorRecord } from '@tracefault/otel/internal';
 import type { PageExporter } from '../export/exporter.ts';
 import { createPageClient } from '../host/client.ts';
-import { placeInPage, readFrames } from '../host/report-rules.ts';
-import { type RunningSdk, sdkOfScript } from '../page/sdks.ts';
+import { placeInPage } from '../host/report-rules.ts';
+import type { RunningSdk } from '../page/sdks.ts';
 import type { Started } from '../setup/init.ts';
 import { type EarlyError, earlyPrefix, storedKeys } from './early-errors.ts';
 import { laterCapture } from '../page/waiting.ts';
-import { hear } from '../watch/errors.ts';
+import { hear, sdkOfError } from '../watch/errors.ts';
 import type { InitOptions } from '../setup/options.ts';
 
 /** Reports what loaders have stored on visits that ended before their SDK came. Those with `ownIds` are of this visit. */
@@ -29,7 +29,7 @@ export function deliverEarlierVisits(options: InitOptions, started: Started, own
 /** A loader hears every error of its page, also those that are another SDK's. */
 function isFor(sdk: RunningSdk, { event }: EarlyError): boolean {
   const error = read(event, 'error') ?? read(event, 'reason');
-  return !event || sdkOfScript(readFrames(error, true)?.frames?.find((frame) => frame.line)?.file) === sdk;
+  return !event || sdkOfError(error) === sdk;
 }
 
 /** Nothing of this visit goes with the error: its user, its release and its bundles may all be others. */

@@ -5,7 +5,7 @@ import { readFrames } from '../host/report-rules.ts';
 import { resolveUrl } from '../page/addresses.ts';
 import { page } from '../page/page.ts';
 import { listen, onUndo } from '../page/patch.ts';
-import { type PageClient, sdkOfScript } from '../page/sdks.ts';
+import { type PageClient, type RunningSdk, sdkOfScript } from '../page/sdks.ts';
 import type { Moment } from '../page/waiting.ts';
 import { isNeeded, resourceError, resourceGroup } from './resources.ts';
 
@@ -45,6 +45,11 @@ export function watchErrors(): void {
   onUndo(close);
 }
 
+/** The SDK of the script in which an error was made. */
+export function sdkOfError(error: unknown): RunningSdk | undefined {
+  return sdkOfScript(readFrames(error, true)?.frames?.find((frame) => frame.line)?.file);
+}
+
 /** Reports the failure that an `error` or `unhandledrejection` event tells of, once. Without `to`, its script says to whom. */
 export function hear(event: Event, stamp: Moment = newStamp(), to?: PageClient): void {
   const heard = (page.heard ??= new WeakSet());
@@ -52,8 +57,7 @@ export function hear(event: Event, stamp: Moment = newStamp(), to?: PageClient):
   const { type, target, message, filename, lineno, colno } = event as ErrorEvent;
   // Promise libraries announce their rejections with a custom event.
   const error = type === 'error' ? read(event, 'error') : read(read(event, 'detail') ?? event, 'reason');
-  const thrownIn = readFrames(error, true)?.frames?.find((frame) => frame.line)?.file;
-  const client = to ?? sdkOfScript(thrownIn)?.client;
+  const client = to ?? sdkOfError(error)?.client;
   // A loader has kept it for its own SDK.
   if (!client) return;
   heard.add(event);

@@ -126,9 +126,9 @@ export class Spool {
     while (entries.length < most && bytes < 2 * BATCH_BYTES) {
       const batch = this.#batches[this.#inFlight];
       if (!batch) break;
-      const loaded = (batch.entries ??= loadBatch(this.#folder!, batch, this.#resource, this.#stats));
       // An earlier run's records may be what a receiver refuses, and must not take new ones with them.
       if (!batch.adopted !== !this.#batches[0]!.adopted) break;
+      const loaded = (batch.entries ??= loadBatch(this.#folder!, batch, this.#resource, this.#stats));
       // A batch is split only where it must be, because its file is then written again.
       if (!loaded || (entries.length > 0 && entries.length + loaded.length > most)) break;
       if (loaded.length === 0) this.#discard(this.#inFlight);

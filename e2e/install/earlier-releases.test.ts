@@ -1,5 +1,5 @@
 // Today's packages beside those of earlier releases, as when a dependency of the app still has one. `old` is 0.1, and `two` 0.2.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
@@ -160,3 +160,43 @@ test.each(['node', 'browser'])(
     expect(others(now)).toEqual(others(released));
   },
 );
+
+test('a spool that release 0.2 has written is delivered whole', async () => {
+  const collector = await startCollector();
+  await collector.stop();
+  const start = (release: string) => `import { capture, init, withSpan, wrap } from '../${release}/node.mjs';
+    const sdk = init({ service: 'shop', release: '${release}', endpoint: '${collector.url}', rateLimit: { perSecond: 1 } });`;
+  const app = scratchApp(
+    {
+      'before.js': `${start('two')}
+        for (let n = 0; n < 5; n++) capture(new Error('storm'));
+        withSpan('job', () => { throw wrap(new TypeError('café closed'), 'order', { id: 7 }); });`,
+      'after.js': `${start('now')} console.log(await sdk.flush(30000));`,
+    },
+    undefined,
+    root,
+  );
+  await app.launch('before.js').ended;
+  const stored = () =>
+    readdirSync(join(app.dir, 'tmp'), { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.ndjson'));
+  const lines = stored().flatMap((name) =>
+    readFileSync(join(app.dir, 'tmp', name), 'utf8')
+      .trim()
+      .split('\n')
+      .slice(1),
+  );
+  expect(lines).toHaveLength(3);
+  await collector.resume();
+  expect(await app.run('after.js')).toBe(true);
+  expect(collector.logs).toHaveLength(3);
+  for (const line of lines) {
+    const { attributes, span } = JSON.parse(line);
+    const log = collector.logs.find((each) => each.attributes['tracefault.id'] === attributes['tracefault.id'])!;
+    expect([log.attributes, log.traceId || undefined, log.resource['service.version']]).toEqual([
+      attributes,
+      span?.traceId,
+      'two',
+    ]);
+  }
+  expect(stored()).toEqual([]);
+});

@@ -145,9 +145,7 @@ test.for([
   [502, 1],
   [504, 1],
   [400, 0],
-  [401, 0],
-  [500, 0],
-  [501, 0],
+  [418, 0],
 ])('after a %i, %i errors are sent again', async ([status, sent], t) => {
   const { open, collector } = await setUp(t);
   collector.behaviour = (_, response) => collector.requests.length === 1 && response.writeHead(status).end();
@@ -160,7 +158,7 @@ test.for([
   expect(collector.requests).toHaveLength(1 + sent);
 });
 
-test.for([400, 413, 500, 503])('a record that is answered with %i holds no other back', async (status, t) => {
+test.for([400, 413, 503])('a record that is answered with %i holds no other back', async (status, t) => {
   const { open, collector } = await setUp(
     t,
     ({ body }, response) => body.includes('poison') && response.writeHead(status).end(),
@@ -171,6 +169,43 @@ test.for([400, 413, 500, 503])('a record that is answered with %i holds no other
   await expect
     .poll(() => page.evaluate('diagnostics()'), { timeout: 20_000 })
     .toMatchObject({ sent: 2, ...(status === 503 ? { pending: 1, dropped: 0 } : { pending: 0, dropped: 1 }) });
+});
+
+test.for([401, 403, 500])('after a %i, errors wait for the next page', async (status, t) => {
+  const { open, collector } = await setUp(t, (_, response) => response.writeHead(status).end());
+  const page = await open();
+  expect(await page.evaluate(`capture(new Error('refused')); flush(20000)`)).toBe(false);
+  expect(await page.evaluate('diagnostics()')).toMatchObject({ spooled: 1, dropped: 0 });
+  expect(collector.requests).toHaveLength(1);
+  await page.close();
+  collector.behaviour = undefined;
+  expect(await (await open()).evaluate('flush(20000)')).toBe(true);
+  expect(collector.messages()).toEqual(['refused']);
+});
+
+test('a record that is answered with 500 again in the next page holds no other back', async (t) => {
+  const { open, collector } = await setUp(
+    t,
+    ({ body }, response) => body.includes('poison') && response.writeHead(500).end(),
+  );
+  const first = await open();
+  await first.evaluate(`for (const text of ['before', 'poison', 'after']) capture(new Error(text)); flush(20000)`);
+  await first.close();
+  await (await open()).evaluate('flush(20000)');
+  expect(collector.messages().sort()).toEqual(['after', 'before']);
+});
+
+test('a record that is still refused after seven days is dropped', async (t) => {
+  const { open, collector } = await setUp(t, (_, response) => response.writeHead(401).end());
+  const first = await open();
+  await first.evaluate(`capture(new Error('old')); flush(20000)`);
+  await first.evaluate(`for (const [key, text] of Object.entries(localStorage))
+    localStorage[key] = text.replace(/"time":\\d+/, '"time":' + (Date.now() - 7.01 * 864e5))`);
+  await first.close();
+  const next = await open();
+  await next.evaluate('flush(20000)');
+  expect(await next.evaluate('[diagnostics().dropReasons, localStorage.length]')).toEqual([{ 'status 401': 1 }, 0]);
+  expect(collector.requests).toHaveLength(2);
 });
 
 test('what a partial success has rejected counts as dropped, and is not sent again', async (t) => {

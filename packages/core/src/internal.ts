@@ -8,7 +8,7 @@ export { isResult } from './flow/result.ts';
 export { regroup } from './grouping/fingerprint.ts';
 export { type GroupingRules, groupReport } from './grouping/group.ts';
 export { messageShape, trippedAt } from './grouping/message.ts';
-export { fileName, functionName } from './grouping/names.ts';
+export { fileName, functionName, layerName } from './grouping/names.ts';
 export * from './grouping/signature.ts';
 export { isMinified, readSourceSite } from './grouping/source-site.ts';
 export { isWord, lineTokens } from './grouping/tokens.ts';
@@ -21,6 +21,7 @@ export { withoutLoggedData } from './libraries/server/log-lines.ts';
 export { isUpstreamError } from './libraries/table.ts';
 export { formatReport } from './print/format.ts';
 export { toErrorJson } from './print/json.ts';
+export { originInView } from './print/origin-in-view.ts';
 export { stackText } from './print/stack-text.ts';
 export { printable } from './print/terminal.ts';
 export { isLabelledSecret } from './redact/keyed.ts';
@@ -29,10 +30,17 @@ export { redactAnswer, redactMessage, redactSource, redactText } from './redact/
 export { QUERY_MARK, cleanUrl, cleanUrlsIn } from './redact/url.ts';
 export { type FrameReader, buildReport } from './report/build.ts';
 export { DATA_KEYS } from './report/describe.ts';
-export { chainFrom, decidingIndex } from './report/chain.ts';
+export { chainFrom, decidingIndex, isCarrierLayer } from './report/chain.ts';
 export { type Cleaner, cleanContext, cleanText, createCleaner, forIncidental, hiddenCount } from './report/clean.ts';
 export { fitReport } from './report/fit.ts';
-export { type FrameMapper, cleanFrame, createFrameReader, createSourcelessFrameReader } from './report/frames.ts';
+export {
+  type FrameMapper,
+  cleanFrame,
+  createFrameReader,
+  createSourcelessFrameReader,
+  readFramesWith,
+  withCleaning,
+} from './report/frames.ts';
 export type { Identity } from './report/layer.ts';
 export { summarizeReport } from './report/summary.ts';
 export { settings } from './settings/settings.ts';

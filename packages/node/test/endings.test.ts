@@ -206,9 +206,7 @@ describe.concurrent('the wait at the end', () => {
   const DEADLINE_MS = 2000;
   // The time that passes in `Atomics.wait` is counted as it was asked for, so it does not depend on the machine's load.
   // The encoders are loaded beforehand, or a slow machine would spend the whole deadline on that.
-  const COUNT_WAITS = `import '@opentelemetry/otlp-transformer';
-    import 'protobufjs/minimal.js';
-    let waited = 0;
+  const COUNT_WAITS = `let waited = 0;
     const { wait } = Atomics;
     Atomics.wait = (...args) => { const result = wait(...args); if (result === 'timed-out') waited += args[3]; return result; };`;
   const REPORT = `process.on('exit', () => say(waited));`;

@@ -23,9 +23,11 @@ test.concurrent.for([
     ['outer: a'],
   ],
   ['an exhausted heap', `fail('a'); for (const all = []; ; ) all.push(new Array(1e5).fill(1.5));`, ['a']],
+  ['an abort', `fail('a'); process.abort();`, ['a']],
 ] as const)('after %s, the next start sends it once', async ([, body, messages], context) => {
   const { collector, launch, run, program, files } = await reportingApp(context);
-  const { signal } = await launch(program(body), { flags: ['--max-old-space-size=96'] }).ended;
+  const { signal } = await launch(program(body, { auto: { memory: false } }), { flags: ['--max-old-space-size=96'] })
+    .ended;
   expect(signal).toMatch(/SIGKILL|SIGABRT/);
   expect(await run(program('await tell()'))).toMatchObject({ flushed: true, dropped: 0 });
   expect([collector.messages(), files()]).toEqual([messages, []]);

@@ -45,7 +45,7 @@ test.concurrent(
       new URL('fixtures/spool-v1.ndjson', import.meta.url),
       join(dirname(file), `${Date.now()}-sample-4.v1.ndjson`),
     );
-    const newer = join(dirname(file), `${Date.now()}-0-1.v2.ndjson`);
+    const newer = join(dirname(file), `${Date.now()}-0-1.v3.ndjson`);
     fs.writeFileSync(newer, 'from the future');
 
     await collector.resume();
@@ -106,25 +106,19 @@ test.concurrent('a crash is delivered although the folder is read-only', async (
 });
 
 test.for(['http/protobuf', 'http/json'])(
-  'an error waits while the encoder for %s cannot be loaded, in this process and for the next',
+  'sending %s loads no file, which a process may have lost the right to',
   async (protocol, context) => {
-    const { collector, run, program, files } = await reportingApp(context);
+    const { collector, run, program } = await reportingApp(context);
     const denied = `import Module from 'node:module';
-      const load = Module._load;
-      Module._load = (name, ...rest) => {
-        if (/protobufjs|otlp-transformer/.test(name)) throw Object.assign(new Error('permission denied'), { code: 'EACCES' });
-        return load(name, ...rest);
-      };`;
-    expect(await run(program(`${denied} fail('a'); await tell(300)`, { protocol }))).toMatchObject({
-      flushed: false,
-      pending: 1,
-      dropped: 0,
-      lastError: 'could not load the encoder: permission denied',
+    const load = Module._load;
+    Module._load = (name, ...rest) => {
+      if (!Module.isBuiltin(name)) throw Object.assign(new Error('permission denied'), { code: 'EACCES' });
+      return load(name, ...rest);
+    };`;
+    expect(await run(program(`${denied} fail('a'); await tell()`, { protocol }))).toMatchObject({
+      flushed: true,
+      sent: 1,
     });
-    expect(files()).toHaveLength(1);
-
-    const later = `${denied} fail('b'); await sdk.flush(100); Module._load = load; await tell()`;
-    expect(await run(program(later, { protocol }))).toMatchObject({ flushed: true, sent: 2, dropped: 0 });
-    expect(collector.messages()).toEqual(['a', 'b']);
+    expect(collector.logs[0].report.layers[0].frames[0].source.line).toContain('const fail');
   },
 );

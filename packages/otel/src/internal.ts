@@ -9,14 +9,25 @@ export * from './export/record.ts';
 export * from './export/retry.ts';
 export { DeliveryStats } from './export/stats.ts';
 export { type ScopeCarrier, activeNotes, activeSpan, currentOrigin } from './occurrence/active.ts';
-export { type Occurrence, type Sighting, type Stamp, newStamp } from './occurrence/occurrence.ts';
+export {
+  type Occurrence,
+  type Prepared,
+  type Sighting,
+  type Stamp,
+  type Tally,
+  newStamp,
+} from './occurrence/occurrence.ts';
 export { type Notes, type Scope, isWithin, memoryOf, scopesFrom } from './occurrence/scope.ts';
 export { causeChain } from './occurrence/track.ts';
 export type { Host } from './pipeline/host.ts';
+export { createPreparer } from './pipeline/preparer.ts';
 export type { Reporter } from './pipeline/reporter.ts';
-export { isSampled, toRecord } from './report/attributes.ts';
+export { createSender } from './pipeline/sender.ts';
+export { envelopeOf, isSampled, toAttributes } from './report/attributes.ts';
+export { type FinishingRules, finish } from './report/finish.ts';
+export { createHookRunner } from './report/hooks.ts';
 export { reportingRules } from './report/options.ts';
-export type { ReportRules } from './report/prepare.ts';
+export { type ReportRules, describe } from './report/prepare.ts';
 export { rejectionReasons } from './report/rejection.ts';
 export { randomHex } from './runtime/ids.ts';
 export {

@@ -2,10 +2,14 @@ import type { Attributes } from '@opentelemetry/api';
 import {
   type DeliveryStats,
   type ErrorRecord,
+  KEPT_MS,
   type RecordExporter,
   type Timer,
+  actionFor,
   backoffMs,
+  countOf,
   later,
+  mayBlameOne,
   retryAfterMs,
   within,
 } from '@tracefault/otel/internal';
@@ -49,12 +53,6 @@ const KEEPALIVE_BYTES = 32_000;
 /** How long a tab waits to hear what the one before it has delivered. */
 const HANDOVER_MS = 50;
 
-/** The answers after which OTLP allows another try. 0 is no answer. */
-const RETRIED = [0, 429, 502, 503, 504];
-
-/** The refusals that one record may have caused. The records of such a request are each sent once more, alone. */
-const MAY_BLAME_ONE = [400, 413, 422, 500];
-
 /** An entry that has failed this often goes alone and last, in case it is what fails its requests. */
 const TRIES_TOGETHER = 5;
 
@@ -89,7 +87,8 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
   }
 
   async function drain(): Promise<void> {
-    if (queue.entries.size === 0) return onEmpty.splice(0).forEach((resolve) => resolve(true));
+    if ([...queue.entries.values()].every(({ isKept }) => isKept))
+      return onEmpty.splice(0).forEach((resolve) => resolve(true));
     if (isBusy) return;
     isBusy = true;
     await inTurn(prefix, takeTurn);
@@ -119,7 +118,7 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
       const isLog = hasLogs && !entry.span;
       // An ordinary request ends with its page.
       const isUnderWay = entry.sending === 'keepalive' || (entry.sending && !page.hidden);
-      if (isUnderWay || isLog !== isLogs) continue;
+      if (isUnderWay || entry.isKept || isLog !== isLogs) continue;
       if (!isLog && entry.record?.onSpan) {
         stats.sent += queue.remove(key);
         continue;
@@ -146,9 +145,9 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
   function settleBatch(batch: Map<string, Entry>, reply: Reply, isLogs: boolean): void {
     const { status, isPage, partial } = reply;
     const isTaken = status > 0 && status < 300 && !isPage;
-    const lacksLogs = isLogs && status === 404;
-    const isRetry = lacksLogs || RETRIED.includes(status);
-    const isSplit = batch.size > 1 && MAY_BLAME_ONE.includes(status);
+    const action = status ? actionFor(status) : 'retry';
+    const lacksLogs = isLogs && action === 'reroute';
+    const isRetry = lacksLogs || action === 'retry';
     const answer = isPage ? `${status} HTML` : status;
     const problem = status ? `answered ${answer}` : 'did not answer; check network, CORS and CSP';
     // A backend says how many it has rejected, and never which.
@@ -159,13 +158,21 @@ export function createPageExporter(to: Destination, stats: DeliveryStats): PageE
 
     for (const [key, entry] of batch) {
       entry.sending = undefined;
+      const isSplit = batch.size > 1 && mayBlameOne(status, !!entry.hasWaited);
       if (isRetry || isSplit) entry.tries = (entry.tries ?? 0) + (isSplit ? TRIES_TOGETHER : 1);
+      else if (action === 'keep' && entry.record && Date.now() - entry.record.time < KEPT_MS) keep(entry);
       else if (!isTaken) stats.drop(`status ${answer}`, queue.remove(key));
       else if (rejected-- > 0) stats.drop('rejected', queue.remove(key));
       else stats.sent += queue.remove(key);
     }
     failures = isRetry ? failures + 1 : 0;
     if (isRetry) notBefore = Date.now() + retryAfterMs(reply.retryAfter);
+  }
+
+  /** Leaves an error to the next page. It makes `flush` fail all the same. */
+  function keep(entry: Entry): void {
+    entry.isKept = true;
+    stats.lost += countOf(entry.record!);
   }
 
   listen('online', () => schedule());

@@ -14,6 +14,9 @@ export interface Entry {
   sending?: 'ordinary' | 'keepalive';
   /** How often this page has sent it in vain. */
   tries?: number;
+  /** Whether it waits for the next page, and whether an earlier one has left it. */
+  isKept?: boolean;
+  hasWaited?: boolean;
 }
 
 /** The entries that wait, each kept in `localStorage` as long as there is room. */
@@ -54,7 +57,7 @@ export function openStoredQueue(prefix: string, stats: DeliveryStats): StoredQue
       const entry = JSON.parse(localStorage.getItem(key)!) as Entry;
       // One that cannot be encoded would block the rest.
       encode(entry, !entry.span);
-      entries.set(key, entry);
+      entries.set(key, { ...entry, hasWaited: true });
     } catch {
       remove(key);
       stats.drop('unreadable');

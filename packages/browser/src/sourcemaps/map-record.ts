@@ -1,5 +1,5 @@
 import type { Report } from '@tracefault/core';
-import { fitReport, stackText } from '@tracefault/core/internal';
+import { fitReport, originInView, stackText } from '@tracefault/core/internal';
 import { mapReport } from '@tracefault/sourcemaps/internal';
 import { REPORT_BYTES } from '../host/report-rules.ts';
 import { unwatched } from '../page/page.ts';
@@ -20,7 +20,7 @@ export async function mapRecord<T extends { attributes: Record<string, unknown> 
     if (JSON.stringify(report) === json) return record;
     const attributes = {
       ...record.attributes,
-      'exception.stacktrace': stackText(report, REPORT_BYTES / 4),
+      'exception.stacktrace': stackText(originInView(report), REPORT_BYTES / 4),
       ...(report.fingerprint && { 'tracefault.fingerprint': report.fingerprint }),
       'tracefault.report': fitReport(report, REPORT_BYTES),
     };

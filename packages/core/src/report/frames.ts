@@ -19,36 +19,44 @@ type Frames = Pick<Layer, 'frames' | 'framesOmitted'>;
 
 const CACHED_STACKS = 500;
 
-/** Reads, maps and redacts frames, with their source lines. */
-export function createFrameReader(map: FrameMapper = (frames) => [...frames]): FrameReader {
+/** Makes a mapper whose frames are also redacted and bounded. */
+export function withCleaning(map: FrameMapper): (frames: readonly Frame[], redact?: boolean) => Frame[] {
   const cleaned = new WeakMap<Frame, { clean: Frame; rules: unknown }>();
-  return readFramesWith(map, (frame, redact) => {
-    // Redacting source lines is most of the work for a new stack.
-    if (!redact || !frame.source) return cleanFrame(frame, redact);
+  // Redacting is most of the work for a new stack, which shares most of its frames with known ones.
+  const cleanOnce = (frame: Frame): Frame => {
     const known = cleaned.get(frame);
     if (known && known.rules === settings.redact) return known.clean;
     const clean = cleanFrame(frame);
     cleaned.set(frame, { clean, rules: settings.redact });
     return clean;
-  });
+  };
+  return (frames, redact = true) =>
+    (safely(() => map(frames)) ?? frames).map((frame) => (redact ? cleanOnce(frame) : cleanFrame(frame, false)));
+}
+
+/** Reads, maps and redacts frames, with their source lines. */
+export function createFrameReader(map: FrameMapper = (frames) => [...frames]): FrameReader {
+  return readFramesWith(withCleaning(map));
 }
 
 /** The same for a page, where frames get their source lines only later, if at all. */
 export function createSourcelessFrameReader(map: FrameMapper): FrameReader {
-  return readFramesWith(map, (frame, redact) => cleanPlace({ ...frame, source: undefined }, redact));
+  return readFramesWith((frames, redact) =>
+    map(frames).map((frame) => cleanPlace({ ...frame, source: undefined }, redact)),
+  );
 }
 
 /**
  * Does the work once for each distinct stack, which halves the cost of a report. Reports share the cached frames, so
  * copy a report before handing it to code that may change it.
  */
-function readFramesWith(map: FrameMapper, clean: (frame: Frame, redact: boolean) => Frame): FrameReader {
+export function readFramesWith(clean: (frames: readonly Frame[], redact: boolean) => Frame[]): FrameReader {
   const cache = new Map<string, Frames>();
   let rules = settings.redact;
 
   const finish = (all: Frame[], redact: boolean, omitted?: number): Frames => {
     const kept = keepFrames<Frames>({ frames: all, framesOmitted: omitted }, MOST_FRAMES);
-    kept.frames &&= (safely(() => map(kept.frames!)) ?? kept.frames).map((frame) => clean(frame, redact));
+    kept.frames &&= clean(kept.frames, redact);
     return kept;
   };
 

@@ -1,22 +1,21 @@
 import type { Span } from '@opentelemetry/api';
-import { type FrameMapper, createFrameReader, readSourceSite, safely } from '@tracefault/core/internal';
+import { type FrameMapper, safely } from '@tracefault/core/internal';
 import {
   type Client,
   DeliveryStats,
   type Host,
-  type Occurrence,
   SERVER_RULES,
   createClient,
   findTracerProvider,
+  finish,
   isSampled,
   now,
   registry,
   scopesFrom,
-  toRecord,
   useClock,
   within,
 } from '@tracefault/otel/internal';
-import { createFrameMapper } from '@tracefault/sourcemaps/internal/node';
+import { type RunningCode, createFrameMapper, readRunningCode } from '@tracefault/sourcemaps/internal/node';
 import type { Config } from '../config/config.ts';
 import { isolateCallbacks } from '../context/callbacks.ts';
 import { isolateRequests } from '../context/servers.ts';
@@ -26,17 +25,22 @@ import { noteCrash, takeFatalCrash } from '../endings/handled-crash.ts';
 import { watchSignals } from '../endings/signals.ts';
 import { logProblem } from '../export/log.ts';
 import { ExportRouter } from '../export/router.ts';
+import { Snapshots } from '../export/snapshots.ts';
+import { resolveThreadSetup } from '../export/thread-setup.ts';
 import { awaitsAnswer, concludeAll } from '../request/exchange.ts';
 import { setKnownMethods } from '../request/method.ts';
 import { apiConflict } from '../sdk/api-conflict.ts';
 import { enableInstrumentations, startOwnSdk } from '../sdk/own-sdk.ts';
+import { createRecordRules } from '../snapshot/finishing.ts';
+import { createRawFrameReader } from '../snapshot/snapshot.ts';
+import { realClock } from '../thread/real-clock.ts';
 import { countSpans, localTraceOf } from '../traces/local-trace.ts';
 import { isOfSameTrace } from '../watch/breadcrumbs.ts';
 import { explainExit, noteReport } from '../watch/logged-exit.ts';
 import { patchSpans } from '../watch/record-exception.ts';
 import { startWatching } from '../watch/watch.ts';
-import { realClock } from './real-clock.ts';
 import { callerSpan, noteOccurrence, requestContext } from './requests.ts';
+import { startWatchdog } from './watchdog.ts';
 
 /** The running SDK. Other releases call it too, so members are only ever added. */
 export interface NodeClient extends Client {
@@ -60,7 +64,8 @@ export function startClient(config: Config): NodeClient {
   if (early) stats.warn(`errors captured before init were not sent (${early}); call init first`);
 
   const joins = !!findTracerProvider();
-  const router = new ExportRouter(config, stats, joins);
+  const setup = resolveThreadSetup(config, joins);
+  const router = new ExportRouter(config, setup, stats);
   // Before the SDK is loaded, because a module that it loads first is never patched.
   enableInstrumentations(config.instrumentations);
   const onProvider = (): void => void (config.auto.has('recordException') && safely(patchSpans));
@@ -73,38 +78,34 @@ export function startClient(config: Config): NodeClient {
     logProblem(warning);
   }
 
-  const mapFrames = createFrameMapper(options);
+  const { source } = setup;
+  const readCode = (path: string): RunningCode | undefined => readRunningCode(path, source.root);
+  const rules = createRecordRules(source, readCode, options.inApp);
   // A span with an error's event belongs to a trace that is kept.
   const isExported = (span: Span): boolean => isSampled(span) || !!localTraceOf(span);
-  const noted = new WeakSet<object>();
-  /** Puts each new form of an occurrence on disk before `capture` returns. One over the rate limit is only counted. */
-  const spool = (occurrence: Occurrence): void => {
-    const { id, prepared, tally } = occurrence;
-    signals.arm(scopesFrom(occurrence.home).some(({ request }) => request));
-    if (!prepared) return router.withdraw(id);
-    if (tally || noted.has(prepared)) return;
-    noted.add(prepared);
-    router.note(toRecord(occurrence, host.maxBytes, 1, isExported));
-  };
+  const snapshots = new Snapshots(router, isExported, options.inApp && ((prepared) => finish(prepared, rules)));
+  router.client.calls.readRunningCode = readCode;
   const host: Host = {
     ...SERVER_RULES,
+    ...rules,
     exporter: router,
-    readFrames: createFrameReader(mapFrames),
-    readSite: readSourceSite,
+    readFrames: createRawFrameReader(source.root),
     isEager: () => !router.sendsErrors,
     context: requestContext,
     showsBreadcrumb: isOfSameTrace,
     fallbackSpan: callerSpan,
     isExported,
-    onEvent(span, id) {
-      if (router.sendsSpans && isExported(span)) router.trackSpan(span.spanContext().spanId, id);
-    },
+    deferEvent: snapshots.deferEvent,
+    deferRecord: snapshots.deferRecord,
     onRecorded(occurrence, span) {
       noteOccurrence(occurrence, span);
       noteReport();
       noteCrash(occurrence);
       if (span && router.sendsSpans && occurrence.prepared && !occurrence.tally) exitFlusher.watch(span);
-      if (router.sendsErrors) spool(occurrence);
+      if (router.sendsErrors) {
+        snapshots.note(occurrence);
+        signals.arm(scopesFrom(occurrence.home).some(({ request }) => request));
+      }
       exitFlusher.recorded();
     },
   };
@@ -117,11 +118,15 @@ export function startClient(config: Config): NodeClient {
     },
     amend() {
       const crash = router.canAmend ? takeFatalCrash() : undefined;
-      if (crash) router.export(toRecord(crash, host.maxBytes, 1, isExported));
-      return !!crash;
+      return !!crash && snapshots.deferRecord(crash, 1);
     },
   });
-  const signals = watchSignals(exitFlusher, () => reporter.held() > 0 || router.isDelivering || awaitsAnswer());
+  const signals = watchSignals(
+    exitFlusher,
+    router.client,
+    () => reporter.held() > 0 || router.needsOrderlyEnd || awaitsAnswer(),
+  );
+  router.onAtRisk = () => signals.arm(true);
   const stops = [
     watchCrashes(reporter, exitFlusher),
     isolateRequests(watcher.onRequest),
@@ -129,6 +134,7 @@ export function startClient(config: Config): NodeClient {
     () => watcher.stop(),
     () => exitFlusher.stop(),
     () => signals.stop(),
+    startWatchdog({ setup, router, snapshots, host, options, stats }),
   ];
 
   const flush = (timeoutMs?: number): Promise<boolean> => {
@@ -161,11 +167,12 @@ export function startClient(config: Config): NodeClient {
 
   return {
     ...base,
-    mapFrames,
+    mapFrames: createFrameMapper(options),
     expectReport: () => router.sendsErrors && signals.arm(true),
     flush,
     lastWords: { sayAsync: () => exitFlusher.flush() },
     diagnostics() {
+      router.client.thread.poll();
       // It can come about at any time.
       const conflict = apiConflict();
       if (conflict) stats.warn(conflict);

@@ -18,6 +18,10 @@ export interface AutoOptions {
   pools?: boolean;
   /** `Server-Timing` on the answer to a page's request that has failed, by which the page's error joins its trace. */
   serverTiming?: boolean;
+  /** An event loop that is blocked for 3 s while a server listens or a job is under way. */
+  hangs?: boolean;
+  /** A process near its heap's limit or its container's. */
+  memory?: boolean;
   /** The release and the environment, from the variables of CI and hosts. */
   release?: boolean;
   express?: boolean;
@@ -44,6 +48,8 @@ const PARTS: readonly Part[] = [
   'recordException',
   'pools',
   'serverTiming',
+  'hangs',
+  'memory',
   'release',
   ...FRAMEWORKS,
 ];

@@ -14,6 +14,9 @@ interface Carried {
   hasUsers: boolean;
   /** Hears of each request and job that begins, and of each connection that is made. */
   onWork?: () => void;
+  /** How many jobs are under way, and who hears of each that begins. */
+  jobs?: number;
+  onJob?: () => void;
 }
 
 /** What carries work across calls in this thread. */

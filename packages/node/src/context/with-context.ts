@@ -5,7 +5,7 @@ import type { Settled } from '@tracefault/otel';
 import { isWithin, memoryOf, registry, settle } from '@tracefault/otel/internal';
 import { stackHere } from './lookup.ts';
 import { callAt, placeApart } from './place.ts';
-import { isEndedRequest, newScope, storage } from './scopes.ts';
+import { carried, isEndedRequest, newScope, storage } from './scopes.ts';
 
 /**
  * Adds context to every error that is reported under `fn` or thrown out of it. `fn` also gets breadcrumbs of its own,
@@ -25,10 +25,13 @@ export function withContext<T>(context: object, fn: () => T): Settled<T> {
   }
   const scope = newScope(parent, snapshot(context));
   const span = trace.getActiveSpan();
+  carried.jobs = (carried.jobs ?? 0) + 1;
+  carried.onJob?.();
 
   return settle(
     () => storage().run(scope, fn),
     (threw, error) => {
+      carried.jobs!--;
       if (!threw || !isObject(error)) return;
       const memory = memoryOf(parent ?? global);
       const known = memory.origins.get(error) ?? scope.memory?.origins.get(error);

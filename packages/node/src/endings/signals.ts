@@ -3,8 +3,11 @@ import { isatty } from 'node:tty';
 import { isMainThread } from 'node:worker_threads';
 import { safely } from '@tracefault/core/internal';
 import { type Timer, later, now } from '@tracefault/otel/internal';
+import type { ThreadClient } from '../export/thread-client.ts';
+import { SLOT } from '../protocol/messages.ts';
 import type { ExitFlusher } from './exit-flusher.ts';
 import { type ConditionalListener, appListeners, listenWhile } from './listeners.ts';
+import { SignalHandles } from './signal-handles.ts';
 
 type Signal = 'SIGTERM' | 'SIGINT' | 'SIGHUP';
 
@@ -12,7 +15,7 @@ type Signal = 'SIGTERM' | 'SIGINT' | 'SIGHUP';
 const SIGNALS: Signal[] = process.platform === 'win32' ? ['SIGTERM', 'SIGINT'] : ['SIGTERM', 'SIGINT', 'SIGHUP'];
 
 /** How often it is asked whether an error is still on its way. */
-const CHECK_MS = 50;
+const CHECK_MS = 20;
 const LATE_MS = 5;
 
 /** The watch over signals. */
@@ -27,15 +30,18 @@ export interface SignalWatch {
  * Where the app handles a signal, we stay out: it ends by `exit` or by raising the signal again, and we see both.
  *
  * A listener keeps a signal from ending code that never yields. So there is one only while `isDelivering`, and outside
- * a request only once the event loop has turned. Until then, the spool has the error.
+ * a request only once the event loop has turned. If the loop then blocks, the SDK's thread has it step aside. At those
+ * times, the spool has the error.
  */
-export function watchSignals(exitFlusher: ExitFlusher, isDelivering: () => boolean): SignalWatch {
+export function watchSignals(exitFlusher: ExitFlusher, client: ThreadClient, isDelivering: () => boolean): SignalWatch {
   if (!isMainThread) return { arm() {}, stop() {} };
   let isListening = false;
   let timer: Timer | undefined;
   // eslint-disable-next-line @typescript-eslint/unbound-method -- called with `process` below
   const kill = process.kill;
   let stopped = false;
+  const handles = new SignalHandles();
+  let [checks, releasedAt] = [0, 0];
 
   const die = (signal: Signal): true => {
     exitFlusher.flushSync(true);
@@ -62,12 +68,24 @@ export function watchSignals(exitFlusher: ExitFlusher, isDelivering: () => boole
   process.kill = killAfterSending;
 
   const listen = (wanted: boolean): void => {
+    const adjust = (signal: Signal): void => listeners[signal].adjust();
+    const isNew = wanted && !isListening;
     isListening = wanted;
-    for (const each of Object.values(listeners)) each.adjust();
+    Atomics.store(client.thread.slots, SLOT.listening, wanted ? ++checks : 0);
+    if (!isNew) return SIGNALS.forEach(adjust);
+    handles.learn(SIGNALS, adjust);
+    client.wake();
+  };
+  client.calls.releaseSignals = () => {
+    for (const signal of SIGNALS) if (appListeners(signal) === 0) handles.suspend(signal);
+    // A tick comes before the loop looks for signals, so none that is waiting is lost. But ticks can block the loop too.
+    if (releasedAt !== checks) process.nextTick(() => handles.resume());
+    releasedAt = checks;
   };
   const checkIn = (delayMs: number): void => {
     const due = now() + delayMs;
     timer = later(() => {
+      handles.resume();
       // After a pause of the event loop a signal may be waiting, and would go with its listener.
       const isLate = now() - due > LATE_MS;
       listen(isDelivering() || (isListening && isLate));
@@ -85,6 +103,7 @@ export function watchSignals(exitFlusher: ExitFlusher, isDelivering: () => boole
     stop() {
       stopped = true;
       timer?.cancel();
+      handles.stop();
       if (process.kill === killAfterSending) process.kill = kill;
       for (const each of Object.values(listeners)) each.stop();
     },

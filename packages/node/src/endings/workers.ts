@@ -9,7 +9,7 @@ import {
 } from 'node:worker_threads';
 import { type Span, trace } from '@opentelemetry/api';
 import { readText } from '@tracefault/core/internal';
-import { ownThreads } from '../transport/transport.ts';
+import { ownThreads } from '../thread/sdk-thread.ts';
 
 /** Keeps a worker's crash from being missed, or reported by both the worker and its parent. */
 export interface WorkerWatch {

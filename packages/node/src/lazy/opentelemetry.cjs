@@ -1,9 +1,7 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- an import would load these at start-up, needed or not */
 exports.loadSdk = () => require('@opentelemetry/sdk-node');
-exports.loadTransformer = () => require('@opentelemetry/otlp-transformer');
 exports.loadTracing = () => require('@opentelemetry/sdk-trace');
 exports.loadLogging = () => require('@opentelemetry/sdk-logs');
-exports.loadProtobuf = () => require('protobufjs/minimal');
 
 exports.loadSdkParts = (withInstrumentation) => ({
   api: require('@opentelemetry/api'),

@@ -1,9 +1,12 @@
-import { loadTransformer } from '#lazy/opentelemetry';
-import { define } from '@tracefault/core';
+import {
+  JsonLogsSerializer,
+  JsonTraceSerializer,
+  ProtobufLogsSerializer,
+  ProtobufTraceSerializer,
+} from '@opentelemetry/otlp-transformer';
 import { read, readText, safely } from '@tracefault/core/internal';
 import { type Attributes, type ErrorRecord, SCOPE_NAME, isFailure, logFields } from '@tracefault/otel/internal';
 import type { Destination, Signal } from '../config/destination.ts';
-import { withGlobalRequire } from '../lazy/global-require.ts';
 
 /** A record with the resource of the process that made it, which may be an earlier one. */
 export interface Entry {
@@ -16,24 +19,9 @@ interface Serializer {
   deserializeResponse(body: Uint8Array): unknown;
 }
 
-/** An encoder's module could not be loaded, which says nothing about the records. */
-export class EncoderUnavailable extends define('otlp.encoder_unavailable', { message: 'could not load the encoder' }) {}
-
-/** Loads an encoder. That can fail long after the start, as when the process has given up its rights since. */
-export function loadEncoder<T>(load: () => T): T {
-  try {
-    return withGlobalRequire(load);
-  } catch (cause) {
-    throw new EncoderUnavailable({}, { cause });
-  }
-}
-
-let library: ReturnType<typeof loadTransformer> | undefined;
-
 function serializer(signal: Signal, json: boolean): Serializer {
-  library ??= loadEncoder(loadTransformer);
-  if (signal === 'logs') return json ? library.JsonLogsSerializer : library.ProtobufLogsSerializer;
-  return json ? library.JsonTraceSerializer : library.ProtobufTraceSerializer;
+  if (signal === 'logs') return json ? JsonLogsSerializer : ProtobufLogsSerializer;
+  return json ? JsonTraceSerializer : ProtobufTraceSerializer;
 }
 
 /** The body of a request, from spans or log records in the shape that OpenTelemetry's SDK gives them. */

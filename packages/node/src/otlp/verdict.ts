@@ -1,11 +1,11 @@
 import { summarize } from '@tracefault/core';
 import { cut, printable, read, redactText, safely } from '@tracefault/core/internal';
-import { retryAfterMs } from '@tracefault/otel/internal';
+import { actionFor, mayBlameOne, retryAfterMs } from '@tracefault/otel/internal';
 import type { Destination } from '../config/destination.ts';
 import { type Proxy, secretsOf } from '../config/proxy.ts';
 import { withoutSecrets } from '../config/setting.ts';
 import type { Reply } from '../transport/post.ts';
-import { EncoderUnavailable, readPartialSuccess } from './encode.ts';
+import { readPartialSuccess } from './encode.ts';
 
 /** What a reply means for the request's records, by OTLP's rules. */
 export type Verdict =
@@ -15,27 +15,6 @@ export type Verdict =
 
 /** The status of a request that could not be made. */
 export const NOT_SENT = 0;
-
-/**
- * What is done with the records of a request that was not accepted:
- * - `retry`: they are sent again after a pause, as OTLP allows.
- * - `split`: one of them may be at fault, so they go in smaller requests, and only that one is dropped.
- * - `keep`: OTLP forbids another try, but the fault is not theirs. They wait for the next start.
- * - `reroute`: the server takes nothing at this path, so errors go out on spans.
- */
-type Action = 'retry' | 'split' | 'keep' | 'reroute';
-
-const ACTIONS: Record<Action, readonly number[]> = {
-  retry: [429, 502, 503, 504],
-  split: [NOT_SENT, 400, 413, 422],
-  keep: [401, 403, 500],
-  reroute: [404, 405, 501],
-};
-
-/** The action for a status. Without one, the records are dropped. */
-export function actionFor(status: number): Action | undefined {
-  return (Object.keys(ACTIONS) as Action[]).find((action) => ACTIONS[action].includes(status));
-}
 
 const REMEDIES: Readonly<Record<string, string>> = {
   401: 'check the credentials in `headers` or OTEL_EXPORTER_OTLP_HEADERS',
@@ -98,11 +77,14 @@ export function judge(reply: Reply, to: Destination, proxy?: Proxy): Verdict {
     : { outcome: 'refused', status, problem };
 }
 
-/** What it means that a request could not be made. Without an encoder the records are not at fault, and so they wait. */
+/** What it means that a request could not be made. */
 export function notSent(error: unknown): Verdict {
-  return error instanceof EncoderUnavailable
-    ? { outcome: 'retry', afterMs: 0, unreachable: true, problem: summarize(error) }
-    : { outcome: 'refused', status: NOT_SENT, problem: `could not encode a request: ${summarize(error)}` };
+  return { outcome: 'refused', status: NOT_SENT, problem: `could not encode a request: ${summarize(error)}` };
+}
+
+/** Whether a request's records should go in smaller requests, to find the one that is refused or cannot be encoded. */
+export function shouldSplit(status: number, hasWaited: boolean): boolean {
+  return status === NOT_SENT || mayBlameOne(status, hasWaited);
 }
 
 /** The words in a `google.rpc.Status` of either encoding, or in whatever a proxy has sent. */

@@ -11,6 +11,7 @@ import type { Config } from '../config/config.ts';
 import type { Signal } from '../config/destination.ts';
 import { type Environment, variable } from '../config/setting.ts';
 import type { ExportRouter } from '../export/router.ts';
+import { SENT_BY } from '../export/snapshots.ts';
 import { withGlobalRequire } from '../lazy/global-require.ts';
 import { guardBaggage } from '../traces/baggage.ts';
 import { localTraceOf } from '../traces/local-trace.ts';
@@ -50,11 +51,13 @@ export function startOwnSdk(
   const processorFor = (signal: Signal): (SpanProcessor & { onEmit(record: object): void }) | undefined => {
     const to = config.to[signal];
     if (!to) return undefined;
-    const processor = router.addProcessor(signal, to);
-    processor.hasError = (item) => !!localTraceOf(item)?.isKept;
-    const add = (item: object): void => processor.add(item);
+    const outbox = router.addOutbox(signal);
+    outbox.hasError = (item) => !!localTraceOf(item)?.isKept;
+    const add = (item: object): void => outbox.add(item);
     return {
-      onStart(): void {},
+      onStart(span: object): void {
+        (span as Record<symbol, ExportRouter>)[SENT_BY] = router;
+      },
       onEnd(span: Span): void {
         if (isSampled(span)) add(span);
       },

@@ -1,7 +1,7 @@
 import { type DeliveryStats, type ErrorRecord, countOf } from '@tracefault/otel/internal';
 import type { Entry } from '../otlp/encode.ts';
 import type { SpoolFile, SpoolFolder } from './folder.ts';
-import { formatSpoolFile, parseSpoolFile } from './format.ts';
+import { type SpoolContents, VERSIONS, formatSpoolFile, parseSpoolFile } from './format.ts';
 
 /** Records that were sealed together. They are in a file, in memory, or both. */
 export interface Batch {
@@ -36,7 +36,7 @@ function textOf(entries: readonly Entry[]): string {
 
 /** Writes a batch that is in memory to a file. It throws if the disk does not take it. */
 export function writeBatch(folder: SpoolFolder, { entries, count, time }: Batch): SpoolFile {
-  return folder.write(textOf(entries!), count, time);
+  return folder.write(textOf(entries!), count, time, VERSIONS.records);
 }
 
 /** Takes acknowledged records out of a batch's file, or the next process would send them again. */
@@ -44,12 +44,16 @@ export function shortenBatch(folder: SpoolFolder, { file, entries, count }: Batc
   return folder.shorten(file!, textOf(entries!), count);
 }
 
+/** Makes records of a file's snapshots. */
+export type SnapshotFinisher = (contents: SpoolContents) => ErrorRecord[];
+
 /** A batch's records, or `undefined` if they cannot be read just now. Those that are gone leave its count, as dropped. */
 export function loadBatch(
   folder: SpoolFolder,
   batch: Batch,
   ownResource: Entry['resource'],
   stats: DeliveryStats,
+  finish: SnapshotFinisher,
 ): Entry[] | undefined {
   let text: string | undefined;
   try {
@@ -57,12 +61,19 @@ export function loadBatch(
   } catch (error) {
     if (PASSING.includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
   }
-  const { resource: attributes, records, isJournal } = parseSpoolFile(text ?? '');
-  // A journal's name does not say how many it holds.
-  const missing = isJournal ? 0 : batch.count - total(records);
+  const contents = parseSpoolFile(text ?? '');
+  const { resource: attributes, snapshots } = contents;
+  const records = snapshots ? finish(contents) : contents.records;
+  // A journal's name does not say how many it holds. One that is empty was made just as its process was killed.
+  const missing = holdsSnapshots(batch.file!) && text !== undefined ? contents.torn : batch.count - total(records);
   if (missing > 0) stats.drop(text === undefined ? 'spool file missing' : 'spool file torn', missing);
   batch.count = total(records);
   const resource = attributes ? { attributes } : ownResource;
   // The spans of a process that could not deliver its errors are gone with it.
   return records.map((record) => ({ record: batch.adopted ? { ...record, onSpan: false } : record, resource }));
+}
+
+/** Whether a file's errors have yet to be finished. */
+export function holdsSnapshots({ name }: SpoolFile): boolean {
+  return name.endsWith(`.v${VERSIONS.snapshots}.ndjson`);
 }

@@ -1,10 +1,10 @@
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
+import { summarize } from '@tracefault/core';
 import { safely } from '@tracefault/core/internal';
-import { now, randomHex } from '@tracefault/otel/internal';
-import { SPOOL_VERSION } from './format.ts';
+import { KEPT_MS, now, randomHex } from '@tracefault/otel/internal';
+import { VERSIONS } from './format.ts';
 import { LEFT, isAbandoned, ownerName } from './owners.ts';
 
 /** A file of this SDK's. Its name says when it was written and for how many occurrences, so that counting reads none. */
@@ -15,31 +15,48 @@ export interface SpoolFile {
   bytes: number;
 }
 
-/** Nothing stays on disk for longer. */
-export const LONGEST_MS = 7 * 24 * 3_600_000;
+/** The folder of one service and endpoint. */
+export interface SpoolPlace {
+  path: string;
+  /** Its parent, if that is in the shared temporary folder, where another user could have put something first. */
+  unsafeBase?: string;
+}
+
+/** Where the errors of a service wait for an endpoint. */
+export function findSpoolPlace(dir: string | undefined, service: string, endpoint: string): SpoolPlace {
+  const base = dir ? resolve(dir) : join(tmpdir(), `tracefault-${process.getuid?.() ?? 'spool'}`);
+  const hash = process.getBuiltinModule('node:crypto').createHash('sha256');
+  const key = hash.update(`${service}\n${endpoint}`).digest('hex').slice(0, 16);
+  const path = join(base, `${service.replace(/[^\w-]/g, '_').slice(0, 40)}-${key}`);
+  return { path, unsafeBase: dir ? undefined : base };
+}
+
+/** What helps if a spool cannot be written. */
+export const SPOOL_REMEDY = 'set spool.dir to a private folder, or spool to false';
 
 const FOLDER_NAME = /-[\da-f]{16}$/;
 const DRAFT = 'draft';
 const FILE_NAME = /^(\d{13})-[\da-z]+-(\d+)\.v(\d+)\.ndjson$/;
 
-/** The spool on disk for one service and endpoint. Only `write`, `append` and `read` throw. */
+/** One owner's part of the spool on disk. Only `write`, `open`, `take` and `read` throw. */
 export class SpoolFolder {
   readonly path: string;
-  /** A folder in the shared temporary one, where another user could have put something first. */
   readonly #unsafeBase: string | undefined;
-  #owner = ownerName();
+  /** Keeps the names of our files apart from those that we take over. */
+  readonly #mark = randomHex(3);
+  #owner: string;
   #written = 0;
+  #isPrepared = false;
 
-  constructor(dir: string | undefined, service: string, endpoint: string) {
-    const base = dir ? resolve(dir) : join(tmpdir(), `tracefault-${process.getuid?.() ?? 'spool'}`);
-    const key = createHash('sha256').update(`${service}\n${endpoint}`).digest('hex').slice(0, 16);
-    this.path = join(base, `${service.replace(/[^\w-]/g, '_').slice(0, 40)}-${key}`);
-    this.#unsafeBase = dir ? undefined : base;
+  constructor({ path, unsafeBase }: SpoolPlace, owner: string = ownerName()) {
+    this.path = path;
+    this.#unsafeBase = unsafeBase;
+    this.#owner = owner;
   }
 
   /** Writes one file. If that fails, nothing of it stays. */
-  write(text: string, count: number, time: number = now()): SpoolFile {
-    const name = `${time}-${(this.#written++).toString(36).padStart(6, '0')}${randomHex(3)}-${count}.v${SPOOL_VERSION}.ndjson`;
+  write(text: string, count: number, time: number, version: number): SpoolFile {
+    const name = this.#newName(count, time, version);
     const data = Buffer.from(text);
     try {
       fs.writeFileSync(this.#prepare(name), data, { mode: 0o600, flag: 'wx' });
@@ -50,35 +67,44 @@ export class SpoolFolder {
     return { name, time, count, bytes: data.length };
   }
 
-  /** Adds to a file. One that has been cleaned away is made again, with `header`. */
-  append(name: string, text: string, header: string): void {
-    const path = this.#pathOf(name);
-    if (fs.existsSync(path)) fs.appendFileSync(path, text);
-    else fs.writeFileSync(this.#prepare(name), header + text, { mode: 0o600 });
+  /** Makes an empty file for snapshots. */
+  open(): { name: string; descriptor: number } {
+    const name = this.#newName(1, now(), VERSIONS.snapshots);
+    const create = (path: string): number => fs.openSync(path, 'wx+', 0o600);
+    // This is part of `capture`, and the folder is mostly still there.
+    const descriptor = this.#isPrepared ? safely(() => create(this.pathOf(name))) : undefined;
+    return { name, descriptor: descriptor ?? create(this.#prepare(name)) };
   }
 
-  /** Deletes what is too old in the folders of other services and endpoints, which may never be opened again. */
-  sweep(): void {
+  /** Moves another owner's file here. */
+  take(path: string): void {
+    fs.renameSync(path, this.#prepare(basename(path)));
+  }
+
+  /** Deletes what is too old, also for other services and endpoints, whose folders may never be opened again. Returns how many occurrences that were of this one. */
+  sweep(): number {
+    const list = (folder: string): string[] => safely(() => fs.readdirSync(folder)) ?? [];
     const base = dirname(this.path);
-    const list = (folder: string): string[] =>
-      (safely(() => fs.readdirSync(folder)) ?? []).map((name) => join(folder, name));
     const isSafe = safely(() => this.#checkBase() ?? true);
-    const others = isSafe ? list(base).filter((folder) => folder !== this.path && FOLDER_NAME.test(folder)) : [];
-    for (const owner of others.flatMap(list)) {
-      const old = list(owner).filter((file) => now() - Number(FILE_NAME.exec(basename(file))?.[1]) > LONGEST_MS);
-      for (const file of old) safely(() => fs.unlinkSync(file));
+    const places = isSafe ? list(base).filter((name) => FOLDER_NAME.test(name)) : [];
+    let count = 0;
+    for (const owner of places.flatMap((place) => list(join(base, place)).map((name) => join(base, place, name)))) {
+      const old = list(owner).filter((name) => now() - parseInt(name, 10) > KEPT_MS && FILE_NAME.test(name));
+      const deleted = old.filter((name) => safely(() => fs.unlinkSync(join(owner, name)) ?? true));
+      if (dirname(owner) === this.path) for (const name of deleted) count += Number(FILE_NAME.exec(name)![2]);
       if (old.length > 0) safely(() => fs.rmdirSync(owner));
     }
+    return count;
   }
 
   /** Replaces a file with what is left of it, in its place in the order. If that fails, the file stays as it is. */
   shorten(file: SpoolFile, text: string, count: number): SpoolFile {
-    const name = file.name.replace(/\d+(?=\.v\d+\.ndjson$)/, String(count));
+    const name = file.name.replace(/\d+\.v\d+(?=\.ndjson$)/, `${count}.v${VERSIONS.records}`);
     try {
       fs.writeFileSync(this.#prepare(DRAFT), text, { mode: 0o600 });
       // In two steps, so that a process that dies here never leaves both the long and the short file.
-      fs.renameSync(this.#pathOf(DRAFT), this.#pathOf(file.name));
-      fs.renameSync(this.#pathOf(file.name), this.#pathOf(name));
+      fs.renameSync(this.pathOf(DRAFT), this.pathOf(file.name));
+      fs.renameSync(this.pathOf(file.name), this.pathOf(name));
       return { name, time: file.time, count, bytes: Buffer.byteLength(text) };
     } catch {
       this.delete(DRAFT);
@@ -87,11 +113,16 @@ export class SpoolFolder {
   }
 
   read(name: string): string {
-    return fs.readFileSync(this.#pathOf(name), 'utf8');
+    return fs.readFileSync(this.pathOf(name), 'utf8');
   }
 
   delete(name: string): void {
-    safely(() => fs.unlinkSync(this.#pathOf(name)));
+    safely(() => fs.unlinkSync(this.pathOf(name)));
+  }
+
+  /** Shows other processes that our folder's owner lives. */
+  touch(): void {
+    safely(() => fs.utimesSync(join(this.path, this.#owner), now() / 1000, now() / 1000));
   }
 
   /** Takes over the files of owners that are gone, and measures those of the living. A rename has one winner. */
@@ -99,7 +130,7 @@ export class SpoolFolder {
     const found = { adopted: [] as SpoolFile[], othersBytes: 0, newer: 0 };
     // A process that has outlived its ending takes its folder back.
     if (this.#owner.startsWith(LEFT)) this.#moveTo(ownerName());
-    safely(() => fs.utimesSync(join(this.path, this.#owner), now() / 1000, now() / 1000));
+    this.touch();
     const owners = safely(() => {
       this.#checkBase();
       return fs.readdirSync(this.path);
@@ -111,12 +142,12 @@ export class SpoolFolder {
       for (const name of safely(() => fs.readdirSync(folder)) ?? []) {
         const [, time, count, version] = FILE_NAME.exec(name) ?? [];
         if (abandoned && name === DRAFT) safely(() => fs.unlinkSync(join(folder, name)));
-        if (Number(version) > SPOOL_VERSION) found.newer++;
-        if (Number(version) !== SPOOL_VERSION) continue;
+        if (Number(version) > VERSIONS.snapshots) found.newer++;
+        if (!version || Number(version) > VERSIONS.snapshots) continue;
         safely(() => {
           const bytes = fs.statSync(join(folder, name)).size;
           if (abandoned) {
-            fs.renameSync(join(folder, name), this.#prepare(name));
+            this.take(join(folder, name));
             found.adopted.push({ name, time: Number(time), count: Number(count), bytes });
           } else found.othersBytes += bytes;
         });
@@ -134,16 +165,28 @@ export class SpoolFolder {
     this.#moveTo(LEFT + randomHex(8));
   }
 
+  /** The path of one of our files. */
+  pathOf(name: string): string {
+    return join(this.path, this.#owner, name);
+  }
+
+  /** Words for a write that has failed. */
+  explain(error: unknown): string {
+    const why = (error as NodeJS.ErrnoException).code ?? summarize(error);
+    return `the spool ${this.path} cannot be written (${why}), so errors wait in memory`;
+  }
+
+  #newName(count: number, time: number, version: number): string {
+    return `${time}-${(this.#written++).toString(36).padStart(6, '0')}${this.#mark}-${count}.v${version}.ndjson`;
+  }
+
   /** The path for one of our files. The folder is made each time, as temporary folders get cleaned. */
   #prepare(name: string): string {
     if (this.#unsafeBase) fs.mkdirSync(this.#unsafeBase, { recursive: true, mode: 0o700 });
     this.#checkBase();
     fs.mkdirSync(join(this.path, this.#owner), { recursive: true, mode: 0o700 });
-    return this.#pathOf(name);
-  }
-
-  #pathOf(name: string): string {
-    return join(this.path, this.#owner, name);
+    this.#isPrepared = true;
+    return this.pathOf(name);
   }
 
   #moveTo(owner: string): void {

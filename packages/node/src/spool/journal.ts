@@ -1,67 +1,122 @@
-// A record waits a moment for more layers, and then for its answer, before it is put into a spool file. The journal holds
-// it from `capture` until then, in case the process is killed. It is a spool file too, so the next start sends it.
+// An error waits a moment for more layers, and then for the SDK's thread. The journal holds its snapshot from `capture`
+// until that thread has delivered or spooled it, in case the process is killed. The next start sends what is left.
+import fs from 'node:fs';
 import { safely } from '@tracefault/core/internal';
-import type { Attributes, ErrorRecord } from '@tracefault/otel/internal';
+import { countText } from '../snapshot/snapshot.ts';
 import type { SpoolFolder } from './folder.ts';
-import { idOf, journalHeader } from './format.ts';
 
-/** Past this size, the file is written anew without the records that are done with. */
+/** Past this many bytes that are done with, the file is written anew without them. */
 const COMPACT_BYTES = 4 * 2 ** 20;
 
 interface Noted {
   line: string;
-  /** The record that has been exported in its place. */
-  exported?: ErrorRecord;
+  /** Where it is in the file. */
+  start: number;
+  bytes: number;
 }
 
-/** The errors that are neither acknowledged nor in another spool file. */
+/** The snapshots that are neither acknowledged nor in another spool file. Its file exists only while it has any. */
 export class Journal {
   readonly #folder: SpoolFolder;
   readonly #header: string;
-  readonly #noted = new Map<unknown, Noted>();
-  #name: string | undefined;
-  #deadBytes = 0;
+  readonly #noted = new Map<string, Noted>();
+  #file: { name: string; descriptor: number; size: number } | undefined;
+  #liveBytes = 0;
 
-  constructor(folder: SpoolFolder, resource: Attributes) {
+  constructor(folder: SpoolFolder, header: string) {
     this.#folder = folder;
-    this.#header = journalHeader(resource);
+    this.#header = header;
   }
 
-  /** Writes a record, in place of an earlier one with its id. It throws if the disk does not take it. */
-  note(record: ErrorRecord): void {
-    const line = `${JSON.stringify(record)}\n`;
-    if (this.#name) this.#folder.append(this.#name, line, this.#header);
-    else this.#name = this.#folder.write(this.#header + line, 1).name;
-    this.#deadBytes += this.#noted.get(idOf(record))?.line.length ?? 0;
-    this.#noted.set(idOf(record), { line });
+  /** The snapshot that it has of an error. */
+  lineOf(id: string): string | undefined {
+    return this.#noted.get(id)?.line;
   }
 
-  /** Hears that an error's latest form is on its way. */
-  exported(record: ErrorRecord): void {
-    const noted = this.#noted.get(idOf(record));
-    if (noted) noted.exported = record;
+  /** Writes a snapshot, in place of an earlier one with its id. It throws if the disk does not take it. */
+  note(id: string, line: string): void {
+    const earlier = this.#noted.get(id);
+    if (earlier?.line === line) return;
+    const start = this.#append(`${line}\n`);
+    const bytes = this.#file!.size - start;
+    this.#liveBytes += bytes - (earlier?.bytes ?? 0);
+    this.#noted.set(id, { line, start, bytes });
   }
 
-  /** Forgets the records that are acknowledged, dropped or in another file, unless a later form of one has been noted. */
-  settle(records: readonly ErrorRecord[]): void {
-    this.forget(records.filter((record) => this.#noted.get(idOf(record))?.exported === record).map(idOf));
+  /** Changes how many occurrences a snapshot stands for. The file does not grow, however long a storm lasts. */
+  recount(id: string, count: number): void {
+    const noted = this.#noted.get(id);
+    if (!noted) return;
+    const text = countText(count);
+    // The next `note` of it must not pass for a repeat.
+    noted.line = '';
+    safely(() => fs.writeSync(this.#file!.descriptor, text, noted.start));
   }
 
   /** Forgets the errors with these ids. */
-  forget(ids: readonly unknown[]): void {
+  forget(ids: readonly string[]): void {
     const done = ids.filter((id) => this.#noted.has(id));
-    const name = this.#name;
-    if (!name || done.length === 0) return;
+    if (done.length === 0) return;
     for (const id of done) {
-      this.#deadBytes += this.#noted.get(id)!.line.length;
+      this.#liveBytes -= this.#noted.get(id)!.bytes;
       this.#noted.delete(id);
     }
-    if (this.#noted.size > 0 && this.#deadBytes < COMPACT_BYTES) {
-      return safely(() => this.#folder.append(name, `${JSON.stringify({ done })}\n`, this.#header));
+    if (this.#noted.size === 0) return this.#remove();
+    safely(() => this.#append(`${JSON.stringify({ done })}\n`));
+    if (this.#file!.size > COMPACT_BYTES + 2 * this.#liveBytes) safely(() => this.#compact());
+  }
+
+  /** Returns where the text begins. A write that fails is overwritten by the next. */
+  #append(text: string): number {
+    if (!this.#file) {
+      this.#file = { ...this.#folder.open(), size: 0 };
+      try {
+        this.#write(this.#header + text);
+      } catch (error) {
+        this.#remove();
+        throw error;
+      }
+      return Buffer.byteLength(this.#header);
     }
-    const rest = [...this.#noted.values()].map(({ line }) => line).join('');
-    this.#name = rest ? safely(() => this.#folder.write(this.#header + rest, 1).name) : undefined;
-    this.#deadBytes = 0;
+    const start = this.#file.size;
+    this.#write(text);
+    return start;
+  }
+
+  #write(text: string): void {
+    const file = this.#file!;
+    const data = Buffer.from(text);
+    for (let done = 0; done < data.length;)
+      done += fs.writeSync(file.descriptor, data, done, undefined, file.size + done);
+    file.size += data.length;
+  }
+
+  #compact(): void {
+    const old = this.#file!;
+    const data = fs.readFileSync(old.descriptor);
+    const kept = [...this.#noted.values()];
+    this.#file = undefined;
+    let start: number;
+    try {
+      start = this.#append(kept.map((each) => data.toString('utf8', each.start, each.start + each.bytes)).join(''));
+    } catch (error) {
+      this.#file = old;
+      throw error;
+    }
+    for (const each of kept) {
+      each.start = start;
+      start += each.bytes;
+    }
+    this.#discard(old);
+  }
+
+  #remove(): void {
+    this.#discard(this.#file!);
+    this.#file = undefined;
+  }
+
+  #discard({ name, descriptor }: { name: string; descriptor: number }): void {
+    safely(() => fs.closeSync(descriptor));
     this.#folder.delete(name);
   }
 }

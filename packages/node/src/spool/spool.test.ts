@@ -3,9 +3,12 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { DeliveryStats } from '@tracefault/otel/internal';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { Spool, SPOOL_BYTES } from './spool.ts';
-import { SpoolFolder } from './folder.ts';
+import { Spool } from './spool.ts';
+import { SpoolFolder, findSpoolPlace } from './folder.ts';
 import { formatSpoolFile } from './format.ts';
+
+const SPOOL_BYTES = 2 ** 26;
+const folderIn = (base) => new SpoolFolder(findSpoolPlace(base, 'shop', 'url'));
 
 let dir: string;
 beforeEach(() => void (dir = fs.mkdtempSync(join(tmpdir(), 'spool-'))));
@@ -20,9 +23,9 @@ const record = (id: string, padding = '') => ({
   attributes: { 'tracefault.id': id, padding },
 });
 
-function open(maxBytes = SPOOL_BYTES, folder = new SpoolFolder(dir, 'shop', 'url')) {
+function open(maxBytes = SPOOL_BYTES, folder = folderIn(dir)) {
   const stats = new DeliveryStats();
-  const spool = new Spool(folder, {}, maxBytes, stats);
+  const spool = new Spool(folder, {}, maxBytes, stats, () => []);
   spool.adopt();
   const add = (id: string, padding?: string) => (spool.add(record(id, padding)), spool.seal(), spool.persist());
   const ids = () => spool.peek(100).map((entry) => entry.record.attributes['tracefault.id']);
@@ -54,7 +57,7 @@ test.each([
 test("with a file in the folder's place, 16 MiB wait in memory, and reach the disk if it recovers", () => {
   const blocked = join(dir, 'blocked');
   fs.writeFileSync(blocked, '');
-  const { add, spool, stats } = open(SPOOL_BYTES, new SpoolFolder(blocked, 'shop', 'url'));
+  const { add, spool, stats } = open(SPOOL_BYTES, folderIn(blocked));
   for (let n = 0; n < 20; n++) add(String(n), 'x'.repeat(2 ** 20 - 1000));
   expect(spool.counts()).toEqual({ pending: 16, spooled: 0 });
   expect(stats.snapshot()).toMatchObject({
@@ -63,12 +66,12 @@ test("with a file in the folder's place, 16 MiB wait in memory, and reach the di
   });
   fs.rmSync(blocked);
   spool.leave();
-  expect(open(SPOOL_BYTES, new SpoolFolder(blocked, 'shop', 'url')).ids()).toEqual(['4']);
+  expect(open(SPOOL_BYTES, folderIn(blocked)).ids()).toEqual(['4']);
 });
 
 test('a default folder that others can change is not used', () => {
   vi.stubEnv('TMPDIR', dir);
-  const folder = new SpoolFolder(undefined, 'shop', 'url');
+  const folder = folderIn(undefined);
   fs.mkdirSync(dirname(folder.path));
   fs.chmodSync(dirname(folder.path), 0o777);
   const { add, stats } = open(SPOOL_BYTES, folder);

@@ -1,12 +1,17 @@
-import { summarize } from '@tracefault/core';
-import { type Attributes, type DeliveryStats, type ErrorRecord, now } from '@tracefault/otel/internal';
+import { type Attributes, type DeliveryStats, type ErrorRecord, KEPT_MS, now } from '@tracefault/otel/internal';
 import type { Entry } from '../otlp/encode.ts';
-import { type Batch, loadBatch, shortenBatch, sizeOf, total, writeBatch } from './batch.ts';
-import { LONGEST_MS, type SpoolFile, type SpoolFolder } from './folder.ts';
-import { Journal } from './journal.ts';
+import {
+  type Batch,
+  type SnapshotFinisher,
+  holdsSnapshots,
+  loadBatch,
+  shortenBatch,
+  sizeOf,
+  total,
+  writeBatch,
+} from './batch.ts';
+import type { SpoolFile, SpoolFolder } from './folder.ts';
 
-/** The spool's default size. */
-export const SPOOL_BYTES = 64 * 2 ** 20;
 const MEMORY_BYTES = 16 * 2 ** 20;
 const CACHE_BYTES = 2 ** 20;
 const BATCH_BYTES = 256 * 2 ** 10;
@@ -17,7 +22,7 @@ export class Spool {
   readonly #resource: Entry['resource'];
   readonly #maxBytes: number;
   readonly #stats: DeliveryStats;
-  readonly #journal: Journal | undefined;
+  readonly #finish: SnapshotFinisher;
   #batches: Batch[] = [];
   /** Files that wait for the next start. */
   readonly #kept: Batch[] = [];
@@ -28,14 +33,21 @@ export class Spool {
   #inFlight = 0;
   /** Hears why the disk does not take a write. */
   onUnusable: ((problem: string) => void) | undefined;
+  /** Hears of records that are now in a file, or have left the spool. */
+  onSettled: ((records: readonly ErrorRecord[]) => void) | undefined;
 
-  constructor(folder: SpoolFolder | undefined, resource: Attributes, maxBytes: number, stats: DeliveryStats) {
+  constructor(
+    folder: SpoolFolder | undefined,
+    resource: Attributes,
+    maxBytes: number,
+    stats: DeliveryStats,
+    finish: SnapshotFinisher,
+  ) {
     this.#folder = folder;
     this.#resource = { attributes: resource };
     this.#maxBytes = maxBytes;
     this.#stats = stats;
-    this.#journal = folder && new Journal(folder, resource);
-    folder?.sweep();
+    this.#finish = finish;
   }
 
   /** How many sealed batches wait. */
@@ -60,19 +72,17 @@ export class Spool {
     return { pending: sum(all) + total(this.#fresh), spooled: sum(all.filter(({ file }) => file)) };
   }
 
-  /** Puts a record on disk that will be added later, perhaps with more layers. */
-  note(record: ErrorRecord): void {
-    this.#tryDisk(() => this.#journal?.note(record));
-  }
-
-  /** Takes back a record that was noted, and will not be added. */
-  withdraw(id: string): void {
-    this.#journal?.forget([id]);
+  /** Adds a file of snapshots that the app's thread has written. */
+  addFile(path: string, file: SpoolFile): void {
+    this.seal();
+    // If it cannot be moved, it is counted as missing.
+    this.#tryDisk(() => this.#folder!.take(path));
+    this.#push({ time: file.time, count: file.count, bytes: file.bytes, file });
+    this.#trim();
   }
 
   /** Adds a record. Returns whether a batch is full, and should be sealed. */
   add(record: ErrorRecord): boolean {
-    this.#journal?.exported(record);
     this.#fresh.push(record);
     this.#freshBytes += sizeOf(record);
     return this.#freshBytes >= Math.min(BATCH_BYTES, this.#maxBytes / 4);
@@ -128,7 +138,7 @@ export class Spool {
       if (!batch) break;
       // An earlier run's records may be what a receiver refuses, and must not take new ones with them.
       if (!batch.adopted !== !this.#batches[0]!.adopted) break;
-      const loaded = (batch.entries ??= loadBatch(this.#folder!, batch, this.#resource, this.#stats));
+      const loaded = batch.entries ?? this.#load(batch);
       // A batch is split only where it must be, because its file is then written again.
       if (!loaded || (entries.length > 0 && entries.length + loaded.length > most)) break;
       if (loaded.length === 0) this.#discard(this.#inFlight);
@@ -183,12 +193,18 @@ export class Spool {
     this.#folder?.leave();
   }
 
+  #load(batch: Batch): Entry[] | undefined {
+    batch.entries = loadBatch(this.#folder!, batch, this.#resource, this.#stats, this.#finish);
+    // As records they keep their mapped frames, if they have to wait until after a deploy.
+    if (batch.entries?.length && holdsSnapshots(batch.file!)) this.#refile(batch, shortenBatch(this.#folder!, batch));
+    return batch.entries;
+  }
+
   #tryDisk<T>(write: () => T): T | undefined {
     try {
       return write();
     } catch (error) {
-      const why = (error as NodeJS.ErrnoException).code ?? summarize(error);
-      const problem = `the spool ${this.#folder!.path} cannot be written (${why}), so errors wait in memory`;
+      const problem = this.#folder!.explain(error);
       this.#stats.warn(problem);
       this.onUnusable?.(problem);
       return undefined;
@@ -196,7 +212,7 @@ export class Spool {
   }
 
   #settle(entries: readonly Entry[] = []): void {
-    this.#journal?.settle(entries.map(({ record }) => record));
+    this.onSettled?.(entries.map(({ record }) => record));
   }
 
   #refile(batch: Batch, file: SpoolFile): void {
@@ -224,7 +240,7 @@ export class Spool {
   /** Oldest out first. The newest batch always stays, so that other processes' files cannot starve this one. */
   #trim(): void {
     for (let batch = this.#kept[0]; batch; batch = this.#kept[0]) {
-      const isTooOld = now() - batch.time > LONGEST_MS;
+      const isTooOld = now() - batch.time > KEPT_MS;
       if (!isTooOld && this.#bytes.disk + this.#bytes.others <= this.#maxBytes) break;
       this.#stats.drop(isTooOld ? 'older than 7 days' : 'spool full', batch.count);
       this.#discard(0, this.#kept);
@@ -236,7 +252,7 @@ export class Spool {
       const isFull = { spool: disk + others > this.#maxBytes, memory: memory > MEMORY_BYTES };
       const place = batch.file ? 'spool' : 'memory';
       const isNewest = index === this.#batches.length - 1;
-      const isTooOld = now() - batch.time > LONGEST_MS;
+      const isTooOld = now() - batch.time > KEPT_MS;
       if (isTooOld || (isFull[place] && !isNewest)) {
         this.#stats.drop(isTooOld ? 'older than 7 days' : `${place} full`, batch.count);
         this.#discard(index);

@@ -1,6 +1,13 @@
-import { type Attributes, type Span, SpanStatusCode } from '@opentelemetry/api';
+import { type Attributes, type Span, type SpanContext, SpanStatusCode } from '@opentelemetry/api';
 import { forgetOldest, shared } from '@tracefault/core/internal';
-import type { EndedSpan } from '../export/span-tracker.ts';
+
+/** What is read of a span that has ended. */
+export interface EndedSpan {
+  spanContext(): SpanContext;
+  readonly status: { code: SpanStatusCode };
+  readonly attributes: Attributes;
+  readonly events: readonly { attributes?: Attributes }[];
+}
 
 /** Exports a span. `more` holds attributes to add. */
 export type Release = (span: EndedSpan, more?: Attributes) => void;

@@ -2,8 +2,7 @@ import { type Attributes, type Context, type Span, TraceFlags, trace } from '@op
 import { checkOptions, oneOf } from '@tracefault/core/internal';
 import { isSampled } from '@tracefault/otel/internal';
 import { TRACES, type Traces } from '../config/options.ts';
-import type { EndedSpan } from '../export/span-tracker.ts';
-import { LOCAL_TRACE, LocalTrace, type Release, localTraceOf } from './local-trace.ts';
+import { type EndedSpan, LOCAL_TRACE, LocalTrace, type Release, localTraceOf } from './local-trace.ts';
 
 /** OpenTelemetry's `SpanProcessor`, as every version of its SDK has it. */
 export interface SpanProcessor {

@@ -1,7 +1,6 @@
 import type http from 'node:http';
 import type https from 'node:https';
-import { type Socket, isIP } from 'node:net';
-import type { Duplex } from 'node:stream';
+import { isIP } from 'node:net';
 import type { Proxy } from '../config/proxy.ts';
 import { clientFor } from '../lazy/http-client.ts';
 
@@ -48,38 +47,20 @@ export function refusedByProxy(status: number | undefined): Error {
   return Object.assign(new Error(`the proxy answered ${status}`), { code: `PROXY_${status}` });
 }
 
-/** An agent whose connections are TLS inside a CONNECT tunnel, so that the proxy sees neither headers nor errors. */
-function tunnellingAgent(url: URL, proxy: Proxy, timeoutMs: number): http.Agent {
-  const host = `${url.hostname}:${url.port || 443}`;
-  const { connect } = process.getBuiltinModule('node:tls');
-  const createConnection = (options: object, done: (error: Error | null, socket?: Duplex) => void): void => {
-    const request = askProxy(proxy, { method: 'CONNECT', path: host, headers: { host }, timeout: timeoutMs });
-    request.on('socket', (socket) => socket.unref());
-    request.on('timeout', () => request.destroy(new Error(`no answer within ${timeoutMs} ms`)));
-    request.on('error', done);
-    request.on('connect', ({ statusCode }, socket: Socket) => {
-      if (statusCode === 200) return done(null, connect({ ...options, socket: socket.setTimeout(0) }));
-      socket.destroy();
-      done(refusedByProxy(statusCode));
-    });
-    endWhenTrusted(request);
-  };
-  return Object.assign(new (clientFor('https:').Agent)(OPTIONS), { createConnection });
-}
-
-/** Starts a request to `url`, through `proxy` if there is one. */
-export function openRequest(
+/** The function that starts requests to `url`, through `proxy` if there is one. */
+export async function openerOf(
   url: URL,
-  options: https.RequestOptions,
   proxy: Proxy | undefined,
   timeoutMs: number,
-): http.ClientRequest {
-  if (!proxy) return requestDirectly(url, options);
+): Promise<(options: https.RequestOptions) => http.ClientRequest> {
+  if (!proxy) return (options) => requestDirectly(url, options);
   if (url.protocol === 'http:') {
     const path = `${url.origin}${url.pathname}${url.search}`;
-    return askProxy(proxy, { method: options.method, path, headers: { host: url.host, ...options.headers } });
+    return ({ method, headers }) => askProxy(proxy, { method, path, headers: { host: url.host, ...headers } });
   }
-  const key = `${url.host} ${proxy.origin} ${proxy.authorization} ${timeoutMs}`;
-  const agent = agentFor(key, () => tunnellingAgent(url, proxy, timeoutMs));
-  return clientFor('https:').request(url, { ...options, agent });
+  // On demand, since it loads TLS.
+  const { TunnelAgent } = await import('./tunnel.ts');
+  const key = `${proxy.origin} ${proxy.authorization} ${timeoutMs}`;
+  const agent = agentFor(key, () => new TunnelAgent(proxy, timeoutMs));
+  return (options) => clientFor('https:').request(url, { ...options, agent });
 }

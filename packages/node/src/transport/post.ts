@@ -1,6 +1,6 @@
 import type { Destination } from '../config/destination.ts';
 import type { Proxy } from '../config/proxy.ts';
-import { endWhenTrusted, openRequest, refusedByProxy } from './agents.ts';
+import { endWhenTrusted, openerOf, refusedByProxy } from './agents.ts';
 
 /** One request. */
 export interface ExportRequest {
@@ -19,12 +19,22 @@ export type Reply =
 const REPLY_BYTES = 65_536;
 
 /** Sends one request. It never rejects. */
-export function post({ to, body, proxy, timeoutMs = Infinity }: ExportRequest): Promise<Reply> {
+export function post(request: ExportRequest): Promise<Reply> {
+  return exchange(request).catch((error: NodeJS.ErrnoException) => ({
+    failure: error.message || (error.code ?? 'request failed'),
+    code: error.code,
+  }));
+}
+
+async function exchange({ to, body, proxy, timeoutMs = Infinity }: ExportRequest): Promise<Reply> {
   const limitMs = Math.min(to.timeoutMs, timeoutMs);
+  const headers = to.gzip ? { ...to.headers, 'content-encoding': 'gzip' } : to.headers;
+  const open = await openerOf(new URL(to.url), proxy, limitMs);
   return new Promise<Reply>((resolve, reject) => {
-    const headers = to.gzip ? { ...to.headers, 'content-encoding': 'gzip' } : to.headers;
-    const options = { method: 'POST', headers, ...to.tls };
-    const request = openRequest(new URL(to.url), options, proxy, limitMs);
+    const request = open({ method: 'POST', headers, ...to.tls });
+    request.on('proxyConnect', ({ statusCode }: { statusCode: number }) => {
+      if (statusCode !== 200) reject(refusedByProxy(statusCode));
+    });
     request.on('response', (response) => {
       if (response.statusCode === 407) reject(refusedByProxy(407));
       const chunks: Buffer[] = [];
@@ -39,7 +49,7 @@ export function post({ to, body, proxy, timeoutMs = Infinity }: ExportRequest): 
       response.on('close', () => {
         const { 'retry-after': retryAfter, 'content-type': contentType } = response.headers;
         const replacesById = response.headers['tracefault-replaces'] === 'id';
-        const body = new Uint8Array(Buffer.concat(chunks));
+        const body = Buffer.concat(chunks);
         resolve({ status: response.statusCode!, retryAfter, contentType, replacesById, body });
       });
     });
@@ -48,8 +58,5 @@ export function post({ to, body, proxy, timeoutMs = Infinity }: ExportRequest): 
     request.on('close', () => clearTimeout(timer));
     request.on('error', reject);
     endWhenTrusted(request, to.gzip ? process.getBuiltinModule('node:zlib').gzipSync(body, { level: 1 }) : body);
-  }).catch((error: NodeJS.ErrnoException) => ({
-    failure: error.message || (error.code ?? 'request failed'),
-    code: error.code,
-  }));
+  });
 }

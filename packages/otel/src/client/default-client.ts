@@ -1,7 +1,6 @@
 import { MOST_REPORT_BYTES, createFrameReader, read, readText } from '@tracefault/core/internal';
 import { createProviderExporter } from '../export/providers.ts';
 import { DeliveryStats } from '../export/stats.ts';
-import { createHostBudgets } from '../pipeline/budgets.ts';
 import { excuseClientError } from '../pipeline/client-errors.ts';
 import type { Host } from '../pipeline/host.ts';
 import type { ReportingOptions } from '../report/options.ts';
@@ -9,11 +8,10 @@ import { unwrapRejection } from '../report/rejection.ts';
 import { type Client, createClient, registry } from './client.ts';
 
 /** What every host outside a page has in common. */
-export const SERVER_RULES: Pick<Host, 'maxBytes' | 'unwrap' | 'excuse' | 'createHostBudgets'> = {
+export const SERVER_RULES: Pick<Host, 'maxBytes' | 'unwrap' | 'excuse'> = {
   maxBytes: MOST_REPORT_BYTES,
   unwrap: unwrapRejection,
   excuse: excuseClientError,
-  createHostBudgets,
 };
 
 /** The client that `init` started or, without one, a client that uses whatever providers are registered. */

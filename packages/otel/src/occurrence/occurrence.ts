@@ -62,9 +62,13 @@ export interface Occurrence extends Pick<CaptureOptions, 'context' | 'fingerprin
   sent?: boolean;
 }
 
-/** A finished report, with what spans and records say about it. */
+/** A report, with what spans and records say about it. */
 export interface Prepared {
   report: Report;
+  /** Whether its frames are mapped and it has its group. */
+  isFinished?: boolean;
+  /** Until then, the report of the first sighting, which decides the group: more layers do not make another bug. */
+  first?: Report;
   kind: Kind;
   /** The deciding layer's name. */
   type: string;

@@ -1,33 +1,39 @@
-import type { Report } from '@tracefault/core';
-import { type GroupingRules, NO_CONNECTION, groupReport } from '@tracefault/core/internal';
+import type { Layer, Report } from '@tracefault/core';
+import { NO_CONNECTION, connections, isCarrierLayer, layerName, saying } from '@tracefault/core/internal';
+import { now } from '../runtime/timers.ts';
 
-/** How many unreachable hosts get a budget of their own. A crawler's others share one. */
-const MOST_HOSTS = 50;
+/** How many messages of one place get a budget of their own in a second. Those with names in them would never end. */
+const MOST_SAYINGS = 50;
 
-/** A reader groups more finely than a fingerprint: by where a package failed, and by a page's source once it is mapped. */
-function placeOf({ layers }: Report): string {
-  const own =
-    layers.map(({ frames = [] }) => frames.filter(({ inApp }) => inApp)).findLast((frames) => frames[0]) ?? [];
-  const deciding = [layers.at(-1)!.frames?.find(({ line }) => line), ...(own[0]?.source ? [] : own.slice(0, 3))];
-  return deciding.map((frame) => frame && [frame.file, frame.line, frame.column]).join();
+function placeOf(layer: Layer): string {
+  return `${layerName(layer)} ${layer.frames?.map(({ file, line, column }) => [file, line, column]).join()}`;
 }
 
-/** Names the budget of a report that has this group by the current version. */
-type BudgetNamer = (report: Report, group: Pick<Report, 'fingerprint' | 'grouping'>) => string | undefined;
+/** In any order and however often, as the members of an aggregate come. */
+function joined(texts: string[]): string {
+  return [...new Set(texts)].sort().join();
+}
 
-/** On a server, errors that cannot reach a host share its budget, wherever they arise. */
-export function createHostBudgets(): BudgetNamer {
-  const hosts = new Set<string>();
-  return (report, { fingerprint, grouping }) => {
-    if (!grouping!.parts[0]?.startsWith(NO_CONNECTION)) return undefined;
-    if (hosts.size < MOST_HOSTS) hosts.add(fingerprint!);
-    return hosts.has(fingerprint!) ? report.fingerprint! + fingerprint : NO_CONNECTION;
+/**
+ * Makes the function that names the budget which a report is sent from. It needs no mapped frame and no source, and so
+ * it goes by all that an issue may rest on: the kinds of the layers, all their frames, and what they say.
+ */
+export function createBudgetNamer(): (report: Report) => string {
+  const sayings = new Map<string, Set<string>>();
+  let since = 0;
+  return ({ layers, grouping, fingerprint }) => {
+    if (grouping?.source === 'app') return fingerprint!;
+    if (now() - since > 1000) {
+      since = now();
+      sayings.clear();
+    }
+    // Errors that cannot reach a host are one issue, wherever they arise.
+    const host = connections.hostOf?.(layers.at(-1)!);
+    const place = host ? NO_CONNECTION : joined(layers.map(placeOf));
+    const said = host ?? joined(layers.filter((layer) => !isCarrierLayer(layer)).map(saying));
+    const known = sayings.get(place) ?? new Set();
+    sayings.set(place, known);
+    if (known.size < MOST_SAYINGS) known.add(said);
+    return known.has(said) ? `${place} ${said}` : place;
   };
-}
-
-/** Names the budget that a report is sent from. Reports that a dashboard groups apart get different names. */
-export function budgetOf(report: Report, readSite: GroupingRules['readSite'], ofHosts?: BudgetNamer): string {
-  if (report.grouping?.source === 'app') return report.fingerprint!;
-  const group = report.grouping?.version === 2 ? report : groupReport(report, { readSite });
-  return ofHosts?.(report, group) ?? report.fingerprint! + group.fingerprint + placeOf(report);
 }

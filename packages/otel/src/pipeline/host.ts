@@ -2,7 +2,6 @@ import type { Span, SpanOptions } from '@opentelemetry/api';
 import type { RecordExporter } from '../export/record.ts';
 import type { Occurrence } from '../occurrence/occurrence.ts';
 import type { ReportRules } from '../report/prepare.ts';
-import type { createHostBudgets } from './budgets.ts';
 import type { excuseClientError } from './client-errors.ts';
 
 /** What differs between runtimes, beside the carrier of scopes: how a report is made, and the way out. */
@@ -12,8 +11,6 @@ export interface Host extends ReportRules {
   isEager?(): boolean;
   /** Whether a sighting is no failure, by the rules of the request that it is in. A page has none. */
   excuse?: typeof excuseClientError;
-  /** Where errors name the hosts that they could not reach. */
-  createHostBudgets?: typeof createHostBudgets;
   /** How many counted errors outside every scope are known again when they are wrapped or rethrown. Default: 2. */
   mostCounted?: number;
   /** Why an error is no bug of the app's, if it is none. It is then only counted. */
@@ -22,8 +19,10 @@ export interface Host extends ReportRules {
   fallbackSpan?(): Span | undefined;
   /** Starts the span of a `withSpan` where no tracer provider is registered. */
   startSpan?: (name: string, options: SpanOptions) => Span;
-  /** Hears of each span that has gained an event, with the occurrence's id. */
-  onEvent?(span: Span, id: string): void;
+  /** Gives a span an event that another thread will finish. Returns `false` where the span needs a finished one now. */
+  deferEvent?(span: Span, occurrence: Occurrence): boolean;
+  /** Hands a record to another thread to finish and send. Returns `false` where `exporter` is to get it. */
+  deferRecord?(occurrence: Occurrence, count: number): boolean;
   /** Whether a span that has an error's event will be exported. Default: if it is sampled. */
   isExported?: (span: Span) => boolean;
   /** Hears of each sighting that has an occurrence, and of its span, once it has been recorded. */

@@ -1,29 +1,22 @@
 import type { Span } from '@opentelemetry/api';
 import { summarize } from '@tracefault/core';
-import { createCleaner, decidesAs, readText } from '@tracefault/core/internal';
 import { failSpan, isFailure } from '../export/record.ts';
 import type { DeliveryStats } from '../export/stats.ts';
 import { activeSpan, carrier, scopes, scopesAround } from '../occurrence/active.ts';
-import {
-  type Occurrence,
-  type Prepared,
-  type Sighting,
-  type Stamp,
-  hasGained,
-  newStamp,
-  update,
-} from '../occurrence/occurrence.ts';
+import { type Occurrence, type Sighting, type Stamp, hasGained, newStamp, update } from '../occurrence/occurrence.ts';
 import type { Scope } from '../occurrence/scope.ts';
 import { locate, remember } from '../occurrence/track.ts';
-import { toAttributes, toRecord } from '../report/attributes.ts';
-import { applyBeforeSend, copyReport, createHookRunner } from '../report/hooks.ts';
+import { toAttributes } from '../report/attributes.ts';
+import { createHookRunner } from '../report/hooks.ts';
 import type { ReportingOptions } from '../report/options.ts';
-import { describe, errorTypeOf, prepareReport } from '../report/prepare.ts';
+import { errorTypeOf } from '../report/prepare.ts';
 import { currentTurn } from '../runtime/timers.ts';
-import { budgetOf } from './budgets.ts';
+import { createBudgetNamer } from './budgets.ts';
 import type { Host } from './host.ts';
 import { createPendingReports } from './pending.ts';
+import { createPreparer } from './preparer.ts';
 import { createRateLimiter, takeOutOfTally } from './rate-limit.ts';
+import { createSender } from './sender.ts';
 
 /** Turns sightings of errors into span events and records. */
 export interface Reporter {
@@ -41,11 +34,12 @@ export interface Reporter {
 
 /** The pipeline from a thrown value to the host's exporter: occurrence, report, rate limit, span event and record. */
 export function createReporter(host: Host, options: ReportingOptions, stats: DeliveryStats): Reporter {
-  const { signal, rateLimit = { perSecond: 10 }, ignore, beforeSend, onReport } = options;
+  const { signal, rateLimit = { perSecond: 10 } } = options;
   const rules = { ...host, grouping: options.grouping };
   const runHook = createHookRunner(stats);
-  const ignored = ignore && [...ignore, (layer: unknown) => ignore.includes(readText(layer, 'name')!)];
-  const hostBudgets = host.createHostBudgets?.();
+  const prepare = createPreparer(rules, options, stats, runHook);
+  const sendRecord = createSender(rules, options, runHook);
+  const budgetOf = createBudgetNamer();
   const pending = createPendingReports(send);
   const limiter = createRateLimiter(rateLimit ? rateLimit.perSecond : Infinity, (tally) =>
     send(tally.sample, tally.count),
@@ -77,52 +71,29 @@ export function createReporter(host: Host, options: ReportingOptions, stats: Del
     return occurrence.id;
   }
 
-  function prepare(occurrence: Occurrence): Prepared | undefined {
-    const { error, handled } = occurrence;
-    const noise = host.noiseOf?.(error, handled);
-    if (noise || (ignored && decidesAs(error, ignored))) {
-      stats.leaveOut(noise ?? 'ignore');
-      return undefined;
-    }
-    const cleaner = host.createCleaner?.() ?? createCleaner();
-    const report = prepareReport(occurrence, rules, cleaner);
-    const edited = beforeSend && runHook('beforeSend', () => applyBeforeSend(report, beforeSend, cleaner));
-    if (edited !== null) return describe(error, edited ?? report);
-    stats.leaveOut('beforeSend');
-    return undefined;
-  }
-
   function admit(occurrence: Occurrence, isFirst: boolean): void {
     const isLimited = isFirst && rateLimit && occurrence.severity !== 'fatal';
-    if (isLimited)
-      occurrence.tally = limiter.count(occurrence, budgetOf(occurrence.prepared!.report, host.readSite, hostBudgets));
+    if (isLimited) occurrence.tally = limiter.count(occurrence, budgetOf(occurrence.prepared!.report));
     if (!occurrence.tally) pending.add(occurrence);
   }
 
   /** Gives a span the `exception` event, unless an inner span has shown as much, and fails it. */
   function mark(span: Span, occurrence: Occurrence, gained: boolean, wantsFailure: boolean | undefined): void {
-    const { id, error, severity, prepared, tally, events } = occurrence;
+    const { error, severity, prepared, tally, events } = occurrence;
     const isNews = (gained || events.length === 0) && !events.includes(span);
     if (prepared && !tally && isNews && signal !== 'log') {
-      const route = host.exporter.route();
-      span.addEvent('exception', toAttributes(occurrence, host.maxBytes, route === 'spans' || route === 'none'));
+      if (!host.deferEvent?.(span, occurrence)) {
+        const route = host.exporter.route();
+        span.addEvent('exception', toAttributes(occurrence, rules, route === 'spans' || route === 'none'));
+      }
       events.push(span);
-      host.onEvent?.(span, id);
     }
     const fails = wantsFailure ?? (prepared && isFailure(severity));
     if (fails) failSpan(span, prepared?.errorType ?? errorTypeOf(error, host.identity), prepared?.message);
   }
 
   function send(occurrence: Occurrence, count = 1): void {
-    const { id, severity, prepared } = occurrence;
-    if (!prepared) return;
-    guarded(() => {
-      const record = toRecord(occurrence, host.maxBytes, count, host.isExported);
-      host.exporter.export(record);
-      const about = { id, severity, message: prepared.message, count, traceId: record.span?.traceId };
-      if (onReport && !occurrence.sent) runHook('onReport', () => onReport(copyReport(prepared.report), about));
-      occurrence.sent = true;
-    }, count);
+    guarded(() => sendRecord(occurrence, count), count);
   }
 
   function guarded<T>(step: () => T, count = 1): T | undefined {

@@ -1,9 +1,11 @@
 import type { Span } from '@opentelemetry/api';
 import type { JsonObject, Report } from '@tracefault/core';
-import { chainFrom, fitReport, stackText } from '@tracefault/core/internal';
+import { chainFrom, fitReport, originInView, stackText } from '@tracefault/core/internal';
 import type { Attributes, ErrorRecord } from '../export/record.ts';
 import type { Occurrence } from '../occurrence/occurrence.ts';
 import { SAMPLED } from '../runtime/opentelemetry.ts';
+import { type FinishingRules, finish } from './finish.ts';
+import type { ReportRules } from './prepare.ts';
 
 const CONTEXT_KEYS = 64;
 
@@ -12,13 +14,11 @@ export function isSampled(span: Pick<Span, 'spanContext'>): boolean {
   return !!(span.spanContext().traceFlags & SAMPLED);
 }
 
-/** The durable copy of a prepared occurrence, which stands for `count` of its kind. */
-export function toRecord(
+/** All that an occurrence's record has beside its attributes. */
+export function envelopeOf(
   occurrence: Occurrence,
-  maxBytes: number,
-  count: number,
   isExported: (span: Span) => boolean = isSampled,
-): ErrorRecord {
+): Omit<ErrorRecord, 'attributes'> {
   const { time, severity, span, events, how } = occurrence;
   const ids = span?.spanContext();
   const isTraced = ids && /[^0]/.test(ids.traceId);
@@ -27,20 +27,25 @@ export function toRecord(
   return {
     time,
     severity,
-    attributes: toAttributes(occurrence, maxBytes, true, count),
     span: isTraced ? { traceId: ids.traceId, spanId: ids.spanId, traceFlags: ids.traceFlags } : undefined,
     onSpan: events.some(willBeExported),
   };
 }
 
-/** The attributes of an occurrence's span event or record. With `withReport`, they hold the whole report. */
-export function toAttributes(occurrence: Occurrence, maxBytes: number, withReport: boolean, count = 1): Attributes {
-  const prepared = occurrence.prepared!;
+/** The attributes of a span event, or of a record that stands for `count` occurrences. With `withReport`, they hold the whole report. */
+export function toAttributes(
+  occurrence: Pick<Occurrence, 'id' | 'handled' | 'context' | 'prepared'>,
+  rules: FinishingRules & Pick<ReportRules, 'maxBytes'>,
+  withReport: boolean,
+  count = 1,
+): Attributes {
+  const { maxBytes } = rules;
+  const prepared = finish(occurrence.prepared!, rules);
   const { report, type, message, errorType, kind } = prepared;
   const attributes: Attributes = {
     'exception.type': type,
     'exception.message': message,
-    'exception.stacktrace': (prepared.stack ??= stackText(report, maxBytes / 4)),
+    'exception.stacktrace': (prepared.stack ??= stackText(originInView(report), maxBytes / 4)),
     'error.type': errorType,
     'tracefault.id': occurrence.id,
     'tracefault.fingerprint': report.fingerprint!,

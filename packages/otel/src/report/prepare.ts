@@ -2,7 +2,6 @@ import { type Breadcrumb, type Report, kindOf } from '@tracefault/core';
 import {
   type Cleaner,
   type FrameReader,
-  type GroupingRules,
   type Identity,
   QUERY_MARK,
   buildReport,
@@ -17,9 +16,10 @@ import {
 import { scopes } from '../occurrence/active.ts';
 import type { Occurrence, Prepared } from '../occurrence/occurrence.ts';
 import { type Notes, scopesFrom } from '../occurrence/scope.ts';
+import type { FinishingRules } from './finish.ts';
 
 /** What differs between runtimes in the making of a report. */
-export interface ReportRules extends Pick<GroupingRules, 'readSite'> {
+export interface ReportRules extends FinishingRules {
   readFrames: FrameReader;
   /** The bytes that a report may take. The stack text, and all context attributes, each get a quarter as many. */
   maxBytes: number;
@@ -39,8 +39,8 @@ export interface ReportRules extends Pick<GroupingRules, 'readSite'> {
 
 type Group = Pick<Report, 'fingerprint' | 'grouping'>;
 
-/** An occurrence's error as a report with its context, breadcrumbs and group. */
-export function prepareReport(occurrence: Occurrence, rules: ReportRules & GroupingRules, cleaner: Cleaner): Report {
+/** An occurrence's error as a redacted report with its context and breadcrumbs, which has yet to be finished. */
+export function prepareReport(occurrence: Occurrence, rules: ReportRules, cleaner: Cleaner): Prepared {
   const given = rules.notes?.();
   const outside = [given ?? scopes.global, ...scopesFrom(occurrence.home).reverse(), occurrence];
   const merged = outside.reduce(
@@ -58,9 +58,12 @@ export function prepareReport(occurrence: Occurrence, rules: ReportRules & Group
   // A breadcrumb was cleaned when it was left, by core's rules alone, and before the error had named its secrets.
   if (rules.createCleaner || hiddenCount(cleaner) > 0) cleanNotesAgain(report, cleaner);
 
-  if (occurrence.fingerprint) return Object.assign(report, chooseGroup(report, occurrence.fingerprint, cleaner));
-  // More layers do not make another bug.
-  return Object.assign(report, occurrence.prepared ? groupOf(occurrence.prepared.report) : groupReport(report, rules));
+  const earlier = occurrence.prepared;
+  if (occurrence.fingerprint) Object.assign(report, chooseGroup(report, occurrence.fingerprint, cleaner));
+  else if (earlier) Object.assign(report, groupOf(earlier.report));
+  const prepared = describe(error, report);
+  if (!report.fingerprint) prepared.first = earlier?.first ?? earlier?.report;
+  return prepared;
 }
 
 /** Cleans a report's own context and its breadcrumbs once more, with all that `cleaner` knows by now. */

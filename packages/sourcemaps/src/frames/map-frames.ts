@@ -91,7 +91,7 @@ function mapFrame(given: Frame, origin: Origin | undefined): MappedFrame {
   // A dependency that needs no map already has its real names, so parsing it would gain nothing.
   const worthNaming = column !== undefined && (frame.inApp || origin.mapped);
   const { text } = origin;
-  const written = worthNaming && text ? findEnclosing(text, file, line, column) : undefined;
+  const written = worthNaming && text ? findEnclosing(text, line, column) : undefined;
   return { frame: written ? named(frame, written.name) : frame, text, within: written?.within };
 }
 
@@ -115,7 +115,7 @@ function resolve(frame: Frame, origin: Generated, line: number, column: number):
   const file = origin.locate?.(position.file) ?? position.file;
   const text = embeddedText(resolver, position.file) ?? origin.read?.({ ...position, file: position.file });
   const inApp = frame.inApp && isAppFile(file) && !resolver.isIgnored(position.file) && !BUNDLER_RUNTIME.test(file);
-  const written = text && findEnclosing(text, file, position.line, position.column);
+  const written = text && findEnclosing(text, position.line, position.column);
   const name = written?.name ?? recoveredName(origin, line, column);
   const moved = { ...frame, file, line: position.line, column: position.column, inApp, mapped: true };
   return { frame: named(moved, name), text, within: written?.within };

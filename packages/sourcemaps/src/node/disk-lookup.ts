@@ -1,6 +1,4 @@
-import type { Frame } from '@tracefault/core';
 import { existsSync } from 'node:fs';
-import { findSourceMap } from 'node:module';
 import { embeddedText, isAppFile } from '../frames/map-frames.ts';
 import type { Generated, Lookup, Origin } from '../frames/origin.ts';
 import { isOtherBuild } from '../frames/other-build.ts';
@@ -8,24 +6,27 @@ import type { SourceText } from '../source/text.ts';
 import { decoded } from '../source/url.ts';
 import { Cache } from './cache.ts';
 import { displayPath, isRemote, resolveReference, toPath } from './paths.ts';
-import {
-  ORIGINAL,
-  canHoldCall,
-  isNewerThanProcess,
-  loadRunningScript,
-  loadScript,
-  wasReplaced,
-  type Script,
-} from './script.ts';
+import { type RawFrame, stampOf } from './raw-frames.ts';
+import { isNewerThanProcess } from './read.ts';
+import type { AppFiles } from './root.ts';
+import type { RunningCode } from './running-code.ts';
+import { ORIGINAL, canHoldCall, loadScript, toRunningScript, wasReplaced, type Script } from './script.ts';
 
+const NOT_ITS_CODE = 'the process that had this error has ended, and its code has changed since';
 const MAX_CACHED = 192 * 2 ** 20;
 const SAME_BUILD_MS = 2000;
 const PACKAGE = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/;
 
 type ScriptMap = NonNullable<Script['map']>;
 
-/** Finds the origins of frames among the files of the app at `root`, whose main script is `main`. */
-export function createDiskLookup(root: string, main: string | undefined): Lookup {
+/** The process whose frames are looked up. */
+export interface FrameSource extends AppFiles {
+  /** Asks its engine for the code that runs under a file's name. Absent where that process has ended. */
+  readRunningCode?: (path: string) => RunningCode | undefined;
+}
+
+/** Finds the origins of raw frames among the files of an app. */
+export function createDiskLookup({ root, main, readRunningCode }: FrameSource): Lookup {
   const scripts = new Cache<Script | undefined>(MAX_CACHED, (script) => script?.size ?? 0);
   const load = (path: string): Script | undefined => scripts.get(path, () => loadScript(path, root));
 
@@ -64,16 +65,20 @@ export function createDiskLookup(root: string, main: string | undefined): Lookup
   }
 
   /** A file without a map is mostly the code that runs. Where a loader may have compiled it, the engine is asked. */
-  function originWithoutMap(path: string, script: Script, line: number, column: number): Origin {
+  function originWithoutMap(path: string, script: Script, { line = 1, column = 1, rewritten }: RawFrame): Origin {
     const asWritten = { text: script.text, mapped: ORIGINAL.test(path) };
     const fits = canHoldCall(script, line, column);
-    const isCertain = stacksAreRewritten(path)
+    const isCertain = rewritten
       ? fits || column === 1
-      : fits && !asWritten.mapped && !isNewerThanProcess(script);
+      : fits && !asWritten.mapped && !isNewerThanProcess(script.modified);
     // Bun and Deno map their stacks themselves.
     if (isCertain || !isAppFile(path) || process.versions.bun || process.versions.deno) return asWritten;
 
-    const running = scripts.get(`running ${path}`, () => loadRunningScript(path, root));
+    if (!readRunningCode) return { reason: 'a loader may have compiled this file, in a process that has ended' };
+    const running = scripts.get(`running ${path}`, () => {
+      const code = readRunningCode(path);
+      return code && toRunningScript(code, path);
+    });
     if (!running || !canHoldCall(running, line, column)) return asWritten;
     if (running.map) return { ...generated(running, running.map, line, column), read: () => script.text };
     // Node strips types by blanking them out.
@@ -81,22 +86,25 @@ export function createDiskLookup(root: string, main: string | undefined): Lookup
     return isInPlace ? asWritten : { reason: 'the code that runs is not the file on disk, and has no source map' };
   }
 
-  function originOf(path: string, { line, column = 1 }: Frame): Origin {
+  function originOf(path: string, frame: RawFrame): Origin {
+    const { line, column = 1, stamp, rewritten } = frame;
     if (line === undefined) return { text: undefined };
+    const mayBeOtherCode = !readRunningCode && (!stamp || stamp !== stampOf(path));
+    if (mayBeOtherCode) return rewritten ? { text: undefined, mapped: ORIGINAL.test(path) } : { reason: NOT_ITS_CODE };
     const script = load(path);
     if (!script) {
       // Something else has mapped this frame, to a file that was not deployed.
-      const text = main && stacksAreRewritten() ? embeddedIn(load(main)?.map, path) : undefined;
+      const text = main && rewritten ? embeddedIn(load(main)?.map, path) : undefined;
       return { text, mapped: text !== undefined || ORIGINAL.test(path) };
     }
     const { map, reason, text } = script;
     // Its id is that of another build, if the file has been replaced.
     if (reason)
       return { reason, debugId: wasReplaced(script, path === main, line, column) ? undefined : script.debugId };
-    if (!map) return originWithoutMap(path, script, line, column);
+    if (!map) return originWithoutMap(path, script, frame);
 
     // A file that was compiled in place has the same name before and after mapping.
-    const own = stacksAreRewritten(path) ? embeddedIn(map, path) : undefined;
+    const own = rewritten ? embeddedIn(map, path) : undefined;
     if (own) return { text: own, mapped: true };
     if (wasReplaced(script, path === main, line, column)) {
       return { reason: 'the source map is stale: the script changed after the process started' };
@@ -115,11 +123,4 @@ export function createDiskLookup(root: string, main: string | undefined): Lookup
     // Many packages are published with the comment but without the map, which the app's author cannot help.
     return 'reason' in origin && !isAppFile(file) ? { file, text: undefined } : { ...origin, file };
   };
-}
-
-function stacksAreRewritten(path?: string): boolean {
-  // eslint-disable-next-line @typescript-eslint/unbound-method -- only its name is read
-  const hook = Error.prepareStackTrace as { name: string } | undefined;
-  if (hook && hook.name !== 'ErrorPrepareStackTrace') return true;
-  return process.sourceMapsEnabled && (path === undefined || findSourceMap(path) !== undefined);
 }

@@ -1,12 +1,11 @@
 import type { Frame } from '@tracefault/core';
-import { settings } from '@tracefault/core/internal';
+import { type FrameMapper, settings } from '@tracefault/core/internal';
 import { placeFrame, showSources, type MapFramesOptions, type Placed } from '../frames/map-frames.ts';
-import type { Lookup } from '../frames/origin.ts';
 import { Cache } from './cache.ts';
-import { createDiskLookup } from './disk-lookup.ts';
-import { readLaunch } from './launch.ts';
-import { toPath } from './paths.ts';
-import { findRoot, mainScript, realFolder } from './root.ts';
+import { type FrameSource, createDiskLookup } from './disk-lookup.ts';
+import { type RawFrame, createFrameNoter } from './raw-frames.ts';
+import { findAppFiles } from './root.ts';
+import { readRunningCode } from './running-code.ts';
 
 const createPlaces = (): Cache<Placed> => new Cache(2 ** 20, () => 0);
 
@@ -16,24 +15,30 @@ export interface FrameMapperOptions extends MapFramesOptions {
   root?: string;
 }
 
-/** Makes a function that maps one layer's frames from the files on disk. Nothing is read until it is called. */
-export function createFrameMapper(options: FrameMapperOptions = {}): (frames: readonly Frame[]) => Frame[] {
-  const { cwd } = readLaunch();
+/** Makes a function that maps one layer's raw frames from the files on disk. Nothing is read until it is called. */
+export function createRawFrameMapper(source: FrameSource, options: MapFramesOptions): FrameMapper {
+  const lookup = createDiskLookup(source);
   // Stacks that differ still share most of their frames.
   let places = createPlaces();
   let rules = settings.redact;
-  let lookup: Lookup | undefined;
+  const placeAnew = (raw: RawFrame): Placed => {
+    const frame = { ...raw };
+    delete frame.stamp;
+    delete frame.rewritten;
+    return placeFrame(frame, () => lookup(raw), options);
+  };
   return (frames) => {
-    if (!lookup) {
-      const main = mainScript();
-      const { root = findRoot(main, cwd) } = options;
-      lookup = createDiskLookup(realFolder(toPath(root, cwd) ?? toPath(`${cwd}/${root}`, cwd) ?? cwd), main);
-    }
     // A long source line is redacted before it is cut.
     if (rules !== settings.redact) places = createPlaces();
     rules = settings.redact;
-    const place = (frame: Frame): Placed =>
-      places.get(JSON.stringify(frame), () => placeFrame(frame, lookup!, options));
-    return showSources(frames.map(place));
+    return showSources(frames.map((raw) => places.get(JSON.stringify(raw), () => placeAnew(raw))));
   };
+}
+
+/** The same for the frames of this thread, as the engine prints them. */
+export function createFrameMapper(options: FrameMapperOptions = {}): (frames: readonly Frame[]) => Frame[] {
+  const files = findAppFiles(options.root);
+  const note = createFrameNoter(files.root);
+  const map = createRawFrameMapper({ ...files, readRunningCode: (path) => readRunningCode(path, files.root) }, options);
+  return (frames) => map(frames.map(note));
 }

@@ -1,6 +1,23 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, sep } from 'node:path';
 import { readLaunch } from './launch.ts';
+import { toPath } from './paths.ts';
+
+/** Where an app's code is. */
+export interface AppFiles {
+  /** The folder that paths are relative to. */
+  root: string;
+  /** The script that the process was started with. */
+  main: string | undefined;
+}
+
+/** Where this app's code is. By default, its root is the folder of the nearest package.json above the main script. */
+export function findAppFiles(given?: string): AppFiles {
+  const { cwd } = readLaunch();
+  const main = mainScript();
+  const root = given ?? findRoot(main, cwd);
+  return { root: realFolder(toPath(root, cwd) ?? toPath(`${cwd}/${root}`, cwd) ?? cwd), main };
+}
 
 /** The real path of the script that the process was started with, if there is one. */
 export function mainScript(): string | undefined {
@@ -33,7 +50,7 @@ export function findRoot(main: string | undefined, cwd: string): string {
 }
 
 /** A folder as stacks spell it, which is without links. */
-export function realFolder(folder: string): string {
+function realFolder(folder: string): string {
   try {
     return realpathSync(folder);
   } catch {

@@ -5,8 +5,8 @@ import { SourceText } from '../source/text.ts';
 import { inlineMap } from '../source/url.ts';
 import { findMap } from './find-map.ts';
 import { isRemote } from './paths.ts';
-import { CODE, readFile } from './read.ts';
-import { readRunningCode } from './running-code.ts';
+import { CODE, isNewerThanProcess, readFile } from './read.ts';
+import type { RunningCode } from './running-code.ts';
 
 /** The names of files that are never a compiler's output. */
 export const ORIGINAL = /\.(?:[cm]?tsx?|jsx|vue|svelte|astro|coffee)$/i;
@@ -47,11 +47,8 @@ export function loadScript(path: string, root: string): Script | undefined {
   }
 }
 
-/** The script that runs under a file's name, with the map that it holds, or `undefined` if none does. */
-export function loadRunningScript(path: string, root: string): Script | undefined {
-  const running = readRunningCode(path, root);
-  if (!running) return undefined;
-  const { text, mapUrl } = running;
+/** The script that runs under a file's name, with the map that it holds. */
+export function toRunningScript({ text, mapUrl }: RunningCode, path: string): Script {
   const script = { text: new SourceText(text), modified: 0, size: 2 * text.length };
   if (!mapUrl?.startsWith('data:')) return script;
   return { ...script, map: { resolver: new SourceMap(inlineMap(mapUrl)), path, modified: Date.now() } };
@@ -64,13 +61,7 @@ function plainId(id: string): string {
 /** Whether the file on disk is no longer the code that runs. */
 export function wasReplaced(script: Script, isMain: boolean, line: number, column: number): boolean {
   // Any other file may have been written first and loaded later, so it takes a position where no call can be.
-  return isNewerThanProcess(script) && (isMain || !canHoldCall(script, line, column));
-}
-
-/** Whether a file was written after this process began. */
-export function isNewerThanProcess({ modified }: Script): boolean {
-  const now = Date.now();
-  return modified > now - process.uptime() * 1000 && modified <= now + 1;
+  return isNewerThanProcess(script.modified) && (isMain || !canHoldCall(script, line, column));
 }
 
 /** Whether a position is at the start of a token. */

@@ -1,13 +1,11 @@
-import { readFileSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { findEnclosing, parseAround, skimAround } from './enclosing.ts';
+import { findEnclosing } from './enclosing.ts';
 import { SourceText } from './text.ts';
 
-function atHere(code, find = (source, ...at) => findEnclosing(source, 'a.ts', ...at)) {
+function atHere(code) {
   const source = new SourceText(code);
   const { line, column } = source.position(code.indexOf('HERE'));
-  return find(source, line, column);
+  return findEnclosing(source, line, column);
 }
 
 const nameAtHere = (code) => atHere(code)?.name;
@@ -54,11 +52,11 @@ test.each([
   ['<script>function a() {}</script><button onclick={() => HERE()} />', ''],
   ['const page = "<script>b()</script>"; function a() { HERE() }', 'a'],
 ])('%j is in %j', (code, name) => {
-  expect([nameAtHere(code), atHere(code, parseAround)?.name]).toEqual([name, name]);
+  expect(nameAtHere(code)).toBe(name);
 });
 
 test('another language has no answer, so that its frames keep their names', () => {
-  expect(findEnclosing(new SourceText("load = (id) ->\n  throw new Error('x')\n"), 'a.coffee', 2, 9)).toBeUndefined();
+  expect(findEnclosing(new SourceText("load = (id) ->\n  throw new Error('x')\n"), 2, 9)).toBeUndefined();
 });
 
 test('finds a function in a file too long to parse whole', () => {
@@ -83,30 +81,6 @@ test.each([
   ['class A { constructor(x) { HERE() } }', 'new A'],
   ['module.exports = { a: 1, async b() { HERE() } }', 'b'],
   ['A.prototype.m = function () { for (const x of HERE()) {} }', 'm'],
-])('%j needs no parser', (code, name, within = undefined) => {
-  expect([atHere(code, skimAround), atHere(code, parseAround)]).toEqual([
-    { name, within },
-    { name, within },
-  ]);
-});
-
-test.each([
-  'packages/node/src',
-  'packages/dashboard/pages/src',
-  'node_modules/express/lib',
-  'node_modules/fastify/lib',
-])('at the calls in %s, skimming mostly has an answer, and never another than the parser', (path) => {
-  const folder = join(import.meta.dirname, '../../../..', path);
-  const files = readdirSync(folder, { recursive: true }).filter((name) => /\.[jt]sx?$/.test(name));
-  const answers = files.flatMap((file) => {
-    const source = new SourceText(readFileSync(join(folder, file), 'utf8'));
-    const calls = [...source.text.matchAll(/\bnew |(?<=\.)\w+\(/g)].filter((_, index) => index % 3 === 0);
-    return calls.map(({ index }) => {
-      const { line, column } = source.position(index);
-      const [skimmed, parsed] = [skimAround, parseAround].map((find) => find(source, line, column));
-      if (skimmed) expect(skimmed, `${file}:${line}:${column}`).toEqual(parsed);
-      return skimmed;
-    });
-  });
-  expect(answers.filter(Boolean).length / answers.length).toBeGreaterThan(0.5);
+])('%j is in %j, within %j', (code, name, within = undefined) => {
+  expect(atHere(code)).toEqual({ name, within });
 });

@@ -1,18 +1,12 @@
 import { loadParser } from '#lazy/parser';
 import type { ParserPlugin } from '@babel/parser';
-import { forgetOldest } from '@tracefault/core/internal';
 import { scriptsOfComponent } from './component.ts';
 import { listFunctions, type FunctionSpan, type NamePart, type SyntaxNode } from './functions.ts';
-import { type Enclosing, skim } from './skim.ts';
 import type { SourceText } from './text.ts';
 
-// Parsing blocks the app, so a long file is parsed one declaration at a time, and never much at once.
+// A syntax tree takes fifty times its text, so a long file is parsed one declaration at a time, and never much at once.
 const SHORT = 16 * 1024;
 const MAX_PARSED = 512 * 1024;
-const MAX_SKIMMED = 32 * 1024;
-/** Brackets also pair in other languages, such as CoffeeScript, which the parser refuses. */
-const SKIMMED_FILE = /\.(?:[cm]?[jt]sx?|vue|svelte)$/;
-const MOST_PLACES = 256;
 const DECLARATION = /^(?:export|function|async function|class|const|let|var)\b/;
 
 // `<T>value` is a cast in one dialect and a tag in the other, and a file's name does not always tell which.
@@ -21,10 +15,16 @@ const DIALECTS: ParserPlugin[][] = [
   ['typescript', 'jsx', 'decorators', 'decoratorAutoAccessors'],
 ];
 
-const found = new WeakMap<SourceText, Map<string, Enclosing | undefined>>();
 const parsed = new WeakMap<SourceText, Map<string, FunctionSpan[] | undefined>>();
 
 type Piece = [start: number, end: number];
+
+/** The function around a position. Its name is empty if it has none, and for the top level. */
+interface Enclosing {
+  name: string;
+  /** For an unnamed one, the route or event that it was registered for, such as `get /cart`. */
+  within?: string;
+}
 
 /**
  * The name of the innermost function around a position: no parts for an anonymous function or the top level, and
@@ -34,29 +34,8 @@ export function enclosingFunction(source: SourceText, line: number, column: numb
   return spanAround(source, line, column)?.name;
 }
 
-/** The same as one text, with the route of an unnamed function. Most code needs no parser for that. */
-export function findEnclosing(source: SourceText, file: string, line: number, column: number): Enclosing | undefined {
-  const places = found.get(source) ?? new Map<string, Enclosing | undefined>();
-  found.set(source, places);
-  const key = `${line}:${column}`;
-  if (!places.has(key)) {
-    const skimmed = SKIMMED_FILE.test(file) ? skimAround(source, line, column) : undefined;
-    places.set(key, skimmed ?? parseAround(source, line, column));
-  }
-  forgetOldest(places, MOST_PLACES);
-  return places.get(key);
-}
-
-/** `findEnclosing` without the parser. */
-export function skimAround(source: SourceText, line: number, column: number): Enclosing | undefined {
-  const offset = source.offset(line, column);
-  const [piece] = offset === undefined ? [] : piecesAround(source, line, offset);
-  if (!piece || piece[1] - piece[0] > MAX_SKIMMED) return undefined;
-  return skim(source.text.slice(...piece), offset! - piece[0]);
-}
-
-/** `findEnclosing` by the parser alone. */
-export function parseAround(source: SourceText, line: number, column: number): Enclosing | undefined {
+/** The same as one text, with the route of an unnamed function. */
+export function findEnclosing(source: SourceText, line: number, column: number): Enclosing | undefined {
   const span = spanAround(source, line, column);
   const name = span?.name.map(({ text }) => text).join('');
   if (name === undefined) return undefined;

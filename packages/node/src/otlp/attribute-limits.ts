@@ -1,6 +1,6 @@
 import type { Report } from '@tracefault/core';
-import { fitReport, stackText } from '@tracefault/core/internal';
-import type { Attributes, DeliveryStats, ErrorRecord } from '@tracefault/otel/internal';
+import { fitReport, originInView, stackText } from '@tracefault/core/internal';
+import type { Attributes, DeliveryStats } from '@tracefault/otel/internal';
 import type { AttributeLimits } from '../config/config.ts';
 
 const REPORT = 'tracefault.report';
@@ -14,15 +14,18 @@ const RECORD_BYTES = 60_000;
 const SHARE_BYTES = 6000;
 
 function bytesOf(attributes: Attributes): number {
-  return Object.entries(attributes).reduce((sum, [key, value]) => sum + Buffer.byteLength(`${key}${value}`), 0);
+  return Object.entries(attributes).reduce(
+    (sum, [key, value]) => sum + Buffer.byteLength(key) + Buffer.byteLength(String(value)),
+    0,
+  );
 }
 
-function fitRecord(record: ErrorRecord): ErrorRecord {
-  if (bytesOf(record.attributes) <= RECORD_BYTES) return record;
-  const report = JSON.parse(String(record.attributes[REPORT])) as Report;
+function fitRecord(whole: Attributes): Attributes {
+  if (!whole[REPORT] || bytesOf(whole) <= RECORD_BYTES) return whole;
+  const report = JSON.parse(String(whole[REPORT])) as Report;
   const attributes: Attributes = {
-    ...record.attributes,
-    'exception.stacktrace': stackText(report, SHARE_BYTES),
+    ...whole,
+    'exception.stacktrace': stackText(originInView(report), SHARE_BYTES),
     [REPORT]: '',
   };
   let room = SHARE_BYTES;
@@ -32,15 +35,15 @@ function fitRecord(record: ErrorRecord): ErrorRecord {
     else room -= bytes;
   }
   attributes[REPORT] = fitReport(report, RECORD_BYTES - bytesOf(attributes));
-  return { ...record, attributes };
+  return attributes;
 }
 
-/** A record within OpenTelemetry's attribute limits. Its report is shrunk or left out, since half of one is no JSON. */
-export function applyLimits(whole: ErrorRecord, { length, count }: AttributeLimits, stats: DeliveryStats): ErrorRecord {
-  const record = fitRecord(whole);
-  const entries = Object.entries(record.attributes);
+/** An error's attributes within OpenTelemetry's limits. Its report is shrunk or left out, since half of one is no JSON. */
+export function applyLimits(whole: Attributes, { length, count }: AttributeLimits, stats: DeliveryStats): Attributes {
+  const fitted = fitRecord(whole);
+  const entries = Object.entries(fitted);
   const isTooLong = (value: unknown): value is string => typeof value === 'string' && value.length > length;
-  if (entries.length <= count && !entries.some(([, value]) => isTooLong(value))) return record;
+  if (entries.length <= count && !entries.some(([, value]) => isTooLong(value))) return fitted;
 
   stats.warn('errors were cut to fit the OTEL_*_LIMIT variables for attributes; raise those to get them whole');
   const attributes: Attributes = Object.fromEntries(entries.filter(([key]) => ESSENTIAL.includes(key)));
@@ -52,7 +55,7 @@ export function applyLimits(whole: ErrorRecord, { length, count }: AttributeLimi
     attributes[key] = kept;
     room--;
   }
-  return { ...record, attributes };
+  return attributes;
 }
 
 function shorten(key: string, text: string, length: number): string {

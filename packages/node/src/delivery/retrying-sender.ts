@@ -1,10 +1,8 @@
-import { type DeliveryStats, type Timer, backoffMs, later, now } from '@tracefault/otel/internal';
+import { type DeliveryStats, type Timer, actionFor, backoffMs, later, now } from '@tracefault/otel/internal';
 import type { Destination } from '../config/destination.ts';
 import type { Proxy } from '../config/proxy.ts';
-import { type Verdict, actionFor, judge, notSent } from '../otlp/verdict.ts';
-import type { ExportRequest } from '../transport/post.ts';
-import type { HttpTransport } from '../transport/transport.ts';
-import { logProblem } from './log.ts';
+import { type Verdict, judge, notSent } from '../otlp/verdict.ts';
+import { type ExportRequest, post } from '../transport/post.ts';
 
 /** One request's worth of a queue. */
 export interface ExportBatch {
@@ -21,10 +19,11 @@ export interface ExportQueue {
 
 /** What the senders of one SDK have in common. */
 export interface SenderSetup {
-  transport: HttpTransport;
   stats: DeliveryStats;
   /** Asked for each request, since an app may set up its proxy after `init`. */
   proxyFor: (url: string) => Proxy | undefined;
+  /** Tells the app of a problem. One with a `kind` would cost errors if nobody knew. */
+  tell: (problem: string, kind?: string) => void;
   /** Called whenever a request has ended. */
   onSettled: () => void;
 }
@@ -32,7 +31,7 @@ export interface SenderSetup {
 /** Sends one queue to its destination, a request at a time, and retries by OTLP's rules. */
 export class RetryingSender {
   readonly #queue: ExportQueue;
-  readonly #transport: HttpTransport;
+  readonly #tell: SenderSetup['tell'];
   readonly #stats: DeliveryStats;
   readonly #proxyFor: SenderSetup['proxyFor'];
   readonly #onSettled: () => void;
@@ -47,9 +46,9 @@ export class RetryingSender {
   #unreachable = false;
   #lastProblem: string | undefined;
 
-  constructor(queue: ExportQueue, { transport, stats, proxyFor, onSettled }: SenderSetup) {
+  constructor(queue: ExportQueue, { tell, stats, proxyFor, onSettled }: SenderSetup) {
     this.#queue = queue;
-    this.#transport = transport;
+    this.#tell = tell;
     this.#stats = stats;
     this.#proxyFor = proxyFor;
     this.#onSettled = onSettled;
@@ -82,12 +81,6 @@ export class RetryingSender {
     this.run();
   }
 
-  /** Handles the replies that have arrived, and goes on. That keeps delivery going while the app never yields. */
-  pollAndRun(): void {
-    this.#transport.poll();
-    this.run();
-  }
-
   /** Sends the next batch, now or when the pause is over. */
   run(): void {
     if (this.#inFlight || this.#stopped || this.idle) return;
@@ -105,7 +98,7 @@ export class RetryingSender {
       const { to } = request;
       const asked = to.url;
       const proxy = this.#proxyFor(asked);
-      this.#transport.send({ ...request, proxy }, (reply) =>
+      void post({ ...request, proxy }).then((reply) =>
         this.#settle(batch, orFallBack(judge(reply, to, proxy), to, asked)),
       );
       this.#inFlight = true;
@@ -122,6 +115,7 @@ export class RetryingSender {
 
   #settle(batch: ExportBatch, verdict: Verdict): void {
     this.#inFlight = false;
+    if (this.#stopped) return;
     if (verdict.outcome === 'retry') {
       this.#notBefore = now() + verdict.afterMs;
       this.#restUntil = now() + backoffMs(++this.#failures);
@@ -135,7 +129,7 @@ export class RetryingSender {
   }
 
   #note(problem: string): void {
-    if (problem !== this.#lastProblem) logProblem(problem);
+    if (problem !== this.#lastProblem) this.#tell(problem);
     this.#stats.lastError = problem;
     this.#lastProblem = problem;
   }

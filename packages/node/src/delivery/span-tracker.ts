@@ -1,15 +1,7 @@
-import type { Attributes, SpanContext, SpanStatusCode } from '@opentelemetry/api';
 import { forgetOldest } from '@tracefault/core/internal';
 import type { DeliveryStats, ErrorRecord } from '@tracefault/otel/internal';
+import type { PlainItem } from '../otlp/plain.ts';
 import { sizeOf, total } from '../spool/batch.ts';
-
-/** What is read of a span that has ended. */
-export interface EndedSpan {
-  spanContext(): SpanContext;
-  readonly status: { code: SpanStatusCode };
-  readonly attributes: Attributes;
-  readonly events: readonly { attributes?: Attributes }[];
-}
 
 const MOST_IDS = 50_000;
 const MOST_BYTES = 16 * 2 ** 20;
@@ -26,6 +18,8 @@ export class SpanDeliveryTracker {
   readonly #states = new Map<unknown, 'underway' | 'lost'>();
   readonly #waiting = new Map<unknown, ErrorRecord[]>();
   #bytes = 0;
+  /** Hears of the records whose span has arrived. */
+  onArrived: ((records: readonly ErrorRecord[]) => void) | undefined;
 
   constructor(stats: DeliveryStats) {
     this.#stats = stats;
@@ -61,15 +55,15 @@ export class SpanDeliveryTracker {
   }
 
   /** Hears of spans that were acknowledged or given up. */
-  settle(spans: readonly EndedSpan[], arrived: boolean): ErrorRecord[] {
+  settle(spans: readonly PlainItem[], arrived: boolean): ErrorRecord[] {
     if (this.#spans.size === 0) return [];
     const lost: ErrorRecord[] = [];
     for (const span of spans) {
-      const { spanId } = span.spanContext();
+      const { spanId } = span.ids!;
       for (const id of this.#spans.get(spanId) ?? []) {
         if (!this.#states.has(id)) continue;
         // A span that has too many events forgets the oldest.
-        const isThere = arrived && span.events.some(({ attributes }) => attributes?.['tracefault.id'] === id);
+        const isThere = arrived && span.events!.some(({ attributes }) => attributes?.['tracefault.id'] === id);
         if (isThere) this.#states.delete(id);
         else this.#states.set(id, 'lost');
         lost.push(...this.#release(id, isThere));
@@ -88,7 +82,9 @@ export class SpanDeliveryTracker {
     const records = this.#waiting.get(id) ?? [];
     this.#waiting.delete(id);
     for (const record of records) this.#bytes -= sizeOf(record);
-    if (arrived) this.#stats.sent += total(records);
-    return arrived ? [] : records.map((record) => ({ ...record, onSpan: false }));
+    if (!arrived) return records.map((record) => ({ ...record, onSpan: false }));
+    this.#stats.sent += total(records);
+    this.onArrived?.(records);
+    return [];
   }
 }

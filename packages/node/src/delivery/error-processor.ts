@@ -1,15 +1,14 @@
-import { type DeliveryStats, type ErrorRecord, type Timer, later } from '@tracefault/otel/internal';
+import { type DeliveryStats, type ErrorRecord, type Timer, actionFor, later } from '@tracefault/otel/internal';
 import type { Destinations } from '../config/config.ts';
 import type { Destination } from '../config/destination.ts';
 import { type Entry, asLogRecord, asSpan, encode } from '../otlp/encode.ts';
-import { encodeErrorLogs } from '../otlp/protobuf-logs.ts';
-import { NOT_SENT, type Verdict, actionFor } from '../otlp/verdict.ts';
+import type { PlainItem } from '../otlp/plain.ts';
+import { NOT_SENT, type Verdict, shouldSplit } from '../otlp/verdict.ts';
 import { total } from '../spool/batch.ts';
-import { HEARTBEAT_MS } from '../spool/owners.ts';
+import { SPOOL_REMEDY, type SpoolFile } from '../spool/folder.ts';
 import type { Spool } from '../spool/spool.ts';
-import { tellOperator } from './log.ts';
 import { type ExportBatch, type ExportQueue, RetryingSender, type SenderSetup } from './retrying-sender.ts';
-import { type EndedSpan, SpanDeliveryTracker } from './span-tracker.ts';
+import { SpanDeliveryTracker } from './span-tracker.ts';
 
 const REQUEST_RECORDS = 256;
 
@@ -25,26 +24,32 @@ export class ErrorProcessor implements ExportQueue {
   readonly #spool: Spool;
   readonly #stats: DeliveryStats;
   readonly #to: Destinations;
-  #heartbeat: Timer;
-  #sealTimer: Timer | undefined;
+  readonly #tell: SenderSetup['tell'];
+  readonly #onChange: () => void;
+  /** The records that are leaving the spool to wait for their spans. */
+  #leftToSpans = new Set<ErrorRecord>();
   #persistTimer: Timer | undefined;
-  #isClosed = false;
   #most = REQUEST_RECORDS;
   /** Set from a refusal of logs until spans have been tried in their place. */
   #detour: { status: number; logs: Destination } | undefined;
 
-  /** It begins with the errors that earlier processes have left. */
-  constructor(spool: Spool, to: Destinations, setup: SenderSetup) {
+  /** `onSettled` hears of the records that have arrived, are given up, or are safe in a file. */
+  constructor(
+    spool: Spool,
+    to: Destinations,
+    setup: SenderSetup,
+    onSettled: (records: readonly ErrorRecord[]) => void,
+  ) {
     this.#spool = spool;
     this.#to = { ...to };
     this.#stats = setup.stats;
     this.spans = new SpanDeliveryTracker(setup.stats);
     this.sender = new RetryingSender(this, setup);
-    spool.onUnusable = (problem) =>
-      tellOperator('spool', `${problem}; set spool.dir to a private folder, or spool to false`);
-    spool.adopt();
-    later(() => this.sender.run(), 0);
-    this.#heartbeat = later(() => this.#beat(), HEARTBEAT_MS);
+    this.#tell = setup.tell;
+    this.#onChange = setup.onSettled;
+    this.spans.onArrived = onSettled;
+    spool.onUnusable = (problem) => setup.tell(`${problem}; ${SPOOL_REMEDY}`, 'spool');
+    spool.onSettled = (records) => onSettled(records.filter((record) => !this.#leftToSpans.has(record)));
   }
 
   get size(): number {
@@ -67,45 +72,34 @@ export class ErrorProcessor implements ExportQueue {
     return { pending: pending + this.spans.waiting, spooled };
   }
 
-  /** Puts a record on disk that may still gain layers. */
-  note(record: ErrorRecord): void {
-    if (!this.#isClosed) this.#spool.note(record);
-  }
-
-  withdraw(id: string): void {
-    this.#spool.withdraw(id);
-  }
-
-  add(record: ErrorRecord): void {
-    if (this.#spool.add(record)) this.seal();
-    else this.#sealTimer ??= later(() => this.seal(), 0);
-  }
-
-  /** Starts to send what was added. */
-  seal(): void {
-    this.#sealTimer?.cancel();
-    this.#sealTimer = undefined;
-    this.#spool.seal();
-    this.sender.pollAndRun();
+  /** Starts to send records. */
+  add(records: readonly ErrorRecord[]): void {
+    this.#addAll(records);
+    this.sender.run();
     if (this.size > 0) this.#persistTimer ??= later(() => this.persist(), PERSIST_MS);
+  }
+
+  /** The same for a file of snapshots. */
+  addFile(path: string, file: SpoolFile): void {
+    this.#spool.addFile(path, file);
+    // After the commands that are waiting, which may make this file one too many.
+    later(() => this.sender.run(), 0);
   }
 
   /** Puts all that waits on disk. */
   persist(): void {
     this.#persistTimer?.cancel();
     this.#persistTimer = undefined;
-    if (this.#isClosed) return;
-    this.#spool.seal();
     this.#spool.persist();
+    this.#onChange();
   }
 
   /** Hears of spans that were acknowledged or given up. An error that was lost with one gets a span of its own. */
-  onSpansSettled(spans: readonly EndedSpan[], arrived: boolean): void {
+  onSpansSettled(spans: readonly PlainItem[], arrived: boolean): void {
     const lost = this.spans.settle(spans, arrived);
     if (lost.length === 0) return;
     this.#addAll(lost);
     this.persist();
-    // Without polling, which would re-enter the processor of spans that is calling.
     this.sender.run();
   }
 
@@ -115,10 +109,10 @@ export class ErrorProcessor implements ExportQueue {
     this.#spool.leave();
   }
 
-  close(): void {
-    this.#isClosed = true;
-    this.#heartbeat.cancel();
-    this.leave();
+  /** Takes over the errors that ended processes have left, and starts to send them. */
+  adopt(): void {
+    this.#spool.adopt();
+    this.sender.run();
   }
 
   next(): ExportBatch | undefined {
@@ -131,16 +125,10 @@ export class ErrorProcessor implements ExportQueue {
     return {
       encode: () =>
         logs
-          ? { to: logs, body: logs.json ? encode('logs', entries.map(asLogRecord), logs) : encodeErrorLogs(entries) }
+          ? { to: logs, body: encode('logs', entries.map(asLogRecord), logs) }
           : { to: traces!, body: encode('traces', needed.map(asSpan), traces!) },
       settle: (verdict) => this.#settle(needed, [...onSpans], verdict),
     };
-  }
-
-  #beat(): void {
-    this.#heartbeat = later(() => this.#beat(), HEARTBEAT_MS);
-    this.#spool.adopt();
-    this.sender.run();
   }
 
   #settle(needed: readonly Entry[], onSpans: readonly Entry[], verdict: Verdict): boolean {
@@ -157,7 +145,9 @@ export class ErrorProcessor implements ExportQueue {
     const lost = verdict.outcome === 'refused' ? count : Math.min(count, verdict.rejected);
     if (lost > 0) this.#stats.drop(reasonFor(verdict), lost);
     this.#stats.sent += count - lost;
+    this.#leftToSpans = new Set(onSpans.map(({ record }) => record));
     this.#spool.remove(records);
+    this.#leftToSpans.clear();
     if (onSpans.length > 0) this.#addAll(onSpans.flatMap(({ record }) => this.spans.waitFor(record)));
     if (verdict.outcome === 'accepted') {
       this.#most = Math.min(REQUEST_RECORDS, this.#most + 1);
@@ -177,20 +167,17 @@ export class ErrorProcessor implements ExportQueue {
     if (lost > 0) this.#stats.drop(`HTTP ${status}`, lost);
     // Those that are kept make `flush` fail too.
     this.#stats.lost += count - lost;
-    tellOperator(String(status), `${problem}. The errors ${lost > 0 ? 'are dropped' : 'wait for the next start'}.`);
+    this.#tell(`${problem}. The errors ${lost > 0 ? 'are dropped' : 'wait for the next start'}.`, String(status));
     return false;
   }
 
   #addAll(records: readonly ErrorRecord[]): void {
-    for (const record of records) this.#spool.add(record);
+    for (const record of records) if (this.#spool.add(record)) this.#spool.seal();
     this.#spool.seal();
   }
 
   #findWayAround(status: number, records: number): boolean {
-    // Halving finds the record that is refused or cannot be encoded, and saves its neighbours.
-    // So it does where a 500 comes for records that have already waited for another start.
-    const mayBlameOne = actionFor(status) === 'split' || (status === 500 && this.#spool.isSendingOld);
-    if (mayBlameOne && records > 1) {
+    if (records > 1 && shouldSplit(status, this.#spool.isSendingOld)) {
       this.#most = Math.ceil(records / 2);
       return true;
     }

@@ -1,12 +1,13 @@
-import { type DeliveryStats, type Timer, later } from '@tracefault/otel/internal';
+import type { DeliveryStats } from '@tracefault/otel/internal';
 import type { Batching } from '../config/config.ts';
 import type { Destination, Signal } from '../config/destination.ts';
 import { encode } from '../otlp/encode.ts';
-import { actionFor } from '../otlp/verdict.ts';
+import { type PlainItem, asReadable } from '../otlp/plain.ts';
+import { shouldSplit } from '../otlp/verdict.ts';
 import { type ExportBatch, type ExportQueue, RetryingSender, type SenderSetup } from './retrying-sender.ts';
 
 /**
- * Batches the spans or log records of the SDK that `init` starts. OpenTelemetry's batch processor and exporters are not used:
+ * Sends the spans or log records of the SDK that `init` starts. OpenTelemetry's batch processor and exporters are not used:
  * they cannot send while a process exits, their sockets and timers keep it alive, and they drop without a word.
  */
 export class BatchProcessor implements ExportQueue {
@@ -15,19 +16,16 @@ export class BatchProcessor implements ExportQueue {
   readonly #to: Destination;
   readonly #batching: Batching;
   readonly #stats: DeliveryStats;
-  /** Items that are due to go, and those that wait for their batch to fill. */
-  #due: object[] = [];
-  #fresh: object[] = [];
-  #timer: Timer | undefined;
+  #due: PlainItem[] = [];
   #most: number;
   /** How many items at the front are in the request that is under way. */
   #inFlight = 0;
   /** How many items were given up. */
   lost = 0;
   /** Whether an item is a span of a trace with an error. Those go out first, and are the last to be dropped. */
-  hasError: (item: object) => boolean = () => false;
+  hasError: (item: PlainItem) => boolean = () => false;
   /** Hears of items that were acknowledged or given up. */
-  onSettled: ((items: readonly object[], arrived: boolean) => void) | undefined;
+  onSettled: ((items: readonly PlainItem[], arrived: boolean) => void) | undefined;
 
   constructor(signal: Signal, to: Destination, batching: Batching, setup: SenderSetup) {
     this.#signal = signal;
@@ -42,34 +40,21 @@ export class BatchProcessor implements ExportQueue {
     return this.#due.length;
   }
 
-  /** Whether items wait for their batch to fill. */
-  get hasFresh(): boolean {
-    return this.#fresh.length > 0;
-  }
-
   /** Whether a span of a trace with an error waits. */
   get hasErrorSpans(): boolean {
-    return this.#fresh.some(this.hasError) || this.#due.some(this.hasError);
+    return this.#due.some(this.hasError);
   }
 
-  add(item: object): void {
-    if (this.#fresh.push(item) >= this.#batching.batchSize) this.seal();
-    else this.#timer ??= later(() => this.seal(), this.#batching.delayMs);
-  }
-
-  /** Makes everything due. */
-  seal(): void {
-    this.#timer?.cancel();
-    this.#timer = undefined;
-    if (this.#fresh.length === 0) return;
-    this.#due = this.#due.concat(this.#fresh);
-    this.#fresh = [];
+  /** Adds items. The app's thread has had to leave out `dropped` more. */
+  add(items: readonly PlainItem[], dropped: number): void {
+    if (dropped > 0) this.#count(dropped, 'their queue was full');
+    this.#due = this.#due.concat(items);
     if (this.#due.length > this.#batching.queueSize) {
       const waiting = this.#due.splice(this.#inFlight);
       this.#due = this.#due.concat(this.#errorsFirst(waiting));
       this.#lose(this.#due.splice(Math.max(this.#inFlight, this.#batching.queueSize)), 'their queue was full');
     }
-    this.sender.pollAndRun();
+    this.sender.run();
   }
 
   next(): ExportBatch {
@@ -79,13 +64,13 @@ export class BatchProcessor implements ExportQueue {
     return {
       encode: () => ({
         to: this.#to,
-        body: encode(this.#signal, items, this.#to),
+        body: encode(this.#signal, items.map(asReadable), this.#to),
         timeoutMs: this.#batching.timeoutMs,
       }),
       settle: (verdict) => {
         this.#inFlight = 0;
         if (verdict.outcome === 'retry') return false;
-        if (verdict.outcome === 'refused' && actionFor(verdict.status) === 'split' && items.length > 1) {
+        if (verdict.outcome === 'refused' && shouldSplit(verdict.status, false) && items.length > 1) {
           this.#most = Math.ceil(items.length / 2);
           return true;
         }
@@ -103,11 +88,11 @@ export class BatchProcessor implements ExportQueue {
     };
   }
 
-  #errorsFirst(items: readonly object[]): object[] {
+  #errorsFirst(items: readonly PlainItem[]): PlainItem[] {
     return [...items.filter(this.hasError), ...items.filter((item) => !this.hasError(item))];
   }
 
-  #lose(items: readonly object[], why: string): void {
+  #lose(items: readonly PlainItem[], why: string): void {
     this.#count(items.length, why);
     this.onSettled?.(items, false);
   }

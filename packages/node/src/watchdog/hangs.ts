@@ -1,0 +1,76 @@
+import { buildReport } from '@tracefault/core/internal';
+import { describe, newStamp, within } from '@tracefault/otel/internal';
+import { BEAT_MS, SLOT, type Sample } from '../protocol/messages.ts';
+import { snapshotLine } from '../snapshot/snapshot.ts';
+import type { AppThread } from './app-thread.ts';
+import { EventLoopBlocked, HANG_MS } from './errors.ts';
+import { Stillness } from './stillness.ts';
+
+/** Native code, such as `execSync`, shows its stack only as it returns. After this much longer, the report goes without. */
+const NATIVE_MS = 7000;
+
+/** Reports each time that the app's event loop is blocked, once. */
+export class HangWatch {
+  readonly #app: AppThread;
+  readonly #beats: Stillness;
+  readonly #hasHooks: boolean;
+  readonly #report: (sample: Partial<Sample>) => void;
+  #isJudged = false;
+
+  constructor(app: AppThread, slots: Int32Array, hasHooks: boolean, report: (sample: Partial<Sample>) => void) {
+    this.#app = app;
+    this.#beats = new Stillness(slots, SLOT.beats, BEAT_MS);
+    this.#hasHooks = hasHooks;
+    this.#report = report;
+  }
+
+  /** Looks at the loop, and returns in how many milliseconds to look again. */
+  look(): number {
+    const stillMs = this.#beats.measure();
+    if (stillMs === undefined) return Infinity;
+    if (stillMs === 0) this.#isJudged = false;
+    // The loop may have turned for the length of a beat after the last one.
+    const leftMs = HANG_MS + BEAT_MS - stillMs;
+    if (leftMs <= 0 && !this.#isJudged) {
+      this.#isJudged = true;
+      void this.#judge();
+    }
+    return stillMs > 0 && leftMs > 0 ? Math.min(leftMs, BEAT_MS) : BEAT_MS;
+  }
+
+  async #judge(): Promise<void> {
+    const asked = this.#app.ask('sampleHang');
+    const isAnswered =
+      this.#hasHooks ||
+      (await within(
+        NATIVE_MS,
+        asked.then(() => true),
+      ));
+    if (!isAnswered) return this.#report({ line: lineWithoutStack() });
+    const sample = await asked;
+    if (!sample) return;
+    const mayBePaused = sample.isInspected || (await isResting());
+    if (mayBePaused && this.#beats.measure() && (await this.#app.isPaused())) return;
+    this.#report(sample);
+    this.#app.tell('confirmSample');
+  }
+}
+
+const REST_MS = 50;
+
+/** Whether the process uses next to no CPU, as under a debugger's pause. */
+async function isResting(): Promise<boolean> {
+  const before = process.cpuUsage();
+  await within(REST_MS, new Promise(() => {}));
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000 < REST_MS / 4;
+}
+
+function lineWithoutStack(): string {
+  const error = new EventLoopBlocked();
+  const { id, time } = newStamp();
+  return snapshotLine(
+    { id, handled: false, prepared: describe(error, buildReport(error)) },
+    { time, severity: 'error' },
+  );
+}

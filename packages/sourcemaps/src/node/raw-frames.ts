@@ -1,0 +1,44 @@
+import type { Frame } from '@tracefault/core';
+import { safely } from '@tracefault/core/internal';
+import { existsSync, statSync } from 'node:fs';
+import { findSourceMap } from 'node:module';
+import { Cache } from './cache.ts';
+import { isRemote, toPath } from './paths.ts';
+import { isNewerThanProcess } from './read.ts';
+
+/** A frame as the engine printed it, with what only its own thread can tell. Another thread or process can map it. */
+export interface RawFrame extends Frame {
+  /** Tells its file from any other that is later put at its path. Absent unless the file is older than the process. */
+  stamp?: string;
+  /** Whether Node or a hook maps the stacks of its file. */
+  rewritten?: boolean;
+}
+
+/** The stamp of the file at a path, if it has not changed since this process began. */
+export function stampOf(path: string): string | undefined {
+  const stats = safely(() => statSync(path, { throwIfNoEntry: false }));
+  // Builds can fix the time of a file's content, but not that of its inode.
+  return stats && !isNewerThanProcess(stats.ctimeMs) ? `${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : undefined;
+}
+
+/** Makes a function that adds to a frame what mapping it will need. It reads no file. */
+export function createFrameNoter(root: string): (frame: Frame) => RawFrame {
+  const files = new Cache<{ path?: string; stamp?: string }>(2 ** 20, () => 0);
+  const look = (file: string): { path?: string; stamp?: string } => {
+    const path = toPath(file, root);
+    return { path, stamp: path === undefined || isRemote(path, root) ? undefined : stampOf(path) };
+  };
+  return (frame) => {
+    const { path, stamp } = files.get(frame.file, look);
+    if (path === undefined) return frame;
+    return { ...frame, stamp, rewritten: areStacksRewritten(path) || undefined };
+  };
+}
+
+function areStacksRewritten(path: string): boolean {
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- only its name is read
+  const hook = Error.prepareStackTrace as { name: string } | undefined;
+  if (hook && hook.name !== 'ErrorPrepareStackTrace') return true;
+  // A file that was not deployed is in a stack only because a map has named it.
+  return process.sourceMapsEnabled && (findSourceMap(path) !== undefined || !existsSync(path));
+}

@@ -21,12 +21,12 @@ export async function measureIn<T>(
 }
 
 /** Measures each name once a round, in an order that turns, so that changing load falls on all alike. */
-export async function inRounds<Name extends string>(
+export async function inRounds<Name extends string, Sample = number>(
   names: readonly Name[],
   rounds: number,
-  measure: (name: Name) => Promise<number>,
-): Promise<Record<Name, number[]>> {
-  const samples = Object.fromEntries(names.map((name): [Name, number[]] => [name, []])) as Record<Name, number[]>;
+  measure: (name: Name) => Promise<Sample>,
+): Promise<Record<Name, Sample[]>> {
+  const samples = Object.fromEntries(names.map((name): [Name, Sample[]] => [name, []])) as Record<Name, Sample[]>;
   for (let round = 0; round < rounds; round++) {
     for (let place = 0; place < names.length; place++) {
       const name = names[(round + place) % names.length]!;

@@ -1,6 +1,7 @@
 import { defineConfig } from 'tsdown';
 import { base, oneCopyInNode, output } from '../../tsdown.base.ts';
-import { inlineProgram } from './inline-program.ts';
+import { inlineProgram } from './build/inline-program.ts';
+import { licences } from './build/licences.ts';
 
 const CHUNKS = [
   // What `/next` imports, which also runs where Node does not.
@@ -8,7 +9,7 @@ const CHUNKS = [
   // It is all ASCII, and among other text would take twice the memory.
   { name: 'thread', test: /inline:program/, priority: 1 },
   // All other code that entries share is one file, since each adds a millisecond or two to an app's start.
-  { name: 'shared', test: /(?<!\.d)\.ts$/, minShareCount: 2 },
+  { name: 'shared', test: /(?<!\.d)\.[jt]s$/, minShareCount: 2 },
 ];
 
 export default defineConfig({
@@ -20,7 +21,16 @@ export default defineConfig({
     'src/testing.ts',
     'src/loggers/{pino,winston}.ts',
   ],
+  // The parts of OpenTelemetry's SDK that every start needs. As ES modules, only what is used of them stays.
+  deps: {
+    ...base.deps,
+    onlyBundle: [/^@opentelemetry\/(context-async-hooks|core|resources|sdk-logs|sdk-trace|semantic-conventions)$/],
+  },
+  inputOptions: {
+    ...(base.inputOptions as object),
+    resolve: { mainFields: ['module', 'main'], conditionNames: ['module', 'import', 'node'] },
+  },
   outputOptions: output({ codeSplitting: { groups: CHUNKS } }),
   copy: [{ from: 'src/lazy/*.cjs', to: 'dist/lazy' }],
-  plugins: [oneCopyInNode, inlineProgram],
+  plugins: [oneCopyInNode, inlineProgram, licences],
 });

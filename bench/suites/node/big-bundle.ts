@@ -18,7 +18,10 @@ export function buildBigBundle(dir: string): { path: string; mapBytes: number } 
     return `export * from './module${module}.ts';`;
   });
   const entry = join(dir, 'entry.ts');
-  writeFileSync(entry, [...modules, "export function fail(): Error {\n  return new Error('first');\n}"].join('\n'));
+  writeFileSync(
+    entry,
+    [...modules, 'export function fail(id: number): Error {\n  return new Error(`order ${id} failed`);\n}'].join('\n'),
+  );
   const path = join(dir, 'bundle.cjs');
   buildSync({ entryPoints: [entry], outfile: path, bundle: true, minify: true, sourcemap: true, format: 'cjs' });
   return { path, mapBytes: statSync(`${path}.map`).size };

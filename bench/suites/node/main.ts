@@ -1,57 +1,42 @@
+import assert from 'node:assert/strict';
 import { inRounds } from '../../harness/children.ts';
-import { duration, factor, judge, printTable, verdict } from '../../harness/print.ts';
+import { factor, judge, printTable, verdict } from '../../harness/print.ts';
 import { median, ratio } from '../../harness/statistics.ts';
 import { buildBigBundle } from './big-bundle.ts';
+import type { Life } from './programs/life.ts';
 import type { Sdk } from './programs/sdks.ts';
-import { run, runDelivering, scratch } from './run.ts';
+import { run, scratch } from './run.ts';
 
 const SDKS: readonly Sdk[] = ['tracefault', 'sentry', 'recordException'];
-const PAIR = ['tracefault', 'sentry'] as const;
 const MIB = 2 ** 20;
+const [RARE, OFTEN] = [20, 640];
 
-/** Prints each one's median, and tracefault's share of the second's. */
-function printShare(title: string, samples: Record<string, number[]>, atMost?: number, show = duration): void {
-  const [own, peer] = Object.values(samples) as [number[], number[]];
-  const share = ratio(own, peer);
-  const rows = Object.entries(samples).map(([name, values]) => [name, show(median(values))]);
-  rows[0]!.push(factor(share), atMost === undefined ? 'no target' : judge(share, { atMost }));
-  printTable(title, rows);
-}
+/** Each figure, with the most that it may be as a share of Sentry's. */
+const FIGURES: [key: keyof Life, title: string, atMost: number][] = [
+  ['start', 'start-up, ms', 0.3],
+  ['stall', 'longest stall at the first error, ms', 0.5],
+  ['rareLoop', "the event loop's time for an occasional error, ms", 0.35],
+  ['oftenLoop', 'the same for frequent ones', 0.15],
+  ['rareCpu', 'CPU on all threads for an occasional error, ms', 0.9],
+  ['oftenCpu', 'the same for frequent ones', 0.35],
+  ['memory', 'memory added, MiB', 0.65],
+];
 
-async function firstError(): Promise<void> {
-  for (const [kind, atMost] of [['named', 1], ['unnamed']] as const) {
-    const samples = await inRounds(PAIR, 9, (sdk) => runDelivering<number>(1, 'stall', [sdk, kind]));
-    printShare(`The longest stall at the first error, unminified, in ${kind} functions`, samples, atMost);
-  }
-}
-
-async function firstErrorInBundle(): Promise<void> {
-  const { path, mapBytes } = buildBigBundle(scratch);
-  const names = ['tracefault', 'source-map-support'];
-  const samples = await inRounds(names, 5, async (name) => (await run<number>('first-error', [name, path]))[0]);
-  printShare(`The stall at the first error, with a map of ${(mapBytes / 1e6).toFixed(1)} MB`, samples, 0.15);
-}
-
-async function nowAndThen(): Promise<void> {
-  const errors = 20;
-  const bytes = { tracefault: [] as number[], sentry: [] as number[] };
-  const samples = await inRounds(PAIR, 5, async (sdk) => {
-    const { cpu, memory } = await runDelivering<{ cpu: number; memory: number }>(errors, 'now-and-then', [sdk, errors]);
-    bytes[sdk].push(memory);
-    return cpu;
+/** Prints the figures for one kind of stacks. Only those in `judged` have a target. */
+async function life(title: string, stacks: string, judged?: (keyof Life)[]): Promise<void> {
+  const { tracefault, sentry } = await inRounds(['tracefault', 'sentry'] as const, 5, async (sdk) => {
+    const [figures, { errors, mapped }] = await run<Life>('life', [sdk, RARE, OFTEN, stacks]);
+    assert.equal(errors, 1 + RARE + OFTEN, `${sdk} did not deliver every error`);
+    assert.ok(mapped || sdk === 'sentry' || !stacks.endsWith('.cjs'), 'the frames were not mapped');
+    return figures;
   });
-  printShare(`CPU for each of the first ${errors} errors, 150 ms apart`, samples, 0.5);
-  printShare('Memory added by then', bytes, 0.5, (added) => `${(added / MIB).toFixed(1)} MiB`);
-}
-
-async function manyErrors(): Promise<void> {
-  const [warmUp, errors] = [640, 1280];
-  for (const [stacks, atMost] of [['same', 0.25], ['different']] as const) {
-    const samples = await inRounds(SDKS, 5, (sdk) =>
-      runDelivering<number>(warmUp + errors, 'cpu', [sdk, warmUp, errors, stacks]),
-    );
-    printShare(`CPU for each of ${errors} errors after ${warmUp}, with ${stacks} stacks`, samples, atMost);
-  }
+  const rows = FIGURES.map(([key, name, atMost]) => {
+    const [own, peer] = [tracefault.map((each) => each[key]), sentry.map((each) => each[key])];
+    const share = ratio(own, peer);
+    const target = judged?.includes(key) === false ? 'no target' : judge(share, { atMost });
+    return [name, median(own).toFixed(2), median(peer).toFixed(2), factor(share), target];
+  });
+  printTable(title, [['', 'tracefault', 'Sentry'], ...rows]);
 }
 
 async function storm(): Promise<void> {
@@ -69,17 +54,10 @@ async function storm(): Promise<void> {
   printTable('Errors in a tight loop', rows);
 }
 
-async function startUp(): Promise<void> {
-  const cases = {
-    'Time added to start-up': {},
-    'The same, with metrics and detectors set to none': {
-      OTEL_METRICS_EXPORTER: 'none',
-      OTEL_NODE_RESOURCE_DETECTORS: 'none',
-    },
-  };
-  for (const [title, env] of Object.entries(cases)) {
-    printShare(title, await inRounds(SDKS, 9, async (sdk) => (await run<number>('start-up', [sdk], env))[0]), 0.45);
-  }
-}
-
-for (const measure of [startUp, firstError, firstErrorInBundle, nowAndThen, manyErrors, storm]) await measure();
+await life('Errors with one stack', 'same');
+await life('Errors whose stacks all differ', 'different', ['stall']);
+const { path, mapBytes } = buildBigBundle(scratch);
+await life(`Errors in a bundle with a map of ${(mapBytes / 1e6).toFixed(1)} MB, which Sentry does not read`, path, [
+  'stall',
+]);
+await storm();

@@ -10,11 +10,13 @@ export interface Delivered {
   errors: number;
   /** Whether the rare error came, with its source line. */
   rare: boolean;
+  /** Whether a frame was mapped to the large bundle's source. */
+  mapped: boolean;
 }
 
 /** A loopback server that accepts OTLP and Sentry's envelopes, and counts the errors in them. */
 export async function withSink<T>(use: (endpoint: string) => Promise<T>): Promise<[T, Delivered]> {
-  const delivered: Delivered = { errors: 0, rare: false };
+  const delivered: Delivered = { errors: 0, rare: false, mapped: false };
   const server = createServer((request, response) => {
     void buffer(request).then(
       (body) => {
@@ -38,6 +40,7 @@ function count(body: Buffer, path: string, delivered: Delivered): void {
   if (path.endsWith('/v1/traces') && text.includes('tracefault.id')) return;
   delivered.errors += text.split(path.includes('envelope') ? '{"type":"event"}' : 'exception.stacktrace').length - 1;
   delivered.rare ||= text.includes("new RangeError('the rare one')");
+  delivered.mapped ||= text.includes('entry.ts');
   // In protobuf, the key is followed by two tags and a length, and then by the number as a varint.
   const KEY = 'tracefault.count';
   for (let at = text.indexOf(KEY); at >= 0; at = text.indexOf(KEY, at + 1)) {

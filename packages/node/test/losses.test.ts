@@ -138,6 +138,25 @@ test.concurrent(
   },
 );
 
+test.concurrent(
+  'a worker that survives a crash does not wait, and one whose handler throws still sends',
+  async (context) => {
+    const { collector, run, program, write } = await reportingApp(context);
+    const worker = program(`${COUNT_WAITS} const { parentPort } = await import('node:worker_threads');
+    process.on('uncaughtException', (error) => {
+      if (error.message === 'b') throw error;
+      parentPort.postMessage(waits);
+      setTimeout(() => { throw new Error('b'); });
+    });
+    setTimeout(() => { throw new Error('a'); });`);
+    write({
+      'parent.js': `import { Worker } from 'node:worker_threads';
+      new Worker('./${worker}').on('message', console.log).on('error', () => {});`,
+    });
+    expect([await run('parent.js'), collector.messages()]).toEqual([0, ['a', 'b']]);
+  },
+);
+
 test.concurrent.for([
   ['after a span', `withSpan('job', () => {}); await new Promise((r) => setTimeout(r, 20));`],
   ['right after an error', `fail('a');`],

@@ -19,6 +19,7 @@ export {
 } from './occurrence/occurrence.ts';
 export { type Notes, type Scope, isWithin, memoryOf, scopesFrom } from './occurrence/scope.ts';
 export { causeChain } from './occurrence/track.ts';
+export { createBudgetNamer } from './pipeline/budgets.ts';
 export type { Host } from './pipeline/host.ts';
 export { createPreparer } from './pipeline/preparer.ts';
 export type { Reporter } from './pipeline/reporter.ts';
@@ -27,7 +28,7 @@ export { envelopeOf, isSampled, toAttributes } from './report/attributes.ts';
 export { type FinishingRules, finish } from './report/finish.ts';
 export { createHookRunner } from './report/hooks.ts';
 export { reportingRules } from './report/options.ts';
-export { type ReportRules, describe } from './report/prepare.ts';
+export { type ReportRules, describe, prepareReport } from './report/prepare.ts';
 export { rejectionReasons } from './report/rejection.ts';
 export { randomHex } from './runtime/ids.ts';
 export {

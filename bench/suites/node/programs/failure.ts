@@ -35,8 +35,3 @@ export function failure(id: number, path = 0): Error {
   // The outermost calls fall off the stack, so the path starts below them.
   return descend(10, id, path << 6);
 }
-
-/** The same chain from a function without a name, as a route's handler is. */
-export function failureInCallback(id: number): Error {
-  return [id].map((each) => renderProfile(each))[0]!;
-}

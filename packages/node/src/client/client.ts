@@ -39,6 +39,7 @@ import { isOfSameTrace } from '../watch/breadcrumbs.ts';
 import { explainExit, noteReport } from '../watch/logged-exit.ts';
 import { patchSpans } from '../watch/record-exception.ts';
 import { startWatching } from '../watch/watch.ts';
+import { rehearseSnapshot } from './rehearsal.ts';
 import { callerSpan, noteOccurrence, requestContext } from './requests.ts';
 import { startWatchdog } from './watchdog.ts';
 
@@ -127,7 +128,9 @@ export function startClient(config: Config): NodeClient {
     () => reporter.held() > 0 || router.needsOrderlyEnd || awaitsAnswer(),
   );
   router.onAtRisk = () => signals.arm(true);
+  const rehearsal = rehearseSnapshot(host);
   const stops = [
+    () => rehearsal.cancel(),
     watchCrashes(reporter, exitFlusher),
     isolateRequests(watcher.onRequest),
     isolateCallbacks(),

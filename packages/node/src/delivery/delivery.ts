@@ -8,6 +8,7 @@ import type { Snapshot } from '../snapshot/snapshot.ts';
 import { type SpoolFile, SpoolFolder } from '../spool/folder.ts';
 import { HEARTBEAT_MS } from '../spool/owners.ts';
 import { Spool } from '../spool/spool.ts';
+import { sweep } from '../spool/sweep.ts';
 import { BatchProcessor } from './batch-processor.ts';
 import { ErrorProcessor } from './error-processor.ts';
 import { Finisher } from './finisher.ts';
@@ -25,6 +26,7 @@ const SERIAL = Symbol('serial');
 type Numbered = ErrorRecord & { [SERIAL]?: number };
 
 const MOST_TRACES = 10_000;
+const SWEEP_MS = 3_600_000;
 
 /** The queues of the SDK's thread: errors, and the spans and log records of the SDK that `init` starts. */
 export class Delivery {
@@ -42,6 +44,7 @@ export class Delivery {
   readonly #failedTraces = new Set<string | undefined>();
   readonly #settled: number[] = [];
   #heartbeat: Timer | undefined;
+  #sweptAt = 0;
 
   constructor(setup: ThreadSetup, { tell, onChange, readRunningCode }: DeliveryHost) {
     const { errorsTo, spool, resource, maxBytes } = setup;
@@ -152,6 +155,10 @@ export class Delivery {
     this.#heartbeat = later(() => this.#beat(), HEARTBEAT_MS);
     if (spool) new SpoolFolder(spool, spool.journalOwner).touch();
     this.#errors!.adopt();
+    if (spool && now() - this.#sweptAt > SWEEP_MS) {
+      this.#sweptAt = now();
+      sweep(spool);
+    }
     this.#senderSetup.onSettled();
   }
 

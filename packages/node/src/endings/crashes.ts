@@ -5,7 +5,7 @@ import { type Reporter, type Sighting, rejectionReasons } from '@tracefault/otel
 import { enterPlaceOfThrow } from '../context/place.ts';
 import { storage } from '../context/scopes.ts';
 import type { ExitFlusher } from './exit-flusher.ts';
-import { watchFailingHandlers } from './failing-handler.ts';
+import { watchFailingHandlers, watchThisHandler } from './failing-handler.ts';
 import { watchRejections } from './rejections.ts';
 import { watchWorkers } from './workers.ts';
 
@@ -41,6 +41,7 @@ export function watchCrashes(reporter: Reporter, exitFlusher: ExitFlusher): () =
   };
   const stopRejections = watchRejections(onRejection, (reason) => (raised = reason));
 
+  const onHandlerFailure = (): void => exitFlusher.flushSync(false);
   const onUncaught = (error: unknown): void => {
     // A monitor that throws would change the exit code.
     safely(() => {
@@ -60,15 +61,15 @@ export function watchCrashes(reporter: Reporter, exitFlusher: ExitFlusher): () =
       fromWorker = undefined;
       rejection = undefined;
       workers.announce(error);
-      // In a worker, nothing can tell that a handler has failed.
-      if (isFatal || !isMainThread) exitFlusher.flushSync(isFatal);
-      else exitFlusher.sendNow();
+      if (isFatal) return exitFlusher.flushSync(true);
+      exitFlusher.sendNow();
+      if (!isMainThread) watchThisHandler(onHandlerFailure);
     });
   };
   // A monitor, not a handler: a handler would stop Node from exiting.
   process.on('uncaughtExceptionMonitor', onUncaught);
 
-  const stopHandlers = watchFailingHandlers(() => exitFlusher.flushSync(false));
+  const stopHandlers = watchFailingHandlers(onHandlerFailure);
 
   return () => {
     process.off('uncaughtExceptionMonitor', onUncaught);

@@ -31,3 +31,17 @@ export function watchFailingHandlers(onFailure: () => void): () => void {
     if (Reflect.get(process, KEY) === watched) Reflect.set(process, KEY, original);
   };
 }
+
+/** The same in a worker, for the handler that is about to run. There, Node catches its exception and ends the thread. */
+export function watchThisHandler(onFailure: () => void): void {
+  const original = Reflect.get(process, 'reallyExit') as Handler | undefined;
+  if (typeof original !== 'function') return;
+  const watched: Handler = (...args) => {
+    onFailure();
+    return original.apply(process, args);
+  };
+  Reflect.set(process, 'reallyExit', watched);
+  process.nextTick(
+    () => Reflect.get(process, 'reallyExit') === watched && Reflect.set(process, 'reallyExit', original),
+  );
+}

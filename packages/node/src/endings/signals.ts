@@ -1,5 +1,4 @@
 import { constants } from 'node:os';
-import { isatty } from 'node:tty';
 import { isMainThread } from 'node:worker_threads';
 import { safely } from '@tracefault/core/internal';
 import { type Timer, later, now } from '@tracefault/otel/internal';
@@ -15,7 +14,7 @@ type Signal = 'SIGTERM' | 'SIGINT' | 'SIGHUP';
 const SIGNALS: Signal[] = process.platform === 'win32' ? ['SIGTERM', 'SIGINT'] : ['SIGTERM', 'SIGINT', 'SIGHUP'];
 
 /** How often it is asked whether an error is still on its way. */
-const CHECK_MS = 20;
+const CHECK_MS = 35;
 const LATE_MS = 5;
 
 /** The watch over signals. */
@@ -47,6 +46,7 @@ export function watchSignals(exitFlusher: ExitFlusher, client: ThreadClient, isD
     exitFlusher.flushSync(true);
     listeners[signal].suspend();
     // Node's own handler, which went with the first listener, would have restored the terminal.
+    const { isatty } = process.getBuiltinModule('node:tty');
     if (signal !== 'SIGHUP' && isatty(0)) safely(() => process.stdin.isRaw && process.stdin.setRawMode(false));
     // Process 1 of a container lives on, as it would have.
     return kill.call(process, process.pid, signal);

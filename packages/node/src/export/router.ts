@@ -15,6 +15,7 @@ import { applyLimits } from '../otlp/attribute-limits.ts';
 import type { Command, LiveSettings, ThreadSetup } from '../protocol/messages.ts';
 import { SpoolFolder } from '../spool/folder.ts';
 import { snapshotsHeader } from '../spool/format.ts';
+import { sweep } from '../spool/sweep.ts';
 import { ErrorOutbox } from './error-outbox.ts';
 import { ItemOutbox } from './item-outbox.ts';
 import { ThreadClient } from './thread-client.ts';
@@ -47,7 +48,9 @@ export class ExportRouter implements RecordExporter {
     this.#stats = stats;
     this.#providers = createProviderExporter(config.signal !== 'span', stats);
     this.#destination = errorsTo?.logs ?? errorsTo?.traces;
-    this.#urls = [...new Set(Object.values(config.to).flatMap((to) => (to ? to.url : [])))].map((url) => new URL(url));
+    this.#urls = [...new Set(Object.values(config.to).flatMap((to) => (to ? new URL(to.url).origin : [])))].map(
+      (origin) => new URL(origin),
+    );
     this.client = new ThreadClient(setup, stats, {
       findProxies: () => this.#findProxies(),
       onStatus: ({ settled, hasFatalInReserve }) => {
@@ -59,12 +62,8 @@ export class ExportRouter implements RecordExporter {
         this.errors.repost();
       },
     });
-    const folder = spool && new SpoolFolder(spool, spool.journalOwner);
-    // Here, because a short program ends before its thread has looked at anything.
-    const expired = folder?.sweep();
-    if (expired) stats.drop('older than 7 days', expired);
     this.errors = new ErrorOutbox({
-      folder,
+      folder: spool && new SpoolFolder(spool, spool.journalOwner),
       header: snapshotsHeader(resource, source),
       maxBytes,
       stats,
@@ -172,8 +171,11 @@ export class ExportRouter implements RecordExporter {
 
   /** Offers what is left in the spool to other processes. */
   leave(): void {
+    const { spool, watch } = this.#setup;
     this.client.leave(false);
     this.errors.leave();
+    // A short program ends before its thread has looked at the spool.
+    if (spool && watch && !this.client.status) sweep(spool);
   }
 
   /** Stops all that we started. The app's providers keep running. */

@@ -1,4 +1,3 @@
-import { WriteStream } from 'node:tty';
 import { attempt } from '@tracefault/core';
 import { isResult } from '@tracefault/core/internal';
 import { client } from '@tracefault/otel/internal';
@@ -19,7 +18,9 @@ export async function runMain(main: () => unknown): Promise<void> {
   const { ok, value, error } = await outcomeOf(main);
   if (!ok) {
     client().reporter.record(error, { how: 'captured', severity: 'fatal' });
-    const color = (process.stderr.isTTY || 'FORCE_COLOR' in process.env) && WriteStream.prototype.hasColors();
+    const color =
+      (process.stderr.isTTY || 'FORCE_COLOR' in process.env) &&
+      process.getBuiltinModule('node:tty').WriteStream.prototype.hasColors();
     process.stderr.write(`${formatError(error, { color })}\n`);
     process.exitCode = 1;
   } else if (Number.isInteger(value)) process.exitCode = value as number;

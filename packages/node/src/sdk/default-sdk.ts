@@ -1,5 +1,12 @@
-import { loadLogging, loadSdkParts } from '#lazy/opentelemetry';
-import { safely } from '@tracefault/core/internal';
+import { loadInstrumentation } from '#lazy/opentelemetry';
+import * as api from '@opentelemetry/api';
+import { logs } from '@opentelemetry/api-logs';
+import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
+import { CompositePropagator, W3CBaggagePropagator, W3CTraceContextPropagator } from '@opentelemetry/core';
+import { defaultResource, resourceFromAttributes } from '@opentelemetry/resources';
+import { LoggerProvider } from '@opentelemetry/sdk-logs';
+import { TracerProvider } from '@opentelemetry/sdk-trace';
+import { read } from '@tracefault/core/internal';
 import type { Attributes } from '@tracefault/otel/internal';
 import type { Environment } from '../config/setting.ts';
 import { withGlobalRequire } from '../lazy/global-require.ts';
@@ -26,9 +33,6 @@ const OURS =
 /** Settings that would change nothing in `NodeSDK`, which is given its detector and exporters and starts no metrics. */
 const WITHOUT_EFFECT = /^OTEL_(NODE_RESOURCE_DETECTORS=.*|METRICS_EXPORTER=none|(TRACES|LOGS)_EXPORTER=otlp)$/;
 
-const NO_LOGS =
-  "errors and spans are sent, but log records that the app emits itself need @opentelemetry/api 1.10 or the app's own SDK";
-
 function asksForMore([name, value]: [string, string | undefined]): boolean {
   return name.startsWith('OTEL_') && Boolean(value) && !OURS.test(name) && !WITHOUT_EFFECT.test(`${name}=${value}`);
 }
@@ -39,32 +43,32 @@ export function needsOnlyDefaults({ spanProcessors, logRecordProcessors }: SdkSe
 }
 
 /**
- * What `NodeSDK` sets up by default, made of the same packages. Loading `NodeSDK` itself takes five times as long, for
- * gRPC, Prometheus and Zipkin exporters that would stay unused. It throws if those packages cannot be loaded.
+ * What `NodeSDK` sets up by default, made of the same classes, which the build puts into our own file. Loading them from
+ * their packages takes ten times as long, and `NodeSDK` itself also loads exporters that would stay unused.
  */
-export function createDefaultSdk(setup: SdkSetup, warn: (warning: string) => void): StartableSdk {
+export function createDefaultSdk(setup: SdkSetup): StartableSdk {
   const { sampler, spanProcessors, logRecordProcessors: processors, instrumentations } = setup;
-  const parts = withGlobalRequire(() => loadSdkParts(instrumentations.length > 0));
-  const { api, core, resources } = parts;
-  const resource = resources.defaultResource().merge(resources.resourceFromAttributes(setup.resource));
-  const tracing = new parts.tracing.TracerProvider({
+  const resource = defaultResource().merge(resourceFromAttributes(setup.resource));
+  const tracing = new TracerProvider({
     resource,
     sampler: sampler as never,
     spanProcessors: spanProcessors as never[],
   });
-  // Yarn and pnpm give us SDK 3 beside API 1.9. Only its part for logs needs the newer API, and errors do not use that.
-  const logs = safely(() => withGlobalRequire(loadLogging));
-  const logging = logs && new logs.LoggerProvider({ resource, processors: processors as never[] });
-  if (!logging) warn(NO_LOGS);
+  const logging = new LoggerProvider({ resource, processors: processors as never[] });
   return {
     start() {
-      parts.instrumentation?.registerInstrumentations({ instrumentations: instrumentations as never[] });
-      api.context.setGlobalContextManager(new parts.context.AsyncLocalStorageContextManager().enable());
-      const propagators = [new core.W3CTraceContextPropagator(), new core.W3CBaggagePropagator()];
-      api.propagation.setGlobalPropagator(new core.CompositePropagator({ propagators }));
+      if (instrumentations.length > 0) {
+        withGlobalRequire(loadInstrumentation).registerInstrumentations({
+          instrumentations: instrumentations as never[],
+        });
+      }
+      api.context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+      const propagators = [new W3CTraceContextPropagator(), new W3CBaggagePropagator()];
+      api.propagation.setGlobalPropagator(new CompositePropagator({ propagators }));
       api.trace.setGlobalTracerProvider(tracing);
-      if (logging) parts.logs.setGlobalLoggerProvider(logging);
+      // From version 1.10 on, the API has logs too.
+      ((read(api, 'logs') as typeof logs | undefined) ?? logs).setGlobalLoggerProvider(logging);
     },
-    shutdown: () => Promise.all([tracing.shutdown(), logging?.shutdown()]).then(() => {}),
+    shutdown: () => Promise.all([tracing.shutdown(), logging.shutdown()]).then(() => {}),
   };
 }

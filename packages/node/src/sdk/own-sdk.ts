@@ -106,11 +106,10 @@ export function startOwnSdk(
   }
 }
 
-/** The lighter SDK where that will do. Where two major versions are mixed, either may fail to load, and the other serves. */
+/** The lighter SDK where that will do. It also serves where `NodeSDK` cannot be loaded, as when two major versions are mixed. */
 function createSdk(setup: SdkSetup, stats: DeliveryStats): StartableSdk {
-  const createLight = (): StartableSdk => createDefaultSdk(setup, (warning) => stats.warn(warning));
   const { env } = readLaunch();
-  if (needsOnlyDefaults(setup, env)) return safely(createLight) ?? createNodeSdk(setup, env);
+  if (needsOnlyDefaults(setup, env)) return createDefaultSdk(setup);
   try {
     return createNodeSdk(setup, env);
   } catch (error) {
@@ -118,7 +117,7 @@ function createSdk(setup: SdkSetup, stats: DeliveryStats): StartableSdk {
     stats.warn(
       `the OTEL_* variables that only @opentelemetry/sdk-node reads have no effect (${summarize(error)}); ${ONE_API}`,
     );
-    return createLight();
+    return createDefaultSdk(setup);
   }
 }
 

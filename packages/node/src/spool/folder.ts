@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { summarize } from '@tracefault/core';
 import { safely } from '@tracefault/core/internal';
-import { KEPT_MS, now, randomHex } from '@tracefault/otel/internal';
+import { now, randomHex } from '@tracefault/otel/internal';
 import { VERSIONS } from './format.ts';
 import { LEFT, isAbandoned, ownerName } from './owners.ts';
 
@@ -31,12 +31,21 @@ export function findSpoolPlace(dir: string | undefined, service: string, endpoin
   return { path, unsafeBase: dir ? undefined : base };
 }
 
+/** Throws if the base of a spool in the temporary folder is not the user's own. */
+export function checkBase(unsafeBase: string | undefined): void {
+  if (!unsafeBase || !process.getuid) return;
+  const stats = fs.lstatSync(unsafeBase);
+  if (!stats.isDirectory() || stats.uid !== process.getuid() || stats.mode & 0o022) {
+    throw new Error(`${unsafeBase} is not a folder that only this user can change`);
+  }
+}
+
 /** What helps if a spool cannot be written. */
 export const SPOOL_REMEDY = 'set spool.dir to a private folder, or spool to false';
 
-const FOLDER_NAME = /-[\da-f]{16}$/;
 const DRAFT = 'draft';
-const FILE_NAME = /^(\d{13})-[\da-z]+-(\d+)\.v(\d+)\.ndjson$/;
+/** A file's time, its count and its version. */
+export const FILE_NAME = /^(\d{13})-[\da-z]+-(\d+)\.v(\d+)\.ndjson$/;
 
 /** One owner's part of the spool on disk. Only `write`, `open`, `take` and `read` throw. */
 export class SpoolFolder {
@@ -81,22 +90,6 @@ export class SpoolFolder {
     fs.renameSync(path, this.#prepare(basename(path)));
   }
 
-  /** Deletes what is too old, also for other services and endpoints, whose folders may never be opened again. Returns how many occurrences that were of this one. */
-  sweep(): number {
-    const list = (folder: string): string[] => safely(() => fs.readdirSync(folder)) ?? [];
-    const base = dirname(this.path);
-    const isSafe = safely(() => this.#checkBase() ?? true);
-    const places = isSafe ? list(base).filter((name) => FOLDER_NAME.test(name)) : [];
-    let count = 0;
-    for (const owner of places.flatMap((place) => list(join(base, place)).map((name) => join(base, place, name)))) {
-      const old = list(owner).filter((name) => now() - parseInt(name, 10) > KEPT_MS && FILE_NAME.test(name));
-      const deleted = old.filter((name) => safely(() => fs.unlinkSync(join(owner, name)) ?? true));
-      if (dirname(owner) === this.path) for (const name of deleted) count += Number(FILE_NAME.exec(name)![2]);
-      if (old.length > 0) safely(() => fs.rmdirSync(owner));
-    }
-    return count;
-  }
-
   /** Replaces a file with what is left of it, in its place in the order. If that fails, the file stays as it is. */
   shorten(file: SpoolFile, text: string, count: number): SpoolFile {
     const name = file.name.replace(/\d+\.v\d+(?=\.ndjson$)/, `${count}.v${VERSIONS.records}`);
@@ -132,7 +125,7 @@ export class SpoolFolder {
     if (this.#owner.startsWith(LEFT)) this.#moveTo(ownerName());
     this.touch();
     const owners = safely(() => {
-      this.#checkBase();
+      checkBase(this.#unsafeBase);
       return fs.readdirSync(this.path);
     });
     for (const owner of owners ?? []) {
@@ -183,7 +176,7 @@ export class SpoolFolder {
   /** The path for one of our files. The folder is made each time, as temporary folders get cleaned. */
   #prepare(name: string): string {
     if (this.#unsafeBase) fs.mkdirSync(this.#unsafeBase, { recursive: true, mode: 0o700 });
-    this.#checkBase();
+    checkBase(this.#unsafeBase);
     fs.mkdirSync(join(this.path, this.#owner), { recursive: true, mode: 0o700 });
     this.#isPrepared = true;
     return this.pathOf(name);
@@ -194,13 +187,5 @@ export class SpoolFolder {
       fs.renameSync(join(this.path, this.#owner), join(this.path, owner));
       this.#owner = owner;
     });
-  }
-
-  #checkBase(): void {
-    if (!this.#unsafeBase || !process.getuid) return;
-    const stats = fs.lstatSync(this.#unsafeBase);
-    if (!stats.isDirectory() || stats.uid !== process.getuid() || stats.mode & 0o022) {
-      throw new Error(`${this.#unsafeBase} is not a folder that only this user can change`);
-    }
   }
 }

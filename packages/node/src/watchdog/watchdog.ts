@@ -6,8 +6,8 @@ import { HangWatch } from './hangs.ts';
 import { type MemoryReports, MemoryWatch } from './memory.ts';
 import { Stillness } from './stillness.ts';
 
-/** While the SDK listens for signals, the app's thread counts every 20 ms. A longer silence is a blocked loop. */
-const [SIGNALS_LOOK_MS, SIGNALS_STILL_MS] = [20, 40];
+/** While the SDK listens for signals, the app's thread counts every 35 ms. A longer silence is a blocked loop. */
+const [SIGNALS_LOOK_MS, SIGNALS_STILL_MS] = [30, 60];
 
 /** The timers that watch the app's thread. */
 export interface Watchdog {

@@ -1,10 +1,9 @@
-import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Plugin, build } from 'esbuild';
 import type { Rolldown } from 'tsdown';
 
 const ID = 'inline:program';
-const PACKAGE = /^.*node_modules\/((?:@[^/]+\/)?[^/]+)/;
+const root = join(import.meta.dirname, '..');
 
 /** Modules that are reachable by import, and that the thread never calls. */
 const withoutUnused: Plugin = {
@@ -18,19 +17,13 @@ const withoutUnused: Plugin = {
   },
 };
 
-/** The licences of the packages that have code among these files. */
-function licencesOf(files: string[]): string {
-  const packages = new Map(
-    files.flatMap((file) => [...file.matchAll(new RegExp(PACKAGE, 'g'))].map(([folder, name]) => [name!, folder])),
-  );
-  const texts = [...packages].sort().map(([name, folder]) => {
-    const path = join(import.meta.dirname, folder);
-    const file = readdirSync(path).find((each) => /^licen[cs]e/i.test(each));
-    const { license } = JSON.parse(readFileSync(join(path, 'package.json'), 'utf8')) as { license: string };
-    return `${name}\n\n${file ? readFileSync(join(path, file), 'utf8') : license}`;
-  });
-  return ["The program of the SDK's thread holds code of these packages.", ...texts].join('\n\n---\n\n');
+/** One other character would make the engine keep the whole text at two bytes each. esbuild leaves those in patterns. */
+function toAscii(code: string): string {
+  return code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
+
+/** The files that have code in the program. */
+export const programFiles: string[] = [];
 
 /** Gives the program of the SDK's thread as a string: a file beside the package would not survive an app's bundler. */
 export const inlineProgram: Rolldown.Plugin = {
@@ -39,7 +32,7 @@ export const inlineProgram: Rolldown.Plugin = {
   async load(id) {
     if (id !== `\0${ID}`) return null;
     const { outputFiles, metafile } = await build({
-      absWorkingDir: import.meta.dirname,
+      absWorkingDir: root,
       entryPoints: ['src/thread/program.ts'],
       bundle: true,
       platform: 'node',
@@ -57,9 +50,8 @@ export const inlineProgram: Rolldown.Plugin = {
       write: false,
     });
     const inputs = Object.entries(Object.values(metafile.outputs)[0]!.inputs);
-    const source = licencesOf(inputs.filter(([, { bytesInOutput }]) => bytesInOutput > 0).map(([file]) => file));
-    this.emitFile({ type: 'asset', fileName: 'THIRD-PARTY-LICENSES.txt', source });
+    programFiles.push(...inputs.filter(([, { bytesInOutput }]) => bytesInOutput > 0).map(([file]) => join(root, file)));
     // In an object, or the build would copy the text to each place that uses it.
-    return `export default { source: ${JSON.stringify(outputFiles[0]!.text)} };`;
+    return `export default { source: ${JSON.stringify(toAscii(outputFiles[0]!.text))} };`;
   },
 };

@@ -24,7 +24,7 @@ export default defineConfig({
   // The parts of OpenTelemetry's SDK that every start needs. As ES modules, only what is used of them stays.
   deps: {
     ...base.deps,
-    onlyBundle: [/^@opentelemetry\/(context-async-hooks|core|resources|sdk-logs|sdk-trace|semantic-conventions)$/],
+    onlyBundle: [/^@opentelemetry\/(core|resources|sdk-logs|sdk-trace|semantic-conventions)$/],
   },
   inputOptions: {
     ...(base.inputOptions as object),

@@ -149,6 +149,15 @@ test.concurrent('a storm whose messages never repeat is limited too', async (con
   expect(collector.logs.length).toBeLessThan(1000);
 });
 
+test.concurrent('a storm whose stacks never repeat is limited too', async (context) => {
+  const { collector, run, program } = await reportingApp(context);
+  const body = `Error.stackTraceLimit = 20;
+    const down = (n) => (n === 0 ? new Error('a') : n % 2 ? odd(n >> 1) : even(n >> 1)), odd = (n) => down(n), even = (n) => down(n);
+    for (let n = 0; n < 5000; n++) capture(down(n)); await tell()`;
+  expect(await run(program(body, LIMITED))).toMatchObject({ sent: 5000 });
+  expect(collector.logs.length).toBeLessThan(450);
+});
+
 test.concurrent(
   'without a rate limit, errors that come faster than the thread takes them wait on disk',
   async (context) => {

@@ -5,7 +5,7 @@ import { redactSourceLines } from '../redact/text.ts';
 import { settings } from '../settings/settings.ts';
 import { type Frame, fold, isInApp } from '../stack/frame.ts';
 import { parseStack } from '../stack/parse.ts';
-import { MOST_FRAMES, MOST_STRING_BYTES, cut, forgetOldest } from '../value/limits.ts';
+import { MOST_FRAMES, MOST_STRING_BYTES, cut } from '../value/limits.ts';
 import { readText, safely } from '../value/read.ts';
 import type { FrameReader } from './build.ts';
 import { cleanText, createCleaner } from './clean.ts';
@@ -17,7 +17,7 @@ export type FrameMapper = (frames: readonly Frame[]) => Frame[];
 
 type Frames = Pick<Layer, 'frames' | 'framesOmitted'>;
 
-const CACHED_STACKS = 500;
+const CACHED_STACKS = 200;
 
 /** Makes a mapper whose frames are also redacted and bounded. */
 export function withCleaning(map: FrameMapper): (frames: readonly Frame[], redact?: boolean) => Frame[] {
@@ -51,7 +51,7 @@ export function createSourcelessFrameReader(map: FrameMapper): FrameReader {
  * copy a report before handing it to code that may change it.
  */
 export function readFramesWith(clean: (frames: readonly Frame[], redact: boolean) => Frame[]): FrameReader {
-  const cache = new Map<string, Frames>();
+  let cache = new Map<string, Frames>();
   let rules = settings.redact;
 
   const finish = (all: Frame[], redact: boolean, omitted?: number): Frames => {
@@ -70,14 +70,15 @@ export function readFramesWith(clean: (frames: readonly Frame[], redact: boolean
     if (!text) return undefined;
     if (!redact || text.length > 2 * MOST_STRING_BYTES) return finish(framesIn(text), redact);
 
-    if (rules !== settings.redact) cache.clear();
+    // A new map: an old one's entries outlive minor collections even after they are deleted, and would swell the heap.
+    if (rules !== settings.redact || cache.size > CACHED_STACKS) cache = new Map();
     rules = settings.redact;
     const known = cache.get(text);
     if (known) return known;
     // A copy, because a slice keeps alive the message that it was cut from.
     const key = text.split('\n').join('\n');
     const frames = finish(framesIn(key), redact);
-    forgetOldest(cache.set(key, frames), CACHED_STACKS);
+    cache.set(key, frames);
     return frames;
   };
 }
@@ -88,7 +89,9 @@ function stackBody(error: unknown): string {
 }
 
 function framesIn(text: string): Frame[] {
-  return fold(parseStack(text)).map((frame) => ({ ...frame, inApp: frame.line !== undefined && isInApp(frame.file) }));
+  return fold(parseStack(text)).map((frame) =>
+    Object.assign(frame, { inApp: frame.line !== undefined && isInApp(frame.file) }),
+  );
 }
 
 /** A copy of a frame whose texts, but for its source lines, are redacted and bounded. */

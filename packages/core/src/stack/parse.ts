@@ -23,13 +23,13 @@ function framesBy(dialect: RegExp, lines: readonly string[]): Frame[] {
     if (!found) return [];
     const location = (place ?? bare!).replace(/^(?=eval).*eval at [^(]*\(?/, '');
     const { 1: line, 2: column, index } = POSITION.exec(location) ?? ({} as Partial<RegExpExecArray>);
-    return {
-      ...(name && { function: name }),
-      file: location.slice(0, index),
-      ...(line && { line: +line }),
-      ...(column && { column: +column }),
-      ...(async && { async: true }),
-    };
+    const file = location.slice(0, index);
+    // Spreading each field in would take half the time of a new stack.
+    const frame: Frame = name ? { function: name, file } : { file };
+    if (line) frame.line = +line;
+    if (column) frame.column = +column;
+    if (async) frame.async = true;
+    return frame;
   });
 }
 

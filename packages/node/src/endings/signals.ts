@@ -3,7 +3,7 @@ import { isMainThread } from 'node:worker_threads';
 import { safely } from '@tracefault/core/internal';
 import { type Timer, later, now } from '@tracefault/otel/internal';
 import type { ThreadClient } from '../export/thread-client.ts';
-import { SLOT } from '../protocol/messages.ts';
+import { SLOT, clockMark } from '../protocol/messages.ts';
 import type { ExitFlusher } from './exit-flusher.ts';
 import { type ConditionalListener, appListeners, listenWhile } from './listeners.ts';
 import { SignalHandles } from './signal-handles.ts';
@@ -40,7 +40,8 @@ export function watchSignals(exitFlusher: ExitFlusher, client: ThreadClient, isD
   const kill = process.kill;
   let stopped = false;
   const handles = new SignalHandles();
-  let [checks, releasedAt] = [0, 0];
+  /** Whether the listeners have stepped aside since the event loop last turned. */
+  let isReleased = false;
 
   const die = (signal: Signal): true => {
     exitFlusher.flushSync(true);
@@ -71,7 +72,8 @@ export function watchSignals(exitFlusher: ExitFlusher, client: ThreadClient, isD
     const adjust = (signal: Signal): void => listeners[signal].adjust();
     const isNew = wanted && !isListening;
     isListening = wanted;
-    Atomics.store(client.thread.slots, SLOT.listening, wanted ? ++checks : 0);
+    Atomics.store(client.thread.slots, SLOT.listening, wanted ? clockMark() : 0);
+    isReleased = false;
     if (!isNew) return SIGNALS.forEach(adjust);
     handles.learn(SIGNALS, adjust);
     client.wake();
@@ -79,8 +81,8 @@ export function watchSignals(exitFlusher: ExitFlusher, client: ThreadClient, isD
   client.calls.releaseSignals = () => {
     for (const signal of SIGNALS) if (appListeners(signal) === 0) handles.suspend(signal);
     // A tick comes before the loop looks for signals, so none that is waiting is lost. But ticks can block the loop too.
-    if (releasedAt !== checks) process.nextTick(() => handles.resume());
-    releasedAt = checks;
+    if (!isReleased) process.nextTick(() => handles.resume());
+    isReleased = true;
   };
   const checkIn = (delayMs: number): void => {
     const due = now() + delayMs;

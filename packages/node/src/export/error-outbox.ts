@@ -21,12 +21,14 @@ export interface OutboxSetup {
   slots: Int32Array;
   stats: DeliveryStats;
   post: (command: Command) => void;
+  countPending: () => number;
 }
 
 /** Code that never yields posts when so much has gathered. */
 const POST_BYTES = 128 * 2 ** 10;
 /** When the thread is so far behind, snapshots wait for it on disk. Without a disk, so many more wait in memory. */
 const [BEHIND_BYTES, MEMORY_BYTES] = [2 * 2 ** 20, 16 * 2 ** 20];
+const BEHIND_ERRORS = 1000;
 
 /** Keeps snapshots in the journal, and passes them to the SDK's thread without ever waiting for it. */
 export class ErrorOutbox {
@@ -85,7 +87,9 @@ export class ErrorOutbox {
     this.#fresh = [];
     this.#freshBytes = 0;
     const behind = Atomics.load(this.#setup.slots, SLOT.lineBytes);
-    const isFiled = fresh.length > 0 && behind > BEHIND_BYTES && this.#postAsFile(fresh);
+    // In a storm, the thread's time is better spent on sending what it has.
+    const isBehind = behind > BEHIND_BYTES || (bytes >= POST_BYTES && this.#setup.countPending() > BEHIND_ERRORS);
+    const isFiled = fresh.length > 0 && isBehind && this.#postAsFile(fresh);
     if (!isFiled && behind > MEMORY_BYTES) this.#drop(fresh, 'memory full');
     if (isFiled || behind > MEMORY_BYTES) this.#postLines([], 0);
     else this.#postLines(fresh, bytes);

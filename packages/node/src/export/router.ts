@@ -38,6 +38,7 @@ export class ExportRouter implements RecordExporter {
   readonly #startTimer: Timer | undefined;
   /** Where errors go, while we send them. */
   #destination: Destination | undefined;
+  #endpoint: string | undefined;
   #hasOwnProvider = false;
   #lostAtLastFlush = 0;
 
@@ -69,6 +70,7 @@ export class ExportRouter implements RecordExporter {
       stats,
       slots: this.client.thread.slots,
       post: (command) => this.client.send(command),
+      countPending: () => this.queued().pending,
     });
     // The main thread sends what earlier runs have left, once the app's script has set its rules and its proxy.
     if (spool && setup.watch) this.#startTimer = later(() => this.client.syncSettings(), 0);
@@ -110,7 +112,7 @@ export class ExportRouter implements RecordExporter {
     return {
       pending: this.errors.count - received + (stats?.pending ?? 0),
       spooled: stats?.spooled ?? 0,
-      endpoint: this.#destination && redactText(this.#destination.url),
+      endpoint: this.#destination && (this.#endpoint ??= redactText(this.#destination.url)),
     };
   }
 

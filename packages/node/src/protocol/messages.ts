@@ -2,6 +2,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { RedactOptions } from '@tracefault/core';
 import type { Diagnostics } from '@tracefault/otel';
+import { now } from '@tracefault/otel/internal';
 import type { RunningCode } from '@tracefault/sourcemaps/internal/node';
 import type { Config, Destinations } from '../config/config.ts';
 import type { Signal } from '../config/destination.ts';
@@ -52,11 +53,16 @@ export const SLOT = {
   lineBytes: 2,
   fileBytes: 3,
   items: 4,
-  /** Counts up while the app's event loop turns. 0 until that is watched. */
-  beats: 5,
-  /** Counts up while the SDK listens for signals and the loop turns. 0 while it does not listen. */
+  /** When the app's event loop last turned, by `clockMark`. 0 until that is watched. */
+  beat: 5,
+  /** The same while the SDK listens for signals, and else 0. */
   listening: 6,
 } as const;
+
+/** The time in milliseconds, as it fits a slot. It wraps around, and is never 0. */
+export function clockMark(): number {
+  return now() | 1;
+}
 
 /** The pause between two beats. */
 export const BEAT_MS = 250;

@@ -1,7 +1,6 @@
-import { loadInstrumentation } from '#lazy/opentelemetry';
+import { loadContext, loadInstrumentation } from '#lazy/opentelemetry';
 import * as api from '@opentelemetry/api';
 import { logs } from '@opentelemetry/api-logs';
-import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
 import { CompositePropagator, W3CBaggagePropagator, W3CTraceContextPropagator } from '@opentelemetry/core';
 import { defaultResource, resourceFromAttributes } from '@opentelemetry/resources';
 import { LoggerProvider } from '@opentelemetry/sdk-logs';
@@ -55,6 +54,7 @@ export function createDefaultSdk(setup: SdkSetup): StartableSdk {
     spanProcessors: spanProcessors as never[],
   });
   const logging = new LoggerProvider({ resource, processors: processors as never[] });
+  const { AsyncLocalStorageContextManager } = withGlobalRequire(loadContext);
   return {
     start() {
       if (instrumentations.length > 0) {

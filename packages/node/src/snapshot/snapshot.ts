@@ -34,7 +34,7 @@ export function createRawFrameReader(root: string): FrameReader {
     return frames.map((frame) => {
       // Those of an error from another process.
       if (frame.mapped || frame.source || frame.unmapped) return cleanFrame(frame, redact);
-      const raw = { ...note(frame) };
+      const raw = note(frame);
       if (!raw.stamp || raw.file.includes('?')) raw.file = cleanText(raw.file, cleaner, 1024);
       raw.function &&= cleanText(raw.function, cleaner, 1024);
       return raw;
@@ -46,7 +46,8 @@ const JSON_TEXT = Symbol('json');
 
 /** How a snapshot's line begins. Its length does not depend on the count, so a file can be corrected in place. */
 export function countText(count: number): string {
-  return `{"count":${String(count).padEnd(10)}`;
+  // `String` would leave the text of each count in the old generation.
+  return `{"count":${count.toFixed().padEnd(10)}`;
 }
 
 /** An occurrence's snapshot as one line of JSON. */

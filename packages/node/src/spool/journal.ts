@@ -55,7 +55,7 @@ export class Journal {
 
   /** Forgets the errors with these ids. */
   forget(ids: readonly string[]): void {
-    const done = ids.filter((id) => this.#noted.has(id));
+    const done = [...new Set(ids)].filter((id) => this.#noted.has(id));
     if (done.length === 0) return;
     for (const id of done) {
       this.#liveBytes -= this.#noted.get(id)!.bytes;

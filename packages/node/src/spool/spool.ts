@@ -138,7 +138,7 @@ export class Spool {
       if (!batch) break;
       // An earlier run's records may be what a receiver refuses, and must not take new ones with them.
       if (!batch.adopted !== !this.#batches[0]!.adopted) break;
-      const loaded = batch.entries ?? this.#load(batch);
+      const loaded = (batch.entries ??= loadBatch(this.#folder!, batch, this.#resource, this.#stats, this.#finish));
       // A batch is split only where it must be, because its file is then written again.
       if (!loaded || (entries.length > 0 && entries.length + loaded.length > most)) break;
       if (loaded.length === 0) this.#discard(this.#inFlight);
@@ -151,6 +151,9 @@ export class Spool {
 
   /** The peeked records stay, and so have to be on disk. */
   keep(): void {
+    // As records they keep their mapped frames, if they have to wait until after a deploy.
+    const raw = this.#batches.slice(0, this.#inFlight).filter(({ file }) => file && holdsSnapshots(file));
+    for (const batch of raw) this.#refile(batch, shortenBatch(this.#folder!, batch));
     this.persist();
     this.#inFlight = 0;
   }
@@ -191,13 +194,6 @@ export class Spool {
   leave(): void {
     this.persist();
     this.#folder?.leave();
-  }
-
-  #load(batch: Batch): Entry[] | undefined {
-    batch.entries = loadBatch(this.#folder!, batch, this.#resource, this.#stats, this.#finish);
-    // As records they keep their mapped frames, if they have to wait until after a deploy.
-    if (batch.entries?.length && holdsSnapshots(batch.file!)) this.#refile(batch, shortenBatch(this.#folder!, batch));
-    return batch.entries;
   }
 
   #tryDisk<T>(write: () => T): T | undefined {

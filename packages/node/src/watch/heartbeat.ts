@@ -3,7 +3,7 @@ import { type Timer, later } from '@tracefault/otel/internal';
 import { listenTo } from '../context/channels.ts';
 import { carried } from '../context/scopes.ts';
 import type { ThreadClient } from '../export/thread-client.ts';
-import { BEAT_MS, SLOT } from '../protocol/messages.ts';
+import { BEAT_MS, SLOT, clockMark } from '../protocol/messages.ts';
 
 /** Shows the SDK's thread that the event loop turns. */
 export interface Heartbeat {
@@ -19,7 +19,7 @@ export function startHeartbeat(client: ThreadClient): Heartbeat {
   let timer: Timer | undefined;
 
   const beat = (): void => {
-    Atomics.add(slots, SLOT.beats, 1);
+    Atomics.store(slots, SLOT.beat, clockMark());
     timer = later(beat, BEAT_MS);
   };
   const begin = (): void => {

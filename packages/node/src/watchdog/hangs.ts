@@ -8,37 +8,43 @@ import { Stillness } from './stillness.ts';
 
 /** Native code, such as `execSync`, shows its stack only as it returns. After this much longer, the report goes without. */
 const NATIVE_MS = 7000;
+const PAUSE_MS = 1000;
 
 /** Reports each time that the app's event loop is blocked, once. */
 export class HangWatch {
   readonly #app: AppThread;
+  readonly #slots: Int32Array;
   readonly #beats: Stillness;
   readonly #hasHooks: boolean;
   readonly #report: (sample: Partial<Sample>) => void;
   #isJudged = false;
+  #pauseMs = PAUSE_MS;
 
   constructor(app: AppThread, slots: Int32Array, hasHooks: boolean, report: (sample: Partial<Sample>) => void) {
     this.#app = app;
-    this.#beats = new Stillness(slots, SLOT.beats, BEAT_MS);
+    this.#slots = slots;
+    this.#beats = new Stillness(slots, SLOT.beat);
     this.#hasHooks = hasHooks;
     this.#report = report;
   }
 
   /** Looks at the loop, and returns in how many milliseconds to look again. */
   look(): number {
-    const stillMs = this.#beats.measure();
+    const stillMs = this.#beats.measure(this.#pauseMs);
     if (stillMs === undefined) return Infinity;
-    if (stillMs === 0) this.#isJudged = false;
+    if (this.#beats.hasMoved) this.#isJudged = false;
     // The loop may have turned for the length of a beat after the last one.
     const leftMs = HANG_MS + BEAT_MS - stillMs;
     if (leftMs <= 0 && !this.#isJudged) {
       this.#isJudged = true;
       void this.#judge();
     }
-    return stillMs > 0 && leftMs > 0 ? Math.min(leftMs, BEAT_MS) : BEAT_MS;
+    this.#pauseMs = leftMs > 0 ? Math.min(leftMs, PAUSE_MS) : PAUSE_MS;
+    return this.#pauseMs;
   }
 
   async #judge(): Promise<void> {
+    const beat = Atomics.load(this.#slots, SLOT.beat);
     const asked = this.#app.ask('sampleHang');
     const isAnswered =
       this.#hasHooks ||
@@ -50,7 +56,8 @@ export class HangWatch {
     const sample = await asked;
     if (!sample) return;
     const mayBePaused = sample.isInspected || (await isResting());
-    if (mayBePaused && this.#beats.measure() && (await this.#app.isPaused())) return;
+    const isStillBlocked = Atomics.load(this.#slots, SLOT.beat) === beat;
+    if (mayBePaused && isStillBlocked && (await this.#app.isPaused())) return;
     this.#report(sample);
     this.#app.tell('confirmSample');
   }

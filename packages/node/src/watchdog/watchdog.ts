@@ -6,8 +6,8 @@ import { HangWatch } from './hangs.ts';
 import { type MemoryReports, MemoryWatch } from './memory.ts';
 import { Stillness } from './stillness.ts';
 
-/** While the SDK listens for signals, the app's thread counts every 35 ms. A longer silence is a blocked loop. */
-const [SIGNALS_LOOK_MS, SIGNALS_STILL_MS] = [30, 60];
+/** While the SDK listens for signals, the app's thread gives the time every 35 ms. A longer silence is a blocked loop. */
+const [SIGNALS_LOOK_MS, SIGNALS_STILL_MS] = [30, 70];
 
 /** The timers that watch the app's thread. */
 export interface Watchdog {
@@ -25,12 +25,12 @@ export function startWatchdog(
 ): Watchdog {
   const hangs = setup.hangs ? new HangWatch(app, slots, setup.hasHooks, (sample) => reports.send(sample)) : undefined;
   const memory = setup.memory ? new MemoryWatch(app, setup, reports) : undefined;
-  const listening = new Stillness(slots, SLOT.listening, SIGNALS_LOOK_MS);
+  const listening = new Stillness(slots, SLOT.listening);
   let isReleasing = false;
   let timer: Timer | undefined;
 
   const lookAtSignals = (): number => {
-    const stillMs = listening.measure();
+    const stillMs = listening.measure(SIGNALS_LOOK_MS);
     if (stillMs === undefined) return Infinity;
     if (stillMs >= SIGNALS_STILL_MS && !isReleasing) {
       isReleasing = true;

@@ -1,39 +1,40 @@
-import type { Layer, Report } from '@tracefault/core';
+import type { Frame, Layer, Report } from '@tracefault/core';
 import { NO_CONNECTION, connections, isCarrierLayer, layerName, saying } from '@tracefault/core/internal';
 import { now } from '../runtime/timers.ts';
 
-/** How many messages of one place get a budget of their own in a second. Those with names in them would never end. */
-const MOST_SAYINGS = 50;
+/** How many ways to fail at one place get a budget of their own in a second. Messages with names in them would never end. */
+const MOST_VARIANTS = 50;
 
-function placeOf(layer: Layer): string {
-  return `${layerName(layer)} ${layer.frames?.map(({ file, line, column }) => [file, line, column]).join()}`;
+function positionOf(frame: Frame | undefined): string {
+  return `${frame?.file}:${frame?.line}:${frame?.column}`;
 }
 
-/** In any order and however often, as the members of an aggregate come. */
-function joined(texts: string[]): string {
-  return [...new Set(texts)].sort().join();
+function variantOf(layer: Layer): string {
+  return `${layerName(layer)} ${isCarrierLayer(layer) || saying(layer)} ${layer.frames?.map(positionOf).join()}`;
 }
 
 /**
  * Makes the function that names the budget which a report is sent from. It needs no mapped frame and no source, and so
- * it goes by all that an issue may rest on: the kinds of the layers, all their frames, and what they say.
+ * it goes by all that an issue may rest on: the kinds of the layers, what they say, and all their frames.
  */
 export function createBudgetNamer(): (report: Report) => string {
-  const sayings = new Map<string, Set<string>>();
+  const variants = new Map<string, Set<string>>();
   let since = 0;
   return ({ layers, grouping, fingerprint }) => {
     if (grouping?.source === 'app') return fingerprint!;
     if (now() - since > 1000) {
       since = now();
-      sayings.clear();
+      variants.clear();
     }
+    const root = layers.at(-1)!;
     // Errors that cannot reach a host are one issue, wherever they arise.
-    const host = connections.hostOf?.(layers.at(-1)!);
-    const place = host ? NO_CONNECTION : joined(layers.map(placeOf));
-    const said = host ?? joined(layers.filter((layer) => !isCarrierLayer(layer)).map(saying));
-    const known = sayings.get(place) ?? new Set();
-    sayings.set(place, known);
-    if (known.size < MOST_SAYINGS) known.add(said);
-    return known.has(said) ? `${place} ${said}` : place;
+    const host = connections.hostOf?.(root);
+    const place = host ? NO_CONNECTION : layerName(root) + positionOf(root.frames?.find(({ inApp }) => inApp));
+    // In any order and however often, as the members of an aggregate come.
+    const variant = host ?? [...new Set(layers.map(variantOf))].sort().join();
+    const known = variants.get(place) ?? new Set();
+    variants.set(place, known);
+    if (known.size < MOST_VARIANTS) known.add(variant);
+    return known.has(variant) ? variant : place;
   };
 }

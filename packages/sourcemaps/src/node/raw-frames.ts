@@ -1,8 +1,7 @@
 import type { Frame } from '@tracefault/core';
-import { safely } from '@tracefault/core/internal';
+import { forgetOldest, safely } from '@tracefault/core/internal';
 import { existsSync, statSync } from 'node:fs';
 import { findSourceMap } from 'node:module';
-import { Cache } from './cache.ts';
 import { isRemote, toPath } from './paths.ts';
 import { isNewerThanProcess } from './read.ts';
 
@@ -14,6 +13,8 @@ export interface RawFrame extends Frame {
   rewritten?: boolean;
 }
 
+const MOST_FILES = 2000;
+
 /** The stamp of the file at a path, if it has not changed since this process began. */
 export function stampOf(path: string): string | undefined {
   const stats = safely(() => statSync(path, { throwIfNoEntry: false }));
@@ -21,17 +22,18 @@ export function stampOf(path: string): string | undefined {
   return stats && !isNewerThanProcess(stats.ctimeMs) ? `${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : undefined;
 }
 
-/** Makes a function that adds to a frame what mapping it will need. It reads no file. */
+/** Makes a function that copies a frame and adds what mapping it will need. It reads no file. */
 export function createFrameNoter(root: string): (frame: Frame) => RawFrame {
-  const files = new Cache<{ path?: string; stamp?: string }>(2 ** 20, () => 0);
+  const files = new Map<string, { path?: string; stamp?: string }>();
   const look = (file: string): { path?: string; stamp?: string } => {
     const path = toPath(file, root);
     return { path, stamp: path === undefined || isRemote(path, root) ? undefined : stampOf(path) };
   };
   return (frame) => {
-    const { path, stamp } = files.get(frame.file, look);
-    if (path === undefined) return frame;
-    return { ...frame, stamp, rewritten: areStacksRewritten(path) || undefined };
+    if (!files.has(frame.file)) forgetOldest(files.set(frame.file, look(frame.file)), MOST_FILES);
+    const { path, stamp } = files.get(frame.file)!;
+    const rewritten = (path !== undefined && areStacksRewritten(path)) || undefined;
+    return Object.assign({}, frame, { stamp, rewritten });
   };
 }
 

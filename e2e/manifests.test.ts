@@ -75,15 +75,27 @@ test.each(PACKAGES)(
   },
 );
 
-test.each(PACKAGES)("$name has source maps, which hold its own source and nobody else's", ({ folder }) => {
-  const withCode = builtFiles(folder, /^(?!lazy).*\.c?js$/).filter(({ text }) => text.includes('//#region src/'));
-  expect(withCode).not.toEqual([]);
-  for (const { file, text } of withCode) {
-    expect(text).toContain(`//# sourceMappingURL=${posix.basename(file)}.map`);
-    const { sources, sourcesContent } = JSON.parse(read(folder, 'dist', `${file}.map`));
-    const paths = sources.map((source) => posix.join(folder, 'dist', posix.dirname(file), source));
-    expect(paths.filter((path) => !path.startsWith(`${folder}/`))).toEqual([]);
-    const written = paths.flatMap((path, index) => (path.endsWith('.ts') ? [[read(path), sourcesContent[index]]] : []));
-    for (const [source, content] of written) expect(content).toBe(source);
-  }
-});
+/** The parts of OpenTelemetry's SDK that Node's package has copies of. */
+const COPIED = /^node_modules\/(@opentelemetry\/(?:core|resources|sdk-logs|sdk-trace))\//;
+
+test.each(PACKAGES)(
+  '$name has source maps, which hold its own source and only the copies that it credits',
+  ({ folder }) => {
+    const isCredited = (path: string) =>
+      folder === 'packages/node' &&
+      COPIED.test(path) &&
+      read(folder, 'dist/THIRD-PARTY-LICENSES.txt').includes(`\n${COPIED.exec(path)[1]} `);
+    const withCode = builtFiles(folder, /^(?!lazy).*\.c?js$/).filter(({ text }) => text.includes('//#region src/'));
+    expect(withCode).not.toEqual([]);
+    for (const { file, text } of withCode) {
+      expect(text).toContain(`//# sourceMappingURL=${posix.basename(file)}.map`);
+      const { sources, sourcesContent } = JSON.parse(read(folder, 'dist', `${file}.map`));
+      const paths = sources.map((source) => posix.join(folder, 'dist', posix.dirname(file), source));
+      expect(paths.filter((path) => !path.startsWith(`${folder}/`) && !isCredited(path))).toEqual([]);
+      const written = paths.flatMap((path, index) =>
+        path.endsWith('.ts') ? [[read(path), sourcesContent[index]]] : [],
+      );
+      for (const [source, content] of written) expect(content).toBe(source);
+    }
+  },
+);

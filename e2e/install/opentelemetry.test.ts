@@ -10,8 +10,6 @@ import { scratchFolder } from './scratch.ts';
 
 const node24 = await nodeBinary(24);
 
-const NO_LOGS = expect.stringContaining('need @opentelemetry/api 1.10');
-
 const [packed, apps] = [scratchFolder(), scratchFolder()];
 const otel = (...names: string[]) => names.map((name) => `@opentelemetry/${name}`);
 
@@ -35,7 +33,7 @@ async function install(name: string, node: string, own: string[]) {
   return { cwd, stderr, apis: copies.map(({ version }) => version.replace(/\.\d+$/, '')) };
 }
 
-async function expectTracedError(cwd: string, node: string, setUp = '', warned: unknown[] = []) {
+async function expectTracedError(cwd: string, node: string, setUp = '') {
   const collector = await startCollector();
   const main = `import { capture, flush, diagnostics, init, withSpan } from '@tracefault/node';
     ${setUp}
@@ -44,9 +42,19 @@ async function expectTracedError(cwd: string, node: string, setUp = '', warned: 
     await flush(30_000);
     console.log(JSON.stringify({ traceId, ...diagnostics() }));`;
   const { traceId, warnings } = await scratchApp({ 'main.js': main }, undefined, cwd).run('main.js', { node });
-  expect(warnings).toEqual(warned);
+  expect(warnings).toEqual([]);
   expect(traceId).toMatch(/[^0]/);
   expect(collector.logs).toMatchObject([{ body: 'boom', traceId }]);
+}
+
+async function expectOwnLogs(cwd: string, node: string) {
+  const collector = await startCollector();
+  const main = `import { init } from '@tracefault/node';
+    init({ endpoint: '${collector.url}' });
+    const logs = (await import('@opentelemetry/api')).logs ?? (await import('@opentelemetry/api-logs')).logs;
+    logs.getLogger('shop').emit({ body: 'opened' });`;
+  await scratchApp({ 'main.js': main }, undefined, cwd).run('main.js', { node });
+  expect(collector.logs).toMatchObject([{ body: 'opened' }]);
 }
 
 test.each([
@@ -63,6 +71,7 @@ test.each([
   expect(stderr).not.toContain('ERESOLVE');
   expect(apis).toEqual([api]);
   await expectTracedError(cwd, node);
+  await expectOwnLogs(cwd, node);
 });
 
 test('an SDK 2 app on Node 24 without sdk-node gets traced errors, although npm gives it the newer one', async () => {
@@ -71,9 +80,10 @@ test('an SDK 2 app on Node 24 without sdk-node gets traced errors, although npm 
   await expectTracedError(cwd, node24, setUp);
 });
 
-test('an app on Node 24 that has only the older API gets traced errors, and is told what it lacks', async () => {
+test('an app on Node 24 that has only the older API gets traced errors, and sends its own log records', async () => {
   const { cwd } = await install('api-only', node24, otel('api@1.9'));
-  await expectTracedError(cwd, node24, '', [NO_LOGS]);
+  await expectTracedError(cwd, node24);
+  await expectOwnLogs(cwd, node24);
 });
 
 test.each(['node-modules', 'pnp'])(

@@ -211,3 +211,23 @@ test.concurrent(
     expect(collector.spans.map(({ name }) => name)).toEqual(['job']);
   },
 );
+
+test.concurrent.for(['http/protobuf', 'http/json'])(
+  "a span's links and trace state, and any log body, cross to the thread as %s",
+  async (protocol, context) => {
+    const { collector, run, program } = await reportingApp(context);
+    const body = `import { ROOT_CONTEXT, createTraceState, trace } from '@opentelemetry/api';
+    import { logs } from '@opentelemetry/api-logs';
+    const ids = (digit, state) => ({ traceId: digit.repeat(32), spanId: digit.repeat(16), traceFlags: 1, traceState: createTraceState(state) });
+    const links = [{ context: ids('2', 'linked=yes'), attributes: { why: 'batch' } }];
+    trace.getTracer('shop').startSpan('job', { links }, trace.setSpanContext(ROOT_CONTEXT, ids('1', 'own=yes'))).end();
+    for (const body of ['text', { id: 7, method() {} }, new Proxy({ id: 8 }, {})]) logs.getLogger('shop').emit({ body });
+    await tell()`;
+    expect(await run(program(body, { protocol }))).toMatchObject({ flushed: true, warnings: [] });
+    expect(collector.logs.map(({ body }) => body)).toEqual(['text', { id: 7 }, { id: 8 }]);
+    expect(collector.spans).toMatchObject([{ name: 'job', traceId: '1'.repeat(32), parentSpanId: '1'.repeat(16) }]);
+    expect(String(collector.requests.find(({ path }) => path.includes('traces'))!.body)).toMatch(
+      /own=yes[^]*linked=yes/,
+    );
+  },
+);

@@ -131,6 +131,14 @@ describe.concurrent('a hang', () => {
     expect([(await ask())?.status, collector.logs]).toEqual([200, []]);
   });
 
+  test('is not a script that waits for a command after its job has ended', async (context) => {
+    const { collector, run, program } = await reportingApp(context);
+    const body = `(await import('@tracefault/node')).withContext({ step: 1 }, () => {});
+      process.getBuiltinModule('node:child_process').execSync('sleep 12'); await tell()`;
+    await run(program(body));
+    expect(collector.logs).toEqual([]);
+  });
+
   test('is not a script that computes, also after its server has closed', async (context) => {
     const { collector, run, program } = await reportingApp(context);
     const body = `${BUSY} const server = (await import('node:http')).createServer();

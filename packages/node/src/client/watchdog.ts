@@ -26,7 +26,7 @@ interface ClientParts {
 export function startWatchdog({ setup: { watch }, router, snapshots, host, options, stats }: ClientParts): () => void {
   if (!(watch?.hangs || watch?.memory) || !router.canBlock) return () => {};
   const runHook = createHookRunner(stats);
-  const heartbeat = watch.hangs ? startHeartbeat(router.client) : undefined;
+  const heartbeat = watch.hangs ? startHeartbeat(router.client.thread.slots) : undefined;
   // Where we send errors, the thread has the record already.
   const confirm = createSender({ ...host, deferRecord: () => router.sendsErrors }, options, runHook);
   const prepare = createPreparer(host, options, stats, runHook);

@@ -14,7 +14,7 @@ interface Carried {
   hasUsers: boolean;
   /** Hears of each request and job that begins, and of each connection that is made. */
   onWork?: () => void;
-  /** How many jobs are under way, and who hears of each that begins. */
+  /** How many jobs are under way, and who hears of each that begins or ends. */
   jobs?: number;
   onJob?: () => void;
 }

@@ -32,6 +32,7 @@ export function withContext<T>(context: object, fn: () => T): Settled<T> {
     () => storage().run(scope, fn),
     (threw, error) => {
       carried.jobs!--;
+      carried.onJob?.();
       if (!threw || !isObject(error)) return;
       const memory = memoryOf(parent ?? global);
       const known = memory.origins.get(error) ?? scope.memory?.origins.get(error);

@@ -1,5 +1,6 @@
 import type { ReadableLogRecord } from '@opentelemetry/sdk-logs';
 import type { ReadableSpan } from '@opentelemetry/sdk-trace';
+import { safely } from '@tracefault/core/internal';
 import { type Timer, later } from '@tracefault/otel/internal';
 import type { Batching } from '../config/config.ts';
 import type { Signal } from '../config/destination.ts';
@@ -42,9 +43,15 @@ export class ItemOutbox {
     if (fresh.length === 0) return;
     const queues = Atomics.load(this.#slots, SLOT.items) / this.#batching.queueSize;
     const kept = queues < 1 ? fresh : fresh.filter((item) => queues < 2 && this.hasError(item));
-    const items = kept.map((item) => this.#plain(item));
+    const items = kept.flatMap((item) => safely(() => this.#plain(item)) ?? []);
+    // A log record's body can be anything, such as an object with methods.
+    if (!safely(() => this.#send(items, fresh.length))) this.#send(items.flatMap(asCloneable), fresh.length);
+  }
+
+  #send(items: PlainItem[], total: number): true {
+    this.#post({ type: 'items', signal: this.#signal, items, dropped: total - items.length });
     Atomics.add(this.#slots, SLOT.items, items.length);
-    this.#post({ type: 'items', signal: this.#signal, items, dropped: fresh.length - items.length });
+    return true;
   }
 
   #plain(item: object): PlainItem {
@@ -52,4 +59,8 @@ export class ItemOutbox {
       ? plainSpan(item as ReadableSpan, this.hasError(item))
       : plainLog(item as ReadableLogRecord);
   }
+}
+
+function asCloneable(item: PlainItem): PlainItem[] {
+  return safely(() => [structuredClone(item)]) ?? safely(() => [JSON.parse(JSON.stringify(item)) as PlainItem]) ?? [];
 }

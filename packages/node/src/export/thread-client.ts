@@ -1,3 +1,4 @@
+import type { RedactOptions } from '@tracefault/core';
 import { settings } from '@tracefault/core/internal';
 import { type DeliveryStats, now, within } from '@tracefault/otel/internal';
 import type { AppCalls, Command, LiveSettings, News, Patience, Status, ThreadSetup } from '../protocol/messages.ts';
@@ -58,15 +59,15 @@ export class ThreadClient {
 
   /** What the app has set since `init`. */
   liveSettings(): LiveSettings {
-    return { redact: settings.redact, proxies: this.#events.findProxies() };
+    return { redact: settings.redact && plainRules(settings.redact), proxies: this.#events.findProxies() };
   }
 
   /** Tells the thread of settings that have changed. The first time, it then sends what earlier runs have left. */
   syncSettings(): void {
     const live = this.liveSettings();
     const proxies = JSON.stringify(live.proxies);
-    if (this.#sent && this.#sent.redact === live.redact && this.#sent.proxies === proxies) return;
-    this.#sent = { redact: live.redact, proxies };
+    if (this.#sent && this.#sent.redact === settings.redact && this.#sent.proxies === proxies) return;
+    this.#sent = { redact: settings.redact, proxies };
     this.#post({ type: 'settings', settings: live });
   }
 
@@ -80,7 +81,7 @@ export class ThreadClient {
     if (command.type !== 'items' || command.items.some(({ hasError }) => hasError)) this.#last.error = number;
   }
 
-  /** Says that the slots have something new to watch. */
+  /** Says that the SDK has begun to listen for signals. */
   wake(): void {
     if (this.thread.canBlock) this.#post({ type: 'wake' });
   }
@@ -154,6 +155,12 @@ export class ThreadClient {
     this.#events.onLost();
     this.syncSettings();
   }
+}
+
+/** A copy that can cross to another thread, which a list from a configuration library's proxy could not. */
+function plainRules({ keys, allowKeys, values, disable }: RedactOptions): RedactOptions {
+  const copy = <T>(list: readonly T[] | undefined): T[] | undefined => list && [...list];
+  return { keys: copy(keys), allowKeys: copy(allowKeys), values: copy(values), disable: copy(disable) };
 }
 
 /** Adds what the thread's figures have gained. */

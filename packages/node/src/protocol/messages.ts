@@ -53,7 +53,7 @@ export const SLOT = {
   lineBytes: 2,
   fileBytes: 3,
   items: 4,
-  /** When the app's event loop last turned, by `clockMark`. 0 until that is watched. */
+  /** When the app's event loop last turned, by `clockMark`. 0 while nobody waits for it. */
   beat: 5,
   /** The same while the SDK listens for signals, and else 0. */
   listening: 6,
@@ -88,7 +88,7 @@ export type Command =
   | { type: 'flush'; deadline: number; patience: Patience }
   /** Offers what is left to other processes. */
   | { type: 'leave'; stops: boolean }
-  /** The slots have something new to watch. */
+  /** The SDK has begun to listen for signals. */
   | { type: 'wake' };
 
 /** How delivery stands. */

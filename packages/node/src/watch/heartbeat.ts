@@ -2,7 +2,6 @@ import type { Server } from 'node:net';
 import { type Timer, later } from '@tracefault/otel/internal';
 import { listenTo } from '../context/channels.ts';
 import { carried } from '../context/scopes.ts';
-import type { ThreadClient } from '../export/thread-client.ts';
 import { BEAT_MS, SLOT, clockMark } from '../protocol/messages.ts';
 
 /** Shows the SDK's thread that the event loop turns. */
@@ -12,38 +11,42 @@ export interface Heartbeat {
   stop: () => void;
 }
 
-/** Starts to beat with the first server or job, so a plain script has no timer of ours. */
-export function startHeartbeat(client: ThreadClient): Heartbeat {
-  const { slots } = client.thread;
+/** Beats only while the loop is awaited, so a plain script has no timer of ours. */
+export function startHeartbeat(slots: Int32Array): Heartbeat {
   const servers = new Set<Server>();
+  // One that was there before `init` can only be counted.
+  const hasServer = (): boolean => process.getActiveResourcesInfo().includes('TCPServerWrap');
+  const hadServer = hasServer();
+  const isAwaited = (): boolean =>
+    !!carried.jobs || [...servers].some(({ listening }) => listening) || (hadServer && hasServer());
   let timer: Timer | undefined;
 
   const beat = (): void => {
-    Atomics.store(slots, SLOT.beat, clockMark());
-    timer = later(beat, BEAT_MS);
+    const isNeeded = hadServer || isAwaited();
+    Atomics.store(slots, SLOT.beat, isNeeded ? clockMark() : 0);
+    timer = isNeeded ? later(beat, BEAT_MS) : undefined;
   };
-  const begin = (): void => {
-    if (timer) return;
-    beat();
-    client.wake();
+  /** A job that begins or ends is no turn of the loop, unless it is all that waits for one. */
+  const onChange = (): void => {
+    if (!timer) beat();
+    else if (!hadServer && !isAwaited()) Atomics.store(slots, SLOT.beat, 0);
+    else Atomics.compareExchange(slots, SLOT.beat, 0, clockMark());
   };
   const onListen = ({ server }: { server: Server }): void => {
-    if (!servers.has(server)) server.once('close', () => servers.delete(server));
+    if (!servers.has(server)) server.once('close', () => servers.delete(server) && carried.onJob?.());
     servers.add(server);
-    begin();
+    onChange();
   };
   const stopListening = listenTo({ 'tracing:net.server.listen:asyncEnd': onListen });
-  // One that was there before `init` can only be counted.
-  const hasServer = (): boolean => process.getActiveResourcesInfo().includes('TCPServerWrap');
-  if (hasServer()) begin();
-  carried.onJob = begin;
+  carried.onJob = onChange;
+  beat();
 
   return {
-    isAwaited: () => !!carried.jobs || [...servers].some(({ listening }) => listening) || hasServer(),
+    isAwaited,
     stop() {
       timer?.cancel();
       stopListening();
-      if (carried.onJob === begin) carried.onJob = undefined;
+      if (carried.onJob === onChange) carried.onJob = undefined;
     },
   };
 }

@@ -30,8 +30,7 @@ export class HangWatch {
 
   /** Looks at the loop, and returns in how many milliseconds to look again. */
   look(): number {
-    const stillMs = this.#beats.measure(this.#pauseMs);
-    if (stillMs === undefined) return Infinity;
+    const stillMs = this.#beats.measure(this.#pauseMs) ?? 0;
     if (this.#beats.hasMoved) this.#isJudged = false;
     // The loop may have turned for the length of a beat after the last one.
     const leftMs = HANG_MS + BEAT_MS - stillMs;

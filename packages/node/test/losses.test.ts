@@ -54,7 +54,7 @@ test.concurrent("under Node's permission model, a program that ends by itself se
   const { stderr } = await launch(program(`fail('a')`), { flags }).ended;
   expect(collector.messages()).toEqual(['a']);
   expect(stderr.match(/^tracefault: .*/gm)).toEqual([
-    expect.stringMatching(/spool .* cannot be written .* set spool\.dir/),
+    expect.stringMatching(/spool .* cannot be written .* --allow-fs-write/),
   ]);
 });
 

@@ -109,6 +109,50 @@ test.concurrent(
   },
 );
 
+test.concurrent.for([
+  ['copied over it with old times', `fs.cpSync('next', 'live', { recursive: true, preserveTimestamps: true })`],
+  ['swapped with its folder', `fs.renameSync('live', 'former'); fs.renameSync('next', 'live')`],
+])('a running process is not mapped against a build that is %s', async ([, replace], context) => {
+  const { collector, run, program, dir } = await reportingApp(context);
+  deploy(join(dir, 'live'), 'charge');
+  deploy(join(dir, 'next'), 'refund');
+  const next = join(dir, 'next/pay.js');
+  fs.writeFileSync(next, fs.readFileSync(next, 'utf8').replace('declined', 'rejected'));
+  await run(
+    program(`import pay from './live/pay.js'; import fs from 'node:fs'; ${replace}; capture(pay()); await tell()`),
+  );
+  expect(originOf(collector.logs[0])).toMatchObject({
+    file: 'live/pay.js',
+    unmapped: expect.stringContaining('changed'),
+  });
+});
+
+test.concurrent('a file that was written after the start, and loaded after that, is mapped', async (context) => {
+  const { collector, run, program, dir } = await reportingApp(context);
+  deploy(join(dir, 'next'), 'charge');
+  await run(
+    program(`import fs from 'node:fs'; fs.cpSync('next', 'live', { recursive: true });
+    capture((await import('./live/pay.js')).default()); await tell()`),
+  );
+  expect(originOf(collector.logs[0])).toMatchObject({ function: 'charge', line: 2, mapped: true });
+});
+
+test.concurrent('a source that has been edited since, without a build, lends a snapshot no lines', async (context) => {
+  const { collector, launch, run, program, dir, write } = await reportingApp(context);
+  write({ 'pay.ts': `export default function charge() {\n  return new Error('declined');\n}` });
+  buildSync({
+    entryPoints: [join(dir, 'pay.ts')],
+    outfile: join(dir, 'pay.js'),
+    sourcemap: true,
+    sourcesContent: false,
+  });
+  await launch(program(`${PAY} capture(pay()); ${KILL}`)).ended;
+  write({ 'pay.ts': `export default function refund() {\n  return new Error('declined');\n}` });
+  await run(program('await tell()'));
+  expect(originOf(collector.logs[0])).toMatchObject({ file: 'pay.ts', line: 2, mapped: true });
+  expect(JSON.stringify(collector.logs)).not.toContain('refund');
+});
+
 const countsOf = (logs) => {
   const counts = {};
   for (const { body, attributes } of logs) counts[body] = (counts[body] ?? 0) + (attributes['tracefault.count'] ?? 1);

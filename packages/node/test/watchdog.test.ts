@@ -121,6 +121,23 @@ describe.concurrent('a hang', () => {
     expect(collector.logs).toEqual([]);
   });
 
+  test("is reported without a stack under Node's permission model, which has no inspector", async (context) => {
+    const known = ['--permission', '--experimental-permission', '--allow-net'].filter((flag) =>
+      process.allowedNodeEnvironmentFlags.has(flag),
+    );
+    const flags = [
+      known[0],
+      ...known.filter((flag) => flag === '--allow-net'),
+      '--allow-fs-read=*',
+      '--allow-fs-write=*',
+      '--allow-worker',
+    ];
+    const { collector, ask } = await serve(context, 'busy(7000)', { flags });
+    expect((await ask())?.status).toBe(200);
+    await sleep(500);
+    expect(collector.messages()).toEqual(['the event loop has been blocked for 3 s']);
+  });
+
   test('is not a process that was stopped, as by a sleeping machine', async (context) => {
     const { collector, ask, child } = await serve(context, '');
     await sleep(1000);
@@ -143,7 +160,7 @@ describe.concurrent('a hang', () => {
     const { collector, run, program } = await reportingApp(context);
     const body = `${BUSY} const server = (await import('node:http')).createServer();
       await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-      await new Promise((resolve) => server.close(() => setTimeout(resolve, 50)));
+      await new Promise((resolve) => server.close(resolve));
       withSpan('compute', () => busy(5000)); await tell()`;
     await run(program(body));
     expect(collector.logs).toEqual([]);
@@ -226,6 +243,30 @@ describe.concurrent('memory', () => {
     expect((await ended).signal).toBe(signal);
     await restart();
     expect(collector.logs.map(({ severityNumber }) => severityNumber)).toEqual([17]);
+  });
+
+  test('a busy script that is stopped after it has loaded much at once has not died', async (context) => {
+    const { collector, launch, program, run } = await reportingApp(context);
+    const body = `${BUSY} ${SAY} ${ROWS} while (used() < 350) grow(); gc(); busy(500); say('loaded'); for (;;);`;
+    const { child, output, ended } = launch(program(body), { flags: ['--max-old-space-size=512', '--expose-gc'] });
+    await vi.waitUntil(() => output.stdout, 60_000);
+    child.kill('SIGINT');
+    expect((await ended).signal).toBe('SIGINT');
+    await run(program('await tell()'));
+    expect(collector.logs).toEqual([]);
+  });
+
+  test('a heap that fills where nothing can interrupt is reported by the next start', async (context) => {
+    const { collector, launch, program, run } = await reportingApp(context);
+    const noInspector = [
+      '--import',
+      `data:text/javascript,Object.defineProperty(process.features, 'inspector', { value: false })`,
+    ];
+    await launch(program(`${BUSY} ${ROWS} busy(1000); for (;;) grow(), busy(2);`), { flags: [...HEAP, ...noInspector] })
+      .ended;
+    await run(program('await tell()'));
+    expect(collector.logs).toMatchObject([{ severityNumber: 21, report: { layers: [{ code: 'memory.exhausted' }] } }]);
+    expect(collector.logs[0].report.layers[0].frames).toBeUndefined();
   });
 
   test('garbage and buffers are no shortage of heap', async (context) => {

@@ -90,7 +90,7 @@ export function startClient(config: Config): NodeClient {
     ...SERVER_RULES,
     ...rules,
     exporter: router,
-    readFrames: createRawFrameReader(source.root),
+    readFrames: createRawFrameReader(source),
     isEager: () => !router.sendsErrors,
     context: requestContext,
     showsBreadcrumb: isOfSameTrace,

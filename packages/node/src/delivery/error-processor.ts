@@ -5,7 +5,7 @@ import { type Entry, asLogRecord, asSpan, encode } from '../otlp/encode.ts';
 import type { PlainItem } from '../otlp/plain.ts';
 import { NOT_SENT, type Verdict, shouldSplit } from '../otlp/verdict.ts';
 import { total } from '../spool/batch.ts';
-import { SPOOL_REMEDY, type SpoolFile } from '../spool/folder.ts';
+import type { SpoolFile } from '../spool/folder.ts';
 import type { Spool } from '../spool/spool.ts';
 import { type ExportBatch, type ExportQueue, RetryingSender, type SenderSetup } from './retrying-sender.ts';
 import { SpanDeliveryTracker } from './span-tracker.ts';
@@ -48,7 +48,7 @@ export class ErrorProcessor implements ExportQueue {
     this.#tell = setup.tell;
     this.#onChange = setup.onSettled;
     this.spans.onArrived = onSettled;
-    spool.onUnusable = (problem) => setup.tell(`${problem}; ${SPOOL_REMEDY}`, 'spool');
+    spool.onUnusable = (problem) => setup.tell(problem, 'spool');
     spool.onSettled = (records) => onSettled(records.filter((record) => !this.#leftToSpans.has(record)));
   }
 

@@ -1,6 +1,6 @@
 import { type DeliveryStats, now } from '@tracefault/otel/internal';
 import { type Command, SLOT } from '../protocol/messages.ts';
-import { SPOOL_REMEDY, type SpoolFolder } from '../spool/folder.ts';
+import type { SpoolFolder } from '../spool/folder.ts';
 import { VERSIONS } from '../spool/format.ts';
 import { Journal } from '../spool/journal.ts';
 import { tellOperator } from './log.ts';
@@ -165,7 +165,7 @@ export class ErrorOutbox {
     } catch (error) {
       const problem = this.#setup.folder!.explain(error);
       this.#setup.stats.warn(problem);
-      tellOperator('spool', `${problem}; ${SPOOL_REMEDY}`);
+      tellOperator('spool', problem);
       return undefined;
     }
   }

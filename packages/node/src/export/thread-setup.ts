@@ -38,6 +38,7 @@ function resolveWatch({ auto, options }: Config): WatchSetup {
     hangs: auto.has('hangs'),
     memory: auto.has('memory'),
     hasHooks: !!(options.beforeSend ?? options.ignore),
+    canInterrupt: process.features.inspector && !('permission' in process),
     containerBytes: process.constrainedMemory?.() || Infinity,
     youngBytes: 3 * Number(semiSpaceMiB) * 2 ** 20,
   };

@@ -28,6 +28,8 @@ export interface WatchSetup {
   memory: boolean;
   /** Whether a hook of the app's must see each report, so that none can be made without its thread. */
   hasHooks: boolean;
+  /** Whether the inspector may be used. Under Node's permission model, connecting to it aborts the process. */
+  canInterrupt: boolean;
   containerBytes: number;
   /** What `--max-semi-space-size` adds to each thread's heap limit. */
   youngBytes: number;

@@ -13,8 +13,8 @@ export function createRecordRules(
   readRunningCode?: FrameSource['readRunningCode'],
   inApp?: (frame: Frame) => boolean | undefined,
 ): RecordRules {
-  const { root, main, sourceLines, grouping } = source;
-  const map = withCleaning(createRawFrameMapper({ root, main, readRunningCode }, { sourceLines, inApp }));
+  const { sourceLines, grouping } = source;
+  const map = withCleaning(createRawFrameMapper({ ...source, readRunningCode }, { sourceLines, inApp }));
   return {
     maxBytes: MOST_REPORT_BYTES,
     grouping,

@@ -27,8 +27,8 @@ export interface SnapshotSource extends AppFiles {
 }
 
 /** Reads frames without mapping them. A path on disk stays whole, since it is needed to find the file. */
-export function createRawFrameReader(root: string): FrameReader {
-  const note = createFrameNoter(root);
+export function createRawFrameReader(files: AppFiles): FrameReader {
+  const note = createFrameNoter(files);
   return readFramesWith((frames, redact) => {
     const cleaner = createCleaner(redact);
     return frames.map((frame) => {

@@ -40,9 +40,6 @@ export function checkBase(unsafeBase: string | undefined): void {
   }
 }
 
-/** What helps if a spool cannot be written. */
-export const SPOOL_REMEDY = 'set spool.dir to a private folder, or spool to false';
-
 const DRAFT = 'draft';
 /** A file's time, its count and its version. */
 export const FILE_NAME = /^(\d{13})-[\da-z]+-(\d+)\.v(\d+)\.ndjson$/;
@@ -163,10 +160,12 @@ export class SpoolFolder {
     return join(this.path, this.#owner, name);
   }
 
-  /** Words for a write that has failed. */
+  /** The cause of a write that has failed, and its remedy. */
   explain(error: unknown): string {
     const why = (error as NodeJS.ErrnoException).code ?? summarize(error);
-    return `the spool ${this.path} cannot be written (${why}), so errors wait in memory`;
+    const remedy =
+      why === 'ERR_ACCESS_DENIED' ? 'allow that with --allow-fs-write' : 'set spool.dir to a private folder';
+    return `the spool ${this.path} cannot be written (${why}), so errors wait in memory; ${remedy}, or set spool to false`;
   }
 
   #newName(count: number, time: number, version: number): string {

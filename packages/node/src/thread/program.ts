@@ -1,6 +1,6 @@
 // The program of the SDK's thread. The build turns it into a string, so that it survives an app's own bundler.
-import '@tracefault/core';
-import { settings } from '@tracefault/core/internal';
+import { summarize } from '@tracefault/core';
+import { safely, settings } from '@tracefault/core/internal';
 import { useClock } from '@tracefault/otel/internal';
 import { readRunningCode } from '@tracefault/sourcemaps/internal/node';
 import { Delivery } from '../delivery/delivery.ts';
@@ -19,7 +19,7 @@ export function run(setup: ThreadSetup, link: Link): void {
   const progress = { commands: 0, received: 0, ended: [] as number[] };
   let lastStatus = '';
   let isStatusDue = false;
-  if (isLocal) useClock(realClock);
+  if (isLocal) useClock({ ...realClock, start: (fn, ...rest) => realClock.start(() => safely(fn), ...rest) });
 
   const post = (news: News): void => {
     port.postMessage(news);
@@ -45,7 +45,7 @@ export function run(setup: ThreadSetup, link: Link): void {
     if (!isLocal) settings.redact = redact;
   };
 
-  const app = new AppThread(link, !!setup.watch);
+  const app = new AppThread(link, !!setup.watch?.canInterrupt);
   const delivery: Delivery = new Delivery(setup, {
     onChange,
     tell: (problem, kind) => post({ problem, kind }),
@@ -82,7 +82,7 @@ export function run(setup: ThreadSetup, link: Link): void {
         return delivery.flush(command.deadline, command.patience, end);
       case 'leave':
         watchdog?.stop();
-        reports.reserve(undefined);
+        reports.close();
         if (command.stops) delivery.stop();
         delivery.leave();
         return end();
@@ -93,10 +93,17 @@ export function run(setup: ThreadSetup, link: Link): void {
 
   port.on('message', (command: Command) => {
     const number = ++progress.commands;
-    take(command, () => {
+    const end = (): void => {
       progress.ended.push(number);
       onChange();
-    });
+    };
+    try {
+      take(command, end);
+    } catch (error) {
+      // This may be the app's own thread, which must not crash for us.
+      post({ problem: `errors may not be sent, because of a fault in the SDK: ${summarize(error)}`, kind: 'internal' });
+      end();
+    }
   });
   if (isLocal) for (const each of [port, link.questions]) each.unref();
 }

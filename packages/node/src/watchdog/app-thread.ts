@@ -19,15 +19,15 @@ function connect(): import('node:inspector').Session {
 
 /** The app's thread, as the SDK's sees it. A call that fails there is answered with `undefined`. */
 export class AppThread {
+  /** Only the main thread can be interrupted, and only where the inspector may be used. */
+  readonly canInterrupt: boolean;
   readonly #link: Link;
-  /** Only the main thread can be interrupted. */
-  readonly #isMain: boolean;
   readonly #waiting = new Map<number, (answer: never) => void>();
   #lastId = 0;
 
-  constructor(link: Link, isMain: boolean) {
+  constructor(link: Link, canInterrupt: boolean) {
     this.#link = link;
-    this.#isMain = isMain;
+    this.canInterrupt = canInterrupt;
     link.questions.on('message', (message) => this.#receive(message));
   }
 
@@ -64,6 +64,7 @@ export class AppThread {
   /** Whether a debugger has paused it. Switching on a second one says so, and is slow, so ask only where that is likely. */
   isPaused(): Promise<boolean> {
     return new Promise<boolean>((resolve) => {
+      if (!this.canInterrupt) return resolve(false);
       const session = connect();
       let isPaused = false;
       session.on('Debugger.paused', () => (isPaused = true));
@@ -93,7 +94,7 @@ export class AppThread {
 
   /** The inspector runs an expression between two steps of the app's code. It opens no port. */
   #interrupt(): void {
-    if (!this.#isMain) return;
+    if (!this.canInterrupt) return;
     safely(() => {
       const session = connect();
       session.post('Runtime.evaluate', { expression: EXPRESSION, silent: true });

@@ -1,12 +1,14 @@
-import { buildReport } from '@tracefault/core/internal';
-import { describe, newStamp, within } from '@tracefault/otel/internal';
+import { within } from '@tracefault/otel/internal';
 import { BEAT_MS, SLOT, type Sample } from '../protocol/messages.ts';
-import { snapshotLine } from '../snapshot/snapshot.ts';
 import type { AppThread } from './app-thread.ts';
+import { bareSample } from './bare-sample.ts';
 import { EventLoopBlocked, HANG_MS } from './errors.ts';
 import { Stillness } from './stillness.ts';
 
-/** Native code, such as `execSync`, shows its stack only as it returns. After this much longer, the report goes without. */
+/**
+ * Native code, such as `execSync`, shows its stack only as it returns, and so do a few optimized loops on Node 24. After
+ * this much longer, the report goes without.
+ */
 const NATIVE_MS = 7000;
 const PAUSE_MS = 1000;
 
@@ -48,10 +50,10 @@ export class HangWatch {
     const isAnswered =
       this.#hasHooks ||
       (await within(
-        NATIVE_MS,
+        this.#app.canInterrupt ? NATIVE_MS : 0,
         asked.then(() => true),
       ));
-    if (!isAnswered) return this.#report({ line: lineWithoutStack() });
+    if (!isAnswered) return this.#report(bareSample(new EventLoopBlocked()));
     const sample = await asked;
     if (!sample) return;
     const mayBePaused = sample.isInspected || (await isResting());
@@ -70,13 +72,4 @@ async function isResting(): Promise<boolean> {
   await within(REST_MS, new Promise(() => {}));
   const { user, system } = process.cpuUsage(before);
   return (user + system) / 1000 < REST_MS / 4;
-}
-
-function lineWithoutStack(): string {
-  const error = new EventLoopBlocked();
-  const { id, time } = newStamp();
-  return snapshotLine(
-    { id, handled: false, prepared: describe(error, buildReport(error)) },
-    { time, severity: 'error' },
-  );
 }

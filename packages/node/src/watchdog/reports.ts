@@ -13,6 +13,7 @@ export class WatchdogReports implements MemoryReports {
   readonly #onChange: () => void;
   readonly #snapshots = new WeakMap<object, Snapshot>();
   #reserved: Snapshot | undefined;
+  #isClosed = false;
 
   constructor(
     delivery: Delivery,
@@ -41,13 +42,20 @@ export class WatchdogReports implements MemoryReports {
     this.#onChange();
   }
 
-  reserve(sample: Sample | undefined): void {
+  reserve(sample: Partial<Sample> | undefined): void {
+    if (this.#isClosed) return;
     const [earlier, snapshot] = [this.#reserved, sample && this.#snapshotOf(sample)];
     if (snapshot === earlier) return;
     this.#reserved = snapshot;
     if (snapshot) this.#note(snapshot);
     if (earlier) this.#journal?.forget([earlier.id]);
     this.#onChange();
+  }
+
+  /** Says that the process ends in an orderly way. */
+  close(): void {
+    this.reserve(undefined);
+    this.#isClosed = true;
   }
 
   #note(snapshot: Snapshot): void {

@@ -1,3 +1,4 @@
+import { safely } from '@tracefault/core/internal';
 import { existsSync } from 'node:fs';
 import { embeddedText, isAppFile } from '../frames/map-frames.ts';
 import type { Generated, Lookup, Origin } from '../frames/origin.ts';
@@ -5,17 +6,21 @@ import { isOtherBuild } from '../frames/other-build.ts';
 import type { SourceText } from '../source/text.ts';
 import { decoded } from '../source/url.ts';
 import { Cache } from './cache.ts';
+import { hasChanged, stampOf } from './changes.ts';
 import { displayPath, isRemote, resolveReference, toPath } from './paths.ts';
-import { type RawFrame, stampOf } from './raw-frames.ts';
-import { isNewerThanProcess } from './read.ts';
+import type { RawFrame } from './raw-frames.ts';
 import type { AppFiles } from './root.ts';
 import type { RunningCode } from './running-code.ts';
-import { ORIGINAL, canHoldCall, loadScript, toRunningScript, wasReplaced, type Script } from './script.ts';
+import { ORIGINAL, canHoldCall, loadScript, runsAsWritten, toRunningScript, type Script } from './script.ts';
 
 const NOT_ITS_CODE = 'the process that had this error has ended, and its code has changed since';
+const REPLACED = 'the source map is stale: the script changed after the process started';
 const MAX_CACHED = 192 * 2 ** 20;
 const SAME_BUILD_MS = 2000;
 const PACKAGE = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/;
+
+/** A script, and whether it had changed since the process started when it was read. */
+type Loaded = Script & { isChanged?: boolean };
 
 type ScriptMap = NonNullable<Script['map']>;
 
@@ -26,9 +31,18 @@ export interface FrameSource extends AppFiles {
 }
 
 /** Finds the origins of raw frames among the files of an app. */
-export function createDiskLookup({ root, main, readRunningCode }: FrameSource): Lookup {
-  const scripts = new Cache<Script | undefined>(MAX_CACHED, (script) => script?.size ?? 0);
-  const load = (path: string): Script | undefined => scripts.get(path, () => loadScript(path, root));
+export function createDiskLookup({ root, main, startedAt, readRunningCode }: FrameSource): Lookup {
+  const scripts = new Cache<Loaded | undefined>(MAX_CACHED, (script) => script?.size ?? 0);
+  const load = (path: string): Loaded | undefined =>
+    scripts.get(path, () => {
+      const script = loadScript(path, root);
+      return script && { ...script, isChanged: hasChanged(path, startedAt) };
+    });
+  const loadRunning = (path: string): Script | undefined =>
+    scripts.get(`running ${path}`, () => {
+      const code = readRunningCode?.(path);
+      return code && toRunningScript(code, path);
+    });
 
   function sourcePath(file: string, map: ScriptMap): string | undefined {
     // webpack names sources from the folder that it ran in, which for a dependency is not the app's.
@@ -44,7 +58,7 @@ export function createDiskLookup({ root, main, readRunningCode }: FrameSource): 
     return map && file !== undefined ? embeddedText(map.resolver, file) : undefined;
   }
 
-  function generated(script: Script, map: ScriptMap, line: number, column: number): Generated {
+  function generated(script: Loaded, map: ScriptMap, line: number, column: number): Generated {
     return {
       resolver: map.resolver,
       script: script.text,
@@ -55,7 +69,7 @@ export function createDiskLookup({ root, main, readRunningCode }: FrameSource): 
       read(position) {
         const path = sourcePath(position.file, map);
         const source = path === undefined ? undefined : load(path);
-        if (!source || source === script) return undefined;
+        if (!source || source === script || (source.isChanged && !script.isChanged)) return undefined;
         if (source.modified <= map.modified + SAME_BUILD_MS) return source.text;
         // Newer than the build, so perhaps edited: trust it only if the expected word is still in place.
         const expected = position.name ?? script.text.word(line, column);
@@ -68,22 +82,36 @@ export function createDiskLookup({ root, main, readRunningCode }: FrameSource): 
   function originWithoutMap(path: string, script: Script, { line = 1, column = 1, rewritten }: RawFrame): Origin {
     const asWritten = { text: script.text, mapped: ORIGINAL.test(path) };
     const fits = canHoldCall(script, line, column);
-    const isCertain = rewritten
-      ? fits || column === 1
-      : fits && !asWritten.mapped && !isNewerThanProcess(script.modified);
+    const isCertain = rewritten ? fits || column === 1 : fits && !asWritten.mapped;
     // Bun and Deno map their stacks themselves.
     if (isCertain || !isAppFile(path) || process.versions.bun || process.versions.deno) return asWritten;
 
     if (!readRunningCode) return { reason: 'a loader may have compiled this file, in a process that has ended' };
-    const running = scripts.get(`running ${path}`, () => {
-      const code = readRunningCode(path);
-      return code && toRunningScript(code, path);
-    });
+    const running = loadRunning(path);
     if (!running || !canHoldCall(running, line, column)) return asWritten;
     if (running.map) return { ...generated(running, running.map, line, column), read: () => script.text };
     // Node strips types by blanking them out.
     const isInPlace = running.text.line(line)?.length === script.text.line(line)?.length;
     return isInPlace ? asWritten : { reason: 'the code that runs is not the file on disk, and has no source map' };
+  }
+
+  /** The origin in a file that is no longer the code that runs. One that has changed may still have been loaded after that. */
+  function originIfReplaced(
+    path: string,
+    script: Script,
+    { line = 1, column = 1, rewritten }: RawFrame,
+  ): Origin | undefined {
+    const running = safely(() => loadRunning(path));
+    const stale = rewritten && !script.map ? { text: undefined, mapped: ORIGINAL.test(path) } : { reason: REPLACED };
+    if (!running) {
+      const isDeployed = path === main || (rewritten && !script.map && main !== undefined && load(main)?.isChanged);
+      const cannotBe = !!(script.map ?? script.reason) && !rewritten && !canHoldCall(script, line, column);
+      return isDeployed || cannotBe ? stale : undefined;
+    }
+    if (runsAsWritten(running, script)) return undefined;
+    const text = embeddedIn(running.map, path);
+    if (!text) return stale;
+    return rewritten ? { text, mapped: true } : generated(running, running.map!, line, column);
   }
 
   function originOf(path: string, frame: RawFrame): Origin {
@@ -98,17 +126,15 @@ export function createDiskLookup({ root, main, readRunningCode }: FrameSource): 
       return { text, mapped: text !== undefined || ORIGINAL.test(path) };
     }
     const { map, reason, text } = script;
-    // Its id is that of another build, if the file has been replaced.
-    if (reason)
-      return { reason, debugId: wasReplaced(script, path === main, line, column) ? undefined : script.debugId };
+    // A dependency without a map shows nothing of its file.
+    const replaced = script.isChanged && (map ?? isAppFile(path)) && originIfReplaced(path, script, frame);
+    if (replaced) return replaced;
+    if (reason) return { reason, debugId: script.debugId };
     if (!map) return originWithoutMap(path, script, frame);
 
     // A file that was compiled in place has the same name before and after mapping.
     const own = rewritten ? embeddedIn(map, path) : undefined;
     if (own) return { text: own, mapped: true };
-    if (wasReplaced(script, path === main, line, column)) {
-      return { reason: 'the source map is stale: the script changed after the process started' };
-    }
     if (isOtherBuild(map.resolver, text, line, column)) {
       return { reason: 'the source map is stale: it does not fit the script; build both together' };
     }

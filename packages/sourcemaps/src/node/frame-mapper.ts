@@ -38,7 +38,7 @@ export function createRawFrameMapper(source: FrameSource, options: MapFramesOpti
 /** The same for the frames of this thread, as the engine prints them. */
 export function createFrameMapper(options: FrameMapperOptions = {}): (frames: readonly Frame[]) => Frame[] {
   const files = findAppFiles(options.root);
-  const note = createFrameNoter(files.root);
+  const note = createFrameNoter(files);
   const map = createRawFrameMapper({ ...files, readRunningCode: (path) => readRunningCode(path, files.root) }, options);
   return (frames) => map(frames.map(note));
 }

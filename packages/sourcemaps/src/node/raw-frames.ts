@@ -1,9 +1,10 @@
 import type { Frame } from '@tracefault/core';
-import { forgetOldest, safely } from '@tracefault/core/internal';
-import { existsSync, statSync } from 'node:fs';
+import { forgetOldest } from '@tracefault/core/internal';
+import { existsSync } from 'node:fs';
 import { findSourceMap } from 'node:module';
+import { hasChanged, stampOf } from './changes.ts';
 import { isRemote, toPath } from './paths.ts';
-import { isNewerThanProcess } from './read.ts';
+import type { AppFiles } from './root.ts';
 
 /** A frame as the engine printed it, with what only its own thread can tell. Another thread or process can map it. */
 export interface RawFrame extends Frame {
@@ -15,19 +16,13 @@ export interface RawFrame extends Frame {
 
 const MOST_FILES = 2000;
 
-/** The stamp of the file at a path, if it has not changed since this process began. */
-export function stampOf(path: string): string | undefined {
-  const stats = safely(() => statSync(path, { throwIfNoEntry: false }));
-  // Builds can fix the time of a file's content, but not that of its inode.
-  return stats && !isNewerThanProcess(stats.ctimeMs) ? `${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : undefined;
-}
-
 /** Makes a function that copies a frame and adds what mapping it will need. It reads no file. */
-export function createFrameNoter(root: string): (frame: Frame) => RawFrame {
+export function createFrameNoter({ root, startedAt }: AppFiles): (frame: Frame) => RawFrame {
   const files = new Map<string, { path?: string; stamp?: string }>();
   const look = (file: string): { path?: string; stamp?: string } => {
     const path = toPath(file, root);
-    return { path, stamp: path === undefined || isRemote(path, root) ? undefined : stampOf(path) };
+    const isKnown = path !== undefined && !isRemote(path, root) && !hasChanged(path, startedAt);
+    return { path, stamp: isKnown ? stampOf(path) : undefined };
   };
   return (frame) => {
     if (!files.has(frame.file)) forgetOldest(files.set(frame.file, look(frame.file)), MOST_FILES);

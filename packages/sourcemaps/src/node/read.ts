@@ -40,9 +40,3 @@ export function readFile(path: string, kind: RegExp): Read {
     return code === 'ENOENT' ? { problem: 'is missing', missing: true } : { problem: `cannot be read (${code})` };
   }
 }
-
-/** Whether a file's time is after this process began. */
-export function isNewerThanProcess(time: number): boolean {
-  const now = Date.now();
-  return time > now - process.uptime() * 1000 && time <= now + 1;
-}

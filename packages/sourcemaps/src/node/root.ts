@@ -9,6 +9,8 @@ export interface AppFiles {
   root: string;
   /** The script that the process was started with. */
   main: string | undefined;
+  /** When that was, in milliseconds since the epoch. */
+  startedAt: number;
 }
 
 /** Where this app's code is. By default, its root is the folder of the nearest package.json above the main script. */
@@ -16,7 +18,8 @@ export function findAppFiles(given?: string): AppFiles {
   const { cwd } = readLaunch();
   const main = mainScript();
   const root = given ?? findRoot(main, cwd);
-  return { root: realFolder(toPath(root, cwd) ?? toPath(`${cwd}/${root}`, cwd) ?? cwd), main };
+  const startedAt = Date.now() - process.uptime() * 1000;
+  return { startedAt, root: realFolder(toPath(root, cwd) ?? toPath(`${cwd}/${root}`, cwd) ?? cwd), main };
 }
 
 /** The real path of the script that the process was started with, if there is one. */

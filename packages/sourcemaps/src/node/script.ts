@@ -5,7 +5,7 @@ import { SourceText } from '../source/text.ts';
 import { inlineMap } from '../source/url.ts';
 import { findMap } from './find-map.ts';
 import { isRemote } from './paths.ts';
-import { CODE, isNewerThanProcess, readFile } from './read.ts';
+import { CODE, readFile } from './read.ts';
 import type { RunningCode } from './running-code.ts';
 
 /** The names of files that are never a compiler's output. */
@@ -58,10 +58,11 @@ function plainId(id: string): string {
   return id.replaceAll('-', '').toLowerCase();
 }
 
-/** Whether the file on disk is no longer the code that runs. */
-export function wasReplaced(script: Script, isMain: boolean, line: number, column: number): boolean {
-  // Any other file may have been written first and loaded later, so it takes a position where no call can be.
-  return isNewerThanProcess(script.modified) && (isMain || !canHoldCall(script, line, column));
+/** Whether the code that runs is a file's text, perhaps with its types blanked out as Node does. */
+export function runsAsWritten({ text: running }: Script, { text: written }: Script): boolean {
+  if (running.text === written.text) return true;
+  // A few types leave a bracket or a semicolon behind.
+  return written.text.split('').every((character, index) => ` ;()${character}`.includes(running.text[index] ?? '\0'));
 }
 
 /** Whether a position is at the start of a token. */

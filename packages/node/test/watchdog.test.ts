@@ -138,6 +138,16 @@ describe.concurrent('a hang', () => {
     expect(collector.messages()).toEqual(['the event loop has been blocked for 3 s']);
   });
 
+  test("is not the SDK's own wait for a slow collector at the end", async (context) => {
+    const { collector, ask, ended, restart } = await serve(context, `fail('a'); process.exit()`);
+    collector.behaviour = () => sleep(6000);
+    void ask();
+    await ended;
+    collector.behaviour = undefined;
+    await restart();
+    expect(collector.messages()).toEqual(['a']);
+  });
+
   test('is not a process that was stopped, as by a sleeping machine', async (context) => {
     const { collector, ask, child } = await serve(context, '');
     await sleep(1000);

@@ -22,6 +22,8 @@ export class ThreadClient {
   readonly thread: SdkThread;
   /** Absent until the thread has told. */
   status: Status | undefined;
+  /** Whether we ourselves hold up the event loop, as the process ends. */
+  isBlocking = false;
   readonly #stats: DeliveryStats;
   readonly #events: ThreadEvents;
   /** Those who wait for the end of a command, by its number. */
@@ -126,7 +128,9 @@ export class ThreadClient {
   #await(command: Command, timeoutMs: number): void {
     const [number, deadline] = [this.#post(command), now() + timeoutMs];
     this.#waiters.set(number, () => this.#waiters.delete(number));
+    this.isBlocking = true;
     while (this.thread.canBlock && this.#waiters.has(number) && now() < deadline) this.thread.block(deadline - now());
+    this.isBlocking = false;
     this.#waiters.delete(number);
   }
 

@@ -66,7 +66,7 @@ export function answerWatchdog({ router, snapshots, prepare, confirm }: SampleSe
   };
 
   client.calls.measureHeap = measureHeap;
-  client.calls.sampleHang = () => (isAwaited() ? sample(new EventLoopBlocked()) : undefined);
+  client.calls.sampleHang = () => (isAwaited() && !client.isBlocking ? sample(new EventLoopBlocked()) : undefined);
   // What was running need not be what holds the memory, so it does not decide the issue.
   client.calls.sampleMemory = (figures) => sample(new MemoryExhausted(figures), [MemoryExhausted.code, figures.limit]);
   client.calls.confirmSample = () => {

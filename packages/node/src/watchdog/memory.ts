@@ -25,7 +25,7 @@ const LAST_RESORT_MS = 300;
 interface Asked {
   time: number;
   cpu: NodeJS.CpuUsage;
-  /** Whether the heap was known to be nearly full, or soon to be. */
+  /** Whether the heap was known to be nearly full. */
   isFull: boolean;
 }
 
@@ -79,8 +79,8 @@ export class MemoryWatch {
     const grownBytes = rssBytes - usage.rssBytes;
     const heapBytes = usage.allBytes + grownBytes;
     const hasGrown = heapBytes > limitBytes / 2 && grownBytes > limitBytes / 100;
-    const isFull = isRacing || usage.oldBytes > 0.7 * limitBytes;
-    const recheckMs = isFull || this.#reserved ? RECHECK_FULL_MS : RECHECK_MS;
+    const isFull = usage.oldBytes > 0.75 * limitBytes;
+    const recheckMs = isFull || isRacing || this.#reserved ? RECHECK_FULL_MS : RECHECK_MS;
     const isStale = rssBytes > limitBytes / 2 && time - this.#measuredAt > recheckMs;
     container.update({ allBytes: rssBytes, oldBytes: rssBytes, rssBytes }, bytesPerMs);
     if (this.#asked) this.#reserve();

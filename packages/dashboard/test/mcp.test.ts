@@ -28,6 +28,9 @@ test.for(['legacy', 'auto'])('an agent finds an issue, reads it and resolves it 
     'get_trace true',
     'update_issue false',
   ]);
+  expect(tools.filter(({ annotations }) => annotations.destructiveHint).map(({ name }) => name)).toEqual([
+    'update_issue',
+  ]);
 
   const found = await call('search_issues', { q: 'ECONNREFUSED', environment: 'production', since: '' });
   expect(found).toContain('- events that pass the filters: 90,');

@@ -14,7 +14,7 @@ const program = new Command('tracefault')
   .addCommand(serveCommand(fileURLToPath(new URL('pages', import.meta.url))))
   .addCommand(tailCommand())
   .addCommand(sourcemapsCommand())
-  .addCommand(backupCommand())
+  .addCommand(backupCommand(fileURLToPath(new URL('backup-copy.js', import.meta.url))))
   .addCommand(migrateCommand());
 
 // Commander repeats a misspelt flag with its value, and the URL of a store or a webhook holds a secret.

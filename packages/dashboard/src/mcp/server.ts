@@ -19,7 +19,8 @@ function createServer(parts: ToolParts): McpServer {
       required,
       additionalProperties: false,
     });
-    const annotations = { readOnlyHint: !changes, destructiveHint: false, openWorldHint: false };
+    // A change replaces a state or a note, and in MCP only what adds is not destructive.
+    const annotations = { readOnlyHint: !changes, destructiveHint: !!changes, openWorldHint: false };
     server.registerTool(name, { description, inputSchema, annotations }, async (input) => {
       try {
         return { content: [{ type: 'text', text: await run(input, parts) }] };

@@ -1,3 +1,4 @@
+import { hostname } from 'node:os';
 import { expect, test } from 'vitest';
 import { resolveWebhook } from './formats.ts';
 import { toMessage } from './message.ts';
@@ -48,3 +49,17 @@ test.each([1, 30])("Teams gets %i alerts as a card, with a sender's text only wh
   expect(JSON.stringify(content.body.filter(({ type }) => type !== 'RichTextBlock'))).not.toContain('everyone');
   expect(Buffer.byteLength(JSON.stringify(body))).toBeLessThan(28_000);
 });
+
+const messageAt = (address) => toMessage([{ key: 'k', change: 'new', issue }], address);
+
+test.each(['http://0.0.0.0:4318', 'http://[::]:4318'])('a dashboard on %s links to its machine', (address) => {
+  expect(messageAt(address).url).toBe(`http://${hostname().toLowerCase()}:4318/issues/a`);
+});
+
+test.each(['http://tracefault:8080/', 'http://localhost:4318/', 'http://[::1]:4318/'])(
+  'Discord gets a link to %s as text, since it would refuse the embed',
+  (address) => {
+    const { content, embeds } = resolveWebhook(new URL('http://127.0.0.1/'), 'discord').body(messageAt(address));
+    expect([content, Object.keys(embeds[0])]).toEqual([`New issue\n<${address}issues/a>`, ['description']]);
+  },
+);

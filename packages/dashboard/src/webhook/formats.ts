@@ -20,6 +20,8 @@ const escapeForSlack = (text: string): string => text.replace(/[&<>`]/g, (charac
 
 /** Discord refuses an embed whose description has more than 4,096 characters, and Teams a body over 28 KB. */
 const MOST_CHARACTERS = 4000;
+/** Discord's limit for the text above an embed. */
+const MOST_CONTENT = 2000;
 
 const shortened = (lines: string[]): string[] =>
   lines.map((line) => [...line].slice(0, MOST_CHARACTERS / lines.length - 1).join(''));
@@ -38,17 +40,16 @@ const FORMATS: Record<FormatName, Format> = {
     address: /^(?:\w+\.)?discord(?:app)?\.com\/api\/(?:v\d+\/)?webhooks\/[^/]+\/[^/]+\/?$/,
     // Otherwise Discord answers before it has kept the message.
     query: { wait: 'true' },
-    body: ({ heading, url, lines }) => ({
-      content: heading,
-      embeds: [
-        {
-          title: 'Open in tracefault',
-          url,
-          description: ['```', ...shortened(lines).map((line) => line.replaceAll('`', "'")), '```'].join('\n'),
-        },
-      ],
-      allowed_mentions: { parse: [] },
-    }),
+    body({ heading, url, lines }) {
+      // Discord refuses an embed that links to a host without a dot, so such a link goes in the text.
+      const isLinkable = new URL(url).hostname.includes('.');
+      const description = ['```', ...shortened(lines).map((line) => line.replaceAll('`', "'")), '```'].join('\n');
+      return {
+        content: isLinkable ? heading : `${heading}\n<${url}>`.slice(0, MOST_CONTENT),
+        embeds: [isLinkable ? { title: 'Open in tracefault', url, description } : { description }],
+        allowed_mentions: { parse: [] },
+      };
+    },
   },
   teams: {
     address: /^[\w.-]+\.(?:logic\.azure\.(?:com|us)|api\.powerplatform\.com|webhook\.office\.com)\//,

@@ -1,3 +1,4 @@
+import { hostname } from 'node:os';
 import { cut, printable } from '@tracefault/core/internal';
 import type { Alert } from '../store/issue.ts';
 import type { Turn } from './turns.ts';
@@ -54,7 +55,19 @@ function toDigest(alerts: Turn, dashboardUrl: string): Message {
   };
 }
 
+/** A server that listens on every address is reached by its machine's name. */
+function reachable(address: string): string {
+  const url = new URL(address);
+  if (url.hostname === '0.0.0.0' || url.hostname === '[::]') {
+    url.hostname = 'localhost';
+    // A name that no URL can hold changes nothing.
+    url.hostname = hostname();
+  }
+  return url.href;
+}
+
 /** The message for a turn. */
-export function toMessage(turn: Turn, dashboardUrl: string): Message {
+export function toMessage(turn: Turn, address: string): Message {
+  const dashboardUrl = reachable(address);
   return turn.length === 1 ? toSingle(turn[0], dashboardUrl) : toDigest(turn, dashboardUrl);
 }

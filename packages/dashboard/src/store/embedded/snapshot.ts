@@ -5,7 +5,7 @@ import { Invalid } from '@tracefault/core';
 import type { ChosenState, Condition } from '../issue.ts';
 import type { StoredEvent, StoredMap } from '../records.ts';
 import type { History, Snapshot, SourceIssue, SourceSpan } from '../transfer.ts';
-import { backUp } from './backup.ts';
+import { copyStore } from './copy.ts';
 import type { Connection } from './database/connection.ts';
 import { MIGRATIONS } from './database/migrations.ts';
 import { openDatabase, openForReading } from './database/open.ts';
@@ -101,7 +101,7 @@ function openUpgraded(dir: string): { db: Connection; close: () => void } {
   const folder = mkdtempSync(join(tmpdir(), 'tracefault-'));
   const remove = (): void => rmSync(folder, { recursive: true, force: true });
   process.once('exit', remove);
-  backUp(dir, join(folder, 'tracefault.db'));
+  copyStore(dir, join(folder, 'tracefault.db'));
   const db = openDatabase(join(folder, 'tracefault.db'));
   return {
     db,

@@ -1,4 +1,5 @@
-import Database from 'libsql';
+import type libsql from 'libsql';
+import { Database } from './driver.ts';
 
 /** What can be bound. A list is bound as JSON, for `json_each`. */
 export type Value = string | number | Buffer | null | readonly Value[];
@@ -26,12 +27,12 @@ export const exactly = (number: string): string => `json(format('%!.17g', ${numb
  * because it holds native memory that the garbage collector does not see.
  */
 export class Connection {
-  readonly #database: Database.Database;
+  readonly #database: libsql.Database;
   // Apart for each method, since libsql ignores the values given to `get` on a statement that `all` has used.
   readonly #statements = {
-    run: new Map<string, Database.Statement>(),
-    get: new Map<string, Database.Statement>(),
-    all: new Map<string, Database.Statement>(),
+    run: new Map<string, libsql.Statement>(),
+    get: new Map<string, libsql.Statement>(),
+    all: new Map<string, libsql.Statement>(),
   };
 
   constructor(path: string) {
@@ -44,8 +45,8 @@ export class Connection {
   }
 
   /** Runs a change. */
-  run(sql: string, ...values: Value[]): Database.RunResult {
-    return this.#call('run', sql, values) as Database.RunResult;
+  run(sql: string, ...values: Value[]): libsql.RunResult {
+    return this.#call('run', sql, values) as libsql.RunResult;
   }
 
   /** The first row, if there is one. */

@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import Database from 'libsql/promise';
+import { AsyncDatabase } from '../database/driver.ts';
 import { NotYetErased } from '../../errors.ts';
 import type { Connection } from '../database/connection.ts';
 import { mayBeFull } from '../database/failure.ts';
@@ -22,7 +22,7 @@ export function isRewriteDue(db: Connection): boolean {
  * has moved out of, and in its log. The work is done on another thread, so that reads go on.
  */
 export async function rewrite(db: Connection, location: string): Promise<void> {
-  const other = new Database(location, {});
+  const other = new AsyncDatabase(location, {});
   try {
     await other.exec('PRAGMA temp_store = FILE; PRAGMA busy_timeout = 5000; VACUUM');
   } catch (cause) {

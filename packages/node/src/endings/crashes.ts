@@ -5,7 +5,7 @@ import { type Reporter, type Sighting, rejectionReasons } from '@tracefault/otel
 import { enterPlaceOfThrow } from '../context/place.ts';
 import { storage } from '../context/scopes.ts';
 import type { ExitFlusher } from './exit-flusher.ts';
-import { watchFailingHandlers, watchThisHandler } from './failing-handler.ts';
+import { watchFailingHandlers, watchNextHandlers } from './failing-handler.ts';
 import { watchRejections } from './rejections.ts';
 import { watchWorkers } from './workers.ts';
 
@@ -62,8 +62,10 @@ export function watchCrashes(reporter: Reporter, exitFlusher: ExitFlusher): () =
       rejection = undefined;
       workers.announce(error);
       if (isFatal) return exitFlusher.flushSync(true);
+      // In a worker, nothing can tell that a capture callback has failed.
+      if (!isMainThread && process.hasUncaughtExceptionCaptureCallback()) return exitFlusher.flushSync(false);
       exitFlusher.sendNow();
-      if (!isMainThread) watchThisHandler(onHandlerFailure);
+      if (!isMainThread) watchNextHandlers(onHandlerFailure);
     });
   };
   // A monitor, not a handler: a handler would stop Node from exiting.

@@ -9,17 +9,7 @@ const KEY = '_fatalException';
 export function watchFailingHandlers(onFailure: () => void): () => void {
   const original = Reflect.get(process, KEY) as Handler | undefined;
   if (typeof original !== 'function') return () => {};
-  const watched: Handler = (...args) => {
-    let hasReturned = false;
-    // No `catch`: Node would show the line that throws again as the place of the crash.
-    try {
-      const result = original.apply(process, args);
-      hasReturned = true;
-      return result;
-    } finally {
-      if (!hasReturned) onFailure();
-    }
-  };
+  const watched: Handler = (...args) => callWatched(original, args, onFailure);
   // Not an accessor: Node aborts if it cannot read the property while it shuts down.
   const onListener = (event: unknown): void => {
     if (event === 'uncaughtException' && Reflect.get(process, KEY) === original) Reflect.set(process, KEY, watched);
@@ -32,16 +22,30 @@ export function watchFailingHandlers(onFailure: () => void): () => void {
   };
 }
 
-/** The same in a worker, for the handler that is about to run. There, Node catches its exception and ends the thread. */
-export function watchThisHandler(onFailure: () => void): void {
-  const original = Reflect.get(process, 'reallyExit') as Handler | undefined;
-  if (typeof original !== 'function') return;
-  const watched: Handler = (...args) => {
-    onFailure();
-    return original.apply(process, args);
+/**
+ * The same in a worker, for the handlers that are about to run. There, Node catches their exception and tells the parent
+ * at once, which may end the process. So the one call of `emit` that runs them is watched.
+ */
+export function watchNextHandlers(onFailure: () => void): void {
+  const own = Reflect.getOwnPropertyDescriptor(process, 'emit');
+  const emit = Reflect.get(process, 'emit') as Handler;
+  const value: Handler = (...args) => {
+    if (args[0] !== 'uncaughtException') return emit.apply(process, args);
+    if (own) Reflect.defineProperty(process, 'emit', own);
+    else Reflect.deleteProperty(process, 'emit');
+    return callWatched(emit, args, onFailure);
   };
-  Reflect.set(process, 'reallyExit', watched);
-  process.nextTick(
-    () => Reflect.get(process, 'reallyExit') === watched && Reflect.set(process, 'reallyExit', original),
-  );
+  Reflect.defineProperty(process, 'emit', { value, writable: true, configurable: true });
+}
+
+function callWatched(handler: Handler, args: unknown[], onFailure: () => void): unknown {
+  let hasReturned = false;
+  // No `catch`: Node would show the line that throws again as the place of the crash.
+  try {
+    const result = handler.apply(process, args);
+    hasReturned = true;
+    return result;
+  } finally {
+    if (!hasReturned) onFailure();
+  }
 }

@@ -7,6 +7,7 @@ import type { Batch, ErrorEvent, Resource, Span } from './batch.ts';
 import { createIdentifier, toEvent } from './event.ts';
 import { Occurrences } from './occurrences.ts';
 import { type Exception, type ReadOptions, asException, readLog, readSpan } from './records.ts';
+import { redactBatch } from './redact.ts';
 import { readResource } from './resource.ts';
 
 const READERS = { traces: readSpan, logs: readLog } as const;
@@ -57,10 +58,13 @@ export function createRequestReader(options: ReadOptions = {}): RequestReader {
     });
 
     occurrences.identify(batch.events, batch.spans);
-    if (!options.allFailures) return { batch, rejection };
-    for (const event of batch.events) explained.set(traceOf(event), true);
-    const failed = batch.spans.filter(({ kind, status }) => kind === 'server' && status === 'error');
-    for (const span of failed) if (!explained.has(traceOf(span))) add([asException(span)]);
+    if (options.allFailures) {
+      for (const event of batch.events) explained.set(traceOf(event), true);
+      const failed = batch.spans.filter(({ kind, status }) => kind === 'server' && status === 'error');
+      for (const span of failed) if (!explained.has(traceOf(span))) add([asException(span)]);
+    }
+    // Last, so that an error keeps the id and the issue that it has always had.
+    redactBatch(batch);
     return { batch, rejection };
   };
 }

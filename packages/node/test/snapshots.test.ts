@@ -172,6 +172,10 @@ test.concurrent.for([
   ['what they say', `(what) => new Error(what)`],
   ['what a thrown text says', `(what) => what`],
   ['their code', `(what) => Object.assign(new Error(what.replace(/./g, '')), { code: what })`],
+  [
+    'all but a failed connection beside them',
+    `(what) => new AggregateError([new Error(what), new Error('connect ECONNREFUSED 127.0.0.1:5432')])`,
+  ],
   ['a caller far below', `(what) => ({ locked: () => deep(), missing: () => deep() })[what]()`],
 ])('errors that differ in %s do not share a count', async ([, make], context) => {
   const { collector, run, program } = await reportingApp(context);

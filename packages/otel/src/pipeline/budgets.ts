@@ -1,5 +1,5 @@
 import type { Frame, Layer, Report } from '@tracefault/core';
-import { NO_CONNECTION, connections, isCarrierLayer, layerName, saying } from '@tracefault/core/internal';
+import { NO_CONNECTION, chainFrom, connections, isCarrierLayer, layerName, saying } from '@tracefault/core/internal';
 import { now } from '../runtime/timers.ts';
 
 /** How many ways to fail at one place get a budget of their own in a second. Messages with names in them would never end. */
@@ -20,13 +20,14 @@ function variantOf(layer: Layer): string {
 export function createBudgetNamer(): (report: Report) => string {
   const variants = new Map<string, Set<string>>();
   let since = 0;
-  return ({ layers, grouping, fingerprint }) => {
+  return (report) => {
+    const { layers, grouping, fingerprint } = report;
     if (grouping?.source === 'app') return fingerprint!;
     if (now() - since > 1000) {
       since = now();
       variants.clear();
     }
-    const root = layers.at(-1)!;
+    const root = layers[chainFrom(report, 0).pop()!]!;
     // Errors that cannot reach a host are one issue, wherever they arise.
     const host = connections.hostOf?.(root);
     const place = host ? NO_CONNECTION : layerName(root) + positionOf(root.frames?.find(({ inApp }) => inApp));

@@ -170,7 +170,7 @@ export function startClient(config: Config): NodeClient {
 
   return {
     ...base,
-    mapFrames: createFrameMapper(options),
+    mapFrames: createFrameMapper(options, source),
     expectReport: () => router.sendsErrors && signals.arm(true),
     flush,
     lastWords: { sayAsync: () => exitFlusher.flush() },

@@ -60,17 +60,17 @@ export class ThreadClient {
   }
 
   /** What the app has set since `init`. */
-  liveSettings(): LiveSettings {
-    return { redact: settings.redact && plainRules(settings.redact), proxies: this.#events.findProxies() };
+  liveSettings(proxies: LiveSettings['proxies'] = this.#events.findProxies()): LiveSettings {
+    return { redact: settings.redact && plainRules(settings.redact), proxies };
   }
 
   /** Tells the thread of settings that have changed. The first time, it then sends what earlier runs have left. */
   syncSettings(): void {
-    const live = this.liveSettings();
-    const proxies = JSON.stringify(live.proxies);
+    const found = this.#events.findProxies();
+    const proxies = JSON.stringify(found);
     if (this.#sent && this.#sent.redact === settings.redact && this.#sent.proxies === proxies) return;
     this.#sent = { redact: settings.redact, proxies };
-    this.#post({ type: 'settings', settings: live });
+    this.#post({ type: 'settings', settings: this.liveSettings(found) });
   }
 
   /** Posts something to send. It also hears the thread's news, for code that never yields. */

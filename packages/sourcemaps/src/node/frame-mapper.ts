@@ -1,10 +1,9 @@
-import type { Frame } from '@tracefault/core';
 import { type FrameMapper, settings } from '@tracefault/core/internal';
 import { placeFrame, showSources, type MapFramesOptions, type Placed } from '../frames/map-frames.ts';
 import { Cache } from './cache.ts';
 import { type FrameSource, createDiskLookup } from './disk-lookup.ts';
 import { type RawFrame, createFrameNoter } from './raw-frames.ts';
-import { findAppFiles } from './root.ts';
+import { type AppFiles, findAppFiles } from './root.ts';
 import { readRunningCode } from './running-code.ts';
 
 const createPlaces = (): Cache<Placed> => new Cache(2 ** 20, () => 0);
@@ -36,8 +35,10 @@ export function createRawFrameMapper(source: FrameSource, options: MapFramesOpti
 }
 
 /** The same for the frames of this thread, as the engine prints them. */
-export function createFrameMapper(options: FrameMapperOptions = {}): (frames: readonly Frame[]) => Frame[] {
-  const files = findAppFiles(options.root);
+export function createFrameMapper(
+  options: FrameMapperOptions = {},
+  files: AppFiles = findAppFiles(options.root),
+): FrameMapper {
   const note = createFrameNoter(files);
   const map = createRawFrameMapper({ ...files, readRunningCode: (path) => readRunningCode(path, files.root) }, options);
   return (frames) => map(frames.map(note));

@@ -4,8 +4,9 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import Database from 'libsql';
 
-interface Logs {
-  resourceLogs: { scopeLogs: { logRecords: unknown[] }[] }[];
+interface Export {
+  resourceLogs?: { scopeLogs: { logRecords: unknown[] }[] }[];
+  resourceSpans?: { scopeSpans: { spans: unknown[] }[] }[];
 }
 
 const db = new Database(join(process.argv[2]!, 'bare.db'));
@@ -19,8 +20,11 @@ const server = createServer((request, response) => {
   const chunks: Buffer[] = [];
   request.on('data', (chunk: Buffer) => chunks.push(chunk));
   request.on('end', () => {
-    const { resourceLogs } = JSON.parse(Buffer.concat(chunks).toString()) as Logs;
-    commit(resourceLogs.flatMap(({ scopeLogs }) => scopeLogs.flatMap(({ logRecords }) => logRecords)));
+    const { resourceLogs = [], resourceSpans = [] } = JSON.parse(Buffer.concat(chunks).toString()) as Export;
+    commit([
+      ...resourceLogs.flatMap(({ scopeLogs }) => scopeLogs.flatMap(({ logRecords }) => logRecords)),
+      ...resourceSpans.flatMap(({ scopeSpans }) => scopeSpans.flatMap(({ spans }) => spans)),
+    ]);
     response.end('{}');
   });
 });

@@ -4,6 +4,7 @@ import { median, ratio } from '../../harness/statistics.ts';
 import { fill, overload } from './load.ts';
 import { BATCH, REPORT_BYTES } from './requests.ts';
 import { startBare, startDashboard, type Server, type Storage } from './servers.ts';
+import { HEALTHY_TRACES, TRACE_SPANS } from './spans.ts';
 import { countEvents, createViewer, VIEWS } from './views.ts';
 
 type CreateStorage = () => Promise<Storage>;
@@ -24,13 +25,14 @@ const memory = (name: string, mib: number): string[] => [
 /** Compares the rate of ingest with the bare server's, in turns of `events`. */
 export async function measureIngest(createStorage: CreateStorage, events: number): Promise<void> {
   const servers = { tracefault: await startDashboard(await createStorage()), bare: await startBare() };
-  for (const { url } of Object.values(servers)) await fill(url, events / 2);
-  const rates = await inRounds(['tracefault', 'bare'], 7, (name) => fill(servers[name].url, events));
+  for (const { url } of Object.values(servers)) await fill(url, events / 2, { withSpans: true });
+  const rates = await inRounds(['tracefault', 'bare'], 7, (name) => fill(servers[name].url, events, { withSpans: true }));
   const share = ratio(rates.tracefault, rates.bare);
   await servers.bare.stop();
-  printTable(`Ingest, with reports of ${whole(REPORT_BYTES)} bytes and ${BATCH} in a request`, [
+  const spans = (BATCH + HEALTHY_TRACES) * TRACE_SPANS;
+  printTable(`Ingest, with reports of ${whole(REPORT_BYTES)} bytes, ${BATCH} in a request, and ${spans} spans for those`, [
     ['bare server', `${whole(median(rates.bare))}/s`],
-    ['tracefault', `${whole(median(rates.tracefault))}/s`, `${factor(share)}, ${judge(share, { atLeast: 0.5 })}`],
+    ['tracefault', `${whole(median(rates.tracefault))}/s`, `${factor(share)}, ${judge(share, { atLeast: 0.7 })}`],
     memory('peak memory', await servers.tracefault.stop()),
   ]);
 }

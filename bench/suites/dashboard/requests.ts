@@ -1,4 +1,5 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { createHash } from 'node:crypto';
+import { makeSpans, randomId, type Failed } from './spans.ts';
 
 /** Errors in one request. */
 export const BATCH = 50;
@@ -61,6 +62,7 @@ const RECORDS = REPORTS.map((report, issue) =>
     severityNumber: 17,
     timeUnixNano: '@time',
     traceId: '@id',
+    spanId: '@span',
     attributes: attributes({
       'exception.type': `Failure${issue}`,
       'exception.message': 'step 0 failed for user @user',
@@ -68,34 +70,44 @@ const RECORDS = REPORTS.map((report, issue) =>
       'tracefault.report': report,
     }),
   })
-    .split(/@(id|user|time)/)
+    .split(/@(id|span|user|time)/)
     .map((part, index) => (index % 2 === 0 ? Buffer.from(part) : part)),
 );
 
-function record(time: number): Buffer[] {
-  const id = randomUUID().replaceAll('-', '');
-  const blanks: Record<string, string> = { id, user: `u${Math.floor(Math.random() * 50_000)}`, time: `${time}000000` };
+function record(time: number, _release: number, { traceId: id, spanId: span }: Failed): Buffer[] {
+  const user = `u${Math.floor(Math.random() * 50_000)}`;
+  const blanks: Record<string, string> = { id, span, user, time: `${time}000000` };
   // A few issues have most of the events.
   const parts = RECORDS[Math.floor(Math.random() ** 4 * ISSUES)]!;
   return parts.map((part) => (typeof part === 'string' ? Buffer.from(blanks[part]!) : part));
 }
 
-/** Makes a log record for a time and a release's number. */
-export type MakeRecord = (time: number, release: number) => Buffer[];
+/** Makes a log record for a time, a release's number and a request. */
+export type MakeRecord = (time: number, release: number, request: Failed) => Buffer[];
 
-/** An OTLP/JSON request of new errors. As `progress` goes from 0 to 1, their time goes through the past week. */
-export function makeRequest(progress: number, makeRecord: MakeRecord = record): Buffer {
+/** What a service sends, as OTLP/JSON: new errors, and then the spans that have ended meanwhile. */
+export interface Traffic {
+  logs: Buffer;
+  traces: () => Buffer;
+}
+
+/** As `progress` goes from 0 to 1, the errors' time goes through the past week. */
+export function makeTraffic(progress: number, makeRecord: MakeRecord = record): Traffic {
   const release = Math.floor(progress * 10);
   const time = Math.floor(Date.now() - WEEK * (1 - progress));
-  const sender = attributes({
-    'service.name': 'shop',
-    'service.version': `1.${release}.0`,
-    'deployment.environment.name': Math.random() < 0.8 ? 'production' : 'staging',
-    'host.name': `web-${Math.floor(Math.random() * 4)}`,
+  const sender = JSON.stringify({
+    attributes: attributes({
+      'service.name': 'shop',
+      'service.version': `1.${release}.0`,
+      'deployment.environment.name': Math.random() < 0.8 ? 'production' : 'staging',
+      'host.name': `web-${Math.floor(Math.random() * 4)}`,
+    }),
   });
-  return Buffer.concat([
-    Buffer.from(`{"resourceLogs":[{"resource":{"attributes":${JSON.stringify(sender)}},"scopeLogs":[{"logRecords":[`),
-    ...Array.from({ length: BATCH }, (_, n) => [Buffer.from(n > 0 ? ',' : ''), ...makeRecord(time, release)]).flat(),
+  const failed = Array.from({ length: BATCH }, () => ({ traceId: randomId(), spanId: randomId().slice(16) }));
+  const logs = Buffer.concat([
+    Buffer.from(`{"resourceLogs":[{"resource":${sender},"scopeLogs":[{"logRecords":[`),
+    ...failed.flatMap((request, n) => [Buffer.from(n > 0 ? ',' : ''), ...makeRecord(time, release, request)]),
     Buffer.from(']}]}]}'),
   ]);
+  return { logs, traces: () => makeSpans(sender, failed, time) };
 }

@@ -2,7 +2,7 @@
 import { duration, factor, judge, printTable } from '../../harness/print.ts';
 import { median } from '../../harness/statistics.ts';
 import { fill } from '../dashboard/load.ts';
-import { BATCH, makeRequest } from '../dashboard/requests.ts';
+import { BATCH, makeTraffic } from '../dashboard/requests.ts';
 import { createFolder, startDashboard, type Storage } from '../dashboard/servers.ts';
 import { countEvents, createViewer, VIEWS } from '../dashboard/views.ts';
 import { startEngine, type Database } from './clickhouse.ts';
@@ -28,7 +28,7 @@ async function settle(database: Database): Promise<void> {
 
 async function measure(storage: Storage | Database, events: number): Promise<Figure[]> {
   const server = await startDashboard(storage);
-  const figures = [figure('ingest', await fill(server.url, events, makeVariedRecord), '/s')];
+  const figures = [figure('ingest', await fill(server.url, events, { makeRecord: makeVariedRecord }), '/s')];
   if ('settled' in storage) await settle(storage);
   const counted = await countEvents(server.url);
   if (counted !== events) throw new Error(`${events} events were sent, but ${counted} are counted`);
@@ -50,7 +50,7 @@ async function measure(storage: Storage | Database, events: number): Promise<Fig
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
 const engine = await startEngine();
-const recordBytes = makeRequest(0, makeVariedRecord).length / BATCH;
+const recordBytes = makeTraffic(0, makeVariedRecord).logs.length / BATCH;
 const runs: Figure[][][] = [];
 for (const size of [100_000, 1_000_000]) {
   const events = Math.ceil((size * scale) / BATCH) * BATCH;

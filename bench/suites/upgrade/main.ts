@@ -59,8 +59,8 @@ for (const [name, makeRecord] of Object.entries(LOADS)) {
     released: await startDashboard(await createFolder(), cli),
     today: await startDashboard(await createFolder()),
   };
-  for (const { url } of Object.values(servers)) await fill(url, EVENTS, makeRecord);
-  const rates = await inRounds(['released', 'today'], ROUNDS, (each) => fill(servers[each].url, EVENTS, makeRecord));
+  for (const { url } of Object.values(servers)) await fill(url, EVENTS, { makeRecord });
+  const rates = await inRounds(['released', 'today'], ROUNDS, (each) => fill(servers[each].url, EVENTS, { makeRecord }));
   for (const server of Object.values(servers)) await server.stop();
   const time = ratio(rates.released, rates.today);
   const perSecond = [rates.released, rates.today].map((each) => `${Math.round(median(each)).toLocaleString('en')}/s`);

@@ -26,7 +26,7 @@ const FLOORS = {
   'browser/src': 'page export host watch setup loader frameworks react sourcemaps',
   'sourcemaps/src': 'lazy resolver source frames report node stamp upload plugin',
   'dashboard/src':
-    'otlp stacktrace grouping events store maps merges ingest triage receiver access api views mcp webhook tail migrate serve cli',
+    'threads upgrade otlp stacktrace grouping events store maps merges ingest triage receiver access api views mcp webhook tail migrate serve cli',
   'dashboard/pages/src': 'styles text api navigation controls trace event issue issue-list shell',
 };
 

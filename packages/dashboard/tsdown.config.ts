@@ -3,7 +3,7 @@ import { base } from '../../tsdown.base.ts';
 
 export default defineConfig({
   ...base,
-  entry: ['src/cli/{main,backup-copy}.ts'],
+  entry: { main: 'src/cli/main.ts', 'backup-copy': 'src/cli/backup-copy.ts', worker: 'src/serve/worker.ts' },
   dts: false,
   // A command, which nobody imports.
   format: 'esm',

@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { startServer } from '../src/serve/serve.ts';
 import { parseAddress } from '../src/store/clickhouse/database/address.ts';
 import { Database } from '../src/store/clickhouse/database/database.ts';
-import { KEEP_ALL, times } from './store/records.ts';
+import { serve } from './serving.ts';
+import { times } from './store/records.ts';
 
 async function standIn(answer) {
   const requests = [];
@@ -62,10 +62,7 @@ test('a server stops without waiting for retention, and without complaining of i
     if (sql.includes('AS clock')) isExpiring = true;
     else response.end();
   });
-  const onProblem = vi.fn();
-  const place = { host: '127.0.0.1', port: 0, data: '', pages: '' };
-  const server = await startServer({ ...place, store: url, access: {}, retention: KEEP_ALL, onProblem });
+  const server = await serve(['--store', url]);
   await vi.waitFor(() => expect(isExpiring).toBe(true), 10_000);
-  await server.close();
-  expect(onProblem).not.toHaveBeenCalled();
+  expect(await server.stop()).toMatchObject({ status: 0, stderr: '' });
 });

@@ -62,7 +62,7 @@ test('a sink that fails, and a budget that HTTP has used up, ask for a retry', a
 });
 
 test('a sender that hangs up in the middle of a message gives its part of the budget back', async () => {
-  const { grpcUrl, problems } = await receive({ budget: 1000 });
+  const { grpcUrl, problems } = await receive({ budget: ERROR.length });
   const session = connect(grpcUrl);
   const stream = session.request({ ':method': 'POST', ':path': LOGS, 'content-type': 'application/grpc' });
   await new Promise((resolve) => stream.write(Buffer.concat([Buffer.of(0, 0, 1, 0, 0), Buffer.alloc(5000)]), resolve));

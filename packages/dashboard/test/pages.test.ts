@@ -92,7 +92,7 @@ test('markup and escapes in every field stay text, in every view and in Markdown
 
 test('after signing in, issues can be triaged by keyboard, and new ones wait for the reader', async () => {
   const token = 'a-long-enough-token-for-a-test';
-  const { url, child } = await serve([], { TRACEFAULT_TOKEN: token });
+  const { url, child } = await serve(['--open-ingest'], { TRACEFAULT_TOKEN: token });
   await send(url, {
     'exception.type': 'Alpha',
     'exception.message': 'one',

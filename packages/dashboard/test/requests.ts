@@ -1,5 +1,6 @@
 import protobuf from 'protobufjs';
 import { onTestFinished } from 'vitest';
+import { createDecoder } from '../src/receiver/decoder.ts';
 import { createExports } from '../src/receiver/exports.ts';
 import { listenOnPorts } from '../src/receiver/ports.ts';
 import { createReceiver } from '../src/receiver/receiver.ts';
@@ -62,14 +63,12 @@ export const post = (url, body, headers = {}) =>
 /** Runs a receiver for one test, and collects what it hands on. */
 export async function receive(options = {}) {
   const [spans, events, problems] = [[], [], []];
-  const exports = createExports({
-    async sink(batch) {
-      spans.push(...batch.spans);
-      events.push(...batch.events);
-    },
-    onProblem: (error) => problems.push(error.message),
-    ...options,
-  });
+  async function sink(batch) {
+    spans.push(...batch.spans);
+    events.push(...batch.events);
+  }
+  const onProblem = (error) => problems.push(error.message);
+  const exports = createExports({ decode: createDecoder({ sink, ...options }), onProblem, ...options });
   const { url, grpcUrl, close } = await listenOnPorts(createReceiver(exports), exports, {
     host: '127.0.0.1',
     port: 0,

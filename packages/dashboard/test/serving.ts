@@ -41,7 +41,7 @@ export async function serve(flags = [], env = {}, data = folder(), bin = BIN) {
   return {
     ...{ url, data, child, output, api },
     patch: (path, body) => api(path, { method: 'PATCH', body: JSON.stringify(body) }),
-    send: (records, resource, headers) => post(`${url}/v1/logs`, logs(records, resource), headers),
+    send: (records, resource, headers = auth) => post(`${url}/v1/logs`, logs(records, resource), headers),
     stop: () => (child.kill(), ended),
   };
 }

@@ -4,6 +4,7 @@ import { inflateRawSync } from 'node:zlib';
 import Database from 'libsql';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { openEmbeddedStore } from '../src/store/embedded/index.ts';
+import { eraseValue } from '../src/triage/erase.ts';
 import { failure, folder, serve, tracefault } from './serving.ts';
 import { ADA, fillWithAda } from './store/contract/erasing.ts';
 import { add, event, KEEP_ALL, times } from './store/records.ts';
@@ -80,7 +81,7 @@ test('what is erased is in no file of a store that goes on running, and what com
   await add(store, event('long', { facets: { userId: 'x' }, stacktrace: 'packed-secret '.repeat(500) }));
   expect([ADA.test(textOnDisk(dir)), textOnDisk(dir).includes('packed-secret')]).toEqual([true, true]);
 
-  const erasing = [store.erase({ key: 'userId', value: 'ada-1815' }), store.erase({ key: 'userId', value: 'x' })];
+  const erasing = [eraseValue(store, ['userId', 'ada-1815']), eraseValue(store, ['userId', 'x'])];
   await Promise.all([
     ...erasing,
     store.probeWrite(),
@@ -98,7 +99,7 @@ test('an erasure that a reader keeps on the disk says so, and is finished at the
   reader.exec('BEGIN; SELECT * FROM issues');
   vi.useFakeTimers({ toFake: ['Date'] });
   const ticking = setInterval(() => vi.setSystemTime(Date.now() + 5000), 50);
-  const failure = await store.erase({ key: 'userId', value: 'ada-1815' }).catch((error) => error);
+  const failure = await eraseValue(store, ['userId', 'ada-1815']).catch((error) => error);
   clearInterval(ticking);
   vi.useRealTimers();
   expect([failure.message, ADA.test(textOnDisk(dir))]).toEqual([

@@ -2,8 +2,6 @@ import { Invalid } from '@tracefault/core';
 import { Hono } from 'hono';
 import { requireIssue } from '../merges/change.ts';
 import { withMerges } from '../merges/merged-store.ts';
-import type { NodeEnv } from '../receiver/receiver.ts';
-import { LIMITS } from '../store/limits.ts';
 import type { Store } from '../store/store.ts';
 import { narrow, requireEvent } from '../triage/detail.ts';
 import { eraseValue } from '../triage/erase.ts';
@@ -13,15 +11,14 @@ import { selectIssues } from '../triage/select.ts';
 import { check, readQuery } from './input.ts';
 import { explain } from './explain.ts';
 import { presentEvent } from './present.ts';
-import { ERASE_QUERY, EVENTS_QUERY, FILTER_QUERY, TRACE_PATH, toCursor } from './schemas.ts';
+import { ERASE_QUERY, EVENTS_QUERY, FILTER_QUERY, TRACE_PATH, TRACE_QUERY, toCursor } from './schemas.ts';
 import type { EventDetail, EventList, Trace } from './shapes.ts';
 
 /** The routes that show and erase events and traces. */
-export function eventRoutes(stored: Store): Hono<NodeEnv> {
-  const store = withMerges(stored);
-
-  return new Hono<NodeEnv>()
+export function eventRoutes(stored: Store): Hono {
+  return new Hono()
     .get('/issues/:id/events', async (c) => {
+      const store = withMerges(stored);
       const { order, limit, cursor, ...asked } = readQuery(c, EVENTS_QUERY);
       const issue = await requireIssue(store, c.req.param('id'));
       const filter = (await narrow(store, issue, asked))?.events;
@@ -32,9 +29,10 @@ export function eventRoutes(stored: Store): Hono<NodeEnv> {
       return c.json({ events: found.slice(0, limit).map(presentEvent), next } satisfies EventList);
     })
     .get('/events/:id', async (c) => {
+      const store = withMerges(stored);
       const asked = readQuery(c, FILTER_QUERY);
       const event = await requireEvent(store, c.req.param('id'));
-      const filter = isFiltered(asked) ? (await selectIssues(store, asked, event.issueId))[0]?.events : {};
+      const filter = isFiltered(asked) ? (await selectIssues(store, asked, [event.issueId]))[0]?.events : {};
       async function neighbour(order: 'newest' | 'oldest'): Promise<string | null> {
         const [found] = filter ? await store.listEvents(event.issueId, { order, limit: 1, from: event, filter }) : [];
         return found?.id ?? null;
@@ -48,11 +46,10 @@ export function eventRoutes(stored: Store): Hono<NodeEnv> {
       return c.json(await eraseValue(stored, pair));
     })
     .get('/traces/:traceId', async (c) => {
-      const { spans, events } = await store.getTrace(check(TRACE_PATH, c.req.param()).traceId);
-      return c.json({
-        spans: spans.slice(0, LIMITS.traceSpans),
-        events: events.slice(0, LIMITS.traceEvents).map(presentEvent),
-        truncated: { spans: spans.length > LIMITS.traceSpans, events: events.length > LIMITS.traceEvents },
-      } satisfies Trace);
+      const { traceId } = check(TRACE_PATH, c.req.param());
+      const skipped = readQuery(c, TRACE_QUERY).cursor?.value ?? 0;
+      const { spans, events, truncated } = await withMerges(stored).getTrace(traceId, skipped);
+      const next = toCursor(truncated.spans ? { value: skipped + spans.length, id: '' } : undefined);
+      return c.json({ spans, events: events.map(presentEvent), truncated, next } satisfies Trace);
     });
 }

@@ -8,15 +8,17 @@ const WRITTEN_MS = 2000;
 /** How long a write that has failed counts, since a probe is small and may pass where events do not. */
 const REFUSED_MS = 10_000;
 
+type Probes = Pick<Store, 'ping' | 'probeWrite'>;
+
 /** Knows what the server cannot do at present. */
 export class HealthMonitor {
-  readonly #store: Store;
+  readonly #store: Probes;
   readonly #onProblem: (error: Error) => void;
   readonly #problems: Health['problems'] = {};
   #probeAt = 0;
   #checking?: Promise<Health>;
 
-  constructor(store: Store, onProblem: (error: Error) => void) {
+  constructor(store: Probes, onProblem: (error: Error) => void) {
     this.#store = store;
     this.#onProblem = onProblem;
   }

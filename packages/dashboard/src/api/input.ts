@@ -1,10 +1,6 @@
 import { Invalid } from '@tracefault/core';
 import type { Context } from 'hono';
 import * as v from 'valibot';
-import { readBody } from '../receiver/body.ts';
-import type { NodeEnv } from '../receiver/receiver.ts';
-
-const MAX_JSON_BYTES = 2 ** 20;
 
 /** Checks a value from a request, and throws an `Invalid` that names the field. */
 export function check<Schema extends v.GenericSchema>(schema: Schema, value: unknown): v.InferOutput<Schema> {
@@ -21,15 +17,11 @@ export function readQuery<Schema extends v.GenericSchema>(c: Context, schema: Sc
   return check(schema, Object.fromEntries(Object.entries(c.req.query()).filter(([, value]) => value !== '')));
 }
 
-/** Reads a small JSON body. */
-export async function readJson<Schema extends v.GenericSchema>(
-  c: Context<NodeEnv>,
-  schema: Schema,
-): Promise<v.InferOutput<Schema>> {
-  const body = await readBody(c.env.incoming, () => undefined, MAX_JSON_BYTES);
+/** Reads a JSON body. */
+export function parseJson<Schema extends v.GenericSchema>(body: string, schema: Schema): v.InferOutput<Schema> {
   let value: unknown;
   try {
-    value = JSON.parse(body.toString());
+    value = JSON.parse(body.replace(/^\uFEFF/, ''));
   } catch {
     throw new Invalid('the body is not JSON');
   }

@@ -15,6 +15,9 @@ function presentMatched<Seen extends Matched>(seen: Seen): Omit<Seen, 'firstSeen
 
 /** An issue as the API shows it. */
 export function presentIssue({ merged, condition = {}, ...issue }: MergedIssue): ApiIssue {
+  delete issue.chosenAt;
+  delete issue.lacksWords;
+  delete issue.isExcluded;
   return {
     ...presentMatched(issue),
     inNextRelease: condition.releases && true,
@@ -27,14 +30,15 @@ export function presentIssue({ merged, condition = {}, ...issue }: MergedIssue):
 /** The list as the API shows it. */
 export function presentList({ issues, next, states, found }: List): IssueList {
   return {
-    issues: issues.map(({ matched, trend, ...issue }) => ({
+    issues: issues.map(({ matched, trend, place, ...issue }) => ({
       ...presentIssue(issue),
       matched: matched && presentMatched(matched),
       trend,
+      cursor: toCursor(place)!,
     })),
     next: toCursor(next),
     states,
-    found: found && { traceId: found.traceId, issueId: found.events[0]?.issueId, eventId: found.events[0]?.id },
+    found: found && { traceId: found.traceId, issueId: found.first?.issueId, eventId: found.first?.id },
   };
 }
 
@@ -55,5 +59,6 @@ export function presentEvent(event: StoredEvent): ApiEvent {
   delete shown.carrier;
   delete shown.scene;
   delete shown.grouping;
+  delete shown.recordId;
   return shown;
 }

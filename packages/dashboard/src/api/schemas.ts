@@ -76,6 +76,13 @@ export const LIST_QUERY = v.object({
     ),
   ),
   sort: v.optional(oneOf('lastSeen', 'firstSeen', 'count', 'users'), 'lastSeen'),
+  ids: v.optional(
+    v.pipe(
+      v.string(),
+      v.transform((given) => given.split(',')),
+      v.maxLength(MAX_LIMIT, `must hold at most ${MAX_LIMIT} ids`),
+    ),
+  ),
   limit,
   cursor,
 });
@@ -105,6 +112,14 @@ export const TRACE_PATH = v.object({
   traceId: v.pipe(v.string(), v.regex(/^[\da-f]{32}$/i, 'must be 32 hex digits'), v.toLowerCase()),
 });
 
+/** Its query. The cursor holds how many spans came before. */
+export const TRACE_QUERY = v.object({
+  cursor: v.pipe(
+    cursor,
+    v.check((place) => !place || (Number.isSafeInteger(place.value) && place.value >= 0), BAD_CURSOR),
+  ),
+});
+
 /** Other fields have always been ignored, but these would turn a mute or a resolving into a stronger one. */
 const MISSPELT = Object.fromEntries(
   Object.entries({
@@ -128,6 +143,7 @@ export const CHANGE = v.object({
       v.trim(),
     ),
   ),
+  previousNote: v.optional(v.pipe(v.nullable(v.string('must be text'), ''), v.trim())),
 });
 
 const ids = v.pipe(

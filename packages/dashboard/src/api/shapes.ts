@@ -9,7 +9,7 @@ import type { StoredEvent } from '../store/records.ts';
 export type { Erased, IssueState, Platform, Span, Spread };
 
 /** An issue. */
-export interface ApiIssue extends Omit<Issue, 'firstSeen' | 'lastSeen' | 'condition'> {
+export interface ApiIssue extends Omit<Issue, 'firstSeen' | 'lastSeen' | 'condition' | 'chosenAt'> {
   firstSeen: string;
   lastSeen: string;
   /** Set while it is resolved in the next release. */
@@ -32,7 +32,7 @@ export interface ApiMatched {
 /** An event. */
 export interface ApiEvent extends Omit<
   StoredEvent,
-  'time' | 'rank' | 'wantedMaps' | 'nextSpanId' | 'carrier' | 'scene' | 'grouping'
+  'time' | 'rank' | 'wantedMaps' | 'nextSpanId' | 'carrier' | 'scene' | 'grouping' | 'recordId'
 > {
   time: string;
   platform: Platform;
@@ -46,17 +46,17 @@ export interface Series {
 }
 
 /**
- * `GET /api/issues?state=&sort=&cursor=&limit=`, and a filter: `q=&service=&environment=&release=&firstRelease=&since=&until=`.
+ * `GET /api/issues?state=&sort=&ids=&cursor=&limit=`, and a filter: `q=&service=&environment=&release=&firstRelease=&since=&until=`.
  * `state` is a state or several with commas, `open` includes regressed issues, and without it all are listed.
  * `sort` is `lastSeen` (the default), `firstSeen`, `count` or `users`.
  */
 export interface IssueList {
-  /** `trend` is the last 24 hours, an hour each. */
-  issues: (ApiIssue & { trend: number[]; matched?: ApiMatched })[];
+  /** `trend` is the last 24 hours, an hour each. `cursor` starts a page after the issue. */
+  issues: (ApiIssue & { trend: number[]; matched?: ApiMatched; cursor: string })[];
   next: string | null;
   /** For the same filter, whatever the state. */
   states: Record<IssueState, number>;
-  /** Set if `q` is the id of an event, or of a trace. For a trace it names the earliest event, if there is one. */
+  /** Set if `q` is the id of an event, or of a trace. For a trace it names the first failure, if there is one. */
   found?: { issueId?: string; eventId?: string; traceId?: string };
 }
 
@@ -96,12 +96,14 @@ export interface Explanation {
   needsMaps: boolean;
 }
 
-/** `GET /api/traces/:traceId`. */
+/** `GET /api/traces/:traceId?cursor=`. */
 export interface Trace {
   spans: Span[];
   events: ApiEvent[];
   /** Whether the trace has later ones than an answer holds. */
   truncated: { spans: boolean; events: boolean };
+  /** The cursor of the later spans. */
+  next: string | null;
 }
 
 /** `GET /api/overview`. Without a valid token it answers 401; `POST /api/session` with `{ token }` then sets a cookie. */
@@ -113,8 +115,10 @@ export interface Overview {
   traceUrl: string | null;
   /** `--source-url`. */
   sourceUrl: string | null;
-  /** Whether senders need the ingest key. */
-  ingestKey: boolean;
+  /** Whether people have to sign in. */
+  hasToken: boolean;
+  /** The key that senders need, if they need one. */
+  ingestKey: string | false;
   version: string;
 }
 

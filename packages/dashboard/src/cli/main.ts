@@ -8,13 +8,15 @@ import { sourcemapsCommand } from './sourcemaps.ts';
 import { tailCommand } from './tail.ts';
 import { printError } from './terminal.ts';
 
+const built = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
+
 const program = new Command('tracefault')
   .description('Shows the errors that OpenTelemetry SDKs send, with their causes and traces.')
   .version(manifest.version, '-v, --version')
-  .addCommand(serveCommand(fileURLToPath(new URL('pages', import.meta.url))))
+  .addCommand(serveCommand({ pages: built('pages'), worker: built('worker.js') }))
   .addCommand(tailCommand())
   .addCommand(sourcemapsCommand())
-  .addCommand(backupCommand(fileURLToPath(new URL('backup-copy.js', import.meta.url))))
+  .addCommand(backupCommand(built('backup-copy.js')))
   .addCommand(migrateCommand());
 
 // Commander repeats a misspelt flag with its value, and the URL of a store or a webhook holds a secret.

@@ -15,7 +15,7 @@ import {
 const UNITS = ['', 'k', 'm', 'g', 't'];
 const SOURCE_BLANKS = ['{file}', '{line}', '{column}', '{commit}', '{release}', '{service}'];
 /** Under these, a path that a proxy has shortened could not be told from one that it has not. */
-const OWN_PATHS = /^\/(api|assets|healthz|issues|mcp|traces|v1|api\/(issues|events|traces))$/;
+const OWN_PATHS = /^\/(api|assets|healthz|issues|mcp|setup|traces|v1|api\/(issues|events|traces))$/;
 const DEFAULTS = { days: '30', size: '2GB', newIssues: '1000' };
 
 function webUrl(value: string): URL | undefined {
@@ -135,6 +135,7 @@ export function serveOptions(): Option[] {
       parseNewIssues,
       DEFAULTS.newIssues,
     ),
+    new Option('--open-ingest', 'let anyone send events, although there is a token (env: TRACEFAULT_OPEN_INGEST)'),
     allFailuresOption(),
     new Option('--print', 'also print each error, as tail does (env: TRACEFAULT_PRINT)'),
   ];

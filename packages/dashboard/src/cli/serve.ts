@@ -1,6 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import type { Address } from '../receiver/listen.ts';
+import type { ServeOptions } from '../serve/serve.ts';
 import { formatText } from '../tail/format.ts';
 import { EventMerger } from '../tail/merger.ts';
 import { MAX_UNREAD } from '../tail/tail.ts';
@@ -24,6 +25,7 @@ interface Flags extends Address {
   retentionSize: number;
   retentionIssueDays?: number | '';
   maxNewIssues: number;
+  openIngest?: boolean;
   allFailures?: boolean;
   print?: boolean;
 }
@@ -36,7 +38,10 @@ function createPrinter(): EventMerger {
   });
 }
 
-async function run(flags: Flags, pages: string): Promise<void> {
+/** The built files that a server needs. */
+type Built = Pick<ServeOptions, 'pages' | 'worker'>;
+
+async function run(flags: Flags, built: Built): Promise<void> {
   // On a large machine V8 lets garbage grow to four times the live heap before it collects.
   setFlagsFromString('--heap-growing-percent=25');
   const printer = (flags.print ?? switchFromEnv('print')) ? createPrinter() : undefined;
@@ -45,6 +50,8 @@ async function run(flags: Flags, pages: string): Promise<void> {
     ingestKey: secretFromEnv('TRACEFAULT_INGEST_KEY'),
     publicUrl: flags.publicUrl || undefined,
   };
+  const openIngest = flags.openIngest ?? switchFromEnv('open-ingest');
+
   if (!flags.webhook && (flags.webhookFormat || flags.alertEnvironments)) {
     printError(new Error('no alert will be sent, since --webhook (or TRACEFAULT_WEBHOOK) is not set'));
   }
@@ -69,7 +76,8 @@ async function run(flags: Flags, pages: string): Promise<void> {
     maxNewIssues: flags.maxNewIssues,
     allFailures: flags.allFailures ?? switchFromEnv('all-failures'),
     access,
-    pages,
+    openIngest,
+    ...built,
     onStored: printer && ((event) => printer.add(event)),
     onProblem: rateLimitedPrintError(),
   });
@@ -77,14 +85,17 @@ async function run(flags: Flags, pages: string): Promise<void> {
   process.stdout.write(`Dashboard and OTLP/HTTP on ${server.url}\n`);
   if (server.grpcUrl) process.stdout.write(`OTLP/gRPC on ${server.grpcUrl}\n`);
   if (access.token && !access.ingestKey) {
-    process.stdout.write('Anyone who can reach it may send events. Set TRACEFAULT_INGEST_KEY to ask for a key.\n');
+    const who = openIngest
+      ? 'Anyone who can reach it may send events.'
+      : 'Senders need the ingest key. Sign in, and see "Setup".';
+    process.stdout.write(`${who}\n`);
   }
-  await stopped.finally(() => server.close());
+  await Promise.race([stopped, server.failed]).finally(() => server.close());
   printer?.flush();
 }
 
-/** `tracefault serve`. `pages` is the folder of the built pages. */
-export function serveCommand(pages: string): Command {
+/** `tracefault serve`. */
+export function serveCommand(built: Built): Command {
   const command = new Command('serve').description('run the dashboard: OTLP/HTTP, the API and the pages on one port');
   for (const option of serveOptions()) command.addOption(option);
   return command
@@ -92,6 +103,6 @@ export function serveCommand(pages: string): Command {
     .action((flags: Flags) => {
       // The default size suits a folder on one machine, and would soon empty a store that was chosen for its room.
       const isUnbounded = flags.store && command.getOptionValueSource('retentionSize') === 'default';
-      return run(isUnbounded ? { ...flags, retentionSize: Infinity } : flags, pages);
+      return run(isUnbounded ? { ...flags, retentionSize: Infinity } : flags, built);
     });
 }

@@ -33,6 +33,8 @@ export interface ErrorEvent {
   id: string;
   /** Whether the sender gave the id, in which case other records may share it. */
   identified: boolean;
+  /** For another SDK's record in a trace: the id that it came with, where `id` may be that of an earlier record. */
+  recordId?: string;
   /** What carried it. Only a log record has a severity of its own. */
   carrier: 'span' | 'log';
   /** Milliseconds since the epoch. */

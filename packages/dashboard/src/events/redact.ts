@@ -1,5 +1,5 @@
 // Other SDKs send what they are given. All of it passes core's rules before it is stored, printed or announced.
-import type { Report } from '@tracefault/core';
+import type { Json, Report } from '@tracefault/core';
 import {
   type Cleaner,
   cleanContext,
@@ -47,10 +47,33 @@ function redactEvent(event: ErrorEvent): void {
   }
 }
 
+/** The values of each key that the rules have left as they are. Most of a span's attributes come again with the next. */
+const harmless = { values: new Map<string, Set<Json>>(), size: 0 };
+const MOST_HARMLESS = 20_000;
+/** With no more than these, no limit cuts a span's attributes. */
+const SMALL = { keys: 50, characters: 1000 };
+/** The rules read these together, as a header's name and value. */
+const PAIRED = new Set(['name', 'key', 'value']);
+
+/** Whether the rules leave an attribute as it is, whatever other harmless ones stand beside it. */
+function isHarmless(key: string, value: Json): boolean {
+  if (harmless.values.get(key)?.has(value)) return true;
+  if (typeof value === 'object' || PAIRED.has(key) || String(value).length > SMALL.characters) return false;
+  if (cleanContext({ [key]: value }, createCleaner())[key] !== value) return false;
+  if (++harmless.size > MOST_HARMLESS) Object.assign(harmless, { values: new Map(), size: 0 });
+  harmless.values.set(key, (harmless.values.get(key) ?? new Set<Json>()).add(value));
+  return true;
+}
+
 function redactSpan(span: Span): void {
+  const { attributes, name } = span;
+  const keys = Object.keys(attributes);
+  const isClean = keys.length <= SMALL.keys && keys.every((key) => isHarmless(key, attributes[key]!));
+  if (isClean && !span.statusMessage && isHarmless('span.name', name)) return;
+
   const cleaner = createCleaner();
-  span.attributes = cleanContext(span.attributes, cleaner);
-  span.name = cleanText(span.name, cleaner);
+  if (!isClean) span.attributes = cleanContext(attributes, cleaner);
+  span.name = cleanText(name, cleaner);
   span.statusMessage &&= cleanText(span.statusMessage, forIncidental(cleaner));
 }
 

@@ -5,7 +5,7 @@ import { readList, readMessage } from '../otlp/fields.ts';
 import { LIMITS } from '../otlp/limits.ts';
 import type { Batch, ErrorEvent, Resource, Span } from './batch.ts';
 import { createIdentifier, toEvent } from './event.ts';
-import { Occurrences } from './occurrences.ts';
+import { Occurrences, type History } from './occurrences.ts';
 import { type Exception, type ReadOptions, asException, readLog, readSpan } from './records.ts';
 import { redactBatch } from './redact.ts';
 import { readResource } from './resource.ts';
@@ -17,6 +17,14 @@ const TOP_LEVEL_KEYS = ['resourceSpans', 'resourceLogs', 'resource_spans', 'reso
 export interface Read {
   batch: Batch;
   rejection?: Rejection;
+  /** Gives the records of one occurrence one id. It has to be called before the batch is kept. */
+  identify: () => Promise<void>;
+}
+
+/** What a reader can be told. */
+export interface ReaderOptions extends ReadOptions {
+  /** What was stored before this process began, or by another. */
+  history?: History;
 }
 
 /**
@@ -26,21 +34,21 @@ export interface Read {
 export type RequestReader = (signal: Signal, request: unknown, now: number) => Read;
 
 /** A reader of requests, which knows an error again when another request has a record of it. */
-export function createRequestReader(options: ReadOptions = {}): RequestReader {
-  const occurrences = new Occurrences();
+export function createRequestReader(options: ReaderOptions = {}): RequestReader {
+  const occurrences = new Occurrences(options.history);
   /** The traces in which a service has lately had an error, which explains its failed spans. */
   const explained = new LRUCache<string, true>({ max: 20_000 });
   const traceOf = ({ resource, traceId }: ErrorEvent | Span): string => `${traceId} ${resource.service}`;
 
   return (signal, request, now) => {
     const batch: Batch = { spans: [], events: [] };
-    const identify = createIdentifier();
+    const makeId = createIdentifier();
     let rejection: Rejection | undefined;
 
     function add(exceptions: Exception[]): void {
       if (batch.events.length + exceptions.length > LIMITS.errors)
         throw new TooLarge({ limit: `${LIMITS.errors} errors` });
-      batch.events.push(...exceptions.map((each) => toEvent(each, identify, now)));
+      batch.events.push(...exceptions.map((each) => toEvent(each, makeId, now)));
     }
 
     forEachRecord(signal, request, (record, resource) => {
@@ -57,7 +65,7 @@ export function createRequestReader(options: ReadOptions = {}): RequestReader {
       }
     });
 
-    occurrences.identify(batch.events, batch.spans);
+    const identify = occurrences.prepare(batch.events, batch.spans);
     if (options.allFailures) {
       for (const event of batch.events) explained.set(traceOf(event), true);
       const failed = batch.spans.filter(({ kind, status }) => kind === 'server' && status === 'error');
@@ -65,7 +73,7 @@ export function createRequestReader(options: ReadOptions = {}): RequestReader {
     }
     // Last, so that an error keeps the id and the issue that it has always had.
     redactBatch(batch);
-    return { batch, rejection };
+    return { batch, rejection, identify };
   };
 }
 

@@ -3,7 +3,7 @@ import { createAppender } from './appender.ts';
 
 test('concurrent requests share one append and its failure, and later ones start afresh', async () => {
   const store = { append: vi.fn().mockRejectedValueOnce(new Error('disk full')).mockResolvedValue(undefined) };
-  const append = createAppender(store);
+  const append = createAppender(store, { appendMs: 0, appends: 2 });
   const send = (id) => append({ events: [id], spans: [] });
   const results = await Promise.allSettled([send('a'), send('b')]);
   expect(results.map(({ status }) => status)).toEqual(['rejected', 'rejected']);
@@ -13,7 +13,10 @@ test('concurrent requests share one append and its failure, and later ones start
 
 test('a trickle of small requests is joined once it outruns the pace, and a large one never waits', async () => {
   const sizes = [];
-  const append = createAppender({ append: async ({ events }) => void sizes.push(events.length) }, 2000);
+  const append = createAppender(
+    { append: async ({ events }) => void sizes.push(events.length) },
+    { appendMs: 2000, appends: 1 },
+  );
   const send = (count) => append({ events: Array(count).fill('e'), spans: [] });
   for (let sent = 0; sent < 21; sent++) await send(1);
   const held = send(1);

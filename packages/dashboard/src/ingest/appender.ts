@@ -1,5 +1,5 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import type { Store } from '../store/store.ts';
+import type { Pace, Store } from '../store/store.ts';
 
 type Records = Parameters<Store['append']>[0];
 
@@ -24,11 +24,14 @@ const sizeOf = ({ records }: Waiting): number => records.events.length + records
 
 /**
  * Joins the appends of concurrent requests into one, since a commit costs more than its rows. A steady trickle of small
- * ones is held to one in `pauseMs`.
+ * ones is held to one in `appendMs`.
  */
-export function createAppender(store: Pick<Store, 'append'>, pauseMs = 0): Store['append'] {
+export function createAppender(
+  store: Pick<Store, 'append'>,
+  { appendMs: pauseMs, appends }: Pick<Pace, 'appendMs' | 'appends'>,
+): Store['append'] {
   const queue: Waiting[] = [];
-  let isDraining = false;
+  let draining = 0;
   /** When the small appends so far would have ended, had each waited its pause. */
   let pacedUntil = 0;
 
@@ -61,13 +64,14 @@ export function createAppender(store: Pick<Store, 'append'>, pauseMs = 0): Store
   }
 
   async function drain(): Promise<void> {
-    isDraining = true;
+    draining++;
     while (queue.length > 0) {
       // The requests that are already in the sockets get their turn to join.
       await setImmediate();
-      await gather();
+      if (appends === 1) await gather();
       await keepPace();
       const group = takeGroup();
+      if (group.length === 0) break;
       const began = performance.now();
       try {
         await store.append({
@@ -81,12 +85,12 @@ export function createAppender(store: Pick<Store, 'append'>, pauseMs = 0): Store
       }
       lastTookMs = performance.now() - began;
     }
-    isDraining = false;
+    draining--;
   }
 
   return (records) =>
     new Promise((resolve, reject) => {
       queue.push({ records, resolve, reject });
-      if (!isDraining) void drain();
+      if (draining < appends) void drain();
     });
 }

@@ -1,4 +1,4 @@
-import type { JsonObject, Report } from '@tracefault/core';
+import type { Json, Report } from '@tracefault/core';
 import { chainFrom, cut } from '@tracefault/core/internal';
 import type { ErrorEvent } from '../events/batch.ts';
 import { fullness } from '../events/merge.ts';
@@ -6,7 +6,7 @@ import { nearestFrame } from '../events/nearest-frame.ts';
 import { endpointOf } from '../grouping/endpoint.ts';
 import type { Mapped } from '../maps/map-event.ts';
 import type { StoredEvent } from '../store/records.ts';
-import { searched } from '../store/rules/terms.ts';
+import { pairsOf, searched } from '../store/rules/pairs.ts';
 import { clampTime } from './clock.ts';
 import type { Ungrouped } from './grouper.ts';
 import { idOf } from './key-ids.ts';
@@ -66,17 +66,17 @@ function culpritOf(report: Report): string | undefined {
   return cut(name && file ? `${name} (${file})` : (name ?? file), CULPRIT_BYTES);
 }
 
-/** A report's scalar context as text. An outer layer wins over an inner one, and any layer over the context around. */
+/** A report's context as text, without its lists. An outer layer wins over an inner one, and any layer over the context around. */
 function facetsOf(report: Report): Record<string, string> {
   const facets = new Map<string, string>();
-  const add = (context: JsonObject = {}): void => {
-    for (const [key, value] of Object.entries(context)) {
-      if (typeof value === 'object') continue;
-      const name = searched(key);
-      if (facets.size < MAX_FACETS || facets.has(name)) facets.set(name, searched(String(value)));
+  const contexts = [report, ...report.layers.toReversed()].flatMap(({ context = {} }) => Object.entries(context));
+  const isFlat = ([, value]: [string, Json]): boolean => typeof value !== 'object';
+  // Flat keys first, so that one large object does not crowd them out.
+  for (const [key, value] of [...contexts.filter(isFlat), ...contexts.filter((entry) => !isFlat(entry))]) {
+    for (const pair of pairsOf({ [key]: value }, false)) {
+      const name = searched(pair[0]);
+      if (facets.size < MAX_FACETS || facets.has(name)) facets.set(name, searched(pair[1]));
     }
-  };
-  add(report.context);
-  for (const layer of report.layers.toReversed()) add(layer.context);
+  }
   return Object.fromEntries(facets);
 }

@@ -7,6 +7,9 @@ const DEV_SERVER = /\.(?:vue|svelte|[jt]sx|ts)$|\/node_modules\/\.vite\//;
 const MAX_DEPTH = 8;
 const MAX_PATH = 1024;
 
+/** How long a process believes that there is no map under a key. Another process may take the upload. */
+export const MISSING_MS = 2000;
+
 /** The key of the map with a debug id. */
 export const idKey = (debugId: string): MapKey => `id:${debugId.toLowerCase()}`;
 

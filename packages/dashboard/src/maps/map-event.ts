@@ -1,12 +1,14 @@
 import type { Frame, Report } from '@tracefault/core';
 import { fitReport } from '@tracefault/core/internal';
-import { bundleOrigin, mapReport, type Bundle, type Origin } from '@tracefault/sourcemaps/internal';
+import { bundleOrigin, mapReport, type Origin } from '@tracefault/sourcemaps/internal';
 import type { ErrorEvent } from '../events/batch.ts';
 import type { MapKey } from '../store/records.ts';
+import { TOO_LARGE_FOR_HEAP } from './heap.ts';
 import { isRaw, keysOf, whyMissing } from './keys.ts';
-import type { UploadedMaps } from './uploaded-maps.ts';
+import type { Found, UploadedMaps } from './uploaded-maps.ts';
 
-type Mappable = Pick<ErrorEvent, 'report' | 'fingerprint' | 'resource'>;
+/** What mapping needs of an event. */
+export type Mappable = Pick<ErrorEvent, 'report' | 'fingerprint' | 'resource'>;
 
 /** What mapping made of an event. */
 export interface Mapped {
@@ -24,7 +26,7 @@ const scriptOf = ({ debugId, file }: Frame): string => debugId ?? file;
 const rawFrames = ({ layers }: Report): Frame[] => layers.flatMap(({ frames }) => frames?.filter(isRaw) ?? []);
 
 /** Whether an event has frames that an uploaded map could map. Most have none, and skip the rest. */
-export function needsMaps({ report }: Mappable): boolean {
+export function needsMaps({ report }: Pick<Mappable, 'report'>): boolean {
   return report.layers.some(({ frames }) => frames?.some(isRaw));
 }
 
@@ -32,7 +34,7 @@ export function needsMaps({ report }: Mappable): boolean {
 export async function mapEvent(event: Mappable, maps: UploadedMaps): Promise<Mapped> {
   const { release } = event.resource;
   const raw = rawFrames(event.report);
-  const scripts = new Map<string, { keys: MapKey[]; bundle?: Bundle }>();
+  const scripts = new Map<string, { keys: MapKey[]; bundle?: Found }>();
   for (const frame of raw) {
     if (scripts.has(scriptOf(frame)) || scripts.size === MAX_SCRIPTS) continue;
     const keys = keysOf(frame, release);
@@ -43,6 +45,7 @@ export async function mapEvent(event: Mappable, maps: UploadedMaps): Promise<Map
     if (!isRaw(frame)) return undefined;
     const script = scripts.get(scriptOf(frame));
     if (!script) return { reason: `only the first ${MAX_SCRIPTS} scripts of an error are mapped` };
+    if (script.bundle === 'too large') return { reason: TOO_LARGE_FOR_HEAP };
     return script.bundle ? bundleOrigin(script.bundle, frame) : { reason: whyMissing(frame, release) };
   }
 

@@ -75,9 +75,9 @@ function spreadLine({ key, total, values }: Spread): string {
 }
 
 function traceLines(trace: Pick<Trace, 'spans' | 'events'>, withAttributes: (spanId: string) => boolean): string[] {
-  const { rows, strays } = layOut(trace);
-  const errorLine = ({ type, message, issueId }: ApiEvent): string =>
-    `error of issue ${issueId}: ${type}: ${message.slice(0, MOST.title)}`;
+  const { rows, strays, firstFailure } = layOut(trace);
+  const errorLine = (event: ApiEvent): string =>
+    `${event === firstFailure ? 'first failure, ' : ''}${event.severity} of issue ${event.issueId}: ${event.type}: ${event.message.slice(0, MOST.title)}`;
   // Those with an error stay, however late they come.
   const shown = rows.filter(({ events }, index) => index < MOST.spans || events.length > 0);
   const lines = shown.flatMap(({ span, depth, events }) => {
@@ -124,10 +124,11 @@ export function issueAnswer(
 }
 
 /** The answer of `get_trace`. */
-export function traceAnswer(trace: Pick<Trace, 'spans' | 'events'>): string {
+export function traceAnswer(trace: Omit<Trace, 'next'>): string {
   if (trace.spans.length + trace.events.length === 0)
     return 'Nothing is kept of this trace. It may have been sampled out, or have expired.';
-  return answer(OUTSIDE_DATA, asData(traceLines(trace, () => true)));
+  const isCut = trace.truncated.spans || trace.truncated.events;
+  return answer(OUTSIDE_DATA, asData(traceLines(trace, () => true)), isCut && 'The trace is larger than this.');
 }
 
 /** The answer of `update_issue`. */

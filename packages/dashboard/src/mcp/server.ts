@@ -3,7 +3,13 @@ import { httpStatus, wrap } from '@tracefault/core';
 import manifest from '../../package.json' with { type: 'json' };
 import { detailOf } from '../api/problem.ts';
 import { OUTSIDE_DATA, asData } from './answers.ts';
-import { TOOLS, type ToolParts } from './tools.ts';
+import { TOOLS } from './tools.ts';
+
+/** What the server works with. */
+export interface ToolParts {
+  runTool: (name: string, input: Record<string, unknown>) => Promise<string>;
+  onProblem: (error: Error) => void;
+}
 
 const INSTRUCTIONS = `tracefault groups an app's errors into issues. Find one with search_issues, read it with get_issue, and once it is fixed, resolve it with update_issue. ${OUTSIDE_DATA}`;
 
@@ -12,7 +18,7 @@ function createServer(parts: ToolParts): McpServer {
     { name: 'tracefault', version: manifest.version },
     { instructions: INSTRUCTIONS, capabilities: { tools: { listChanged: false } } },
   );
-  for (const { name, description, properties, required = [], changes = false, run } of TOOLS) {
+  for (const { name, description, properties, required = [], changes = false } of TOOLS) {
     const inputSchema = fromJsonSchema<Record<string, unknown>>({
       type: 'object',
       properties,
@@ -23,7 +29,7 @@ function createServer(parts: ToolParts): McpServer {
     const annotations = { readOnlyHint: !changes, destructiveHint: !!changes, openWorldHint: false };
     server.registerTool(name, { description, inputSchema, annotations }, async (input) => {
       try {
-        return { content: [{ type: 'text', text: await run(input, parts) }] };
+        return { content: [{ type: 'text', text: await parts.runTool(name, input) }] };
       } catch (error) {
         if (httpStatus(error) >= 500) parts.onProblem(wrap(error, `cannot answer the tool ${name}`));
         // A reason can name a service, which a sender has chosen.

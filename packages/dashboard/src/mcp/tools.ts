@@ -1,4 +1,5 @@
 import type { JsonSchemaType } from '@modelcontextprotocol/server';
+import { Invalid } from '@tracefault/core';
 import { check } from '../api/input.ts';
 import { presentDetail, presentEvent, presentIssue, presentList } from '../api/present.ts';
 import { CHANGE, FILTER_QUERY, LIST_QUERY, TRACE_PATH } from '../api/schemas.ts';
@@ -9,12 +10,6 @@ import { RANGES, readDetail, requireEvent } from '../triage/detail.ts';
 import { listIssues } from '../triage/list.ts';
 import { changeAnswer, issueAnswer, listAnswer, traceAnswer } from './answers.ts';
 
-/** What the tools work with. */
-export interface ToolParts {
-  store: Store;
-  onProblem: (error: Error) => void;
-}
-
 type Input = Record<string, unknown>;
 
 /** A tool, which answers in Markdown. Its input has passed `properties`. */
@@ -24,7 +19,7 @@ interface Tool {
   properties: Record<string, JsonSchemaType>;
   required?: string[];
   changes?: boolean;
-  run: (input: Input, parts: ToolParts) => Promise<string>;
+  run: (input: Input, store: Store) => Promise<string>;
 }
 
 const text = (description: string): JsonSchemaType => ({ type: 'string', description });
@@ -58,7 +53,7 @@ export const TOOLS: Tool[] = [
       limit: { type: 'integer', minimum: 1, maximum: 50, description: 'By default 20.' },
       cursor: text('The cursor that the page before gave.'),
     },
-    async run({ state = 'open', limit = 20, ...input }: Input, { store }: ToolParts): Promise<string> {
+    async run({ state = 'open', limit = 20, ...input }: Input, store: Store): Promise<string> {
       const { state: states, cursor, ...query } = check(LIST_QUERY, given({ ...input, limit, state }));
       return listAnswer(presentList(await listIssues(withMerges(store), { ...query, states, from: cursor })));
     },
@@ -72,14 +67,16 @@ export const TOOLS: Tool[] = [
       ...FILTER,
     },
     required: ['id'],
-    async run(input: Input, parts: ToolParts): Promise<string> {
-      const store = withMerges(parts.store);
+    async run(input: Input, stored: Store): Promise<string> {
+      const store = withMerges(stored);
       const { id, eventId } = given(input);
       const asked = check(FILTER_QUERY, given(input));
       const detail = await readDetail(store, id!, asked, RANGES['24h']);
       const filter = detail.passing;
       const latest = filter && !eventId ? await store.listEvents(detail.id, { order: 'newest', limit: 1, filter }) : [];
       const event = eventId ? await requireEvent(store, eventId) : latest[0];
+      if (event && event.issueId !== detail.id)
+        throw new Invalid(`the event ${event.id} is of the issue ${event.issueId}`);
       const trace = event?.traceId ? await store.getTrace(event.traceId) : { spans: [], events: [] };
       return issueAnswer(presentDetail(detail), event && presentEvent(event), {
         ...trace,
@@ -92,9 +89,9 @@ export const TOOLS: Tool[] = [
     description: 'Reads the spans of one request across services, with their attributes and errors.',
     properties: { traceId: text('32 hex digits.') },
     required: ['traceId'],
-    async run(input: Input, { store }: ToolParts): Promise<string> {
-      const { spans, events } = await withMerges(store).getTrace(check(TRACE_PATH, input).traceId);
-      return traceAnswer({ spans, events: events.map(presentEvent) });
+    async run(input: Input, store: Store): Promise<string> {
+      const trace = await withMerges(store).getTrace(check(TRACE_PATH, input).traceId);
+      return traceAnswer({ ...trace, events: trace.events.map(presentEvent) });
     },
   },
   {
@@ -113,7 +110,7 @@ export const TOOLS: Tool[] = [
     },
     required: ['id'],
     changes: true,
-    async run({ id, ...change }: Input, { store }: ToolParts): Promise<string> {
+    async run({ id, ...change }: Input, store: Store): Promise<string> {
       const [issue] = await changeIssues(store, [id as string], check(CHANGE, change));
       return changeAnswer(presentIssue(issue!));
     },

@@ -1,10 +1,10 @@
-import type { Match } from '../store/filter.ts';
-import type { Issue, IssueState, Outline, Spread } from '../store/issue.ts';
+import type { Match, SearchedIssue } from '../store/filter.ts';
+import type { Issue, IssueState, Spread } from '../store/issue.ts';
 import { groupBy } from '../store/lists.ts';
 import { stateAt } from '../store/rules/state.ts';
 
 /** The issues that were merged, as one. */
-export interface MergedIssue extends Issue {
+export interface MergedIssue extends SearchedIssue {
   /** What it is made of, commonest first. Absent on an issue that is part of no merge. */
   merged?: Issue[];
 }
@@ -25,7 +25,7 @@ export function combineMatches(id: string, parts: Match[]): Match {
 }
 
 /** A mute for some events is used up by those of all parts. */
-function combineStates(parts: Outline[], count: number): Pick<Outline, 'state' | 'condition'> {
+function combineStates(parts: Issue[], count: number): Pick<Issue, 'state' | 'condition'> {
   const state = PRECEDENCE.find((each) => parts.some((part) => part.state === each))!;
   const { condition } = parts.find((part) => part.state === state)!;
   if (condition?.forEvents === undefined) return { state, condition };
@@ -33,25 +33,29 @@ function combineStates(parts: Outline[], count: number): Pick<Outline, 'state' |
   return { condition: undefined, ...stateAt({ state, count, condition: { ...condition, fromCount } }, Date.now()) };
 }
 
+/** Some notes as one. */
+export const joinNotes = (notes: (string | undefined)[]): string => [...new Set(notes)].filter(Boolean).join('\n\n');
+
 /** Issues as one with the id `id`. What is not summed up is its latest event's. Its `users` are yet to be counted. */
-export function combineOutlines<Part extends Outline>(id: string, parts: Part[]): Part {
+export function combineIssues(id: string, parts: SearchedIssue[]): MergedIssue {
   const latest = parts.reduce((best, part) => (part.lastSeen > best.lastSeen ? part : best));
   const earliest = parts.reduce((best, part) => (part.firstSeen < best.firstSeen ? part : best));
+  const merged = parts.toSorted((a, b) => b.count - a.count);
   const sums = combineMatches(id, parts);
+  // In the order of age, which new events do not change under somebody who is editing.
+  const notes = parts.toSorted((a, b) => a.firstSeen - b.firstSeen).map(({ note }) => note);
   return {
     ...latest,
     ...sums,
     ...combineStates(parts, sums.count),
+    chosenAt: Math.max(...parts.map(({ chosenAt = 0 }) => chosenAt)) || undefined,
     countedOnly: sum(parts.map(({ countedOnly }) => countedOnly)),
     firstRelease: earliest.firstRelease,
+    note: joinNotes(notes) || undefined,
+    lacksWords: parts.every(({ lacksWords }) => lacksWords) || undefined,
+    isExcluded: parts.some(({ isExcluded }) => isExcluded) || undefined,
+    merged,
   };
-}
-
-/** The same with their texts, and with the notes of all. */
-export function combineIssues(id: string, parts: Issue[]): MergedIssue {
-  const merged = parts.toSorted((a, b) => b.count - a.count);
-  const note = [...new Set(merged.flatMap((part) => part.note ?? []))].join('\n\n');
-  return { ...combineOutlines(id, parts), note: note || undefined, merged };
 }
 
 /** Several series, added up. */

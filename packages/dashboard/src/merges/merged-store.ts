@@ -1,16 +1,10 @@
-import type { Outline } from '../store/issue.ts';
+import type { WordFilter } from '../store/filter.ts';
+import type { Merge } from '../store/issue.ts';
 import { askInChunks } from '../store/lists.ts';
 import type { StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
 import { firstAlerts } from './alerts.ts';
-import {
-  type MergedIssue,
-  combineIssues,
-  combineMatches,
-  combineOutlines,
-  combineSeries,
-  combineSpreads,
-} from './combine.ts';
+import { type MergedIssue, combineIssues, combineMatches, combineSeries, combineSpreads } from './combine.ts';
 import { Merges } from './merges.ts';
 
 /** Each part's spread costs a query, so that of a merged issue comes from its commonest parts. */
@@ -20,37 +14,44 @@ const shownBy =
   (merges: Merges) =>
   (event: StoredEvent): StoredEvent => ({ ...event, issueId: merges.headOf(event.issueId) });
 
-/** A user can have met several parts of a merged issue. */
-async function withUsers<Issue extends Outline>(store: Store, merges: Merges, issues: Issue[]): Promise<Issue[]> {
-  const merged = issues.filter(({ id }) => merges.has(id));
-  const counts = await store.countUsers(merged.map(({ id }) => merges.idsOf(id)));
-  merged.forEach((issue, index) => (issue.users = counts[index]!));
-  return issues;
-}
-
 /** Those of some issues that exist, with the merged ones as one. */
-export async function getMerged(store: Store, merges: Merges, ids: readonly string[]): Promise<MergedIssue[]> {
-  return withUsers(store, merges, merges.fold(await store.getIssues(merges.idsOf(...ids)), combineIssues));
+export async function getMerged(
+  store: Store,
+  merges: Merges,
+  ids: readonly string[],
+  words?: WordFilter,
+): Promise<MergedIssue[]> {
+  const heads = [...new Set(ids.filter((id) => merges.has(id)).map((id) => merges.headOf(id)))];
+  // A user can have met several parts of a merged issue.
+  const [parts, counts] = await Promise.all([
+    store.getIssues(merges.idsOf(...ids), words),
+    store.countUsers(heads.map((id) => merges.idsOf(id))),
+  ]);
+  const users = new Map(heads.map((id, index) => [id, counts[index]!]));
+  return merges.fold(parts, (id, own) => ({ ...combineIssues(id, own), users: users.get(id)! }));
 }
 
-/** A store as people see it, in which issues that were merged are one, under the id of any of them. */
+/**
+ * A store as people see it, in which issues that were merged are one, under the id of any of them. It reads the merges
+ * once, so make one for each request.
+ */
 export function withMerges(store: Store): Store {
-  const read = (): Promise<Merges> => Merges.of(store);
+  let known: Promise<Merges> | undefined;
+  const read = (): Promise<Merges> => (known ??= Merges.of(store));
+  async function putMerges(changed: readonly Merge[]): Promise<void> {
+    if (changed.length === 0) return;
+    await store.putMerges(changed);
+    known = undefined;
+  }
 
   return {
     ...store,
-    async listOutlines(filter, ids) {
-      const merges = await read();
-      const outlines = await store.listOutlines(filter, ids && merges.idsOf(...ids));
-      const folded = merges.fold(outlines, (id, parts) => ({
-        ...combineOutlines(id, parts),
-        hasWords: parts.some(({ hasWords }) => hasWords),
-        isExcluded: parts.some(({ isExcluded }) => isExcluded),
-      }));
-      return withUsers(store, merges, folded);
-    },
-    getIssues: async (ids) => getMerged(store, await read(), ids),
+    listMerges: async () => (await read()).rows,
+    putMerges,
+
+    getIssues: async (ids, words) => getMerged(store, await read(), ids, words),
     getIssue: async (id) => (await getMerged(store, await read(), [id]))[0],
+
     async matchIssues(filter, ids) {
       const merges = await read();
       const matches = ids
@@ -97,10 +98,17 @@ export function withMerges(store: Store): Store {
       );
       // This choice is later than the states that undoing the merge would bring back.
       const outdated = states.flatMap(({ id }) => merges.rowsOf(id)).filter(({ before }) => before);
-      if (outdated.length > 0) await store.putMerges(outdated.map(({ issueId, into }) => ({ issueId, into })));
+      await putMerges(outdated.map(({ issueId, into, ownNote }) => ({ issueId, into, ownNote })));
     },
     async setNote(id, note) {
-      const parts = await store.getIssues((await read()).idsOf(id));
+      const merges = await read();
+      if (!merges.has(id)) return store.setNote(id, note);
+      const parts = await store.getIssues(merges.idsOf(id));
+      // Each part's own note is put aside first, for when the merge is undone.
+      const noteOf = ({ issueId }: Merge): string => parts.find((part) => part.id === issueId)?.note ?? '';
+      await putMerges(
+        merges.rowsOf(id).flatMap((row) => (row.ownNote === undefined ? { ...row, ownNote: noteOf(row) } : [])),
+      );
       const oldest = Math.min(...parts.map(({ firstSeen }) => firstSeen));
       const holder = parts.find(({ firstSeen }) => firstSeen === oldest);
       if (holder) await store.setNote(holder.id, note);
@@ -111,7 +119,7 @@ export function withMerges(store: Store): Store {
       const merges = await read();
       const erased = await store.erase({ issueIds: merges.idsOf(...what.issueIds) });
       const undone = what.issueIds.flatMap((id) => merges.rowsOf(id)).map(({ issueId }) => ({ issueId, into: '' }));
-      if (undone.length > 0) await store.putMerges(undone);
+      await putMerges(undone);
       return { ...erased, issues: Math.min(erased.issues, what.issueIds.length) };
     },
     async listEvents(issueId, query) {
@@ -122,9 +130,9 @@ export function withMerges(store: Store): Store {
       const [merges, event] = await Promise.all([read(), store.getEvent(id)]);
       return event && shownBy(merges)(event);
     },
-    async getTrace(traceId) {
-      const [merges, { spans, events }] = await Promise.all([read(), store.getTrace(traceId)]);
-      return { spans, events: events.map(shownBy(merges)) };
+    async getTrace(...query) {
+      const [merges, trace] = await Promise.all([read(), store.getTrace(...query)]);
+      return { ...trace, events: trace.events.map(shownBy(merges)) };
     },
     async listDueAlerts(limit, skipped, environments) {
       const due = await store.listDueAlerts(limit, skipped, environments);

@@ -7,7 +7,10 @@ export class Merges {
   readonly #byIssue: Map<string, Merge>;
   readonly #byHead: Map<string, Merge[]>;
 
+  readonly rows: Merge[];
+
   private constructor(merges: Merge[]) {
+    this.rows = merges;
     this.#byIssue = new Map(merges.map((merge) => [merge.issueId, merge]));
     this.#byHead = groupBy(merges, ({ into }) => into);
   }

@@ -95,6 +95,8 @@ async function copySpans(source: Snapshot, target: Target, progress: Progress): 
 export async function copy(source: Snapshot, target: Target, progress: Progress): Promise<number> {
   // First, or a dashboard that runs on the target would announce each issue as its events arrive.
   await copyStates(source, target, progress);
+  if (source.ingestKey) await target.keepIngestKey(source.ingestKey);
+  for (const session of source.endedSessions) await target.endSession(...session);
   await copyMaps(source, target, progress);
   const present = await copyEvents(source, target, progress);
   await copySpans(source, target, progress);

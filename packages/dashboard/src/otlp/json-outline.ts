@@ -21,7 +21,7 @@ const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 
 /** Goes over the bytes, and checks the limits that `JSON.parse` does not have before it allocates anything. */
-export function outline(body: Buffer): Outline {
+export function outline(body: Buffer, mostValues: number = LIMITS.values): Outline {
   const records: Outline['records'] = [];
   const { length } = body;
   let objects = 0;
@@ -43,7 +43,7 @@ export function outline(body: Buffer): Outline {
       if (byte === OPEN_OBJECT && ++objects === RECORD_DEPTH) start = at;
       if (byte === OPEN_ARRAY) arrays++;
       if (objects > LIMITS.nesting || arrays > LIMITS.nesting) throw new TooDeep();
-      if (++values > LIMITS.values) throw new TooLarge({ limit: `${LIMITS.values} values` });
+      if (++values > mostValues) throw new TooLarge({ limit: `${mostValues} values` });
     }
   }
   return { values, records };

@@ -23,6 +23,11 @@ export class Overloaded extends RateLimited.extend('receiver.overloaded', {
   message: 'too much is being received at once; send the request again shortly',
 }) {}
 
+/** A body came so slowly that its room has gone to other requests. */
+export class Stalled extends Overloaded.extend('receiver.stalled', {
+  message: 'the body stalled while other senders were waiting; send the request again',
+}) {}
+
 /** The request was not kept, through no fault of its sender. */
 export class NotKept extends Unavailable.extend('receiver.not_kept', {
   message: 'the request could not be kept; send it again shortly',

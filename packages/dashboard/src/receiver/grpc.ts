@@ -53,7 +53,7 @@ async function call(exports: Exports, stream: ServerHttp2Stream, headers: Incomi
     if (!/^application\/grpc(\+proto)?(;|$)/i.test(type)) {
       throw new Unsupported({ header: 'Content-Type', value: type, expected: 'application/grpc' });
     }
-    const read: Export['read'] = (reserve) => readMessage(stream, String(coding), reserve);
+    const read: Export['read'] = (room) => readMessage(stream, String(coding), room);
     const message = await exports.accept({ path, signal, encoding: PROTOBUF, read });
     if (isOpen()) answer(stream, message);
   } catch (error) {
@@ -77,7 +77,7 @@ export async function listenForGrpc(exports: Exports, address: Address): Promise
     );
   });
   server.on('stream', (stream: ServerHttp2Stream, headers: IncomingHttpHeaders) => {
-    // A sender that has gone needs no answer, and one that has stalled must not keep its part of the budget.
+    // A sender that has gone needs no answer.
     stream.on('error', () => undefined).setTimeout(SILENT_MS, () => stream.destroy());
     void call(exports, stream, headers);
   });

@@ -34,7 +34,7 @@ export function createReceiver(exports: Exports): Hono<NodeEnv> {
     if (!encoding) {
       throw new Unsupported({ header: 'Content-Type', value, expected: 'application/x-protobuf or application/json' });
     }
-    const read: Export['read'] = (reserve) => readBody(c.env.incoming, reserve);
+    const read: Export['read'] = (room) => readBody(c.env.incoming, room);
     return respond(encoding, await exports.accept({ path: c.req.path, signal, encoding, read }));
   }
 

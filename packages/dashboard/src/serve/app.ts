@@ -1,16 +1,18 @@
-import { NotFound, httpStatus, wrap } from '@tracefault/core';
 import { Hono } from 'hono';
 import { guardOrigin, strictHeaders } from '../access/guards.ts';
 import { basePath } from '../access/origins.ts';
 import { createApi, type ApiParts } from '../api/api.ts';
-import { problemResponse } from '../api/problem.ts';
+import { answerFailures } from '../api/problem.ts';
+import type { Upload } from '../api/uploads.ts';
 import { mcpRoutes } from '../mcp/routes.ts';
 import type { Exports } from '../receiver/exports.ts';
 import { createReceiver, type NodeEnv } from '../receiver/receiver.ts';
 import { pageRoutes } from './pages.ts';
+import type { Threads } from './threads.ts';
 
 /** What the server is made of. */
-export interface AppParts extends ApiParts {
+export interface AppParts extends Omit<ApiParts, 'readers' | 'upload'> {
+  threads: Threads;
   exports: Exports;
   /** The folder of the built pages. */
   pages: string;
@@ -20,6 +22,11 @@ export interface AppParts extends ApiParts {
 /** OTLP, the API, MCP and the pages, for one port. */
 export function createApp(parts: AppParts): Hono<NodeEnv> {
   const { health, access, exports, pages, onProblem } = parts;
+  const { api, maps, ingest } = parts.threads;
+  const upload: Upload = {
+    add: (...map) => maps.run((thread) => thread.add(...map)),
+    remap: (keys) => ingest.run((thread) => thread.remap(keys)),
+  };
   const receiver = createReceiver(exports);
 
   const base = basePath(access.publicUrl);
@@ -36,7 +43,7 @@ export function createApp(parts: AppParts): Hono<NodeEnv> {
   }
 
   // Senders and probes come before the guards: they use any name and origin, and can read nothing.
-  return app
+  return answerFailures(app, onProblem)
     .all('/v1/*', (c) => receiver.fetch(c.req.raw, c.env))
     .use(strictHeaders)
     .get('/healthz', async (c) => {
@@ -46,15 +53,7 @@ export function createApp(parts: AppParts): Hono<NodeEnv> {
       return c.json(body, status === 'failing' ? 503 : 200, { 'Cache-Control': 'no-store' });
     })
     .use(guardOrigin(access))
-    .route('/api', createApi(parts))
-    .route('/mcp', mcpRoutes(parts))
-    .route('/', pageRoutes(pages, base))
-    .notFound(({ req }) => {
-      const hint = req.method === 'POST' ? '; OTLP goes to /v1/traces and /v1/logs' : '';
-      return problemResponse(new NotFound(`there is no ${req.method} ${req.path}${hint}`));
-    })
-    .onError((error, { req }) => {
-      if (httpStatus(error) >= 500) onProblem(wrap(error, `cannot answer ${req.method} ${req.path}`));
-      return problemResponse(error);
-    });
+    .route('/api', createApi({ ...parts, readers: api, upload }))
+    .route('/mcp', mcpRoutes({ ...parts, runTool: (...call) => api.run((thread) => thread.runTool(...call)) }))
+    .route('/', pageRoutes(pages, base));
 }

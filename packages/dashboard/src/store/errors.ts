@@ -11,6 +11,12 @@ export class FolderUnwritable extends Unavailable.extend('store.folder_unwritabl
     `cannot write to the data folder ${c.dir} (${c.reason}); fix that, or choose another with --data`,
 }) {}
 
+/** Another process is serving from the data folder. */
+export class FolderInUse extends Unavailable.extend('store.folder_in_use', {
+  message: (c: { dir: string }) =>
+    `another tracefault serve is using the data folder ${c.dir}; stop it, or choose another folder with --data`,
+}) {}
+
 /** A later version of tracefault has migrated the database. */
 export class NewerDatabase extends Unavailable.extend('store.newer_database', {
   message: (c: { location: string; found: number; known: number }) =>

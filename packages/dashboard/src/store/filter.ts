@@ -1,4 +1,4 @@
-import type { Outline } from './issue.ts';
+import type { Issue } from './issue.ts';
 import type { Term } from './rules/terms.ts';
 
 /** What an occurrence must be like. With terms, only those whose events are kept can pass. */
@@ -53,8 +53,8 @@ export function needlesOf<Id>(notes: readonly [Id, string][], words: readonly st
 /** Whether a filter has any word to look for. */
 export const asksForWords = ({ words = [], notWords = [] }: WordFilter): boolean => words.length + notWords.length > 0;
 
-/** An issue's outline, and whether its texts hold all of `words`, and any of `notWords`. */
-export type ListedOutline = Outline & { hasWords: boolean; isExcluded: boolean };
+/** An issue. If words were asked for, it says whether its texts lack any of `words`, and hold any of `notWords`. */
+export type SearchedIssue = Issue & { lacksWords?: boolean; isExcluded?: boolean };
 
 /** The occurrences of an issue that pass a filter. */
 export interface Match {

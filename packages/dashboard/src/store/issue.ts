@@ -3,7 +3,7 @@ import type { Severity } from '../events/batch.ts';
 /** A state that somebody can choose. */
 export type ChosenState = 'open' | 'resolved' | 'muted';
 
-/** `regressed` is never stored: it is a resolved issue with an event whose own time is later than the resolving. */
+/** A resolved issue is `regressed` by an event whose own time is later than the resolving. That is stored only if it is erased. */
 export type IssueState = ChosenState | 'regressed';
 
 /** What ends a chosen state by itself. */
@@ -19,13 +19,13 @@ export interface Condition {
 
 /** A state as somebody chose it. */
 export interface Chosen {
-  state: ChosenState;
+  state: IssueState;
   at: number;
   condition?: Condition;
 }
 
-/** An issue without its texts, which is enough to filter and sort by. */
-export interface Outline {
+/** A group of events. */
+export interface Issue extends Heading {
   id: string;
   service: string;
   /** All occurrences ever, also those whose events are gone. */
@@ -37,11 +37,14 @@ export interface Outline {
   state: IssueState;
   /** Absent once the state has ended. */
   condition?: Condition;
+  /** When somebody last chose its state. */
+  chosenAt?: number;
   firstSeen: number;
   lastSeen: number;
   /** The releases of its first and its latest event. */
   firstRelease?: string;
   lastRelease?: string;
+  note?: string;
 }
 
 /** What an issue shows of its latest event. */
@@ -55,11 +58,6 @@ export interface Heading {
   fingerprint: string;
   severity: Severity;
   handled?: boolean;
-}
-
-/** A group of events. */
-export interface Issue extends Outline, Heading {
-  note?: string;
 }
 
 /** A place in a sorted list: the sort's value, and the id that breaks ties. */
@@ -99,4 +97,8 @@ export interface Merge {
   into: string;
   /** The state that the merge has taken from it. */
   before?: Chosen;
+  /** If the merge has only shortened that state: the state itself, since nothing is given back once it has ended. */
+  whileIn?: IssueState;
+  /** Its own note, once the merged issue's note has been written over it. */
+  ownNote?: string;
 }

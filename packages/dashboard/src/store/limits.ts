@@ -24,8 +24,10 @@ export const LIMITS = {
   spanWaitMs: HOUR / 2,
   /** Values offered for each filter, the most recently seen. */
   choices: 500,
-  /** Spans shown for one trace. */
+  /** Spans of a trace in one answer. */
   traceSpans: 10_000,
   /** Events shown for one trace. */
   traceEvents: 200,
+  /** The JSON of those spans, and as much again of those events. */
+  traceCharacters: 12 * 2 ** 20,
 } as const;

@@ -23,7 +23,7 @@ export interface StoredEvent extends Omit<ErrorEvent, 'identified' | 'groupedAs'
   rank: number;
   /** The function and file in which it arose, for lists. */
   culprit?: string;
-  /** Its merged scalar context, as text: what spreads go by. */
+  /** Its merged context without lists, as text: what spreads go by. */
   facets: Record<string, string>;
   /** The attributes of its span and of those around it in its service, as far as they have come. An inner span wins. */
   spanAttributes?: JsonObject;
@@ -46,4 +46,12 @@ export interface IssueKey {
   key: string;
   issueId: string;
   time: number;
+}
+
+/** A part of a trace, oldest first. */
+export interface StoredTrace {
+  spans: Span[];
+  events: StoredEvent[];
+  /** Whether it has later ones. */
+  truncated: { spans: boolean; events: boolean };
 }

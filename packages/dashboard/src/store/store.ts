@@ -1,8 +1,10 @@
 import type { Span } from '../events/batch.ts';
-import type { Erased, Erasure } from './erasure.ts';
-import type { EventFilter, LabelCount, ListedOutline, Match, WordFilter } from './filter.ts';
+import type { Erased, Erasure, Holders } from './erasure.ts';
+import type { EventFilter, LabelCount, Match, SearchedIssue, WordFilter } from './filter.ts';
 import type { Alert, Chosen, Issue, Merge, Spread } from './issue.ts';
-import type { IssueKey, MapKey, SpanKey, StoredEvent, StoredMap } from './records.ts';
+import type { IssueKey, MapKey, SpanKey, StoredEvent, StoredMap, StoredTrace } from './records.ts';
+import type { Pair } from './rules/pairs.ts';
+import type { Page, PageQuery, Selection } from './selection.ts';
 
 /** How much is kept. */
 export interface Retention {
@@ -22,6 +24,8 @@ export interface Pace {
   spikesMs: number;
   /** The average pause between two appends of few records. */
   appendMs: number;
+  /** How many appends may be under way. With more than one, the next is prepared while the last is written. */
+  appends: number;
 }
 
 /**
@@ -34,16 +38,17 @@ export interface Store {
 
   /**
    * Resolves once all of it is durable. Events with one id are one event, in whatever order and however often they
-   * come: the one of the highest `rank` is kept, and it counts once, in that one's issue.
+   * come: the one of the highest `rank` is kept, and it counts once, in that one's issue. It gains the attributes of
+   * its spans, whether those come before it or after.
    */
   append(batch: { events: readonly StoredEvent[]; spans: readonly Span[]; keys?: readonly IssueKey[] }): Promise<void>;
   /** Those of some keys that belong to an issue. */
   findKeys(keys: readonly string[]): Promise<IssueKey[]>;
 
-  /** Every issue, or those of some, in no order. */
-  listOutlines(filter?: WordFilter, ids?: readonly string[]): Promise<ListedOutline[]>;
+  /** A page of the issues that pass, among those that are part of no merge. */
+  pageIssues(selection: Selection, query: PageQuery): Promise<Page>;
   /** Those of some issues that exist, in no order. */
-  getIssues(ids: readonly string[]): Promise<Issue[]>;
+  getIssues(ids: readonly string[], words?: WordFilter): Promise<SearchedIssue[]>;
   getIssue(id: string): Promise<Issue | undefined>;
   /** The issues with an occurrence that passes a filter, among all or some. */
   matchIssues(filter: EventFilter, ids?: readonly string[]): Promise<Match[]>;
@@ -75,8 +80,12 @@ export interface Store {
   setStates(states: readonly (Chosen & { id: string })[]): Promise<void>;
   /** An empty note takes it away. */
   setNote(id: string, note: string): Promise<void>;
-  /** Deletes events with all that was made from them, and the spans of their traces, from the disk too. */
+  /** Looks through everything for a key's value. */
+  findHolders(pair: Pair): Promise<Holders>;
+  /** Deletes events with all that was made from them, and the spans of their traces. */
   erase(what: Erasure): Promise<Erased>;
+  /** Rids the disk of what was erased, as far as that is up to the store. */
+  scrub(): Promise<void>;
   listMerges(): Promise<Merge[]>;
   /** Replaces what is known of these issues' merges. */
   putMerges(merges: readonly Merge[]): Promise<void>;
@@ -87,16 +96,17 @@ export interface Store {
     query: { order: 'newest' | 'oldest'; limit: number; from?: Pick<StoredEvent, 'time' | 'id'>; filter?: EventFilter },
   ): Promise<StoredEvent[]>;
   getEvent(id: string): Promise<StoredEvent | undefined>;
-  /** A trace's spans and events, oldest first, and at most one more of each than `LIMITS` shows. */
-  getTrace(traceId: string): Promise<{ spans: Span[]; events: StoredEvent[] }>;
+  /** As much of a trace as `LIMITS` lets one answer hold, without its first `skippedSpans`. */
+  getTrace(traceId: string, skippedSpans?: number): Promise<StoredTrace>;
+  /** The events of some traces that came last, as many as one trace shows. */
+  listTraceEvents(traceIds: readonly string[]): Promise<StoredEvent[]>;
   /** Those of some spans that are stored. */
   findSpans(keys: readonly SpanKey[]): Promise<Span[]>;
-  /** The events that wait for one of these spans. Any that came longer ago than spans wait may be left out. */
-  listEventsAwaiting(keys: readonly SpanKey[]): Promise<StoredEvent[]>;
 
   /** Keeps a source map under each of its keys, in place of any that was there. */
   putMap(map: StoredMap): Promise<void>;
-  getMap(key: MapKey): Promise<StoredMap | undefined>;
+  /** One whose JSON has more than `mostBytes` is not read. */
+  getMap(key: MapKey, mostBytes?: number): Promise<StoredMap | 'too large' | undefined>;
   /** Events that have one of `keys` in `wantedMaps`, in the order of their ids, from after the id `after`. */
   listEventsWanting(keys: readonly MapKey[], limit: number, after?: string): Promise<StoredEvent[]>;
 
@@ -110,6 +120,12 @@ export interface Store {
   /** Whether this process is the one to send an alert. Others are refused until `untilMs`, as far as the engine can tell. */
   claimAlert(key: string, untilMs: number): Promise<boolean>;
   markAlerted(keys: readonly string[]): Promise<void>;
+
+  /** Keeps an ingest key unless there is one, and resolves to the one that is kept. */
+  keepIngestKey(key: string): Promise<string>;
+  /** Notes that somebody has signed out of a session that would have lasted until then. */
+  endSession(id: string, until: number): Promise<void>;
+  hasSessionEnded(id: string): Promise<boolean>;
 
   /** Deletes what `retention` no longer covers at `now`, and the spans of traces that have had no error for a while. */
   expire(retention: Retention, now: number): Promise<void>;

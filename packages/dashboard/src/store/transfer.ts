@@ -2,6 +2,7 @@
 import type { Span } from '../events/batch.ts';
 import type { Chosen, Issue, Merge } from './issue.ts';
 import type { IssueKey, StoredEvent, StoredMap } from './records.ts';
+import type { Store } from './store.ts';
 
 /** What is known of an issue beyond its kept events. */
 export interface History {
@@ -39,6 +40,8 @@ export interface Snapshot {
   sizes: Record<'issues' | 'events' | 'spans' | 'maps', number>;
   issues(): Iterable<SourceIssue>;
   merges(): Merge[];
+  ingestKey?: string;
+  endedSessions: [id: string, until: number][];
   spans(): Iterable<SourceSpan>;
   maps(): Iterable<StoredMap>;
   close(): void;
@@ -57,7 +60,7 @@ export interface Held {
 }
 
 /** A store that another is copied into. Every call is safe to repeat, and undoes nothing that was done there later. */
-export interface Target {
+export interface Target extends Pick<Store, 'keepIngestKey' | 'endSession'> {
   putAnnounced(keys: readonly string[]): Promise<void>;
   putStates(states: readonly (Chosen & { id: string })[]): Promise<void>;
   putNotes(notes: readonly { id: string; note: string }[]): Promise<void>;

@@ -2,6 +2,7 @@ import type { Writable } from 'node:stream';
 import { Unavailable } from '@tracefault/core';
 import type { Batch } from '../events/batch.ts';
 import type { ReadOptions } from '../events/records.ts';
+import { createDecoder } from '../receiver/decoder.ts';
 import { createExports } from '../receiver/exports.ts';
 import { listenOnPorts, type Listeners, type Ports } from '../receiver/ports.ts';
 import { createReceiver } from '../receiver/receiver.ts';
@@ -36,7 +37,7 @@ export async function startTail({
     return Promise.resolve();
   }
 
-  const exports = createExports({ sink, onProblem, allFailures });
+  const exports = createExports({ decode: createDecoder({ sink, allFailures }), onProblem });
   const listener = await listenOnPorts(createReceiver(exports), exports, ports);
   return {
     ...listener,

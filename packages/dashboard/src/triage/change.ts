@@ -1,4 +1,4 @@
-import { Invalid } from '@tracefault/core';
+import { Conflict, Invalid } from '@tracefault/core';
 import { requireIssues } from '../merges/change.ts';
 import type { MergedIssue } from '../merges/combine.ts';
 import { withMerges } from '../merges/merged-store.ts';
@@ -12,6 +12,8 @@ export interface Change {
   until?: number;
   forEvents?: number;
   note?: string;
+  /** The note that its writer has seen. If it is another by now, nothing is changed. */
+  previousNote?: string;
 }
 
 function checkChange({ state, inNextRelease, until, forEvents, note }: Change, now: number): void {
@@ -44,6 +46,11 @@ export async function changeIssues(stored: Store, ids: readonly string[], change
   const store = withMerges(stored);
   checkChange(change, Date.now());
   const issues = await requireIssues(stored, ids);
+  const isOverwriting = ({ note: present = '' }: Issue): boolean =>
+    present.trim() !== change.previousNote && present !== note;
+  if (note !== undefined && change.previousNote !== undefined && issues.some(isOverwriting)) {
+    throw new Conflict('somebody has changed the note since you read it');
+  }
   const releases = inNextRelease ? await knownReleases(store, issues) : undefined;
 
   function conditionOf({ service, count }: Issue): Condition | undefined {

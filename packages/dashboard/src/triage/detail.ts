@@ -2,15 +2,16 @@ import { NotFound } from '@tracefault/core';
 import { requireIssue } from '../merges/change.ts';
 import type { MergedIssue } from '../merges/combine.ts';
 import type { EventFilter } from '../store/filter.ts';
-import type { Outline, Spread } from '../store/issue.ts';
+import type { Issue, Spread } from '../store/issue.ts';
 import { HOUR } from '../store/limits.ts';
 import type { StoredEvent } from '../store/records.ts';
 import { contextSpreads, labelSpreads, tallyFacets } from '../store/rules/spreads.ts';
+import type { Selected } from '../store/selection.ts';
 import type { Store } from '../store/store.ts';
 import { countUsers, type Matched } from './list.ts';
 import { lookUp } from './look-up.ts';
 import { isFiltered, type Filter } from './readings.ts';
-import { selectIssues, type Selected } from './select.ts';
+import { selectIssues } from './select.ts';
 
 /** Equal steps of time, of which the last holds the present, or the end of the filter. */
 interface Steps {
@@ -25,7 +26,7 @@ export const RANGES = {
   '30d': { stepMs: 24 * HOUR, buckets: 30 },
 } satisfies Record<string, Steps>;
 
-type Releases = Pick<Outline, 'firstRelease' | 'lastRelease'>;
+type Releases = Pick<Issue, 'firstRelease' | 'lastRelease'>;
 
 /** An issue with its figures, which follow a filter. */
 export interface Detail extends MergedIssue {
@@ -59,7 +60,7 @@ export async function narrow(store: Store, issue: MergedIssue, filter: Filter): 
     issueId === issue.id ? time : [],
   );
   const found = times?.[0] === undefined ? undefined : { since: times[0], until: times.at(-1)! + 1 };
-  return (await selectIssues(store, found ?? filter, issue.id))[0];
+  return (await selectIssues(store, found ?? filter, [issue.id]))[0];
 }
 
 async function contextOf(

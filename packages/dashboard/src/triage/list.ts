@@ -3,26 +3,24 @@ import { isNarrowing, knowsUsers, type Match } from '../store/filter.ts';
 import type { IssueState, Place } from '../store/issue.ts';
 import { HOUR } from '../store/limits.ts';
 import type { StoredEvent } from '../store/records.ts';
+import type { Page, PageQuery, Selected } from '../store/selection.ts';
 import type { Store } from '../store/store.ts';
 import { lookUp, type Lookup } from './look-up.ts';
+import { isBefore } from './places.ts';
 import { isFiltered, type Filter } from './readings.ts';
-import { byReason, selectIssues, type Selected } from './select.ts';
+import { byReason, selectIssues, selectPage, toPage } from './select.ts';
 
-/** One page of the list. Every order is descending. */
-export interface ListQuery extends Filter {
-  /** `open` includes regressed issues. */
-  states?: readonly IssueState[];
-  sort: 'lastSeen' | 'firstSeen' | 'count' | 'users';
-  limit: number;
-  /** Starts after this place, as an earlier page's `next` gave it. */
-  from?: Place;
+/** One page of the list. Among its `states`, `open` includes regressed issues. */
+export interface ListQuery extends Filter, PageQuery {
+  /** Only these issues are looked at. */
+  ids?: readonly string[];
 }
 
 /** The occurrences of an issue that pass a filter. Counting their `users` is slow, so that is not always done. */
 export type Matched = Omit<Match, 'id'> & { users?: number };
 
 /** An issue in the list. `trend` is the last 24 hours, an hour each. */
-export type Listed = MergedIssue & { matched?: Matched; trend: number[] };
+export type Listed = MergedIssue & { matched?: Matched; trend: number[]; place: Place };
 
 /** Some issues, and where the rest begin. */
 export interface List {
@@ -34,11 +32,6 @@ export interface List {
 }
 
 const TREND_HOURS = 24;
-
-const isBefore = (a: Place, b: Place): boolean => a.value > b.value || (a.value === b.value && a.id > b.id);
-
-const isAmong = (state: IssueState, wanted: ListQuery['states']): boolean =>
-  !wanted || wanted.includes(state) || (state === 'regressed' && wanted.includes('open'));
 
 /** A pasted id finds its events whatever else is asked. */
 async function selectFound(store: Store, { events }: Lookup): Promise<Selected[]> {
@@ -69,15 +62,31 @@ export function countUsers(store: Store, selected: readonly Selected[]): Promise
   );
 }
 
+/** The issues from which a page is made. The store leaves out most of those that cannot be on it. */
+async function selectCandidates(
+  store: Store,
+  filter: Filter,
+  query: PageQuery,
+  ids?: readonly string[],
+): Promise<Page> {
+  if (ids) return toPage(await selectIssues(store, filter, ids));
+  return selectPage(store, filter, ({ readings }) => {
+    // A store does not know how many users pass a filter, so it has to give every issue.
+    const isCounted = query.sort === 'users' && readings.some(({ events }) => isNarrowing(events));
+    return isCounted ? { ...query, from: undefined, limit: 2 ** 31 } : { ...query, limit: query.limit + 1 };
+  });
+}
+
 /** Lists issues. Their figures, their order and their trends follow the filter. */
 export async function listIssues(store: Store, query: ListQuery, now = Date.now()): Promise<List> {
-  const { states: wanted, sort, limit, from, ...filter } = query;
+  const { states: asked, sort, limit, from, ids, ...filter } = query;
+  const wanted = asked?.includes('open') ? [...asked, 'regressed' as const] : asked;
   const found = await lookUp(store, filter.q);
-  const selected = found ? await selectFound(store, found) : await selectIssues(store, filter);
-  const states = { open: 0, regressed: 0, resolved: 0, muted: 0 };
-  for (const { issue } of selected) states[issue.state]++;
+  const { selected, states } = found
+    ? toPage(await selectFound(store, found))
+    : await selectCandidates(store, filter, { states: wanted, sort, limit, from }, ids);
 
-  const shown = selected.filter(({ issue }) => isAmong(issue.state, wanted));
+  const shown = selected.filter(({ issue }) => !wanted || wanted.includes(issue.state));
   const users = sort === 'users' ? await countUsers(store, shown) : undefined;
   const placed = shown
     .map((each) => {
@@ -90,9 +99,8 @@ export async function listIssues(store: Store, query: ListQuery, now = Date.now(
 
   const trendFrom = (Math.floor(now / HOUR) + 1 - TREND_HOURS) * HOUR;
   const counted = found ? [] : page.flatMap(({ each }) => (knowsUsers(each.events) ? each : []));
-  const [pageUsers, whole, trends] = await Promise.all([
+  const [pageUsers, trends] = await Promise.all([
     users ?? countUsers(store, counted),
-    store.getIssues(page.map(({ id }) => id)),
     byReason(
       page.map(({ each }) => each),
       async (ids, events) => {
@@ -102,15 +110,13 @@ export async function listIssues(store: Store, query: ListQuery, now = Date.now(
       },
     ),
   ]);
-  const byId = new Map(whole.map((issue) => [issue.id, issue]));
-  const issues = page.flatMap(({ id, each }): Listed[] => {
+  const issues = page.map(({ id, value, each }): Listed => {
     const { count, firstSeen, lastSeen } = each.matched;
     const hasUsers = !!users || pageUsers.has(id);
     const matched = isFiltered(filter)
       ? { count, firstSeen, lastSeen, ...(hasUsers && { users: pageUsers.get(id) ?? each.issue.users }) }
       : undefined;
-    return byId.has(id) ? [{ ...byId.get(id)!, matched, trend: trends.get(id)! }] : [];
+    return { ...each.issue, matched, trend: trends.get(id)!, place: { value, id } };
   });
-  const last = page.at(-1);
-  return { issues, states, found, ...(last && placed.length > limit && { next: { value: last.value, id: last.id } }) };
+  return { issues, states, found, next: placed.length > limit ? issues.at(-1)!.place : undefined };
 }

@@ -1,14 +1,19 @@
 import type { StoredEvent } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
+import { findFirstFailure } from './first-failure.ts';
 
 /** What a pasted id names. */
 export interface Lookup {
   events: StoredEvent[];
+  /** The one to show. Of a trace's, it is the one that has failed its request. */
+  first?: StoredEvent;
   /** Set if the id is that of a trace. */
   traceId?: string;
 }
 
-const ID = /^(?:(?:trace|error|event)?[_. -]?id\s*[:=]\s*|trace[\s:=]+)?["']?([\w-]{8,})["']?[.,]?$/i;
+const LABEL = String.raw`(?:traceparent|(?:trace|error|event)?[_. -]?id)["'”’]?\s*[:=]\s*|trace[\s:=]+`;
+/** An id, with the label, the quotes and the braces that it may have had in a log, a header or a message. */
+const ID = new RegExp(String.raw`^[{\s"'“‘]*(?:${LABEL})?["'“‘]?([\w-]{8,})["'”’]?[\s}.,]*$`, 'i');
 const TRACEPARENT = /^[\da-f]{2}-([\da-f]{32})-[\da-f]{16}-[\da-f]{2}$/i;
 
 /** The event or the trace whose id is all of a search, as support would paste it. An issue's id names its latest event. */
@@ -19,12 +24,13 @@ export async function lookUp(store: Store, q = ''): Promise<Lookup | undefined> 
   const isHex = /^[\da-f]{32}$/.test(hex);
   for (const id of new Set(isHex ? [given, hex] : [given])) {
     const event = await store.getEvent(id);
-    if (event) return { events: [event] };
+    if (event) return { events: [event], first: event };
   }
   if (/^[\da-f]{16}$/.test(hex)) {
     const latest = await store.listEvents(hex, { order: 'newest', limit: 1 });
-    if (latest.length > 0) return { events: latest };
+    if (latest.length > 0) return { events: latest, first: latest[0] };
   }
   const trace = isHex ? await store.getTrace(hex) : undefined;
-  return trace && trace.events.length + trace.spans.length > 0 ? { events: trace.events, traceId: hex } : undefined;
+  if (!trace || trace.events.length + trace.spans.length === 0) return undefined;
+  return { events: trace.events, first: findFirstFailure(trace.events, trace.spans), traceId: hex };
 }

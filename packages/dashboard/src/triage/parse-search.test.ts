@@ -5,7 +5,7 @@ import { formatPair, parsePair, parseSearch } from './parse-search.ts';
 test.each([
   ['TypeError: no  cart', { words: ['TypeError', 'no', 'cart'] }],
   ['"no cart" https://shop.test/a std::io /a/:id', { words: ['no cart', 'https://shop.test/a', 'std::io', '/a/:id'] }],
-  ['“no pool” 127.0.0.1:5432', { words: ['no', 'pool', '127.0.0.1:5432'] }],
+  ['“no pool” 127.0.0.1:5432', { words: ['no pool', '127.0.0.1:5432'] }],
   ['"db:5432" "open:quote', { words: ['db:5432', 'open:quote'] }],
   ['slow at:12:30', { words: ['slow'], pairs: [['at', '12:30']] }],
   ['name:"Ada L', { pairs: [['name', 'Ada L']] }],
@@ -19,13 +19,15 @@ test.each([
     },
   ],
   ['-service:noisy -timeout -"two words"', { notWords: ['timeout', 'two words'], notPairs: [['service', 'noisy']] }],
-  ['code -1 - --force "-x"', { words: ['code', '-1', '-', '--force', '-x'] }],
+  ['code - --force "-x" "-1"', { words: ['code', '-', '--force', '-x', '-1'] }],
+  ['-503 -10.0.0.5 -/cart/:id -„no pool“', { notWords: ['503', '10.0.0.5', '/cart/:id', 'no pool'] }],
+  ["can't open 'a b' name:‘Ada L’", { words: ["can't", 'open', 'a b'], pairs: [['name', 'Ada L']] }],
 ])('the search %s', (search, expected) => {
   expect(parseSearch(search)).toEqual({ words: [], pairs: [], notWords: [], notPairs: [], ...expected });
 });
 
 test('every key and value can be searched for', () => {
-  const text = fc.string({ unit: fc.constantFrom(...'a1 :"\\/-\n\u00a0é') });
+  const text = fc.string({ unit: fc.constantFrom(...`a1 :"'“”{},=\\/-\n\u00a0é`) });
   fc.assert(
     fc.property(text, text, (key, value) => {
       expect(parsePair(formatPair(key, value))).toEqual([key, value]);

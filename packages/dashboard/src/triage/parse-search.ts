@@ -1,7 +1,6 @@
 // The pages use this file too, so it needs nothing of Node.
-
-/** A key, and the value that it must have. */
-export type Pair = readonly [key: string, value: string];
+import type { JsonObject } from '@tracefault/core';
+import { pairsOf, type Pair } from '../store/rules/pairs.ts';
 
 /** What was typed into the search. */
 export interface Search {
@@ -17,7 +16,7 @@ const QUOTED = String.raw`"((?:[^"\\]|\\.?)*)"`;
 // `key:value`, `key:"a value"`, `"a key":value`, `"a phrase"` or a word, each with or without a minus. The colon of a
 // URL, of a route or of a pasted `TypeError: x` makes no key.
 const TERM = new RegExp(
-  String.raw`(-(?=[\p{L}"]))?(?:(?:([^\s:"/][^\s:"]*)|${QUOTED}):(?:${QUOTED}?|(?!//|:)(\S+))|${QUOTED}?|(\S+))`,
+  String.raw`(-(?=[^\s-]))?(?:(?:([^\s:"/][^\s:"]*)|${QUOTED}):(?:${QUOTED}?|(?!//|:)(\S+))|${QUOTED}?|(\S+))`,
   'gsu',
 );
 
@@ -29,12 +28,24 @@ const quote = (text: string): string => `"${text.replace(/["\\]/g, '\\$&')}"`;
 /** Within quotes, a backslash escapes a quote or another backslash, and is itself elsewhere. */
 const unquote = (text: string | undefined): string | undefined => text?.replace(/\\(["\\])/g, '$1');
 
+/** Text in the quotes that a phone or a chat gives, or in single ones. What is within plain quotes is passed over. */
+const OTHER_QUOTES = new RegExp(
+  String.raw`${QUOTED}|(?<=^-?|\s-?|[:={,])(?:[“”„«]([^“”„«»]*)[“”»]|['‘’‚]([^'‘’‚]*)['‘’])(?=$|[\s:,}])`,
+  'gsu',
+);
+
+const withPlainQuotes = (text: string): string =>
+  text.replace(OTHER_QUOTES, (whole, _, double?: string, single?: string) => {
+    const inner = double ?? single;
+    return inner === undefined ? whole : quote(inner);
+  });
+
 /** Splits a search into words and pairs, which must be there or must not. */
 export function parseSearch(text: string): Search {
   const search: Search = { words: [], pairs: [], notWords: [], notPairs: [] };
-  for (const [, minus, bareKey, quotedKey, quoted, value, phrase, bare] of text.matchAll(TERM)) {
+  for (const [, minus, bareKey, quotedKey, quoted, value, phrase, bare] of withPlainQuotes(text).matchAll(TERM)) {
     const key = bareKey ?? unquote(quotedKey);
-    // A phone's keyboard gives other quotes.
+    // A quote may have lost its other half.
     const word = unquote(phrase) ?? bare?.replace(/^[“”„‘']|[“”’']$|:$/g, '');
     if (bareKey && value && HOST.test(bareKey)) search[minus ? 'notWords' : 'words'].push(`${bareKey}:${value}`);
     else if (key !== undefined) search[minus ? 'notPairs' : 'pairs'].push([key, unquote(quoted) ?? value ?? '']);
@@ -43,20 +54,53 @@ export function parseSearch(text: string): Search {
   return search;
 }
 
-/** The one `key:value` that is all of a search, if it is. */
-export function parsePair(text: string): Pair | undefined {
-  const search = parseSearch(text);
-  return Object.values(search).flat().length === 1 ? search.pairs[0] : undefined;
+/** A piece of a log's JSON, with or without its braces. */
+function asJson(text: string): Search | undefined {
+  const members = withPlainQuotes(text).trim().replace(/,$/, '');
+  try {
+    const pairs = pairsOf(JSON.parse(members.startsWith('{') ? members : `{${members}}`) as JsonObject);
+    return pairs.length > 0 ? { words: [], pairs, notWords: [], notPairs: [] } : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
-/** A search of words and pairs, with the pairs as text to look for. */
-export function asPhrases(text = ''): string | undefined {
-  const { words, pairs, notWords, notPairs } = parseSearch(text);
-  if (words.length === 0 || pairs.length === 0 || notWords.length + notPairs.length > 0) return undefined;
-  return [...words, ...pairs.map((pair) => pair.join(':'))].map(quote).join(' ');
+/** The search with `key: value` or `key=value` as pairs, as a log prints them. */
+function withSeparator(text: string, separator: string): Search {
+  const pair = new RegExp(
+    String.raw`${QUOTED}(?!${separator})|(?<=^|[\s{,])(-?[\w.-]+|${QUOTED})${separator}(?=\S)`,
+    'gsu',
+  );
+  const plain = withPlainQuotes(text);
+  const joined = plain.replace(pair, (whole, _, key?: string) => (key ? `${key}:` : whole));
+  return parseSearch(joined === plain ? text : joined.replace(/^\s*\{|,(?=\s|$)|\}\s*$/g, ''));
+}
+
+/** A pasted message can hold what looks like a key, such as a host and its port, or like an exclusion, such as -1. */
+function asMessage({ words, pairs, notWords, notPairs }: Search): Search | undefined {
+  if (words.length === 0 || notPairs.length > 0 || !notWords.every((word) => /^\d/.test(word))) return undefined;
+  const literal = [...pairs.map((pair) => pair.join(':')), ...notWords.map((word) => `-${word}`)];
+  return { words: [...words, ...literal], pairs: [], notWords: [], notPairs: [] };
+}
+
+/** What a text may mean, the likeliest first. The first that finds anything holds. */
+export function meaningsOf(text: string): Search[] {
+  const typed = parseSearch(text);
+  const meanings = [asJson(text), withSeparator(text, ': +'), typed, withSeparator(text, '='), asMessage(typed)];
+  return [...new Map(meanings.flatMap((search) => (search ? [[JSON.stringify(search), search]] : []))).values()];
+}
+
+/** The one `key:value` that is all of a search, if it is. */
+export function parsePair(text: string): Pair | undefined {
+  const isOnePair = ({ words, pairs, notWords, notPairs }: Search): boolean =>
+    pairs.length === 1 && words.length + notWords.length + notPairs.length === 0;
+  return meaningsOf(text).find(isOnePair)?.pairs[0];
 }
 
 /** The search for a key's value. */
 export function formatPair(key: string, value: string): string {
-  return `${/^[^\s:"/-][^\s:"]*$/.test(key) && !HOST.test(key) ? key : quote(key)}:${/\s|^(["]|:|\/\/|$)/.test(value) ? quote(value) : value}`;
+  const hasQuote = /['‘’‚“”„«»]/;
+  const isBareKey = /^[^\s:"/{-][^\s:"]*$/.test(key) && !HOST.test(key) && !hasQuote.test(key);
+  const isBareValue = !/\s|^(:|\/\/|$)|"|[,}]$/.test(value) && !hasQuote.test(value);
+  return `${isBareKey ? key : quote(key)}:${isBareValue ? value : quote(value)}`;
 }

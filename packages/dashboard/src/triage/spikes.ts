@@ -1,4 +1,4 @@
-import type { Alert, Outline } from '../store/issue.ts';
+import type { Alert, Issue } from '../store/issue.ts';
 import { HOUR } from '../store/limits.ts';
 import type { Store } from '../store/store.ts';
 
@@ -54,7 +54,7 @@ export function findSpike(counts: readonly number[], firstSeen: number, now: num
   return latest && latest.hour > present - RECENT_HOURS ? latest : undefined;
 }
 
-const isWatched = ({ state }: Outline): boolean => state === 'open' || state === 'regressed';
+const isWatched = ({ state }: Issue): boolean => state === 'open' || state === 'regressed';
 
 /** The alerts for the jumps that have not been announced, counting what happened in some environments or in all. */
 export async function listSpikes(

@@ -1,5 +1,6 @@
 import type { ApiEvent, Span, Trace } from '../api/shapes.ts';
 import { groupBy } from '../store/lists.ts';
+import { findFirstFailure } from '../triage/first-failure.ts';
 import { inferCallers } from './callers.ts';
 
 /** A span's place in the waterfall. */
@@ -43,21 +44,9 @@ export function layOut({ spans, events }: Pick<Trace, 'spans' | 'events'>): Layo
   return {
     rows: [...rows.values()],
     strays: events.filter((event) => !byId.has(event.spanId ?? '')),
-    firstFailure: findFirstFailure(events, byId),
+    firstFailure: new Set(events.map(({ issueId }) => issueId)).size > 1 ? findFirstFailure(events, sorted) : undefined,
     services: [...new Set([...sorted, ...events].map(({ resource }) => resource.service))],
     start,
     length: sorted.reduce((most, { end }) => Math.max(most, end - start), 0),
   };
-}
-
-/** The earliest error with none beneath it. Machines' clocks differ, so time alone could blame a caller. */
-function findFirstFailure(events: ApiEvent[], byId: Map<string, Span>): ApiEvent | undefined {
-  if (new Set(events.map(({ issueId }) => issueId)).size < 2) return undefined;
-  const callers = new Set<string>();
-  for (const { spanId = '' } of events) {
-    for (let id = byId.get(spanId)?.parentSpanId; id && !callers.has(id); id = byId.get(id)?.parentSpanId)
-      callers.add(id);
-  }
-  const inOrder = events.toSorted((a, b) => Date.parse(a.time) - Date.parse(b.time));
-  return inOrder.find(({ spanId = '' }) => !callers.has(spanId)) ?? inOrder[0];
 }

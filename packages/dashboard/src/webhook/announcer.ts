@@ -1,4 +1,5 @@
 import { Unavailable } from '@tracefault/core';
+import { withMerges } from '../merges/merged-store.ts';
 import type { Alert } from '../store/issue.ts';
 import type { Store } from '../store/store.ts';
 import { listSpikes } from '../triage/spikes.ts';
@@ -30,11 +31,13 @@ export interface AnnouncerOptions {
 
 /** Makes the step that sends the alerts that are due. It resolves to how long to wait before the next. */
 export function createAnnouncer(
-  store: Store,
+  stored: Store,
   { webhook, format, environments, dashboardUrl, onProblem, onOutcome }: AnnouncerOptions,
 ): (stopping: AbortSignal) => Promise<number> {
   const { url, body } = resolveWebhook(webhook, format);
   const turns = new Turns();
+  /** With the merges as they are in this round. */
+  let store = stored;
   let spikes = { alerts: [] as Alert[], staleAt: 0 };
   let failures = 0;
   let refusal: Error | undefined;
@@ -66,6 +69,7 @@ export function createAnnouncer(
   }
 
   return async (stopping) => {
+    store = withMerges(stored);
     await mark();
     const began = Date.now();
     const waiting = turns.waiting(began);

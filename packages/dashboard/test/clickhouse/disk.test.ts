@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
-import { TABLES } from '../../src/store/clickhouse/database/tables.ts';
+import { MIGRATIONS } from '../../src/upgrade/clickhouse/migrations.ts';
 import { add, DAY, event, found, HOUR, KEEP_ALL, kept, span, spreadOf, T, times } from '../store/records.ts';
 import { clickhouse, inside, open } from './engine.ts';
 
+const TABLES = MIGRATIONS.flatMap(({ tables }) => tables);
 const count = async (db, rows) => (await db.rows(`SELECT count() AS n FROM ${rows}`))[0].n;
 
 test('expired events leave the disk, and samples stay few as more expire', async () => {

@@ -121,7 +121,8 @@ test('a stack is stored once, for as long as an event has it', async () => {
     });
   const reader = new Database(join(dir, 'tracefault.db'));
   onTestFinished(() => void reader.close());
-  const stacks = () => reader.prepare('SELECT count(*) AS n FROM stacks').get().n;
+  // One part is the resource.
+  const stacks = () => reader.prepare('SELECT count(*) - 1 AS n FROM parts').get().n;
 
   await add(store, failing('1', 1, 'a', 'a'), failing('2', 1, 'a', 'b'));
   expect(stacks()).toBe(2);

@@ -79,3 +79,6 @@ export const spreadOf = async (store, id) => [
 /** The ids of an issue's kept events, oldest first. */
 export const kept = async (store, issueId = 'a') =>
   (await store.listEvents(issueId, { order: 'oldest', limit: 10_000 })).map(({ id }) => id);
+
+/** What a store answers for a trace that fits in one answer. */
+export const wholeTrace = (spans = [], events = []) => ({ spans, events, truncated: { spans: false, events: false } });

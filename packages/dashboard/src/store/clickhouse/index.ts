@@ -1,2 +1,2 @@
-export { openClickHouseStore } from './store.ts';
+export { joinClickHouseStore, openClickHouseStore } from './store.ts';
 export { openTarget } from './target/open.ts';

@@ -1,80 +1,55 @@
+import { bindAll } from '../operations.ts';
 import type { Store } from '../store.ts';
+import { endSession, hasSessionEnded, keepIngestKey } from './access.ts';
 import { claimAlert, findAlerted, listDueAlerts, markAlerted } from './alerts.ts';
-import type { Database, DatabaseOptions } from './database/database.ts';
+import { parseAddress } from './database/address.ts';
+import { Database, type DatabaseOptions } from './database/database.ts';
 import { openDatabase } from './database/open.ts';
 import { erase } from './erase/erase.ts';
+import { findHolders } from './erase/holders.ts';
 import { findKeys, listMerges, putMerges } from './grouping.ts';
 import { getMap, putMap } from './maps.ts';
 import { countLabels, countOverTime, countUsers, listChoices, listReleases, matchIssues } from './read/aggregates.ts';
-import {
-  findSpans,
-  getEvent,
-  getTrace,
-  listEvents,
-  listEventsAwaiting,
-  listEventsWanting,
-  listFacets,
-} from './read/events.ts';
-import { countNewIssues, findIssues, getIssues, listOutlines } from './read/issues.ts';
+import { getEvent, getTrace, listEvents, listEventsWanting, listFacets, listTraceEvents } from './read/events.ts';
+import { countNewIssues, findIssues, getIssues } from './read/issues.ts';
+import { pageIssues } from './read/page.ts';
 import { getSpread } from './read/spreads.ts';
 import { expire } from './retention/expire.ts';
-import { append } from './write/append.ts';
+import { findSpans } from './spans.ts';
+import { append } from './write/join-spans.ts';
 import { setNote, setStates } from './write/state.ts';
 
 /** Rows that nothing reads, enough to reach each shard of a small cluster. */
 const PROBES = Array.from({ length: 32 }, (_, n) => ({ name: `probe:${n}` }));
 
-/** Opens the store in the ClickHouse database that `url` names. Any number of processes can share it. */
-export async function openClickHouseStore(url: string, options: DatabaseOptions = {}): Promise<Store> {
-  const db = await openDatabase(url, options);
-  const bound =
-    <Args extends unknown[], Result>(operation: (db: Database, ...args: Args) => Result) =>
-    (...args: Args): Result =>
-      operation(db, ...args);
+const OPERATIONS = {
+  ...{ append, setStates, setNote, putMerges, putMap, findHolders, erase, expire },
+  ...{ pageIssues, getIssues, matchIssues, findIssues, countNewIssues, findKeys, listMerges },
+  ...{ countOverTime, countLabels, countUsers, getSpread, listFacets, listReleases, listChoices },
+  ...{ listEvents, getEvent, getTrace, listTraceEvents, findSpans, getMap, listEventsWanting },
+  ...{ listDueAlerts, findAlerted, claimAlert, markAlerted, keepIngestKey, endSession, hasSessionEnded },
+};
+
+function createStore(db: Database): Store {
   return {
     // Each insert makes a part that has to be merged.
-    pace: { expireMs: 60_000, spikesMs: 15_000, appendMs: 250 },
-    append: bound(append),
-    findKeys: bound(findKeys),
-    listOutlines: bound(listOutlines),
-    getIssues: bound(getIssues),
+    pace: { expireMs: 60_000, spikesMs: 15_000, appendMs: 250, appends: 1 },
+    ...bindAll(OPERATIONS, (call: (db: Database) => unknown) => Promise.resolve(call(db))),
     getIssue: async (id) => (await getIssues(db, [id]))[0],
-    matchIssues: bound(matchIssues),
-    findIssues: bound(findIssues),
-    countNewIssues: bound(countNewIssues),
-    countOverTime: bound(countOverTime),
-    countLabels: bound(countLabels),
-    countUsers: bound(countUsers),
-    listFacets: bound(listFacets),
-    listReleases: bound(listReleases),
-    getSpread: bound(getSpread),
-    listChoices: bound(listChoices),
-    setStates: bound(setStates),
-    setNote: bound(setNote),
-    erase: bound(erase),
-    listMerges: bound(listMerges),
-    putMerges: bound(putMerges),
-
-    listEvents: bound(listEvents),
-    getEvent: bound(getEvent),
-    getTrace: bound(getTrace),
-    findSpans: bound(findSpans),
-    listEventsAwaiting: bound(listEventsAwaiting),
-
-    putMap: bound(putMap),
-    getMap: bound(getMap),
-    listEventsWanting: bound(listEventsWanting),
-
-    listDueAlerts: bound(listDueAlerts),
-    findAlerted: bound(findAlerted),
-    claimAlert: bound(claimAlert),
-    markAlerted: bound(markAlerted),
-
-    expire: (retention, now) => expire(db.upkeep, retention, now),
-    async ping() {
-      await getIssues(db, [''], db.timeoutMs / 4);
-    },
+    // ClickHouse deletes the parts that it has rewritten by itself.
+    scrub: () => Promise.resolve(),
+    ping: () => db.run(`SELECT 1 FROM touches WHERE issue = ''`, {}, db.timeoutMs / 4),
     probeWrite: () => db.insert('marks', PROBES, db.timeoutMs / 4),
     close: () => db.close(),
   };
+}
+
+/** Opens the store in the ClickHouse database that `url` names. Any number of processes can share it. */
+export async function openClickHouseStore(url: string, options: DatabaseOptions = {}): Promise<Store> {
+  return createStore(await openDatabase(url, options));
+}
+
+/** Uses a store that this process has opened before. */
+export function joinClickHouseStore(url: string, options: DatabaseOptions): Store {
+  return createStore(new Database(parseAddress(url), options));
 }

@@ -65,10 +65,10 @@ function noteSpikes(db: Connection, keys: readonly string[]): void {
 }
 
 /** Answers `Store.claimAlert`. */
-export function claimAlert(db: Connection, key: string, untilMs: number, now: number): boolean {
+export function claimAlert(db: Connection, key: string, untilMs: number): boolean {
   noteSpikes(db, [key]);
   const sql = 'UPDATE alerts SET claimed_until = ? WHERE key = ? AND sent = 0 AND claimed_until <= ?';
-  return db.run(sql, untilMs, key, now).changes > 0;
+  return db.run(sql, untilMs, key, Date.now()).changes > 0;
 }
 
 /** Answers `Store.markAlerted`. */

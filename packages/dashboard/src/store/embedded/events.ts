@@ -1,11 +1,19 @@
-import { awaitedSpan, type MapKey, type StoredEvent } from '../records.ts';
+import type { Frame, Layer, Report } from '@tracefault/core';
+import type { Resource } from '../../events/batch.ts';
+import type { MapKey, StoredEvent } from '../records.ts';
+import type { FromSpans } from '../rules/span-attributes.ts';
 import type { Connection } from './database/connection.ts';
-import { pack, unpack } from './database/packing.ts';
-import { joinStacks, releaseStacks, splitStacks, type StackUses, type StoredReport } from './stacks.ts';
+import { unpack } from './database/packing.ts';
+import { readPart, readResource, releasePart } from './parts.ts';
 import type { Entry } from './write/cells.ts';
 
-/** An event without its report, which no aggregate needs. */
-export type Counted = Omit<StoredEvent, 'report'>;
+/** What the sums need of an event. */
+export interface Counted extends Pick<
+  StoredEvent,
+  'id' | 'issueId' | 'time' | 'count' | 'traceId' | 'facets' | 'wantedMaps'
+> {
+  resource: Omit<Resource, 'attributes'>;
+}
 
 /** An event that was deleted, and how it was indexed. */
 export interface Deleted {
@@ -13,60 +21,66 @@ export interface Deleted {
   entry: Entry;
 }
 
-type Body = Counted & { report: StoredReport };
-
-/** Compressing a body takes longer than all else that storing it does, so one that fits in a page is left as it is. */
-const DEFLATE_FROM = 4000;
-
-/** Stores an event. Counting it and writing `stacks` is the caller's job. */
-export function insertEvent(
-  db: Connection,
-  event: StoredEvent,
-  entry: Entry & { issue: number },
-  now: number,
-  stacks: StackUses,
-): void {
-  const { id, time, rank, traceId = null } = event;
-  const { issue, slice, count, user, shared, terms } = entry;
-  const indexed = [slice, count, user, awaitedSpan(event)?.spanId ?? null, shared, terms];
-  // A clock that is ahead must not keep an event for ever.
-  const values = [id, issue, time, rank, traceId, now, Math.min(time, now), ...indexed];
-  const { lastInsertRowid } = db.run(
-    'INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
-    ...values,
-  );
-  const body: Body = { ...event, report: splitStacks(event.report, stacks) };
-  db.run('INSERT INTO bodies VALUES (?, ?)', Number(lastInsertRowid), pack(body, DEFLATE_FROM));
-  for (const key of event.wantedMaps) db.run('INSERT OR IGNORE INTO wanted_maps VALUES (?, ?)', key, id);
+/** An event as it is stored, with names in the place of its parts. */
+export interface Body extends Omit<StoredEvent, 'report' | 'resource'> {
+  report: Omit<Report, 'layers'> & { layers: (Omit<Layer, 'frames'> & { frames?: string })[] };
+  resource: string | Resource;
 }
 
-/** The event in row `n` as it is stored, without its stacks. */
+/** The names of a body's parts, once for each use. */
+export function partsOf({ report, resource }: Body): string[] {
+  return [resource, ...report.layers.map(({ frames }) => frames)].filter((name) => typeof name === 'string');
+}
+
+/** The event in row `n` as it is stored, with what its spans have added since. */
 export function readBody(db: Connection, n: number): Body {
-  return unpack(db.row<[Buffer]>('SELECT body FROM bodies WHERE event = ?', n)![0]);
+  const sql =
+    'SELECT bodies.body, span_attributes.body FROM bodies LEFT JOIN span_attributes USING (event) WHERE event = ?';
+  const [stored, added] = db.row<[Buffer, Buffer | null]>(sql, n)!;
+  const body = unpack<Body>(stored);
+  if (!added) return body;
+  const { spanAttributes, nextSpanId } = unpack<FromSpans>(added);
+  return {
+    ...body,
+    nextSpanId,
+    ...(spanAttributes && { spanAttributes: { ...spanAttributes, ...body.spanAttributes } }),
+  };
 }
 
 /** The event in row `n`, which must exist. */
 export function readEvent(db: Connection, n: number): StoredEvent {
-  const body = readBody(db, n);
-  return { ...body, report: joinStacks(db, body.report) };
+  const { report, resource, ...rest } = readBody(db, n);
+  const layers = report.layers.map(({ frames, ...layer }) =>
+    frames ? { ...layer, frames: readPart<Frame[]>(db, frames) } : layer,
+  );
+  return { ...rest, report: { ...report, layers }, resource: readResource(db, resource) };
 }
 
-/** Undoes `insertEvent`. */
+/** The row of the event with an id, or 0. */
+export const findEvent = (db: Connection, id: string): number => db.number('SELECT n FROM events WHERE id = ?', id);
+
+/** How the event in row `n` is indexed. */
+export function readEntry(db: Connection, n: number): Entry {
+  const sql = 'SELECT slice, time, count, user, shared, terms FROM events WHERE n = ?';
+  const [slice, time, count, user, shared, terms] = db.row<[number, number, number, number, number, Buffer]>(sql, n)!;
+  return { slice, time, count, user, shared, terms };
+}
+
+/** Deletes an event's own rows. Taking it out of the sums is the caller's job. */
 export function deleteEvent(db: Connection, n: number): Deleted {
-  const event = readBody(db, n);
-  const sql = 'SELECT slice, user, shared, terms FROM events WHERE n = ?';
-  const [slice, user, shared, terms] = db.row<[number, number | null, number, Buffer]>(sql, n)!;
-  releaseStacks(db, event.report);
+  const body = readBody(db, n);
+  const deleted = { event: { ...body, resource: readResource(db, body.resource) }, entry: readEntry(db, n) };
+  for (const name of partsOf(body)) releasePart(db, name);
   db.run('DELETE FROM events WHERE n = ?', n);
-  db.run('DELETE FROM bodies WHERE event = ?', n);
-  for (const key of event.wantedMaps) db.run('DELETE FROM wanted_maps WHERE key = ? AND event_id = ?', key, event.id);
-  return { event, entry: { slice, time: event.time, count: event.count, user, shared, terms } };
+  for (const table of ['bodies', 'span_attributes']) db.run(`DELETE FROM ${table} WHERE event = ?`, n);
+  for (const key of body.wantedMaps) db.run('DELETE FROM wanted_maps WHERE key = ? AND event_id = ?', key, body.id);
+  return deleted;
 }
 
 /** Answers `Store.getEvent`. */
 export function getEvent(db: Connection, id: string): StoredEvent | undefined {
-  const row = db.row<[number]>('SELECT n FROM events WHERE id = ?', id);
-  return row && readEvent(db, row[0]);
+  const n = findEvent(db, id);
+  return n ? readEvent(db, n) : undefined;
 }
 
 /** Answers `Store.listEventsWanting`. */

@@ -1,1 +1,1 @@
-export { openEmbeddedStore } from './store.ts';
+export { joinEmbeddedStore, openEmbeddedStore, type Writer } from './store.ts';

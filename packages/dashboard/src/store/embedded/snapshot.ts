@@ -2,12 +2,13 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Invalid } from '@tracefault/core';
-import type { ChosenState, Condition } from '../issue.ts';
+import { MIGRATIONS } from '../../upgrade/embedded/migrations.ts';
+import type { Condition, IssueState } from '../issue.ts';
 import type { StoredEvent, StoredMap } from '../records.ts';
 import type { History, Snapshot, SourceIssue, SourceSpan } from '../transfer.ts';
+import { readIngestKey } from './access.ts';
 import { copyStore } from './copy.ts';
 import type { Connection } from './database/connection.ts';
-import { MIGRATIONS } from './database/migrations.ts';
 import { openDatabase, openForReading } from './database/open.ts';
 import { unpack } from './database/packing.ts';
 import { readEvent } from './events.ts';
@@ -63,7 +64,7 @@ function* issues(db: Connection): Generator<SourceIssue> {
   const sql = `
     SELECT n, id, chosen, chosen_at, condition, (SELECT count(*) FROM events WHERE issue = issues.n) FROM issues
     WHERE n > ? ORDER BY n LIMIT ?`;
-  type Row = [number, string, ChosenState, number | null, string | null, number];
+  type Row = [number, string, IssueState, number | null, string | null, number];
   for (const [n, id, state, at, condition, kept] of paged<Row>(db, sql)) {
     yield {
       issue: getIssue(db, id)!,
@@ -137,6 +138,8 @@ export function openSnapshot(dir: string): Snapshot {
     },
     issues: () => issues(db),
     merges: () => listMerges(db),
+    ingestKey: readIngestKey(db),
+    endedSessions: db.rows('SELECT id, until FROM ended_sessions'),
     spans: () => spans(db),
     maps: () => maps(db),
     close,

@@ -1,138 +1,130 @@
+// One thread owns the database, and is the only one to write it. Any other reads by itself, and sends it its writes.
 import { resolve } from 'node:path';
-import { StoreFailed } from '../errors.ts';
-import type { Erased, Erasure } from '../erasure.ts';
+import { safely } from '@tracefault/core/internal';
+import { bindAll } from '../operations.ts';
 import type { Store } from '../store.ts';
-import { claimAlert, findAlerted, listDueAlerts, markAlerted } from './alerts.ts';
+import { endSession, putIngestKey, readIngestKey } from './access.ts';
+import { claimAlert, markAlerted } from './alerts.ts';
 import type { Connection } from './database/connection.ts';
-import { explain } from './database/failure.ts';
-import { openDatabase } from './database/open.ts';
+import { lockFolder, openBesideOwner, openDatabase } from './database/open.ts';
 import { Reserve } from './database/reserve.ts';
 import { erase } from './erase/erase.ts';
-import { isRewriteDue, rewrite } from './erase/rewrite.ts';
-import { getEvent, listEventsWanting } from './events.ts';
-import { findKeys, listMerges, putMerges } from './grouping.ts';
-import { getMap, putMap } from './maps.ts';
-import {
-  countLabels,
-  countOverTime,
-  countUsers,
-  getSpread,
-  listChoices,
-  listReleases,
-  matchIssues,
-} from './read/aggregates.ts';
-import { listEvents, listFacets } from './read/events.ts';
-import { countNewIssues, findIssues, getIssue, getIssues, listOutlines } from './read/issues.ts';
-import { Run } from './retention/run.ts';
+import { emptyLog, isScrubDue, zeroUnused } from './erase/scrub.ts';
+import { putMerges } from './grouping.ts';
+import { packMap, putMap, type PackedMap } from './maps.ts';
+import { attempt, createReads, type Reads } from './reads.ts';
+import { Run, type Work } from './retention/run.ts';
 import { Schedule } from './retention/schedule.ts';
-import { findSpans, getTrace, listEventsAwaiting } from './traces.ts';
+import { reindex } from './write/amend.ts';
 import { append } from './write/append.ts';
+import { prepare, type Prepared } from './write/prepare.ts';
 import { setNote, setStates } from './write/state.ts';
 
-type Operation<Args extends unknown[], Result> = (db: Connection, ...args: Args) => Result;
+/** What only the owner of the database can do. */
+export interface Writer extends Omit<Store, keyof Reads | 'pace' | 'append' | 'putMap'> {
+  commit(batch: Prepared): Promise<void>;
+  commitMap(map: PackedMap): Promise<void>;
+}
 
-/** Runs synchronous work, and turns what it throws into a rejection. */
-const promised = <T>(work: () => T): Promise<T> => new Promise((done) => done(work()));
+const PACE = { expireMs: 5000, spikesMs: 3000, appendMs: 0, appends: 2 };
+/** For how long a start indexes the events of an earlier release. Retention does the rest. */
+const REINDEX_AT_START_MS = 2000;
 
-function createStore(location: string): Store {
-  const db = openDatabase(location);
+const WRITES = { setStates, setNote, putMerges, claimAlert, markAlerted, endSession, commitMap: putMap };
+
+function createWriter(db: Connection, location: string, unlock: () => void): Writer {
   const reserve = new Reserve(db, location);
   const schedule = new Schedule(db, reserve);
-  let isOpen = true;
-  let wasCutShort = isRewriteDue(db);
+  let wasCutShort = isScrubDue(db);
 
-  function attempt<T>(work: () => T): T {
-    if (!isOpen) throw new StoreFailed({ problem: `the database ${location} is closed` });
-    try {
-      return work();
-    } catch (error) {
-      throw explain(error, location);
-    }
-  }
-  const read =
-    <Args extends unknown[], Result>(operation: Operation<Args, Result>) =>
-    (...args: Args): Promise<Result> =>
-      promised(() => attempt(() => operation(db, ...args)));
-  const write =
-    <Args extends unknown[], Result>(operation: Operation<Args, Result>) =>
-    async (...args: Args): Promise<Result> => {
-      while (schedule.exclusive) await schedule.exclusive;
-      return attempt(() => reserve.grow(() => operation(db, ...args)));
-    };
-  const explained = async <Result>(work: () => Promise<Result>): Promise<Result> =>
-    attempt(work).catch((error: unknown) => Promise.reject(explain(error, location)));
+  const write = <Result>(work: (db: Connection) => Result): Promise<Awaited<Result>> =>
+    attempt(db, location, () => reserve.grow(() => work(db)));
 
-  async function eraseAlone(what: Erasure): Promise<Erased> {
-    const erased = await schedule.inTurns(erase(new Run(db, reserve, Date.now()), what));
-    if (!erased) throw new Error('it was closed before all was erased');
-    await rewrite(db, location);
-    return erased;
+  async function inSteps<Result>(work: (run: Run) => Work<Result>): Promise<Result> {
+    const result = await schedule.inTurns(work(new Run(db, reserve, Date.now())));
+    if (db.isClosed) throw new Error('it was closed before all was erased');
+    return result as Result;
   }
+
+  const scrub = (): Promise<void> =>
+    attempt(db, location, () =>
+      schedule.runAlone(async () => {
+        await inSteps((run) => zeroUnused(run, location));
+        await emptyLog(db, location);
+      }),
+    );
 
   return {
-    pace: { expireMs: 5000, spikesMs: 3000, appendMs: 0 },
-    async append(batch) {
-      await attempt(() => schedule.overdue());
-      await write(append)(batch, Date.now());
+    ...bindAll(WRITES, write<unknown>),
+    async commit(batch) {
+      await attempt(db, location, () => schedule.overdue());
+      await write(() => append(db, batch, Date.now()));
     },
-    findKeys: read(findKeys),
-    listOutlines: read(listOutlines),
-    getIssues: read(getIssues),
-    matchIssues: read(matchIssues),
-    getIssue: read(getIssue),
-    findIssues: read(findIssues),
-    countNewIssues: read(countNewIssues),
-    countOverTime: read(countOverTime),
-    countLabels: read(countLabels),
-    countUsers: read(countUsers),
-    getSpread: read(getSpread),
-    listFacets: read(listFacets),
-    listReleases: read(listReleases),
-    listChoices: read(listChoices),
-    setStates: write(setStates),
-    setNote: write(setNote),
-    erase: (what) => explained(() => schedule.runAlone(() => eraseAlone(what))),
-    listMerges: read(listMerges),
-    putMerges: write(putMerges),
-    listEvents: read(listEvents),
-    getEvent: read(getEvent),
-    getTrace: read(getTrace),
-    findSpans: read(findSpans),
-    listEventsAwaiting: read(listEventsAwaiting),
-    putMap: write(putMap),
-    getMap: read(getMap),
-    listEventsWanting: read(listEventsWanting),
-    listDueAlerts: read(listDueAlerts),
-    findAlerted: read(findAlerted),
-    claimAlert: write((_, key: string, untilMs: number) => claimAlert(db, key, untilMs, Date.now())),
-    markAlerted: write(markAlerted),
-    ping: read(() => void db.row('SELECT 1 FROM issues LIMIT 1')),
-    // An erasure is writing, and a probe that waited for it would get the server restarted.
-    probeWrite: read(() => (schedule.exclusive ? undefined : reserve.probe())),
+    // A key that is there needs no room on the disk.
+    keepIngestKey: async (key) => readIngestKey(db) ?? write(() => putIngestKey(db, key)),
+    erase: (what) => attempt(db, location, () => schedule.runAlone(() => inSteps((run) => erase(run, what)))),
+    scrub,
+    probeWrite: () => attempt(db, location, () => reserve.probe()),
     async expire(retention, now) {
-      await explained(() => schedule.run(retention, now));
+      await attempt(db, location, () => schedule.run(retention, now));
       if (!wasCutShort) return;
-      // Once, since a rewrite that fails holds up senders each time.
       wasCutShort = false;
-      await explained(() => schedule.runAlone(() => rewrite(db, location)));
+      await scrub();
     },
-
-    close: () =>
-      promised(() => {
-        if (!isOpen) return;
-        isOpen = false;
-        schedule.stop();
-        try {
-          db.checkpoint();
-        } catch {
-          // The disk is full. Everything is safe in the log, which the next start reads.
-        }
-        db.close();
-      }),
+    close() {
+      if (db.isClosed) return Promise.resolve();
+      schedule.stop();
+      // On a full disk this fails. Everything is then safe in the log, which the next start reads.
+      safely(() => db.checkpoint());
+      db.close();
+      unlock();
+      return Promise.resolve();
+    },
   };
 }
 
-/** Opens the store in `tracefault.db` in a folder, and creates both if need be. */
-export function openEmbeddedStore(dir: string): Promise<Store> {
-  return promised(() => createStore(resolve(dir, 'tracefault.db')));
+/** The calls that the caller's thread prepares. */
+function preparing(writer: Writer): Pick<Store, 'pace' | 'append' | 'putMap'> {
+  return {
+    pace: PACE,
+    append: async (batch) => writer.commit(prepare(batch)),
+    putMap: async (map) => writer.commitMap(packMap(map)),
+  };
+}
+
+const locationIn = (dir: string): string => resolve(dir, 'tracefault.db');
+
+/** Opens the store in `tracefault.db` in a folder as its owner, and creates both if need be. */
+export async function openEmbeddedStore(dir: string): Promise<Store & Writer> {
+  const location = locationIn(dir);
+  const unlock = lockFolder(location);
+  let db: Connection;
+  try {
+    db = openDatabase(location);
+  } catch (error) {
+    unlock();
+    throw error;
+  }
+  const writer = createWriter(db, location, unlock);
+  const until = Date.now() + REINDEX_AT_START_MS;
+  // If that fails, as on a full disk, retention says so.
+  await attempt(db, location, () => {
+    while (Date.now() < until && db.transaction(() => reindex(db, 500)));
+  }).catch(() => undefined);
+  return { ...createReads(db, location), ...writer, ...preparing(writer) };
+}
+
+/** Joins the store that another thread owns, and that is open. */
+export function joinEmbeddedStore(dir: string, owner: Writer): Store {
+  const location = locationIn(dir);
+  const db = openBesideOwner(location);
+  const { setStates, setNote, putMerges, claimAlert, markAlerted, endSession, keepIngestKey } = owner;
+  const { erase, scrub, expire, probeWrite } = owner;
+  return {
+    ...createReads(db, location),
+    ...preparing(owner),
+    ...{ setStates, setNote, putMerges, claimAlert, markAlerted, endSession, keepIngestKey },
+    ...{ erase, scrub, expire, probeWrite },
+    close: () => Promise.resolve(db.close()),
+  };
 }

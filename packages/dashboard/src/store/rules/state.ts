@@ -1,4 +1,4 @@
-import type { Alert, Condition, Outline } from '../issue.ts';
+import type { Alert, Condition, Issue } from '../issue.ts';
 
 // Regressions decide which alerts are due, so their rules run inside queries, in SQL that both engines read. Each store
 // gives them the columns `chosen`, `chosen_at` and `first_seen`.
@@ -20,6 +20,16 @@ export const stateSql = (lastReopening: string): string => `(CASE
   WHEN chosen = 'resolved' AND ${lastReopening} > chosen_at THEN 'regressed'
   ELSE chosen END)`;
 
+/** The same at the time `now`, as `stateAt` has it. `field` gives a field of the condition, or NULL. */
+export const presentStateSql = (
+  lastReopening: string,
+  now: string,
+  field: (name: keyof Condition) => string,
+): string => `(CASE
+  WHEN chosen = 'muted' AND coalesce(${field('until')} <= ${now}, false) THEN 'open'
+  WHEN chosen = 'muted' AND coalesce(count >= ${field('fromCount')} + ${field('forEvents')}, false) THEN 'open'
+  ELSE ${stateSql(lastReopening)} END)`;
+
 /** One kind of alert, as SQL. An issue has it once for each value of `key`, and it is due only while `when` holds. */
 export interface AlertRule {
   change: Alert['change'];
@@ -35,7 +45,7 @@ export function alertRules({ id, chosenAt, lastReopening, isWatched }: Dialect):
     { change: 'new', when: `chosen != 'muted' AND ${isWatched}`, key: `'new:' || ${id}`, time: 'first_seen' },
     {
       change: 'regressed',
-      when: `${stateSql(lastReopening)} = 'regressed'`,
+      when: `chosen = 'resolved' AND ${stateSql(lastReopening)} = 'regressed'`,
       key: `'regressed:' || ${id} || ':' || ${chosenAt}`,
       time: 'chosen_at',
     },
@@ -48,9 +58,9 @@ export const eventsLeft = ({ forEvents = Infinity, fromCount = 0 }: Condition, c
 
 /** An issue's state and condition at `now`, given what was stored. A mute that has run out leaves it open. */
 export function stateAt(
-  { state, condition, count }: Pick<Outline, 'state' | 'condition' | 'count'>,
+  { state, condition, count }: Pick<Issue, 'state' | 'condition' | 'count'>,
   now: number,
-): Pick<Outline, 'state' | 'condition'> {
+): Pick<Issue, 'state' | 'condition'> {
   if (!condition || state === 'regressed') return { state };
   const hasEnded = now >= (condition.until ?? Infinity) || eventsLeft(condition, count) <= 0;
   return hasEnded ? { state: 'open' } : { state, condition };

@@ -1,12 +1,12 @@
 // What an event can be found by. Stores index the numbers that come from here, and never the texts.
 import { hash } from 'node:crypto';
 import type { JsonObject } from '@tracefault/core';
-import { cut } from '@tracefault/core/internal';
 import type { Resource } from '../../events/batch.ts';
 import { platformOf } from '../../events/platform.ts';
 import { LIMITS } from '../limits.ts';
 import type { StoredEvent } from '../records.ts';
-import { aliasesOf } from './user-keys.ts';
+import { keyPattern, pairsOf, searched, type Pair } from './pairs.ts';
+import { USER_KEYS, aliasesOf } from './user-keys.ts';
 
 /** Stands for a word, or for a key with its value. */
 export type Term = number;
@@ -17,12 +17,14 @@ export interface Terms {
   own: Term[];
 }
 
-type Pair = readonly [key: string, value: string];
-
 const WORD = /[\p{L}\p{N}_](?:[\p{L}\p{M}\p{N}_.@+-]*[\p{L}\p{M}\p{N}_])?/gu;
 
 /** Nobody looks for these by a bare word, and every event has them. */
 const WORDLESS = /^(?:telemetry\.|process\.|user_agent\.|http\.user_agent$|severity$)/;
+
+const NESTED_USER = new RegExp(keyPattern('userId'));
+/** A status and an address in a message are the bug's, where other numbers are one occurrence's. */
+const OF_THE_BUG = /\b(?:[45]\d\d|\d+(?:\.\d+){3})\b/g;
 
 /** A 52-bit stand-in for texts of any length, which is exact in JSON. */
 export const digest = (...texts: string[]): number => parseInt(hash('sha256', JSON.stringify(texts)).slice(0, 13), 16);
@@ -38,9 +40,6 @@ function remember<Value>(map: Map<string, Value>, key: string, value: Value): Va
   return value;
 }
 
-/** A key or a value as far as it is searched. */
-export const searched = (text: string): string => cut(text, LIMITS.facetBytes);
-
 /** The term of a key with exactly this value. */
 export const pairTerm = (key: string, value: string): Term => digest(searched(aliasesOf(key)[0]!), searched(value));
 
@@ -50,31 +49,14 @@ export function wordTerms(text: string): Term[] {
   return words.map((word) => known.words.get(word) ?? remember(known.words, word, digest(word)));
 }
 
-/** The term of a pair, and then those of its value's words. */
+/** The term of a pair, and then the others that it is found by. */
 function termsOfPair([key, value]: Pair): Term[] {
   const values = known.pairs.get(key) ?? remember(known.pairs, key, new Map<string, Term[]>());
   const found = values.get(value);
   if (found) return found;
   const terms = [pairTerm(key, value), ...(WORDLESS.test(key) ? [] : wordTerms(searched(value)))];
+  if (NESTED_USER.test(key) && !USER_KEYS.includes(key)) terms.push(pairTerm('userId', value));
   return value.length > LIMITS.facetBytes ? terms : remember(values, value, terms);
-}
-
-/** The keys and values of some attributes as text. Each item of a list counts as a value of its key. */
-function pairsOf(attributes: JsonObject = {}): Pair[] {
-  const pairs: Pair[] = [];
-  for (const [key, value] of Object.entries(attributes)) {
-    for (const item of Array.isArray(value) ? value : [value])
-      if (typeof item !== 'object') pairs.push([key, String(item)]);
-  }
-  return pairs;
-}
-
-/** Whether some attributes have a value, as a search would find it. */
-export function hasValue(attributes: JsonObject, key: string, value: string): boolean {
-  const own = aliasesOf(key).flatMap((name) =>
-    Object.hasOwn(attributes, name) ? pairsOf({ name: attributes[name]! }) : [],
-  );
-  return own.some(([, each]) => searched(each) === searched(value));
 }
 
 /** Gathers terms, each once, and no more of each sort than an event may have. */
@@ -96,7 +78,7 @@ class Gathered {
   }
 
   list(): Term[] {
-    return [...this.pairs, ...this.words];
+    return [...this.pairs, ...[...this.words].filter((term) => !this.pairs.has(term))];
   }
 
   #addWords(terms: Term[], from: number): void {
@@ -122,16 +104,23 @@ function platformPairs(...attributes: (JsonObject | undefined)[]): Pair[] {
   return Object.entries({ browser, os, runtime }).flatMap(([key, each]): Pair[] => (each ? [[key, each.name]] : []));
 }
 
+/** The terms that an event gains by the attributes of its spans. */
+export function spanTerms(attributes: JsonObject, resource: Resource): Term[] {
+  const terms = new Gathered();
+  terms.addPairs(pairsOf(attributes));
+  terms.addPairs(platformPairs(attributes, resource.attributes));
+  return terms.list();
+}
+
 /** The terms of an event: of its sender, its spans and every layer. */
 export function termsOf(event: StoredEvent): Terms {
   const { resource, report, facets, spanAttributes, type, severity, fingerprint, message, body } = event;
   const ofBug = new Gathered();
   const ofEvent = new Gathered();
   ofBug.addPairs(pairsOf({ type, severity, fingerprint }));
+  ofBug.addText(message.match(OF_THE_BUG)?.join(' ') ?? '');
   ofEvent.addPairs(Object.entries(facets));
   ofEvent.addText(message);
-  if (spanAttributes)
-    ofEvent.addPairs([...pairsOf(spanAttributes), ...platformPairs(spanAttributes, resource.attributes)]);
   // The root cause first, in case there are too many.
   for (const { type, code = null, kind = null, tags = [], message, context } of report.layers.toReversed()) {
     ofBug.addPairs(pairsOf({ type, code, kind, tag: tags }));
@@ -142,5 +131,6 @@ export function termsOf(event: StoredEvent): Terms {
   ofEvent.addText(body ?? '');
 
   const shared = new Set([...senderTerms(resource), ...ofBug.list()]);
-  return { shared: [...shared], own: ofEvent.list().filter((term) => !shared.has(term)) };
+  const own = spanAttributes ? new Set([...ofEvent.list(), ...spanTerms(spanAttributes, resource)]) : ofEvent.list();
+  return { shared: [...shared], own: [...own].filter((term) => !shared.has(term)) };
 }

@@ -1,9 +1,25 @@
 import { expect, test } from 'vitest';
+import { presentIssue } from '../../../src/api/present.ts';
 import { mergeIssues } from '../../../src/merges/change.ts';
 import { withMerges } from '../../../src/merges/merged-store.ts';
 import { changeIssues } from '../../../src/triage/change.ts';
 import { eraseValue } from '../../../src/triage/erase.ts';
-import { add, DAY, event, found, HOUR, kept, list, resource, span, spreadOf, T, times } from '../records.ts';
+import {
+  add,
+  DAY,
+  event,
+  found,
+  HOUR,
+  kept,
+  list,
+  resource,
+  span,
+  spreadOf,
+  T,
+  times,
+  wholeTrace,
+} from '../records.ts';
+import { announce } from './alerts.ts';
 
 /** What only Ada's events and spans hold. */
 export const ADA = /ada@example|Lovelace|ada-1815/i;
@@ -67,7 +83,7 @@ export function erasing(open) {
     const others = (await store.listEvents('a', { order: 'oldest', limit: 99 })).filter(
       ({ message }) => !ADA.test(message),
     );
-    const { events, issues } = await store.erase({ key: 'userId', value: 'ada-1815' });
+    const { events, issues } = await eraseValue(store, ['userId', 'ada-1815']);
     expect([events > 4, issues]).toEqual([true, 1]);
 
     expect(await everything(store)).not.toMatch(ADA);
@@ -97,14 +113,14 @@ export function erasing(open) {
       'userId bob',
     ]);
     expect((await store.getTrace('kept')).spans).toHaveLength(1);
-    expect(await store.erase({ key: 'userId', value: 'ada-1815' })).toEqual({ events: 0, issues: 0 });
+    expect(await eraseValue(store, ['userId', 'ada-1815'])).toEqual({ events: 0, issues: 0 });
   });
 
   test("erasing a sender's value takes what it only counted too", async () => {
     const store = await open();
     const from = (environment) => resource({ environment });
     await add(store, event('1', { count: 50, resource: from('test') }), event('2', { resource: from('prod') }));
-    expect(await store.erase({ key: 'environment', value: 'test' })).toEqual({ events: 1, issues: 0 });
+    expect(await eraseValue(store, ['environment', 'test'])).toEqual({ events: 1, issues: 0 });
     expect(await store.getIssue('a')).toMatchObject({ count: 1, countedOnly: 0 });
     expect((await store.listChoices()).environments).toEqual(['prod']);
   });
@@ -122,7 +138,7 @@ export function erasing(open) {
     });
     expect(await everything(store)).toMatch(ADA);
 
-    await store.erase({ key: 'enduser.id', value: 'true' });
+    await eraseValue(store, ['enduser.id', 'true']);
     await add(store, unjoined);
     expect(await everything(store)).not.toMatch(ADA);
     expect(await found(store)).toEqual(['c', 'a']);
@@ -138,6 +154,62 @@ export function erasing(open) {
     expect(await found(store, { states: ['open'] })).toEqual(['b', 'a']);
   });
 
+  test.each([
+    ['nested context', { context: { user: { id: 'ada-1815' } } }],
+    ['context at any depth', { context: { order: { lines: [{ userId: 'ada-1815' }] } } }],
+    ["a cause's context", { layers: [{ type: 'E', message: '', context: { enduser: { id: 'ada-1815' } } }] }],
+    ["a breadcrumb's data", { breadcrumbs: [{ time: 1, message: 'seen', data: { user: { id: 'ada-1815' } } }] }],
+    ['a context too large to index', { context: { ...times(300, (n) => `${n} `.repeat(9)), userId: 'ada-1815' } }],
+  ])('erasing reaches %s', async (_, report) => {
+    const store = await open();
+    const others = { context: { user: { id: 'ada-18150' }, order: { id: 'ada-1815' } } };
+    const withReport = (id, fields) => event(id, { report: { ...event(id).report, ...fields } });
+    await add(store, withReport('hers', report), withReport('other', others));
+    expect(await eraseValue(store, ['userId', 'ada-1815'])).toEqual({ events: 1, issues: 0 });
+    expect(await kept(store)).toEqual(['other']);
+  });
+
+  test.each(['Zoë', '"', 'a\nb c', '@@', '3', '日本語', 'x'.repeat(400), 'a,b}]'])(
+    'the value %j is erased from spans, their resources and breadcrumbs',
+    async (value) => {
+      const store = await open();
+      const attributes = { customer: { 'name (full)': [value] } };
+      const report = { ...event('').report, breadcrumbs: [{ time: 1, message: '', data: attributes }] };
+      await store.append({
+        events: [event('hers', { report }), event('other')],
+        spans: [span('a', '1', { attributes }), span('b', '1', { resource: resource({ attributes }) }), span('c', '1')],
+      });
+      await eraseValue(store, ['customer.name (full)', value]);
+      const left = await Promise.all(['a', 'b', 'c'].map(async (id) => (await store.getTrace(id)).spans.length));
+      expect([left, await kept(store)]).toEqual([[0, 0, 1], ['other']]);
+    },
+  );
+
+  test('an issue stays regressed when the event that has reopened it is erased, and is not announced again', async () => {
+    const store = await open();
+    await add(store, event('1'));
+    await changeIssues(store, ['a'], { state: 'resolved' });
+    await add(store, of('ada', '2', { time: Date.now() + 1000 }));
+    await announce(store);
+    await eraseValue(store, ['userId', 'ada-1815']);
+    expect([await found(store, { states: ['regressed'] }), await announce(store)]).toEqual([['a'], []]);
+    expect((await changeIssues(store, ['a'], { state: 'resolved' }))[0].state).toBe('resolved');
+  });
+
+  test.each([
+    ['the note of a part', (store) => store.setNote('a', 'see PAY-12')],
+    ['its own note', (store) => changeIssues(store, ['a'], { note: 'see PAY-12' })],
+  ])('a merged issue keeps %s, and what is left of its mute, when a part is erased whole', async (_, write) => {
+    const store = await open();
+    await add(store, of('ada', '1'), event('2', { issueId: 'b', time: T + 1 }));
+    await mergeIssues(store, ['a', 'b'], T);
+    await write(store);
+    await changeIssues(store, ['a'], { state: 'muted', forEvents: 10 });
+    await add(store, ...times(4, (n) => of('ada', `more ${n}`)));
+    expect(await eraseValue(store, ['userId', 'ada-1815'])).toEqual({ events: 5, issues: 0 });
+    expect(presentIssue(await withMerges(store).getIssue('a'))).toMatchObject({ note: 'see PAY-12', forEvents: 6 });
+  });
+
   test('an erased issue takes its parts, its note and its traces along, and is new when it returns', async () => {
     const store = await open();
     await fillWithAda(store);
@@ -147,7 +219,7 @@ export function erasing(open) {
     expect([await found(store), await store.listMerges(), await store.getTrace('hers')]).toEqual([
       ['storm', 'quiet'],
       [],
-      { spans: [], events: [] },
+      wholeTrace(),
     ]);
     await add(store, event('again'));
     expect(await store.getIssue('a')).toEqual(expect.objectContaining({ count: 1, users: 0, note: undefined }));

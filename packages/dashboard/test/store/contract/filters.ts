@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { joiningSpans } from '../../../src/ingest/span-attributes.ts';
 import { mergeIssues } from '../../../src/merges/change.ts';
 import { withMerges } from '../../../src/merges/merged-store.ts';
 import { RANGES, narrow, readDetail } from '../../../src/triage/detail.ts';
@@ -227,14 +226,59 @@ export function filters(open) {
     ['with a thinner record', [[{ ...logged, rank: 1 }, query, request], [logged]]],
   ])('an event is found by its spans within its service, when they come %s', async (_, batches) => {
     const store = await open();
-    const append = joiningSpans(store);
     for (const batch of batches)
-      await append({ events: batch.filter(({ id }) => id), spans: batch.filter(({ id }) => !id) });
+      await store.append({ events: batch.filter(({ id }) => id), spans: batch.filter(({ id }) => !id) });
     for (const q of ['http.route:/orders/:id db.system:pg', '/orders/:id', 'span.name:SELECT', 'userId:ada']) {
       expect(await matched(store, { q }), q).toEqual({ a: 1 });
     }
     expect(await found(store, { q: 'page:cart' })).toEqual([]);
-    expect(await store.getIssue('a')).toMatchObject({ count: 1, users: 1 });
+    expect(await store.getIssue('a')).toMatchObject({ count: 1, users: 1, route: '/orders/:id' });
+    // It is the very record that came, and no later one.
+    expect(await store.getEvent('1')).toMatchObject({
+      rank: 10,
+      spanAttributes: { 'db.system': 'pg', 'enduser.id': 'ada' },
+    });
+  });
+
+  test('nested context is searched, and its user is counted', async () => {
+    const store = await open();
+    const withContext = (id, context) => event(id, { report: { ...event(id).report, context } });
+    await add(
+      store,
+      withContext('1', { user: { id: 7, plan: 'pro' }, items: [{ sku: 'A1' }] }),
+      withContext('2', { userId: '7' }),
+      withContext('3', { user: { id: 8 }, order: { userId: 7 } }),
+    );
+    const counts = { 'userId:7': 3, 'user.id:8': 1, 'user.plan:pro': 1, 'items.sku:A1': 1, '-user.plan:pro': 2 };
+    for (const [q, count] of Object.entries(counts)) expect(await matched(store, { q }), q).toEqual({ a: count });
+    expect((await store.getIssue('a')).users).toBe(2);
+  });
+
+  test('a minus leaves out a number, an address and a path, and a pasted pair is understood', async () => {
+    const store = await open();
+    const saying = (issueId, message, fields) => event(issueId, { issueId, message, ...fields });
+    await add(
+      store,
+      saying('status', 'answered 503', { count: 40 }),
+      saying('address', 'connect ECONNREFUSED 10.0.0.5:5432'),
+      saying('path', 'no cart', { facets: { 'http.route': '/cart' } }),
+      saying('exit', 'exit code -1', { facets: { userId: '3', name: 'Ada L' } }),
+    );
+    const all = ['status', 'path', 'exit', 'address'];
+    for (const [q, id] of Object.entries({ '-503': 'status', '-10.0.0.5': 'address', '-/cart': 'path' })) {
+      expect(await found(store, { q }), q).toEqual(all.filter((each) => each !== id));
+    }
+    const pasted = [
+      'userId: 3',
+      '"userId": "3",',
+      '{"userId":3}',
+      '{ userId: 3 }',
+      'userId=3',
+      'name:“Ada L”',
+      'exit code -1',
+    ];
+    for (const q of pasted) expect(await found(store, { q }), q).toEqual(['exit']);
+    expect(await found(store, { q: 'TypeError: no cart' })).toEqual(['path']);
   });
 
   test('a pasted id finds its event whatever the filter, and one that is unknown is searched for', async () => {
@@ -248,6 +292,9 @@ export function filters(open) {
       `trace_id=${traceId}`,
       `trace ${traceId}`,
       `00-${traceId}-${'4d'.repeat(8)}-01`,
+      `traceparent: 00-${traceId}-${'4d'.repeat(8)}-01`,
+      `{"trace_id": "${traceId}"}`,
+      `“${id}”`,
     ]) {
       const answer = await list(store, { q, environment: 'other' });
       expect([answer.found.events[0].id, answer.issues[0].matched.count], q).toEqual([id, 1]);

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { presentList } from '../../../src/api/present.ts';
 import { mergeIssues, unmergeIssues } from '../../../src/merges/change.ts';
 import { withMerges } from '../../../src/merges/merged-store.ts';
 import {
@@ -33,7 +34,8 @@ async function fourIssues(open) {
     }),
   );
   await add(store, ...events);
-  return { store, shown: withMerges(store) };
+  // Each call is a request of its own.
+  return { store, shown: new Proxy({}, { get: (_, name) => withMerges(store)[name] }) };
 }
 
 export function grouping(open) {
@@ -110,7 +112,7 @@ export function grouping(open) {
 
   test('a merge hides no bug, and undoing it gives back counts and states', async () => {
     const { store, shown } = await fourIssues(open);
-    const all = async () => (await list(shown, { sort: 'count', limit: 9 })).issues;
+    const all = async () => presentList(await list(shown, { sort: 'count', limit: 9 })).issues;
     await setState(store, ['a'], 'muted', T + 5);
     await setState(store, ['b'], 'resolved', T + 5);
     const before = await all();

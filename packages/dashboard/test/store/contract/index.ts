@@ -6,6 +6,7 @@ import { filters } from './filters.ts';
 import { grouping } from './grouping.ts';
 import { issues } from './issues.ts';
 import { records } from './records.ts';
+import { restarts } from './restarts.ts';
 import { retention } from './retention.ts';
 import { room } from './room.ts';
 import { stating } from './stating.ts';
@@ -19,7 +20,7 @@ export function storeContract(openEmpty) {
     onTestFinished(() => store.close());
     return store;
   }
-  const reading = { counting, issues, filters, users, records, text };
+  const reading = { counting, issues, filters, users, records, text, restarts };
   for (const [name, part] of Object.entries({ ...reading, stating, alerts, grouping, erasing, retention, room })) {
     describe(name, () => part(open));
   }

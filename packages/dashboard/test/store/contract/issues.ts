@@ -1,4 +1,8 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { presentList } from '../../../src/api/present.ts';
+import { mergeIssues } from '../../../src/merges/change.ts';
+import { withMerges } from '../../../src/merges/merged-store.ts';
 import { add, event, found, HOUR, list, resource, setState, spreadOf, states, T, times } from '../records.ts';
 
 export function issues(open) {
@@ -14,11 +18,61 @@ export function issues(open) {
     expect(await store.listChoices()).toEqual({ services: [], environments: [], releases: [] });
   });
 
-  test('outlines are of all issues, or of those that are named', async () => {
+  test('any list, read a page at a time, is what asking about every issue by its id gives', async () => {
     const store = await open();
-    await add(store, event('1'), event('2', { issueId: 'b' }));
-    const idsOf = async (ids) => (await store.listOutlines({}, ids)).map(({ id }) => id).sort();
-    expect([await idsOf(), await idsOf(['b', 'c']), await idsOf([])]).toEqual([['a', 'b'], ['b'], []]);
+    const pick = (...values) => fc.constantFrom(...values);
+    const records = fc.record({
+      issue: fc.nat(11),
+      time: fc.nat(5),
+      count: pick(1, 1, 9),
+      userId: pick('u1', 'u2', 'u3'),
+      release: pick('1', '2', undefined),
+      message: pick('no cart', 'no stock'),
+    });
+    const events = fc.sample(records, { seed: 27, numRuns: 50 }).map(({ issue, time, userId, release, ...rest }, n) => {
+      const sender = resource({ service: issue % 4 ? 'shop' : 'pay', release });
+      return event(`${n}`, {
+        ...rest,
+        issueId: `i${issue}`,
+        time: T + time + 0.125,
+        facets: { userId },
+        resource: sender,
+      });
+    });
+    await add(store, ...events);
+    await setState(store, ['i1', 'i2'], 'resolved', T + 4);
+    await setState(store, ['i3'], 'resolved', T + 9);
+    await setState(store, ['i4'], 'muted', T, { until: T });
+    await setState(store, ['i5'], 'muted', T, { until: Date.now() + HOUR });
+    await setState(store, ['i6'], 'muted', T, { forEvents: 1, fromCount: 0 });
+    await mergeIssues(store, ['i7', 'i9'], T);
+
+    const queries = fc.record({
+      q: pick(
+        '',
+        'cart',
+        '-stock',
+        'userId:u1',
+        'u2',
+        'service:shop',
+        '-service:pay',
+        'firstRelease:1',
+        '-firstRelease:1',
+      ),
+      release: pick(undefined, undefined, '2'),
+      states: pick(undefined, ['open'], ['muted', 'resolved']),
+      sort: pick('lastSeen', 'firstSeen', 'count', 'users'),
+    });
+    for (const query of fc.sample(queries, { seed: 27, numRuns: 16 })) {
+      const expected = await list(withMerges(store), { ...query, ids: times(12, (n) => `i${n}`) });
+      const issues = [];
+      for (let page; !page || page.next; issues.push(...page.issues)) {
+        page = await list(withMerges(store), { ...query, limit: 4, from: page?.next });
+        expect(page.states, JSON.stringify(query)).toEqual(expected.states);
+      }
+      const shown = (all) => presentList({ issues: all }).issues;
+      expect(shown(issues), JSON.stringify(query)).toEqual(shown(expected.issues));
+    }
   });
 
   test.each([

@@ -1,7 +1,7 @@
 import { hasError, Unavailable } from '@tracefault/core';
 import { expect, test } from 'vitest';
 import { LIMITS } from '../../../src/store/limits.ts';
-import { add, event, span, T, times } from '../records.ts';
+import { add, event, resource, span, T, times, wholeTrace } from '../records.ts';
 
 const ids = (events) => events.map(({ id }) => id).join('');
 
@@ -28,18 +28,46 @@ export function records(open) {
     const batch = { spans: [...spans.toReversed(), span('u', '1')], events: [...events.toReversed(), event('3')] };
     await store.append(batch);
     await store.append(batch);
-    expect(await store.getTrace('t')).toEqual({ spans, events });
-    expect(await store.getTrace('none')).toEqual({ spans: [], events: [] });
+    expect(await store.getTrace('t')).toEqual(wholeTrace(spans, events));
+    expect(await store.getTrace('none')).toEqual(wholeTrace());
   });
 
-  test('a trace that is too large has one span and one event more than are shown', async () => {
+  test('a trace with too many spans or events is cut, and says so', async () => {
     const store = await open();
     await store.append({
       spans: times(LIMITS.traceSpans + 2, (n) => span('t', `${n}`)),
-      events: times(LIMITS.traceEvents + 2, (n) => event(`${n}`, { traceId: 't' })),
+      events: times(LIMITS.traceEvents + 1, (n) => event(`${n}`, { traceId: 't' })),
     });
-    const { spans, events } = await store.getTrace('t');
-    expect([spans.length, events.length]).toEqual([LIMITS.traceSpans + 1, LIMITS.traceEvents + 1]);
+    const { spans, events, truncated } = await store.getTrace('t');
+    expect([spans.length, events.length]).toEqual([LIMITS.traceSpans, LIMITS.traceEvents]);
+    expect(truncated).toEqual({ spans: true, events: true });
+    expect(await store.getTrace('t', LIMITS.traceSpans)).toMatchObject({
+      spans: [{}, {}],
+      truncated: { spans: false },
+    });
+  });
+
+  test.each([
+    ['attributes', (text) => ({ attributes: { text } })],
+    ['resources', (text) => ({ resource: resource({ attributes: { text } }) })],
+  ])('a trace with large %s comes in pages that hold each span once', async (_, fields) => {
+    const store = await open();
+    const large = fields('x'.repeat(60_000));
+    await store.append({ spans: times(500, (n) => span('t', `${1000 + n}`, large)), events: [] });
+    const ids = [];
+    for (let page; !page || page.truncated.spans; ids.push(...page.spans.map(({ spanId }) => spanId))) {
+      page = await store.getTrace('t', ids.length);
+      expect(JSON.stringify(page).length).toBeLessThan(1.01 * LIMITS.traceCharacters);
+      expect(page.spans.at(-1)).toMatchObject(large);
+    }
+    expect(ids).toEqual(times(500, (n) => `${1000 + n}`));
+  });
+
+  test('the first ingest key is the one that is kept, and a session stays ended', async () => {
+    const store = await open();
+    expect([await store.keepIngestKey('first'), await store.keepIngestKey('second')]).toEqual(['first', 'first']);
+    for (const id of ['a', 'a', 'b']) await store.endSession(id, Date.now() + 60_000);
+    expect(await Promise.all(['a', 'b', 'c'].map((id) => store.hasSessionEnded(id)))).toEqual([true, true, false]);
   });
 
   test('a source map replaces another only under the keys that they share', async () => {
@@ -50,6 +78,7 @@ export function records(open) {
     expect(await store.getMap('id:1')).toEqual(older);
     expect(await store.getMap('release:1:/a.js')).toEqual(newer);
     expect(await store.getMap('id:3')).toBeUndefined();
+    expect([await store.getMap('id:1', 1000), await store.getMap('id:2', 1000)]).toEqual(['too large', newer]);
   });
 
   test('events that want a map are listed once, in pages, until they are mapped', async () => {

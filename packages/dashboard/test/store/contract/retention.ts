@@ -1,6 +1,20 @@
 import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { add, DAY, event, found, HOUR, KEEP_ALL, kept, resource, span, spreadOf, T, times } from '../records.ts';
+import {
+  add,
+  DAY,
+  event,
+  found,
+  HOUR,
+  KEEP_ALL,
+  kept,
+  resource,
+  span,
+  spreadOf,
+  T,
+  times,
+  wholeTrace,
+} from '../records.ts';
 
 export function retention(open) {
   test('old events go with their spans, while counts and a spread of events stay', async () => {
@@ -32,7 +46,7 @@ export function retention(open) {
     expect(await found(store, { release: '1', facets: [['n', `${left[1]}`]] })).toEqual(['a']);
     expect(await store.listEventsWanting(['id:a'], 200)).toHaveLength(left.length);
     const gone = events.find(({ id }) => !left.includes(Number(id)));
-    expect(await store.getTrace(gone.traceId)).toEqual({ spans: [], events: [] });
+    expect(await store.getTrace(gone.traceId)).toEqual(wholeTrace());
     expect((await store.getTrace('t0')).spans).toHaveLength(1);
 
     await add(store, ...events);

@@ -15,6 +15,7 @@ import {
   states,
   T,
   times,
+  wholeTrace,
 } from '../records.ts';
 
 const noisy = resource({ service: 'noisy' });
@@ -40,7 +41,7 @@ export function room(open) {
     expect(left.length).toBeLessThan(560);
     expect(left).toEqual(expect.arrayContaining(['0', ...times(200, (n) => `${1300 + n}`)]));
     const gone = events.find(({ id }) => !left.includes(id));
-    expect(await store.getTrace(gone.traceId)).toEqual({ spans: [], events: [] });
+    expect(await store.getTrace(gone.traceId)).toEqual(wholeTrace());
     expect((await store.getTrace('t1499')).spans).toHaveLength(1);
     await store.expire(LIMIT, Date.now() + HOUR);
     expect(await kept(store, 'loud')).toEqual(left);
@@ -104,7 +105,7 @@ export function room(open) {
 
     await store.expire({ ...LIMIT, days: 7, issueDays: 30 }, Date.now() + HOUR);
     expect([await found(store), await kept(store), await kept(store, 'b')]).toEqual([['b'], [], ['2', '3']]);
-    expect(await store.getTrace('t')).toEqual({ spans: [], events: [] });
+    expect(await store.getTrace('t')).toEqual(wholeTrace());
     await add(store, event('4'));
     expect(await store.getIssue('a')).toMatchObject({ count: 1, state: 'open', firstSeen: T });
     expect([await spreadOf(store, 'a'), await found(store, { facets: [['user', '7']] })]).toEqual([[], []]);

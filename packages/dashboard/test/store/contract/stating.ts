@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { presentIssue } from '../../../src/api/present.ts';
 import { mergeIssues, unmergeIssues } from '../../../src/merges/change.ts';
 import { withMerges } from '../../../src/merges/merged-store.ts';
 import { changeIssues } from '../../../src/triage/change.ts';
@@ -62,6 +63,68 @@ export function stating(open) {
     expect(await stateOf(withMerges(store))).toBe('muted');
     await add(store, event('5', { issueId: 'b' }));
     expect(await stateOf(withMerges(store))).toBe('open');
+  });
+
+  test('a mute that a merged issue has used up stays over when the merge is undone, and one that has not goes on', async () => {
+    const store = await open();
+    await add(store, event('1'), event('2', { issueId: 'b', time: T + 1 }));
+    const undoneAfter = async (events) => {
+      await mergeIssues(store, ['a', 'b'], Date.now());
+      await changeIssues(store, ['a'], { state: 'muted', forEvents: 4 });
+      await add(store, ...times(events, (n) => event(`${events} ${n}`, { issueId: n % 2 ? 'a' : 'b', time: T + 2 })));
+      await unmergeIssues(store, ['a']);
+      return (await store.getIssues(['a', 'b']))
+        .map(presentIssue)
+        .map(({ state, forEvents }) => [state, forEvents].join());
+    };
+    expect([await undoneAfter(4), await undoneAfter(3)]).toEqual([
+      ['open,', 'open,'],
+      ['muted,1', 'muted,1'],
+    ]);
+  });
+
+  test('of mutes that differ, a merge takes the one that ends first, and gives the other back while that lasts', async () => {
+    const store = await open();
+    await add(store, event('1'), event('2', { issueId: 'b', time: T + 1 }));
+    const until = Date.now() + HOUR;
+    await changeIssues(store, ['a'], { state: 'muted' });
+    await changeIssues(store, ['b'], { state: 'muted', until });
+    await mergeIssues(store, ['a', 'b'], Date.now());
+    expect(await withMerges(store).getIssue('a')).toMatchObject({ state: 'muted', condition: { until } });
+    await unmergeIssues(store, ['a']);
+    expect([(await store.getIssue('a')).condition, await stateOf(store)]).toEqual([undefined, 'muted']);
+
+    await mergeIssues(store, ['a', 'b'], Date.now());
+    vi.useFakeTimers({ toFake: ['Date'], now: until });
+    onTestFinished(() => vi.useRealTimers());
+    await unmergeIssues(store, ['a']);
+    expect([await stateOf(store), await stateOf(store, 'b')]).toEqual(['open', 'open']);
+  });
+
+  test.each([
+    ['first\n\nsecond', 'first'],
+    ['first\n\nsecond\n\nboth', 'first\n\nboth'],
+    ['first, and more\n\nsecond', 'first, and more'],
+    ['rewritten', 'first\n\nrewritten'],
+    ['', 'first'],
+  ])('after the merged note was saved as %j, undoing gives each issue its own', async (note, ofOldest) => {
+    const store = await open();
+    await add(store, event('1'), event('2', { issueId: 'b', time: T + 1 }));
+    await changeIssues(store, ['a'], { note: 'first' });
+    await changeIssues(store, ['b'], { note: 'second' });
+    await mergeIssues(store, ['a', 'b'], T);
+    expect((await changeIssues(store, ['b'], { note, state: 'muted' }))[0].note ?? '').toBe(note);
+    await unmergeIssues(store, ['a']);
+    expect([(await store.getIssue('a')).note, (await store.getIssue('b')).note]).toEqual([ofOldest, 'second']);
+  });
+
+  test('a note is not written over one that its writer has not seen', async () => {
+    const store = await open();
+    await add(store, event('1'));
+    await changeIssues(store, ['a'], { note: 'first', previousNote: '' });
+    const late = changeIssues(store, ['a'], { note: 'second', previousNote: '', state: 'muted' });
+    await expect(late).rejects.toThrow('somebody has changed the note');
+    expect(await store.getIssue('a')).toMatchObject({ note: 'first', state: 'open' });
   });
 
   test('a note leaves the state alone, follows its events to another issue, and shows in a merge', async () => {

@@ -1,5 +1,18 @@
 import { expect, test } from 'vitest';
-import { add, event, found, HOUR, kept, resource, setState, span, spreadOf, states, T } from '../records.ts';
+import {
+  add,
+  event,
+  found,
+  HOUR,
+  kept,
+  resource,
+  setState,
+  span,
+  spreadOf,
+  states,
+  T,
+  wholeTrace,
+} from '../records.ts';
 
 const HOSTILE = [
   `'); DROP TABLE events; --`,
@@ -42,7 +55,7 @@ export function text(open) {
       expect(await store.getEvent(s)).toEqual(hostile(s));
       expect(await kept(store, s)).toEqual([s]);
       expect(await store.getIssue(s)).toMatchObject({ id: s, title: s, type: s, culprit: s, service: s, count: 1 });
-      expect(await store.getTrace(s)).toEqual({ spans: [span(s, s, { name: s })], events: [hostile(s)] });
+      expect(await store.getTrace(s)).toEqual(wholeTrace([span(s, s, { name: s })], [hostile(s)]));
       expect(await store.getMap(s)).toEqual({ keys: [s], text: s, time: T });
       expect(await store.listEventsWanting([s], 9)).toEqual([hostile(s)]);
       expect(Object.entries(await store.countOverTime([s], T, HOUR, 1))).toEqual([[s, [1]]]);

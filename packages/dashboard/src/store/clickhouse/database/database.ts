@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ClickHouseLogLevel, createClient, type ClickHouseClient, type ClickHouseSettings } from '@clickhouse/client';
+import { alter } from '../../../upgrade/clickhouse/ddl.ts';
 import { StoreFailed } from '../../errors.ts';
 import type { Address } from './address.ts';
-import { alter } from './ddl.ts';
 import { isPassing, toFailure } from './failure.ts';
 import { CHANGE_SETTINGS, CLUSTER_SETTINGS, SETTINGS } from './settings.ts';
 
@@ -50,6 +50,9 @@ const closed = (): Error => new StoreFailed({ problem: 'the store is closed' });
 // ClickHouse carries on with a statement whose client has gone.
 const limitOf = (timeoutMs: number): ClickHouseSettings => ({ max_execution_time: Math.ceil(timeoutMs / 1000) });
 
+/** Replicated tables drop a block that they have seen before, also when its rows have been deleted since. */
+const neverDeduplicated = (): ClickHouseSettings => ({ insert_deduplication_token: randomUUID() });
+
 /** One ClickHouse database. Every call ends in bounded time, and fails with a `StoreFailed`. */
 export class Database {
   readonly cluster: string | undefined;
@@ -87,14 +90,13 @@ export class Database {
 
   /** Runs a statement that gives no rows. */
   async run(query: string, params: Params = {}, timeoutMs = this.timeoutMs): Promise<void> {
-    await this.#query(query, params, timeoutMs);
+    await this.#query(query, params, timeoutMs, neverDeduplicated());
   }
 
   /** Inserts rows in one request. */
   async insert(table: string, values: readonly object[], timeoutMs = this.timeoutMs): Promise<void> {
     if (values.length === 0) return;
-    // Replicated tables drop a block that they have seen before, but two equal blocks of touches are two changes.
-    const clickhouse_settings = { insert_deduplication_token: randomUUID() };
+    const clickhouse_settings = neverDeduplicated();
     await this.#call(timeoutMs, (abort_signal) =>
       this.#client.insert({ table, values, format: 'JSONEachRow', abort_signal, clickhouse_settings }),
     );

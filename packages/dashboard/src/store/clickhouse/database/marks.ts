@@ -12,7 +12,7 @@ export interface Marks {
   erased: number;
   /** The number of days in the tables' TTL. */
   ttl: number;
-  /** 1 once the events of earlier schemas have all their terms. */
+  /** The version of the index that all events have. */
   indexed: number;
 }
 

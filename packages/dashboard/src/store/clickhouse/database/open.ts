@@ -1,9 +1,8 @@
 import { Invalid, Unavailable } from '@tracefault/core';
+import { createDatabase, createTable } from '../../../upgrade/clickhouse/ddl.ts';
+import { MIGRATIONS_TABLE, MIGRATIONS } from '../../../upgrade/clickhouse/migrations.ts';
 import { checkCluster, parseAddress, type Address } from './address.ts';
 import { Database, type DatabaseOptions } from './database.ts';
-import { createDatabase, createTable } from './ddl.ts';
-import { MIGRATIONS_TABLE, MIGRATIONS } from './migrations.ts';
-import { GROUPING_TABLES, TABLES, TRIAGE_TABLES } from './tables.ts';
 
 /** Creates the database only if it is missing, since a user may have rights within it and no others. */
 async function ensureDatabase(address: Address, options: DatabaseOptions): Promise<void> {
@@ -23,9 +22,8 @@ async function checkTables(db: Database, database: string, location: string): Pr
   const sql = 'SELECT name, engine FROM system.tables WHERE database = {database:String}';
   const tables = await db.rows<{ name: string; engine: string }>(sql, { database });
   const migrations = tables.find(({ name }) => name === MIGRATIONS_TABLE.name);
-  const taken = tables.find(({ name }) =>
-    [...TABLES, ...GROUPING_TABLES, ...TRIAGE_TABLES].some((table) => table.name === name),
-  );
+  const own = MIGRATIONS.flatMap((migration) => migration.tables.map(({ name }) => name));
+  const taken = tables.find(({ name }) => own.includes(name));
   if (taken && !migrations) {
     throw new Invalid(`${location} has a table "${taken.name}" that is not tracefault's; name another database`);
   }
@@ -59,9 +57,10 @@ async function migrate(db: Database, { database, endpoint }: Address): Promise<v
       `${location} was written by a newer tracefault (schema ${found}; this one knows ${MIGRATIONS.length}) and is left untouched; upgrade tracefault, or name another database`,
     );
   }
-  for (const [index, statements] of MIGRATIONS.entries()) {
+  for (const [index, { tables, changes }] of MIGRATIONS.entries()) {
     if (index < found) continue;
-    for (const statement of statements(database, db.cluster)) await db.upkeep.run(statement);
+    const statements = tables.flatMap((table) => createTable(table, database, db.cluster));
+    for (const statement of [...statements, ...(changes?.(database, db.cluster) ?? [])]) await db.upkeep.run(statement);
     await db.insert(MIGRATIONS_TABLE.name, [{ version: index + 1 }]);
   }
 }

@@ -3,11 +3,11 @@ import { LIMITS } from '../../limits.ts';
 import { tallyFacets } from '../../rules/spreads.ts';
 import type { Database, Params, Upkeep } from '../database/database.ts';
 import { readMarks } from '../database/marks.ts';
-import { addUsersOf } from '../database/tables.ts';
 import { HOUR_MICROS, escape, micros, unescape } from '../database/values.ts';
 import { listEvents } from '../read/events.ts';
 import { MOST_IDS, TOUCH_AGAIN, markForRemoval, removeMarked } from '../retention/remove.ts';
 import { CARRIED } from '../target/expired.ts';
+import { addUsersOf } from '../users.ts';
 import { textsOf } from '../write/rows.ts';
 
 const MARK = 'rebuild:';

@@ -3,18 +3,14 @@ import { HOUR, LIMITS } from '../../limits.ts';
 import { chunks } from '../../lists.ts';
 import type { Store } from '../../store.ts';
 import type { Database } from '../database/database.ts';
-import { userSketch } from '../database/tables.ts';
 import { escape, unescape } from '../database/values.ts';
+import { USERS } from '../users.ts';
 import { KEPT, matching } from './matching.ts';
 import { summaries } from './summaries.ts';
 
 /** Answers `Store.matchIssues`. */
 export async function matchIssues(db: Database, filter: EventFilter, ids?: readonly string[]): Promise<Match[]> {
-  const { counts, params } = matching(filter, ids);
-  const isByLabel = filter.environment !== undefined || filter.release !== undefined;
-  const sql = `
-    SELECT issue, sum(${isByLabel ? 'n + timeless' : 'n'}) AS total, min(first) AS earliest, max(last) AS newest
-    FROM (${counts}) GROUP BY issue HAVING total > 0`;
+  const { matches: sql, params } = matching(filter, ids);
   const rows = await db.rows<{ issue: string; total: number; earliest: number; newest: number }>(sql, params);
   return rows.map(({ issue, total, earliest, newest }) => {
     return { id: unescape(issue), count: total, firstSeen: earliest / 1000, lastSeen: newest / 1000 };
@@ -53,9 +49,6 @@ export async function countLabels(
   const rows = await db.rows<{ environment: string; release: string; total: number }>(sql, params);
   return rows.map(({ environment, release, total }) => [unescape(environment), unescape(release), total]);
 }
-
-/** How many users some rows of `users` stand for. */
-export const USERS = `greatest(${userSketch('Merge')}(sketch), max(at_least))`;
 
 /** Answers `Store.countUsers`. */
 export async function countUsers(

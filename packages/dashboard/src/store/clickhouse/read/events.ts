@@ -1,12 +1,13 @@
-import type { Span } from '../../../events/batch.ts';
 import { LIMITS } from '../../limits.ts';
 import { askInChunks, chunks } from '../../lists.ts';
 import type { MapKey, SpanKey, StoredEvent } from '../../records.ts';
 import type { Store } from '../../store.ts';
 import { digest } from '../../rules/terms.ts';
+import { fitTrace } from '../../rules/trace.ts';
 import type { Database, Params } from '../database/database.ts';
 import { mark } from '../database/marks.ts';
 import { escape, micros, spanDigest, unescape } from '../database/values.ts';
+import { SPAN, readSpans } from '../spans.ts';
 import { KEPT, matching } from './matching.ts';
 
 async function bodies<Body>(db: Database, sql: string, params: Params): Promise<Body[]> {
@@ -19,7 +20,7 @@ function selectEvents(where: string, order: string): string {
     SELECT issue, time, id, rank FROM events FINAL WHERE ${where} AND ${KEPT} ORDER BY ${order}, rank DESC LIMIT {limit:UInt32}`;
   return `
     SELECT body FROM events WHERE (issue, time, id, rank) IN (${chosen}) AND stage < 2
-    ORDER BY ${order}, rank DESC LIMIT 1 BY id`;
+    ORDER BY ${order}, rank DESC, received DESC LIMIT 1 BY id`;
 }
 
 /** Answers `Store.getEvent`. */
@@ -62,24 +63,9 @@ const AWAITING = selectEvents(
   'id',
 );
 
-/** Answers `Store.listEventsAwaiting`. */
+/** The events that wait for one of these spans, and have not waited longer than spans do. */
 export function listEventsAwaiting(db: Database, keys: readonly SpanKey[]): Promise<StoredEvent[]> {
   return askInChunks(keys.map(spanDigest), (wanted) => bodies(db, AWAITING, { wanted, limit: 10_000 }), 4000);
-}
-
-const FIND_SPANS = `
-  SELECT body FROM spans WHERE stage < 3 AND trace IN {traces:Array(String)} AND id IN {ids:Array(String)} LIMIT 1 BY trace, id`;
-
-/** Answers `Store.findSpans`. */
-export async function findSpans(db: Database, all: readonly SpanKey[]): Promise<Span[]> {
-  const find = (keys: SpanKey[]): Promise<Span[]> =>
-    bodies(db, FIND_SPANS, {
-      traces: keys.map(({ traceId }) => escape(traceId)),
-      ids: keys.map(({ spanId }) => escape(spanId)),
-    });
-  const found = await askInChunks(all, find, 2000);
-  const wanted = new Set(all.map(spanDigest));
-  return found.filter((span) => wanted.has(spanDigest(span)));
 }
 
 /** Answers `Store.listEventsWanting`. */
@@ -100,15 +86,35 @@ export async function listEventsWanting(
   return inOrder.slice(0, limit).map(([, event]) => event);
 }
 
-const SPANS = `
-  SELECT body FROM spans FINAL
+/** Selects as many of a query's bodies as one answer holds, and two more, by which `fitTrace` knows that it is cut. */
+const fitting = (sql: string, columns = 'body'): string => `
+  SELECT ${columns} FROM (
+    SELECT *, sum(lengthUTF8(body)) OVER (ROWS BETWEEN UNBOUNDED PRECEDING AND 2 PRECEDING) AS before FROM (${sql})
+  ) WHERE before <= ${LIMITS.traceCharacters}`;
+
+const SPANS = fitting(
+  `SELECT ${SPAN} FROM spans FINAL
   WHERE trace = {trace:String} AND stage < 3 AND ({failed:Bool} OR stage = 0 AND received >= ${mark('spans')})
-  ORDER BY start, id LIMIT ${LIMITS.traceSpans + 1}`;
+  ORDER BY start, id LIMIT ${LIMITS.traceSpans + 1} OFFSET {skipped:UInt64}`,
+  SPAN,
+);
+
+const ofTraces = (order: string): string =>
+  fitting(selectEvents(`trace IN {traces:Array(String)} AND trace != ''`, order));
 
 /** Answers `Store.getTrace`. */
-export async function getTrace(db: Database, traceId: string): ReturnType<Store['getTrace']> {
+export async function getTrace(db: Database, traceId: string, skipped = 0): ReturnType<Store['getTrace']> {
   const trace = escape(traceId);
-  const sql = selectEvents(`trace = {trace:String} AND trace != ''`, 'time, id');
-  const events = await bodies<StoredEvent>(db, sql, { trace, limit: LIMITS.traceEvents + 1 });
-  return { spans: await bodies<Span>(db, SPANS, { trace, failed: events.length > 0 }), events };
+  const events = await bodies<StoredEvent>(db, ofTraces('time, id'), {
+    traces: [trace],
+    limit: LIMITS.traceEvents + 1,
+  });
+  return fitTrace(await readSpans(db, SPANS, { trace, skipped, failed: events.length > 0 }), events);
+}
+
+/** Answers `Store.listTraceEvents`. */
+export function listTraceEvents(db: Database, traceIds: readonly string[]): Promise<StoredEvent[]> {
+  const find = (traces: string[]): Promise<StoredEvent[]> =>
+    bodies(db, ofTraces('received DESC'), { traces, limit: LIMITS.traceEvents });
+  return askInChunks(traceIds.map(escape), find, 3000);
 }

@@ -1,13 +1,12 @@
-import { asksForWords, needlesOf, type ListedOutline } from '../../filter.ts';
-import type { Condition, Heading, Issue, IssueState, Outline } from '../../issue.ts';
+import { asksForWords, needlesOf, type SearchedIssue, type WordFilter } from '../../filter.ts';
+import type { Condition, Heading, Issue, IssueState } from '../../issue.ts';
 import { HOUR } from '../../limits.ts';
 import { askInChunks } from '../../lists.ts';
 import { NO_HEADING } from '../../rules/heading.ts';
 import { stateAt, stateSql } from '../../rules/state.ts';
-import type { Store } from '../../store.ts';
-import type { Database } from '../database/database.ts';
+import type { Database, Params } from '../database/database.ts';
 import { escape, unescape } from '../database/values.ts';
-import { USERS } from './aggregates.ts';
+import { USERS } from '../users.ts';
 import { summaries, type Column } from './summaries.ts';
 
 /** A row of `selectIssues`. */
@@ -23,6 +22,7 @@ export interface IssueRow {
   texts: [service: string, heading: string, searchable: string[]];
   state: IssueState;
   condition: string;
+  chosen_at: number;
   note: string;
 }
 
@@ -31,11 +31,10 @@ export const lastReopening = (where = 'true'): string =>
   `arrayMax(arrayMap(s -> if(${where} AND NOT has(known_releases, s.2), s.5, 0), all_slices))`;
 
 const COLUMNS: Column[] = ['total', 'counted_only', 'first', 'last', 'latest', 'slices'];
-const FIGURES =
-  'issue, count, unseen, user_count, first_seen, last_seen, first_release, last_release, state, condition';
 
 /** The columns of `selectIssues` that `toIssue` reads. */
-export const ISSUE = `${FIGURES}, texts, note`;
+export const ISSUE = `
+  issue, count, unseen, user_count, first_seen, last_seen, first_release, last_release, state, condition, chosen_at, texts, note`;
 
 /** Selects the issues within `scope`. */
 export const selectIssues = (scope: string): string => `
@@ -56,63 +55,53 @@ export const selectIssues = (scope: string): string => `
   LEFT JOIN (SELECT issue, ${USERS} AS user_count FROM users WHERE ${scope} GROUP BY issue) AS affected
     ON affected.issue = summed.issue`;
 
-function toOutline(row: Omit<IssueRow, 'texts' | 'note'>, service: string): Outline {
-  const { count, state } = row;
+/** Reads a row of `selectIssues`. */
+export function toIssue({ texts: [service, heading], count, state, ...row }: IssueRow): Issue {
   const condition = row.condition ? (JSON.parse(row.condition) as Condition) : undefined;
   return {
+    ...(heading ? (JSON.parse(heading) as Heading) : NO_HEADING),
     ...{ id: unescape(row.issue), service: unescape(service), count, countedOnly: row.unseen, users: row.user_count },
     ...stateAt({ state, condition, count }, Date.now()),
+    chosenAt: row.chosen_at / 1000 || undefined,
     firstSeen: row.first_seen / 1000,
     lastSeen: row.last_seen / 1000,
     firstRelease: unescape(row.first_release) || undefined,
     lastRelease: unescape(row.last_release) || undefined,
+    note: unescape(row.note) || undefined,
   };
 }
 
-/** Reads a row of `selectIssues`. */
-export function toIssue({ texts: [service, heading], note, ...row }: IssueRow): Issue {
-  const shown = heading ? (JSON.parse(heading) as Heading) : NO_HEADING;
-  return { ...shown, ...toOutline(row, service), note: unescape(note) || undefined };
-}
-
-const hasWord = (list: string): string => `
-  (word, noted) -> has(noted, issue) OR arrayExists(text -> position(text, unhex(word)) > 0, texts.3),
-  {${list}:Array(String)}, {${list}Noted:Array(Array(String))}`;
-const outlines = (scope: string): string => `
-  SELECT ${FIGURES}, texts.1 AS service, arrayAll(${hasWord('words')}) AS has_words,
-    arrayExists(${hasWord('notWords')}) AS is_excluded
-  FROM (${selectIssues(scope)})`;
-
-async function listNotes(db: Database): Promise<[issue: string, note: string][]> {
-  const rows = await db.rows<{ issue: string; note: string }>(`SELECT issue, note FROM notes FINAL WHERE note != ''`);
-  return rows.map(({ issue, note }) => [issue, unescape(note)]);
-}
-
-/** Answers `Store.listOutlines`. */
-export async function listOutlines(
+/** SQL for whether a row of `selectIssues` lacks any of a filter's `words`, and has any of its `notWords`. */
+export async function wordSql(
   db: Database,
-  ...[filter = {}, ids]: Parameters<Store['listOutlines']>
-): Promise<ListedOutline[]> {
-  const notes = asksForWords(filter) ? await listNotes(db) : [];
-  const paramsOf = (list: keyof typeof filter): object => {
+  filter: WordFilter,
+): Promise<{ lacks: string; excluded: string; params: Params }> {
+  const sql = `SELECT issue, note FROM notes FINAL WHERE note != ''`;
+  const rows = asksForWords(filter) ? await db.rows<{ issue: string; note: string }>(sql) : [];
+  const notes = rows.map(({ issue, note }): [string, string] => [issue, unescape(note)]);
+  const params: Params = {};
+  function anyWord(list: keyof WordFilter, not: '' | 'NOT'): string {
     const needles = needlesOf(notes, filter[list]);
-    return { [list]: needles.map(([hex]) => hex), [`${list}Noted`]: needles.map(([, noted]) => noted) };
-  };
-  const params = { ...paramsOf('words'), ...paramsOf('notWords'), ids: ids?.map(escape) ?? [] };
-  const sql = outlines(ids ? 'issue IN {ids:Array(String)}' : 'true');
-  const rows = await db.rows<IssueRow & { service: string; has_words: number; is_excluded: number }>(sql, params);
-  return rows.map((row) => ({
-    ...toOutline(row, row.service),
-    hasWords: row.has_words > 0,
-    isExcluded: row.is_excluded > 0,
-  }));
+    if (needles.length === 0) return 'false';
+    params[list] = needles.map(([hex]) => hex);
+    params[`${list}Noted`] = needles.map(([, noted]) => noted);
+    return `arrayExists(
+      (word, noted) -> ${not} (has(noted, issue) OR arrayExists(text -> position(text, unhex(word)) > 0, texts.3)),
+      {${list}:Array(String)}, {${list}Noted:Array(Array(String))})`;
+  }
+  return { lacks: anyWord('words', 'NOT'), excluded: anyWord('notWords', ''), params };
 }
 
 /** Answers `Store.getIssues`. */
-export async function getIssues(db: Database, all: readonly string[], timeoutMs?: number): Promise<Issue[]> {
-  const sql = `SELECT ${ISSUE} FROM (${selectIssues('issue IN {ids:Array(String)}')})`;
-  const rows = await askInChunks(all.map(escape), (ids) => db.rows<IssueRow>(sql, { ids }, timeoutMs));
-  return rows.map(toIssue);
+export async function getIssues(db: Database, all: readonly string[], words?: WordFilter): Promise<SearchedIssue[]> {
+  const { lacks, excluded, params } = await wordSql(db, words ?? {});
+  const sql = `SELECT ${ISSUE}, ${lacks} AS lacks, ${excluded} AS excluded FROM (${selectIssues('issue IN {ids:Array(String)}')})`;
+  type Row = IssueRow & { lacks: number; excluded: number };
+  const rows = await askInChunks(all.map(escape), (ids) => db.rows<Row>(sql, { ...params, ids }));
+  return rows.map((row) => ({
+    ...toIssue(row),
+    ...(words && { lacksWords: !!row.lacks, isExcluded: !!row.excluded }),
+  }));
 }
 
 /** Answers `Store.findIssues`. */

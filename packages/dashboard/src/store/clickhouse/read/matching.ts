@@ -20,6 +20,8 @@ export interface Matching {
    * `timeless`, those of a label that are counted in another row's `n`.
    */
   counts: string;
+  /** Selects those for each `issue`, as its `total`, `earliest` and `newest`. */
+  matches: string;
 }
 
 /** Beyond any stored time, in both directions. */
@@ -73,5 +75,10 @@ export function matching(filter: EventFilter, ids?: readonly string[]): Matching
     UNION ALL SELECT issue, hour, ifNull(environment, ''), ifNull(release, ''), count, time, time, 0 FROM occurrences FINAL
     WHERE ${scope} AND hour IN {cutHours:Array(Int32)} AND ${inTime} AND NOT retracted`;
   const fromHours = `SELECT * FROM (${wholeHours} ${cutHours.length > 0 ? partHours : ''}) WHERE ${['true', ...labels].join(' AND ')}`;
-  return { params, events, ownEvents, counts: hasTerms(filter) ? fromEvents : fromHours };
+  const counts = hasTerms(filter) ? fromEvents : fromHours;
+  const isByLabel = filter.environment !== undefined || filter.release !== undefined;
+  const matches = `
+    SELECT issue, sum(${isByLabel ? 'n + timeless' : 'n'}) AS total, min(first) AS earliest, max(last) AS newest
+    FROM (${counts}) GROUP BY issue HAVING total > 0`;
+  return { params, events, ownEvents, counts, matches };
 }

@@ -1,9 +1,10 @@
 import { wrap } from '@tracefault/core';
 import { LIMITS } from '../../limits.ts';
 import type { Retention } from '../../store.ts';
-import type { Upkeep } from '../database/database.ts';
+import type { Database, Upkeep } from '../database/database.ts';
 import { mark, readMarks, writeMarks, type Marks } from '../database/marks.ts';
 import { DAY_MICROS, HOUR_MICROS, micros } from '../database/values.ts';
+import { removeLoneResources } from '../spans.ts';
 import { hourOf } from '../write/rows.ts';
 import { dropExpired, makingRoom, setTtl } from './disk.ts';
 import { blankTexts } from './blank.ts';
@@ -21,13 +22,14 @@ const MAX_TTL_DAYS = 36_500 / 2;
 const REINDEX_MS = 60_000;
 
 const KEEP_SPANS = `
-  INSERT INTO spans (trace, id, start, received, body, stage)
-  SELECT trace, id, start, received, body, 1 FROM spans
+  INSERT INTO spans (trace, id, start, received, body, resource, stage)
+  SELECT trace, id, start, received, body, resource, 1 FROM spans
   WHERE stage = 0 AND received >= {from:Int64} AND received < {to:Int64}
   AND trace IN (SELECT trace FROM events WHERE received >= {from:Int64} - ${HOUR_MICROS} AND trace != '')`;
 
 /** What each step of a run is given. Times are stored ones, and `horizon` is the start of the oldest hour to keep. */
 interface Run {
+  database: Database;
   db: Upkeep;
   retention: Retention;
   marks: Marks & { clock: number };
@@ -77,18 +79,20 @@ const STEPS: Record<string, (run: Run) => Promise<void>> = {
     const before = Math.floor(Math.max(horizon, marks.events) / DAY_MICROS) * 24;
     if (before <= marks.erased) return;
     await blankTexts(db, before);
+    await removeLoneResources(db, marks.clock - HOUR_MICROS);
     await writeMarks(db, { erased: before });
   },
 
   'hold the size': ({ db, retention }) => holdSize(db, retention.bytes),
-  'index earlier events': ({ db }) => reindex(db, REINDEX_MS),
+  'index earlier events': ({ database }) => reindex(database, REINDEX_MS),
 };
 
 /** Answers `Store.expire`. */
-export async function expire(db: Upkeep, retention: Retention, nowMs: number): Promise<void> {
+export async function expire(database: Database, retention: Retention, nowMs: number): Promise<void> {
+  const db = database.upkeep;
   const now = micros(nowMs);
   const horizon = hourOf(Math.max(0, now - retention.days * DAY_MICROS)) * HOUR_MICROS;
-  const run = { db, retention, marks: await readMarks(db), now, horizon };
+  const run = { database, db, retention, marks: await readMarks(db), now, horizon };
   const failures = new Map<string, Error>();
   for (const [name, step] of Object.entries(STEPS)) await step(run).catch((error: Error) => failures.set(name, error));
   const [first] = failures.values();

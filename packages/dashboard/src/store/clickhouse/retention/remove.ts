@@ -1,5 +1,5 @@
+import { localName } from '../../../upgrade/clickhouse/ddl.ts';
 import type { Upkeep } from '../database/database.ts';
-import { localName } from '../database/ddl.ts';
 import { TOMBSTONE_RANK } from '../database/values.ts';
 
 /** As many ids as one parameter holds. */

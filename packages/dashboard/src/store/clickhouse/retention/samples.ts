@@ -30,8 +30,8 @@ const COPY_RECORDS = `
   SELECT key, issue, time, id, rank, trace, unmapped, 1 FROM records WHERE key IN {keys:Array(UInt64)}`;
 
 const COPY_SPANS = `
-  INSERT INTO spans (trace, id, start, body, stage)
-  SELECT trace, id, start, body, 2 FROM spans FINAL WHERE trace IN {traces:Array(String)} AND stage < 2`;
+  INSERT INTO spans (trace, id, start, body, resource, stage)
+  SELECT trace, id, start, body, resource, 2 FROM spans FINAL WHERE trace IN {traces:Array(String)} AND stage < 2`;
 
 const RETRACT_SPANS = `
   INSERT INTO spans (trace, id, stage) SELECT trace, id, 3 FROM spans WHERE trace IN {traces:Array(String)} AND stage = 2

@@ -1,6 +1,6 @@
 import type { Usage } from '../../rules/room.ts';
+import { localName } from '../../../upgrade/clickhouse/ddl.ts';
 import type { Upkeep } from '../database/database.ts';
-import { localName } from '../database/ddl.ts';
 import { KEPT } from '../read/matching.ts';
 import { selectIssues, type IssueRow } from '../read/issues.ts';
 

@@ -2,6 +2,7 @@ import { chunks } from '../../lists.ts';
 import type { StoredEvent } from '../../records.ts';
 import type { Target } from '../../transfer.ts';
 import { digest } from '../../rules/terms.ts';
+import { endSession, keepIngestKey } from '../access.ts';
 import { markAlerted } from '../alerts.ts';
 import type { Database, DatabaseOptions } from '../database/database.ts';
 import { openDatabase } from '../database/open.ts';
@@ -9,8 +10,9 @@ import { escape, micros } from '../database/values.ts';
 import { insertKeys, putMerges } from '../grouping.ts';
 import { putMap } from '../maps.ts';
 import { rollUp } from '../retention/roll-up.ts';
-import { append, writeOccurrences } from '../write/append.ts';
-import { hourOf, toSpanRow } from '../write/rows.ts';
+import { insertSpans } from '../spans.ts';
+import { write, writeOccurrences } from '../write/append.ts';
+import { hourOf } from '../write/rows.ts';
 import { toStateRow } from '../write/state.ts';
 import { countIssues, countSpans } from './counts.ts';
 import { toExpiredRows } from './expired.ts';
@@ -27,7 +29,7 @@ async function putEvents(db: Database, events: readonly StoredEvent[]): Promise<
     for (const { id, best } of rows) ranks.set(id, best);
   }
   const missing = events.filter(({ id, rank }) => (ranks.get(escape(id)) ?? -Infinity) < rank);
-  await append(db, { events: missing, spans: [] });
+  await write(db, { events: missing, spans: [] });
   return events.length - missing.length;
 }
 
@@ -60,11 +62,12 @@ export async function openTarget(url: string, options: DatabaseOptions): Promise
       );
     },
     // A span that waited for an error would miss one that was copied hours before.
-    putSpans: (spans) =>
-      db.insert(
-        'spans',
-        spans.map(({ span, hasError }) => ({ ...toSpanRow(span), stage: Number(hasError) })),
-      ),
+    putSpans(spans) {
+      const stages = new Map(spans.map(({ span, hasError }) => [span, Number(hasError)]));
+      return insertSpans(db, [...stages.keys()], (span) => stages.get(span)!);
+    },
+    keepIngestKey: (key) => keepIngestKey(db, key),
+    endSession: (id, until) => endSession(db, id, until),
     settle: () => rollUp(db.upkeep, hourOf(micros(Date.now()))),
     countIssues: (issues) => countIssues(db, issues),
     countSpans: (spans) => countSpans(db, spans),

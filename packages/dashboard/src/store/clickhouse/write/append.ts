@@ -3,11 +3,12 @@ import { fullest } from '../../rules/replacing.ts';
 import type { Store } from '../../store.ts';
 import { markAlerted } from '../alerts.ts';
 import type { Database } from '../database/database.ts';
-import { addUsersOf } from '../database/tables.ts';
 import { insertKeys } from '../grouping.ts';
+import { insertSpans } from '../spans.ts';
+import { addUsersOf } from '../users.ts';
 import { inherit } from './inherit.ts';
 import { findOutranked } from './outranked.ts';
-import { hourOf, toEventRow, toOccurrence, toRecordRow, toSpanRow, type Occurrence } from './rows.ts';
+import { hourOf, toEventRow, toOccurrence, toRecordRow, type Occurrence } from './rows.ts';
 
 /** Marks the summaries of these rows' hours as out of date. It must follow the rows, or a summary could miss them. */
 function touch(db: Database, rows: readonly Occurrence[]): Promise<void> {
@@ -42,17 +43,17 @@ export async function writeOccurrences(db: Database, rows: readonly Occurrence[]
 }
 
 /**
- * Answers `Store.append`. It writes first and looks for rivals afterwards, so of two processes that hold records of one
+ * Stores a batch as it is. It writes first and looks for rivals afterwards, so of two processes that hold records of one
  * event, at least one sees both. Every step can be repeated, so a retry finishes what a failure left half done.
  */
-export async function append(db: Database, batch: Parameters<Store['append']>[0]): Promise<void> {
+export async function write(db: Database, batch: Parameters<Store['append']>[0]): Promise<void> {
   const events = fullest(batch.events);
   const occurrences = events.map(toOccurrence);
   // First, or another process could announce the issue, or begin a second one for its bug.
   const split = new Set(events.flatMap(({ splitFrom, issueId }) => (splitFrom ? `new:${issueId}` : [])));
   await Promise.all([markAlerted(db, [...split]), insertKeys(db, batch.keys ?? [])]);
   await Promise.all([
-    db.insert('spans', batch.spans.map(toSpanRow)),
+    insertSpans(db, batch.spans),
     db.insert('events', events.map(toEventRow)),
     writeOccurrences(db, occurrences),
   ]);

@@ -1,9 +1,12 @@
-import type { Resource, Span } from '../../../events/batch.ts';
+import type { Resource } from '../../../events/batch.ts';
 import { awaitedSpan, type StoredEvent } from '../../records.ts';
 import { headingOf, searchableOf } from '../../rules/heading.ts';
 import { digest, termsOf } from '../../rules/terms.ts';
 import { userOf } from '../../rules/users.ts';
 import { HOUR_MICROS, escape, micros, spanDigest } from '../database/values.ts';
+
+/** Rises with each release that finds an event by more. */
+export const INDEX_VERSION = 2;
 
 /** What names one record of an event, in every table. */
 export interface RecordKey {
@@ -46,7 +49,7 @@ export function toEventRow(event: StoredEvent): object {
     environment: escape(event.resource.environment ?? ''),
     release: escape(event.resource.release ?? ''),
     user_hash: userOf(event) ?? 0,
-    indexed: 1,
+    indexed: INDEX_VERSION,
     shared: event.count > 1 ? shared : [],
     trace: escape(event.traceId ?? ''),
     terms: [...shared, ...own],
@@ -87,14 +90,4 @@ export function labelsOf({ service, release, environment }: Omit<Resource, 'attr
 export function textsOf(event: StoredEvent): { heading: string; searchable: string[] } {
   const searchable = searchableOf(event).map((text) => Buffer.from(text).toString());
   return { heading: JSON.stringify(headingOf(event)), searchable };
-}
-
-/** A span's row in `spans`. */
-export function toSpanRow(span: Span): object {
-  return {
-    trace: escape(span.traceId),
-    id: escape(span.spanId),
-    start: micros(span.start),
-    body: JSON.stringify(span),
-  };
 }

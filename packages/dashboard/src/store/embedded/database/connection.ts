@@ -1,10 +1,13 @@
 import type libsql from 'libsql';
+import { LRUCache } from 'lru-cache';
 import { Database } from './driver.ts';
 
 /** What can be bound. A list is bound as JSON, for `json_each`. */
-export type Value = string | number | Buffer | null | readonly Value[];
+export type Value = string | number | Uint8Array | null | readonly Value[];
 
 const LOCK_WAIT_MS = 5000;
+/** The text of a search's statement depends on how many terms it has. */
+const PREPARED = { max: 300 };
 const LONGEST_LOG = 32 * 2 ** 20;
 
 // libsql cuts text at a NUL and replaces lone surrogates, so all text is stored with JSON's escapes.
@@ -17,7 +20,27 @@ const escapeAll = (value: Value): Value => {
   if (typeof value === 'string') return escape(value);
   return Array.isArray(value) ? value.map(escapeAll) : value;
 };
-const bind = (value: Value): unknown => (Array.isArray(value) ? JSON.stringify(escapeAll(value)) : escapeAll(value));
+
+/** Bytes that have come from another thread are no `Buffer` any more. */
+export const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+
+/** A list as it is bound, for making it on another thread. SQL reads it as `CAST(? AS TEXT)`. */
+export const encodeList = (list: readonly Value[]): Uint8Array => Buffer.from(JSON.stringify(escapeAll(list)));
+
+function bind(value: Value): unknown {
+  if (value instanceof Uint8Array) return asBuffer(value);
+  return Array.isArray(value) ? JSON.stringify(escapeAll(value)) : escapeAll(value);
+}
+
+/** A row with its texts as they were given. */
+export const readRow = <Row>(row: unknown[]): Row => row.map(unescape) as Row;
+
+/** The values of a statement that is put together. */
+export class Bindings {
+  readonly values: Value[] = [];
+  /** Adds a value, and gives its placeholder. */
+  readonly bind = (value: Value): string => `?${this.values.push(value)}`;
+}
 
 /** SQL for a number within JSON, where SQLite would keep only 15 digits of it. */
 export const exactly = (number: string): string => `json(format('%!.17g', ${number}))`;
@@ -30,13 +53,20 @@ export class Connection {
   readonly #database: libsql.Database;
   // Apart for each method, since libsql ignores the values given to `get` on a statement that `all` has used.
   readonly #statements = {
-    run: new Map<string, libsql.Statement>(),
-    get: new Map<string, libsql.Statement>(),
-    all: new Map<string, libsql.Statement>(),
+    run: new LRUCache<string, libsql.Statement>(PREPARED),
+    get: new LRUCache<string, libsql.Statement>(PREPARED),
+    all: new LRUCache<string, libsql.Statement>(PREPARED),
   };
+
+  #logLimit = LONGEST_LOG;
+  #logWatcher?: () => void;
 
   constructor(path: string) {
     this.#database = new Database(path, { timeout: LOCK_WAIT_MS });
+  }
+
+  get isClosed(): boolean {
+    return !this.#database.open;
   }
 
   /** Runs statements that have no values. */
@@ -56,7 +86,7 @@ export class Connection {
 
   /** All rows. Every call leaves a native cursor to the garbage collector, so what runs for each event uses `row`. */
   rows<Row extends unknown[]>(sql: string, ...values: Value[]): Row[] {
-    return (this.#call('all', sql, values) as unknown[][]).map((row) => row.map(unescape) as Row);
+    return (this.#call('all', sql, values) as unknown[][]).map(readRow<Row>);
   }
 
   /** The JSON in the column named `value` of all rows. It comes as one text, which is far quicker than `rows`. */
@@ -67,7 +97,7 @@ export class Connection {
 
   /** Like `list`, where each `value` is a `json_array` of a row's columns. */
   tuples<Row extends unknown[]>(sql: string, ...values: Value[]): Row[] {
-    return this.list<unknown[]>(sql, ...values).map((row) => row.map(unescape) as Row);
+    return this.list<unknown[]>(sql, ...values).map(readRow<Row>);
   }
 
   /** The first column of the first row, or 0. */
@@ -75,9 +105,9 @@ export class Connection {
     return this.row<[number | null]>(sql, ...values)?.[0] ?? 0;
   }
 
-  /** Commits all of `work` or none of it. */
-  transaction<T>(work: () => T): T {
-    this.script('BEGIN IMMEDIATE');
+  /** Commits all of `work` or none of it. A deferred one only reads, and sees one moment throughout. */
+  transaction<T>(work: () => T, kind: 'IMMEDIATE' | 'DEFERRED' = 'IMMEDIATE'): T {
+    this.script(`BEGIN ${kind}`);
     try {
       const result = work();
       this.script('COMMIT');
@@ -96,9 +126,15 @@ export class Connection {
 
   /** Has the write-ahead log moved into the database whenever it has about so many bytes. */
   limitLog(bytes = LONGEST_LOG): void {
-    const limit = Math.ceil(Math.min(bytes, LONGEST_LOG));
-    const pages = Math.ceil(limit / this.number('PRAGMA page_size'));
-    this.script(`PRAGMA wal_autocheckpoint = ${pages}; PRAGMA journal_size_limit = ${limit}`);
+    this.#logLimit = Math.ceil(Math.min(bytes, LONGEST_LOG));
+    const pages = this.#logWatcher ? 0 : Math.ceil(this.#logLimit / this.number('PRAGMA page_size'));
+    this.script(`PRAGMA wal_autocheckpoint = ${pages}; PRAGMA journal_size_limit = ${this.#logLimit}`);
+  }
+
+  /** While there is a watcher, only `checkpoint` empties the write-ahead log, and calls the watcher first. */
+  watchLog(watcher: (() => void) | undefined): void {
+    this.#logWatcher = watcher;
+    if (!this.isClosed) this.limitLog(this.#logLimit);
   }
 
   /** Gives up to so many free pages back to the file system. */
@@ -109,6 +145,7 @@ export class Connection {
 
   /** Moves the write-ahead log into the database file, and says whether it is then empty. A reader prevents that. */
   checkpoint(): boolean {
+    this.#logWatcher?.();
     this.script('PRAGMA busy_timeout = 0');
     try {
       return this.number('PRAGMA wal_checkpoint(TRUNCATE)') === 0;

@@ -2,12 +2,13 @@ import { CorruptDatabase, NotYetErased, StoreFailed } from '../../errors.ts';
 
 /** SQLite's primary result codes that mean a damaged file. */
 const CORRUPT = [11, 26];
+const BUSY = 5;
 const IO_ERROR = 10;
 const FULL = 13;
 
 /** What the others mean to whoever runs the dashboard. */
 const PROBLEMS: Record<number, string> = {
-  5: 'is locked by another process',
+  [BUSY]: 'is locked by another process',
   8: 'is read-only',
   [IO_ERROR]: 'cannot be read or written; its disk may be full or failing',
   [FULL]: 'cannot grow because its disk is full; free some space, or restart with a lower --retention-size',
@@ -25,6 +26,9 @@ function codeOf(cause: unknown): number {
 export function mayBeFull(cause: unknown): boolean {
   return [FULL, IO_ERROR].includes(codeOf(cause));
 }
+
+/** Whether another connection holds the lock that was wanted. */
+export const isLocked = (cause: unknown): boolean => codeOf(cause) === BUSY;
 
 /** Turns what libsql threw into an `Unavailable` that names the file. */
 export function explain(cause: unknown, location: string): Error {

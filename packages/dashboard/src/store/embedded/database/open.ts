@@ -2,11 +2,14 @@ import { accessSync, closeSync, constants, existsSync, mkdirSync, openSync, read
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Invalid } from '@tracefault/core';
-import { CorruptDatabase, FolderUnwritable, NewerDatabase } from '../../errors.ts';
+import { MIGRATIONS } from '../../../upgrade/embedded/migrations.ts';
+import { CorruptDatabase, FolderInUse, FolderUnwritable, NewerDatabase } from '../../errors.ts';
 import { Connection } from './connection.ts';
-import { explain, mayBeFull } from './failure.ts';
-import { APPLICATION_ID, MIGRATIONS } from './migrations.ts';
+import { explain, isLocked, mayBeFull } from './failure.ts';
 import { releaseReserve } from './reserve.ts';
+
+/** Marks a SQLite file as tracefault's: "tflt". */
+const APPLICATION_ID = 0x74666c74;
 
 // auto_vacuum only takes on an empty file, so it comes first. FULL syncs the log at every commit.
 const SETTINGS = `
@@ -18,20 +21,21 @@ const SETTINGS = `
   PRAGMA temp_store = MEMORY;
 `;
 
-/** Makes the folder and the file if need be, for their owner only, and reads the file's header. */
-function readHeader(location: string): Buffer {
-  const dir = dirname(location);
+function checkingFolder<Result>(dir: string, work: () => Result): Result {
   try {
-    mkdirSync(dir, { recursive: true, mode: 0o700 });
-    accessSync(dir, constants.W_OK);
-    const file = openSync(location, 'a+', 0o600);
-    const header = Buffer.alloc(100);
-    const length = readSync(file, header, 0, header.length, 0);
-    closeSync(file);
-    return header.subarray(0, length);
+    return work();
   } catch (error) {
-    throw new FolderUnwritable({ dir, reason: (error as NodeJS.ErrnoException).code ?? String(error) });
+    throw new FolderUnwritable({ dir, reason: (error as NodeJS.ErrnoException).code || String(error) });
   }
+}
+
+/** Makes the file if need be, for its owner only, and reads its header. */
+function readHeader(location: string): Buffer {
+  const file = checkingFolder(dirname(location), () => openSync(location, 'a+', 0o600));
+  const header = Buffer.alloc(100);
+  const length = readSync(file, header, 0, header.length, 0);
+  closeSync(file);
+  return header.subarray(0, length);
 }
 
 /** Finds the schema's version without a connection that can write, since merely closing one changes the file. */
@@ -59,13 +63,7 @@ function readVersion(location: string): number {
 
 function migrate(db: Connection): void {
   db.transaction(() => {
-    // Read again under the lock, as another process may have been first.
-    const pending = MIGRATIONS.slice(db.number('PRAGMA user_version'));
-    if (pending.length === 0) return;
-    for (const migration of pending) {
-      if (typeof migration === 'string') db.script(migration);
-      else migration(db);
-    }
+    for (const migration of MIGRATIONS.slice(db.number('PRAGMA user_version'))) migration(db);
     db.script(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${MIGRATIONS.length}`);
   });
   db.checkpoint();
@@ -101,6 +99,25 @@ function open(location: string): Connection {
   }
 }
 
+/** Keeps other dashboards out of a database's folder, until the result is called or the process ends in any way. */
+export function lockFolder(location: string): () => void {
+  const dir = dirname(location);
+  checkingFolder(dir, () => mkdirSync(dir, { recursive: true, mode: 0o700 }));
+  checkingFolder(dir, () => accessSync(dir, constants.W_OK));
+  // SQLite has the portable file lock that Node lacks. This file stays empty.
+  const lock = checkingFolder(dir, () => new Connection(`${location}-lock`));
+  try {
+    // A dashboard that is being replaced gets a moment to end.
+    lock.script('PRAGMA busy_timeout = 2000; PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
+  } catch (error) {
+    throw isLocked(error) ? new FolderInUse({ dir }) : explain(error, location);
+  }
+  return () => {
+    lock.script('ROLLBACK');
+    lock.close();
+  };
+}
+
 /** Opens a database that is there, without the right to write. A dashboard may be using it. */
 export function openForReading(location: string): Connection {
   if (!existsSync(location)) throw new Invalid(`there is no ${location}; give --data the folder that serve has used`);
@@ -113,4 +130,15 @@ export function openForReading(location: string): Connection {
     throw explain(error, location);
   }
   throw new CorruptDatabase({ location });
+}
+
+/** Opens a database for reading that another thread has open for writing. */
+export function openBesideOwner(location: string): Connection {
+  try {
+    const db = new Connection(`${pathToFileURL(location).href}?mode=ro`);
+    db.script('PRAGMA temp_store = MEMORY; PRAGMA cache_size = -8192');
+    return db;
+  } catch (error) {
+    throw explain(error, location);
+  }
 }

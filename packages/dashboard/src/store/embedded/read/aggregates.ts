@@ -11,10 +11,9 @@ function sums(filter: EventFilter, { slices, weighed }: Matching): string {
   return cutsSlices ? weighed : `${slices}, weighed AS (SELECT *, count AS weight FROM passing)`;
 }
 
-/** Answers `Store.matchIssues`. */
-export function matchIssues(db: Connection, filter: EventFilter, ids?: readonly string[]): Match[] {
-  const match = matching(filter, ids);
-  const { since, until, weight, values } = match;
+/** Selects the `id`, `issue`, `total`, `earliest` and `latest` of the occurrences that pass, for each issue that has any. */
+export function selectMatches(filter: EventFilter, match: Matching): string {
+  const { since, until, weight } = match;
   // The first cell in which anything passes is known, but not which of its events does.
   const timeAt = (end: 'first' | 'last', range: string, order: string): string => {
     const isKnown = hasTerms(filter) ? 'false' : `${end} >= ${since} AND ${end} < ${until}`;
@@ -29,10 +28,16 @@ export function matchIssues(db: Connection, filter: EventFilter, ids?: readonly 
     `time <= min(last, ${until}) AND time < ${until} AND time >= max(last - ${HOUR}, ${since})`,
     'DESC',
   );
-  const sql = `${sums(filter, match)}
-    SELECT json_array(id, total, ${exactly(first)}, ${exactly(last)}) AS value
+  return `${sums(filter, match)}
+    SELECT id, issue, total, ${first} AS earliest, ${last} AS latest
     FROM (SELECT id, issue, total(weight) AS total, min(first) AS first, max(last) AS last FROM weighed GROUP BY issue) AS summed`;
-  const rows = db.tuples<[string, number, number, number]>(sql, ...values);
+}
+
+/** Answers `Store.matchIssues`. */
+export function matchIssues(db: Connection, filter: EventFilter, ids?: readonly string[]): Match[] {
+  const match = matching(filter, ids);
+  const sql = `SELECT json_array(id, total, ${exactly('earliest')}, ${exactly('latest')}) AS value FROM (${selectMatches(filter, match)})`;
+  const rows = db.tuples<[string, number, number, number]>(sql, ...match.values);
   return rows.map(([id, count, firstSeen, lastSeen]) => ({ id, count, firstSeen, lastSeen }));
 }
 

@@ -1,8 +1,7 @@
-import { asksForWords, needlesOf, type ListedOutline } from '../../filter.ts';
-import type { Condition, Heading, Issue, IssueState, Outline } from '../../issue.ts';
+import { asksForWords, needlesOf, type SearchedIssue, type WordFilter } from '../../filter.ts';
+import type { Condition, Heading, Issue, IssueState } from '../../issue.ts';
 import { stateAt, stateSql } from '../../rules/state.ts';
-import type { Store } from '../../store.ts';
-import { exactly, type Connection } from '../database/connection.ts';
+import { Bindings, exactly, type Connection } from '../database/connection.ts';
 import { unpack } from '../database/packing.ts';
 
 type Row = [
@@ -17,7 +16,10 @@ type Row = [
   lastSeen: number,
   firstRelease: string | null,
   lastRelease: string | null,
-  ...more: unknown[],
+  chosenAt: number | null,
+  n: number,
+  lacksWords: number,
+  isExcluded: number,
 ];
 
 /** SQL for the time of an issue's latest event that can reopen it, in the slices that pass `where`. */
@@ -26,53 +28,57 @@ export const lastReopening = (where = 'true'): string => `(
   AND release NOT IN (SELECT atom FROM json_each(known_releases))
 )`;
 
+/** SQL for how many users an issue has had. */
+export const USERS = `ifnull((SELECT size * step FROM user_samples WHERE issue = issues.n AND environment = ''), 0)`;
+
 const COLUMNS = `
-  id, service, count, counted_only, 
-  ifnull((SELECT size * step FROM user_samples WHERE issue = issues.n AND environment = ''), 0), ${stateSql(lastReopening())}, condition,
-  ${exactly('first_seen')}, ${exactly('last_seen')}, first_release, last_release`;
+  id, service, count, counted_only, ${USERS}, ${stateSql(lastReopening())}, condition,
+  ${exactly('first_seen')}, ${exactly('last_seen')}, first_release, last_release, chosen_at, n`;
 
-const wordsIn = (list: string, not: '' | 'NOT'): string => `(${list} IS NOT NULL AND EXISTS (
-  SELECT 1 FROM headings, json_each(${list}) AS word WHERE issue = n AND ${not} (
-    instr(searchable, unhex(word.value ->> 0)) OR issue IN (SELECT atom FROM json_each(word.value, '$[1]'))
-  )
-))`;
-const OUTLINES = `
-  SELECT json_array(${COLUMNS}, NOT ${wordsIn('?1', 'NOT')}, ${wordsIn('?2', '')}) AS value FROM issues
-  WHERE ?3 IS NULL OR id IN (SELECT atom FROM json_each(?3))`;
-
-function toOutline(row: Row, now: number): Outline {
-  const [id, service, count, countedOnly, users, state, condition, firstSeen, lastSeen, first, last] = row;
-  const present = stateAt(
-    { state, count, condition: condition ? (JSON.parse(condition) as Condition) : undefined },
-    now,
-  );
-  const releases = { firstRelease: first ?? undefined, lastRelease: last ?? undefined };
-  return { id, service, count, countedOnly, users, ...present, firstSeen, lastSeen, ...releases };
-}
-
-/** Answers `Store.listOutlines`. */
-export function listOutlines(
-  db: Connection,
-  ...[filter = {}, ids]: Parameters<Store['listOutlines']>
-): ListedOutline[] {
+/** SQL for whether a row of `issues` lacks any of a filter's `words`, and has any of its `notWords`. */
+export function wordSql(db: Connection, filter: WordFilter, { bind }: Bindings): { lacks: string; excluded: string } {
   const notes = asksForWords(filter)
     ? db.tuples<[number, string]>('SELECT json_array(issue, note) AS value FROM notes')
     : [];
-  const needles = [filter.words, filter.notWords].map((words) => (words?.length ? needlesOf(notes, words) : null));
-  const now = Date.now();
-  return db
-    .tuples<Row>(OUTLINES, ...needles, ids ?? null)
-    .map((row) => Object.assign(toOutline(row, now), { hasWords: !!row.at(-2), isExcluded: !!row.at(-1) }));
+  function anyWord(words: readonly string[] = [], not: '' | 'NOT'): string {
+    // Each is bound by itself, since reading a list for every issue would take longer than the search.
+    const tests = needlesOf(notes, words).map(([hex, noted]) => {
+      const isNoted = `issue IN (SELECT atom FROM json_each(${bind(noted)}))`;
+      return `${not} (instr(searchable, ${bind(Buffer.from(hex, 'hex'))}) OR ${isNoted})`;
+    });
+    return tests.length > 0
+      ? `EXISTS (SELECT 1 FROM headings WHERE issue = issues.n AND (${tests.join(' OR ')}))`
+      : 'false';
+  }
+  return { lacks: anyWord(filter.words, 'NOT'), excluded: anyWord(filter.notWords, '') };
+}
+
+function toIssue(db: Connection, row: Row): Issue {
+  const [id, service, count, countedOnly, users, state, stored, firstSeen, lastSeen, first, last, chosenAt, n] = row;
+  const texts = 'SELECT body, note FROM headings LEFT JOIN notes USING (issue) WHERE issue = ?';
+  const [heading, note] = db.row<[Buffer, string | null]>(texts, n)!;
+  const condition = stored ? (JSON.parse(stored) as Condition) : undefined;
+  return {
+    ...unpack<Heading>(heading),
+    ...{ id, service, count, countedOnly, users, firstSeen, lastSeen },
+    ...stateAt({ state, count, condition }, Date.now()),
+    chosenAt: chosenAt ?? undefined,
+    firstRelease: first ?? undefined,
+    lastRelease: last ?? undefined,
+    note: note ?? undefined,
+  };
 }
 
 /** Answers `Store.getIssues`. */
-export function getIssues(db: Connection, ids: readonly string[]): Issue[] {
-  const sql = `SELECT json_array(${COLUMNS}, n) AS value FROM issues WHERE id IN (SELECT atom FROM json_each(?))`;
-  const texts = 'SELECT body, note FROM headings LEFT JOIN notes USING (issue) WHERE issue = ?';
-  return db.tuples<Row>(sql, ids).map((row) => {
-    const [heading, note] = db.row<[Buffer, string | null]>(texts, row.at(-1) as number)!;
-    return { ...unpack<Heading>(heading), ...toOutline(row, Date.now()), note: note ?? undefined };
-  });
+export function getIssues(db: Connection, ids: readonly string[], words?: WordFilter): SearchedIssue[] {
+  const bindings = new Bindings();
+  const { lacks, excluded } = wordSql(db, words ?? {}, bindings);
+  const sql = `
+    SELECT json_array(${COLUMNS}, ${lacks}, ${excluded}) AS value FROM issues
+    WHERE id IN (SELECT atom FROM json_each(${bindings.bind(ids)}))`;
+  return db
+    .tuples<Row>(sql, ...bindings.values)
+    .map((row) => ({ ...toIssue(db, row), ...(words && { lacksWords: !!row.at(-2), isExcluded: !!row.at(-1) }) }));
 }
 
 /** Answers `Store.getIssue`. */

@@ -2,7 +2,7 @@
 // their events looked at: those that a time cuts through, or in which several terms vary.
 import { hasTerms, type EventFilter } from '../../filter.ts';
 import { HOUR } from '../../limits.ts';
-import type { Value } from '../database/connection.ts';
+import { Bindings, type Value } from '../database/connection.ts';
 import { packTerms, shorten } from '../write/cells.ts';
 
 /** The parts of a statement that a filter makes. Only the number of terms changes their text. */
@@ -34,9 +34,7 @@ const postedHours = (from: string, to: string): string => `
   )`;
 
 /** Turns a filter on all issues, or on some, into SQL. */
-export function matching(filter: EventFilter, ids?: readonly string[]): Matching {
-  const values: Value[] = [];
-  const bind = (value: Value): string => `?${values.push(value)}`;
+export function matching(filter: EventFilter, ids?: readonly string[], { values, bind } = new Bindings()): Matching {
   const { terms = [], notTerms = [] } = filter;
   const times = [filter.since ?? -Infinity, filter.until ?? Infinity];
   const [fromHour, toHour] = times.map((time) => bind(Math.floor(time / HOUR))) as [string, string];

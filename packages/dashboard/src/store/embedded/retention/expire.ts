@@ -2,6 +2,7 @@ import { DAY, LIMITS } from '../../limits.ts';
 import type { Retention } from '../../store.ts';
 import type { Connection } from '../database/connection.ts';
 import type { Reserve } from '../database/reserve.ts';
+import { reindex } from '../write/amend.ts';
 import { Run, type Work } from './run.ts';
 import { holdSize } from './size.ts';
 import {
@@ -13,6 +14,8 @@ import {
   retireEvents,
   shrinkFile,
 } from './steps.ts';
+
+const REINDEX_MS = 10_000;
 
 const OLD_EVENTS = 'SELECT n, issue FROM events WHERE ages_from < ? ORDER BY ages_from LIMIT ?';
 const SILENT_ISSUES = 'SELECT json_quote(id) AS value FROM issues WHERE last_seen < ? LIMIT ?';
@@ -34,6 +37,8 @@ export function* expire(db: Connection, reserve: Reserve, { days, bytes, issueDa
     run.repeat((most) => expireTombstones(db, now - REPEATS_FOR, most)),
     holdSize(run, bytes),
     run.repeat((most) => shrinkFile(db, most)),
+    // For only a while, so that retention and erasures get their next turn.
+    run.repeat((most) => Date.now() < now + REINDEX_MS && reindex(db, eventsIn(most))),
   ];
   const failures: unknown[] = [];
   for (const step of steps) {

@@ -6,7 +6,8 @@ import { removeIssues } from './steps.ts';
 /** Work that yields between its transactions, so that requests are served in between. */
 export type Work<Result = void> = Generator<void, Result>;
 
-const MOST_ROWS = 256;
+/** How many rows a step takes, where the disk has room. */
+export const MOST_ROWS = 256;
 
 /** One run of retention. On a full disk it spends the reserve, and makes its steps as small as need be. */
 export class Run {

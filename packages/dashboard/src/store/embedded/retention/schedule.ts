@@ -11,7 +11,7 @@ const LONGEST_TURN_MS = 500;
 /** By what part of its size a full store may grow before appends wait for retention. Its log may take as much again. */
 const SLACK = 1 / 10;
 
-/** Shares the one thread between retention, erasing and requests. */
+/** Shares the writer between retention, erasing and requests. */
 export class Schedule {
   readonly #db: Connection;
   readonly #reserve: Reserve;
@@ -25,12 +25,7 @@ export class Schedule {
     this.#reserve = reserve;
   }
 
-  /** While this is pending, nothing else may write. It never rejects. */
-  get exclusive(): Promise<unknown> | undefined {
-    return this.#exclusive;
-  }
-
-  /** Does work beside which nothing else writes, once what is running has ended. */
+  /** Does work beside which retention does not run, once what is running has ended. */
   runAlone<Result>(work: () => Promise<Result>): Promise<Result> {
     const done = Promise.allSettled([this.#exclusive, this.#running]).then(work);
     const ended = Promise.allSettled([done]).then(() => {
@@ -41,7 +36,7 @@ export class Schedule {
   }
 
   /** Takes steps, with requests in between. It resolves to nothing if it is stopped. */
-  async inTurns<Result>(steps: Work<Result>): Promise<Result | undefined> {
+  async inTurns<Result>(steps: Work<Result>, longestTurnMs = 0): Promise<Result | undefined> {
     for (let turnEnds = 0; ;) {
       const step = steps.next();
       if (step.done) return step.value;
@@ -50,7 +45,7 @@ export class Schedule {
       await setImmediate();
       if (this.#isStopped) return undefined;
       // Twice as long as the requests have just had, since deleting costs about as much as storing.
-      turnEnds = performance.now() + Math.min(2 * (performance.now() - paused), LONGEST_TURN_MS);
+      turnEnds = performance.now() + Math.min(2 * (performance.now() - paused), longestTurnMs);
     }
   }
 
@@ -77,7 +72,7 @@ export class Schedule {
     // A store that is far over a new limit takes appends while it shrinks.
     this.#latest = { retention, ceiling: Math.max(retention.bytes, this.#db.usedBytes() - slack / 2) + slack };
     this.#db.limitLog(slack);
-    await this.inTurns(expire(this.#db, this.#reserve, retention, now));
+    await this.inTurns(expire(this.#db, this.#reserve, retention, now), LONGEST_TURN_MS);
     if (this.#isStopped) return;
     this.#latest.ceiling = Math.max(retention.bytes, this.#db.usedBytes()) + slack;
   }

@@ -1,7 +1,7 @@
 // SQLite cannot say whose its pages are. So the rows of each issue are summed up.
 import type { Usage } from '../../rules/room.ts';
 import type { Connection } from '../database/connection.ts';
-import { readBody } from '../events.ts';
+import { partsOf, readBody } from '../events.ts';
 import type { Work } from './run.ts';
 
 /** What a row takes beside its text, with its indexes. */
@@ -44,8 +44,8 @@ type IssueRow = [
 /** For a page of rows, each gives the last one's number, an issue and its bytes. A trace belongs to its last event. */
 const ROWS = [
   `SELECT max(n), issue, total(bytes) FROM (
-    SELECT n, issue, length(body) + length(terms) + ${ROW_BYTES.event} AS bytes
-    FROM events JOIN bodies ON event = n WHERE n > ? ORDER BY n LIMIT 500
+    SELECT n, issue, length(bodies.body) + ifnull(length(added.body), 0) + length(terms) + ${ROW_BYTES.event} AS bytes
+    FROM events JOIN bodies ON bodies.event = n LEFT JOIN span_attributes AS added ON added.event = n WHERE n > ? ORDER BY n LIMIT 500
   ) GROUP BY issue ORDER BY 1`,
   `SELECT max(n), issue, total(bytes) FROM (
     SELECT n, (SELECT issue FROM events WHERE trace_id = spans.trace_id ORDER BY events.n DESC) AS issue,
@@ -54,7 +54,7 @@ const ROWS = [
   ) GROUP BY issue ORDER BY 1`,
 ];
 const EVENT = 'SELECT n FROM events WHERE issue = ? ORDER BY time, id LIMIT 1 OFFSET ?';
-const STACK = 'SELECT (length(body) + 100.0) / uses FROM stacks JOIN stack_uses USING (name) WHERE name = ?';
+const PART = 'SELECT (length(body) + 100.0) / uses FROM parts JOIN part_uses USING (name) WHERE name = ?';
 
 /** An issue's usage, with its row. */
 export type RowUsage = Usage & { n: number };
@@ -71,15 +71,15 @@ function* sumRows(db: Connection): Work<Map<number, number>> {
   return sums;
 }
 
-/** What each of an issue's events takes of the stacks and the search index, from a few at even distances. */
+/** What each of an issue's events takes of the parts and the search index, from a few at even distances. */
 function sharedBytes(db: Connection, issue: number, events: number): number {
   const opened = Math.min(events, OPENED);
   let bytes = 0;
   for (let index = 0; index < opened; index++) {
-    const { report, facets } = readBody(db, db.number(EVENT, issue, Math.floor((index * events) / opened)));
-    for (const { frames } of report.layers) if (frames) bytes += db.number(STACK, frames);
+    const body = readBody(db, db.number(EVENT, issue, Math.floor((index * events) / opened)));
+    for (const name of partsOf(body)) bytes += db.number(PART, name);
     // The terms that it does not share with its neighbours are mostly its values, and their words.
-    bytes += 2 * Object.keys(facets).length * ROW_BYTES.posting;
+    bytes += 2 * Object.keys(body.facets).length * ROW_BYTES.posting;
   }
   return bytes / Math.max(1, opened);
 }

@@ -4,17 +4,21 @@ import { HOUR } from '../../limits.ts';
 import type { StoredEvent } from '../../records.ts';
 import { termsOf, type Term } from '../../rules/terms.ts';
 import { userOf } from '../../rules/users.ts';
-import type { Connection } from '../database/connection.ts';
+import { asBuffer, type Connection } from '../database/connection.ts';
+
+/** What an event is found and counted by. */
+export interface Index {
+  user: number | null;
+  /** Its terms, of which the shared ones are the first `shared` bytes. */
+  terms: Uint8Array;
+  shared: number;
+}
 
 /** What an event's row holds for filters. */
-export interface Entry {
+export interface Entry extends Index {
   slice: number;
   time: number;
   count: number;
-  user: number | null;
-  /** Its terms, of which the shared ones are the first `shared` bytes. */
-  terms: Buffer;
-  shared: number;
 }
 
 interface CellChange {
@@ -42,18 +46,23 @@ export function packTerms(terms: readonly Term[]): Buffer {
   return bytes;
 }
 
-/** The entry of an event in a slice. */
-export function toEntry(event: StoredEvent, slice: number): Entry {
+function unpackTerms(terms: Uint8Array): number[] {
+  const bytes = asBuffer(terms);
+  const unpacked: number[] = [];
+  for (let at = 0; at < bytes.length; at += TERM_BYTES) unpacked.push(bytes.readUIntLE(at, TERM_BYTES));
+  return unpacked;
+}
+
+/** Packed terms, with those of some more that they lack. */
+export function withTerms(packed: Uint8Array, more: readonly Term[]): Buffer {
+  const known = new Set(unpackTerms(packed));
+  return Buffer.concat([packed, packTerms(more.filter((term) => !known.has(shorten(term))))]);
+}
+
+/** Indexes an event. */
+export function indexOf(event: StoredEvent): Index {
   const { shared, own } = termsOf(event);
-  const terms = packTerms([...shared, ...own]);
-  return {
-    slice,
-    time: event.time,
-    count: event.count,
-    user: userOf(event) ?? null,
-    terms,
-    shared: shared.length * TERM_BYTES,
-  };
+  return { user: userOf(event) ?? null, terms: packTerms([...shared, ...own]), shared: shared.length * TERM_BYTES };
 }
 
 /** The row of an issue's slice, which is made if need be. */
@@ -107,9 +116,10 @@ export class CellChanges {
     this.#index(entry, 1);
   }
 
-  /** Counts occurrences that have no event. */
-  addExpired(slice: number, time: number, count: number): void {
-    this.#count(slice, time, count);
+  /** Notes that an event is indexed anew. */
+  reindex(entry: Entry, index: Index): void {
+    this.#index(entry, -1);
+    this.#index({ ...entry, ...index }, 1);
   }
 
   /** Notes that an event is gone, and that `uncounted` of its occurrences are taken back. */
@@ -121,7 +131,10 @@ export class CellChanges {
   /** Writes the changes, once the events' own rows have been. */
   write(db: Connection): void {
     const cells = [...this.#cells.values()];
-    const rows = cells.map(({ slice, hour, count, kept, first, last }) => [slice, hour, count, kept, first, last]);
+    if (cells.length === 0) return;
+    const rows = cells
+      .filter(({ count, kept, first }) => count !== 0 || kept !== 0 || first !== NEVER)
+      .map(({ slice, hour, count, kept, first, last }) => [slice, hour, count, kept, first, last]);
     db.run(CELLS, rows);
     db.run(SLICES, rows);
 
@@ -173,10 +186,9 @@ export class CellChanges {
   #index({ slice, time, count, terms, shared }: Entry, sign: 1 | -1): void {
     const cell = this.#cellOf(slice, time);
     cell.kept += sign * count;
-    for (let at = 0; at < terms.length; at += TERM_BYTES) {
-      const term = terms.readUIntLE(at, TERM_BYTES);
-      cell.terms.set(term, (cell.terms.get(term) ?? 0) + sign * (at < shared ? count : 1));
-    }
+    unpackTerms(terms).forEach((term, index) => {
+      cell.terms.set(term, (cell.terms.get(term) ?? 0) + sign * (index * TERM_BYTES < shared ? count : 1));
+    });
   }
 }
 

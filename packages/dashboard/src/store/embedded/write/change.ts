@@ -1,10 +1,9 @@
-import type { Resource } from '../../../events/batch.ts';
-import type { StoredEvent } from '../../records.ts';
 import { tally, type Tallies } from '../../rules/spreads.ts';
 import type { Connection } from '../database/connection.ts';
 import type { Counted, Deleted } from '../events.ts';
-import { CellChanges, findSlice, toEntry, type Entry } from './cells.ts';
-import { writeIssue, type IssueSums } from './issue.ts';
+import { CellChanges, findSlice, type Entry } from './cells.ts';
+import { isLater, writeIssue, type IssueSums } from './issue.ts';
+import type { PreparedEvent } from './prepare.ts';
 import { writeSpreads } from './spread.ts';
 import { writeUsers, type UserChange } from './users.ts';
 
@@ -12,9 +11,9 @@ import { writeUsers, type UserChange } from './users.ts';
 export interface IssueChange extends IssueSums {
   tallies: Tallies;
   /** The issues that its events moved to, and whether any was waiting for a source map. */
-  heirs: Map<IssueChange, boolean>;
-  /** The slices of the senders that it has had events from. */
-  slices: Map<Resource, number>;
+  successors: Map<IssueChange, boolean>;
+  /** Its slices that have had events, by environment and release. */
+  slices: Map<string, number>;
 }
 
 /** What one transaction does to issues, summed up so that each aggregate is written once. */
@@ -40,18 +39,20 @@ export class Changes {
     return change;
   }
 
-  /** Counts an event, and gives the entry for its row. */
-  add(event: StoredEvent): Entry {
+  /** Counts an event, and gives its slice. */
+  add(event: PreparedEvent): number {
+    const { resource, time, count, user, terms, shared } = event;
     const change = this.of(event);
-    const slice = change.slices.get(event.resource) ?? findSlice(this.#db, change.issue, event.resource);
-    change.slices.set(event.resource, slice);
-    const entry = toEntry(event, slice);
+    const labels = JSON.stringify([resource.environment, resource.release]);
+    const slice = change.slices.get(labels) ?? findSlice(this.#db, change.issue, resource);
+    change.slices.set(labels, slice);
+    const entry = { slice, time, count, user, terms, shared };
     this.#cells.add(entry);
     this.#count(event, entry, 1);
-    const { earliest = event, latest = event } = change;
-    if (event.time <= earliest.time) change.earliest = event;
-    if (event.time > latest.time || (event.time === latest.time && event.id >= latest.id)) change.latest = event;
-    return entry;
+
+    if (time <= (change.earliest?.time ?? Infinity)) change.earliest = event;
+    if (isLater(event, change.latest)) change.latest = event;
+    return slice;
   }
 
   /** Takes back a deleted event. With `keepsRest`, the occurrences that were only counted with it stay counted. */
@@ -64,6 +65,7 @@ export class Changes {
 
   /** Brings all aggregates up to date, once the events' own rows have been written. */
   write(): void {
+    if (this.#issues.size === 0) return;
     this.#cells.write(this.#db);
     writeUsers(this.#db, this.#users);
     writeSpreads(this.#db, this.issues);
@@ -76,7 +78,7 @@ export class Changes {
     const sql = 'INSERT INTO issues (id, service, first_seen, last_seen) VALUES (?1, ?2, ?3, ?3)';
     const issue = found ?? Number(this.#db.run(sql, issueId, resource.service, time).lastInsertRowid);
     const sums = { lastSeen, isResolved: chosen === 'resolved', count: 0, countedOnly: 0, hasLost: false };
-    return { issue, isNew: !found, ...sums, tallies: new Map(), heirs: new Map(), slices: new Map() };
+    return { issue, isNew: !found, ...sums, tallies: new Map(), successors: new Map(), slices: new Map() };
   }
 
   #count(event: Counted, { user }: Entry, sign: 1 | -1): void {

@@ -1,9 +1,14 @@
-import type { StoredEvent } from '../../records.ts';
-import { NO_HEADING, headingOf, searchableOf } from '../../rules/heading.ts';
+import { NO_HEADING, headingOf, searchableOf, type Headed } from '../../rules/heading.ts';
 import { noteAlerts } from '../alerts.ts';
 import type { Connection } from '../database/connection.ts';
 import { pack } from '../database/packing.ts';
-import { readEvent } from '../events.ts';
+import { readBody, type Counted } from '../events.ts';
+
+/** An issue's texts, as its row holds them. */
+export interface PackedHeading {
+  searchable: Uint8Array;
+  body: Uint8Array;
+}
 
 /** What a transaction does to an issue's own row. */
 export interface IssueSums {
@@ -15,8 +20,8 @@ export interface IssueSums {
   count: number;
   countedOnly: number;
   /** Of the events that were added. */
-  earliest?: StoredEvent;
-  latest?: StoredEvent;
+  earliest?: Counted;
+  latest?: Counted & { heading?: PackedHeading };
   /** Whether any event was taken away. */
   hasLost: boolean;
 }
@@ -38,21 +43,24 @@ const NARROW = `
     (last_seen, last_release) = (SELECT max(last), nullif(release, '') FROM slices WHERE issue = ?1)
   WHERE n = ?1 AND EXISTS (SELECT 1 FROM slices WHERE issue = ?1)`;
 
-function writeHeading(db: Connection, issue: number, event: StoredEvent | undefined): void {
-  const searchable = (event ? searchableOf(event) : []).flatMap((text) => [Buffer.from(text), SEPARATOR]);
-  const body = pack(event ? headingOf(event) : NO_HEADING);
-  db.run('INSERT OR REPLACE INTO headings VALUES (?, ?, ?)', issue, Buffer.concat([SEPARATOR, ...searchable]), body);
+/** Whether an event comes after another, if there is another. */
+export const isLater = (event: Counted, other: Counted | undefined): boolean =>
+  !other || event.time > other.time || (event.time === other.time && event.id >= other.id);
+
+/** The texts of an issue with this latest event, or with none. */
+export function packHeading(event: Headed | undefined): PackedHeading {
+  const texts = (event ? searchableOf(event) : []).flatMap((text) => [Buffer.from(text), SEPARATOR]);
+  return { searchable: Buffer.concat([SEPARATOR, ...texts]), body: pack(event ? headingOf(event) : NO_HEADING) };
+}
+
+function writeHeading(db: Connection, issue: number, { searchable, body }: PackedHeading): void {
+  db.run('INSERT OR REPLACE INTO headings VALUES (?, ?, ?)', issue, searchable, body);
 }
 
 /** Takes an issue's heading from the latest of its events that is still there. */
 export function rewriteHeading(db: Connection, issue: number): void {
   const kept = db.row<[n: number]>(LATEST, issue);
-  writeHeading(db, issue, kept && readEvent(db, kept[0]));
-}
-
-/** Finds an issue's first and last time and release again, from its slices. */
-export function narrowTimes(db: Connection, issue: number): void {
-  db.run(NARROW, issue);
+  writeHeading(db, issue, packHeading(kept && readBody(db, kept[0])));
 }
 
 /** Brings an issue's row and heading up to date, once its events and slices have been written. */
@@ -61,13 +69,10 @@ export function writeIssue(db: Connection, sums: IssueSums): void {
   const first = [earliest?.time ?? Infinity, earliest?.resource.release ?? null];
   const last = [latest?.time ?? -Infinity, latest?.resource.release ?? null];
   db.run(SUM_UP, issue, count, countedOnly, ...first, ...last, Number(isNew));
-  if (hasLost) narrowTimes(db, issue);
+  if (hasLost) db.run(NARROW, issue);
 
-  const isLatest = ({ id, time }: StoredEvent): boolean =>
-    time > lastSeen || (time === lastSeen && db.row<[n: number, id: string]>(LATEST, issue)?.[1] === id);
-  if (latest && isLatest(latest)) writeHeading(db, issue, latest);
-  else if (hasLost) rewriteHeading(db, issue);
-
+  if (latest?.heading && latest.time > lastSeen) writeHeading(db, issue, latest.heading);
+  else if (hasLost || (latest && latest.time >= lastSeen)) rewriteHeading(db, issue);
   if (isNew || isResolved) noteAlerts(db, issue);
 }
 

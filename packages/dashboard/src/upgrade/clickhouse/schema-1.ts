@@ -1,4 +1,3 @@
-import { USER_KEYS } from '../../rules/user-keys.ts';
 import type { Table } from './ddl.ts';
 
 const NOW = 'toUnixTimestamp64Micro(now64(6))';
@@ -10,11 +9,8 @@ const SPREADS = 'spreads Array(Tuple(String, String, UInt64, Array(Tuple(String,
 // A changed retention then costs a look at each part's times, and no rewrite.
 const CHEAP_TTL = 'materialize_ttl_recalculate_only = 1';
 
-/** The function that counts users, with a combinator. Its standard error is 0.6%. */
-export const userSketch = (combinator: '' | 'State' | 'Merge' = ''): string => `uniqCombined64${combinator}(15)`;
-
 /** The first schema. Times are microseconds since the epoch, and `(issue, time, id, rank)` names one record. */
-export const TABLES: Table[] = [
+export const SCHEMA_1: Table[] = [
   {
     // Stage 0 is an event, 1 its copy as a sample, and 2 an empty row that retracts it. Lasting rows never expire.
     name: 'events',
@@ -140,77 +136,3 @@ export const TABLES: Table[] = [
     shardBy: 'cityHash64(name)',
   },
 ];
-
-/** What the second schema adds. */
-export const GROUPING_TABLES: Table[] = [
-  {
-    // Of two processes that give one key to different issues, the earlier wins.
-    name: 'issue_keys',
-    columns: `key String, issue ${TEXT}, time ${TIME}, priority Int64 DEFAULT 9000000000000000 - time CODEC(ZSTD)`,
-    engine: 'ReplacingMergeTree',
-    version: 'priority',
-    layout: 'ORDER BY key SETTINGS index_granularity = 256',
-    shardBy: 'cityHash64(key)',
-  },
-  {
-    // A merge that was copied from another store has version 0, and so yields to any that was made here.
-    name: 'merges',
-    columns: `issue String, is_merged UInt8, body String, version Int64 DEFAULT ${NOW}`,
-    engine: 'ReplacingMergeTree',
-    version: 'version',
-    layout: 'ORDER BY issue',
-    shardBy: 'cityHash64(issue)',
-  },
-];
-
-/** The tables that the third schema adds. */
-export const TRIAGE_TABLES: Table[] = [
-  {
-    // A set, so a user who is added again changes nothing. `at_least` is the count in a store that was copied here.
-    name: 'users',
-    columns: `
-      issue String, environment String, sketch AggregateFunction(${userSketch()}, UInt64), at_least SimpleAggregateFunction(max, UInt64)`,
-    engine: 'AggregatingMergeTree',
-    layout: 'ORDER BY (issue, environment) SETTINGS index_granularity = 64',
-    shardBy: 'cityHash64(issue)',
-  },
-  {
-    // An inherited or copied note has version 0, and so yields to any that somebody wrote here.
-    name: 'notes',
-    columns: `issue String, note String, version Int64 DEFAULT ${NOW}`,
-    engine: 'ReplacingMergeTree',
-    version: 'version',
-    layout: 'ORDER BY issue',
-    shardBy: 'cityHash64(issue)',
-  },
-];
-
-const USER_IDS = `[${USER_KEYS.map((key) => `arrayFirst(t -> t.1 = 'context' AND t.2 = '${key}', tallies).3`).join()}]`;
-const labelInBody = (name: string): string =>
-  `${name} LowCardinality(String) DEFAULT replaceRegexpAll(JSONExtractRaw(body, 'resource', '${name}'), '^"|"$', '')`;
-
-/** The columns that the third schema adds. Their defaults work them out for the rows that are there. */
-export const TRIAGE_COLUMNS: Record<string, string[]> = {
-  events: [
-    `count UInt64 DEFAULT greatest(1, JSONExtractUInt(body, 'count')) CODEC(ZSTD)`,
-    labelInBody('environment'),
-    labelInBody('release'),
-    'user_hash UInt64 CODEC(ZSTD)',
-    // Whether it has its user and all its terms. An earlier event gets them from retention.
-    'indexed UInt8 CODEC(ZSTD)',
-    // For an event that stands for several, the terms that hold for them all.
-    'shared Array(UInt64) CODEC(ZSTD)',
-  ],
-  occurrences: [
-    'counted_only UInt64 DEFAULT if(count > 0 AND weight > 0, count - 1, 0) CODEC(ZSTD)',
-    `user_hash UInt64 DEFAULT arrayMap(id -> reinterpretAsUInt64(substring(SHA256(id), 1, 6)), arrayFilter(id -> id != '', ${USER_IDS}))[1] CODEC(ZSTD)`,
-  ],
-  // A slice is an environment, a release, a count, the first and last time, and a count that has no time.
-  hours: ['counted_only UInt64', 'slices Array(Tuple(String, String, UInt64, Int64, Int64, UInt64)) CODEC(ZSTD)'],
-  states: ['condition String', 'known_releases Array(String)'],
-};
-
-/** The statement that counts the users of some rows with an `issue`, an `environment` and a `user_hash`. */
-export const addUsersOf = (rows: string): string => `
-  INSERT INTO users (issue, environment, sketch) SELECT issue, ifNull(environment, '') AS scope, ${userSketch('State')}(user_hash)
-  FROM ${rows} GROUP BY issue, scope`;

@@ -1,0 +1,69 @@
+// Which of a trace's errors has failed its request. The pages use this file too, so it needs nothing of Node.
+import type { Severity, Span } from '../events/batch.ts';
+
+/** What is needed of an error. Its time is in milliseconds, or ISO 8601 text. */
+interface Failure {
+  spanId?: string;
+  time: number | string;
+  severity: Severity;
+}
+
+/** Clocks count whole milliseconds, and a timeout's two sides are not recorded in one instant. */
+const TOLERANCE_MS = 2;
+
+function statusOf({ attributes }: Span): number | undefined {
+  return Number(attributes['http.response.status_code'] ?? attributes['http.status_code']) || undefined;
+}
+
+/** Whether the request that a span serves, or the call that it makes, was answered as a success. */
+const hasSucceeded = (span: Span): boolean => span.status !== 'error' && (statusOf(span) ?? 500) < 400;
+
+/** What has to be added to a span's times to put them on its parent's clock. */
+function skewOf(span: Span, parent: Span): number {
+  const isCall =
+    span.kind === 'server' || (span.kind !== 'consumer' && span.resource.service !== parent.resource.service);
+  if (!isCall) return 0;
+  // A caller that has had an answer has seen the callee end. Otherwise it may have given up, and only the start is bound.
+  const hasAnswered = parent.kind === 'client' && statusOf(parent) !== undefined;
+  const isPlausible = span.start >= parent.start && (hasAnswered ? span.end : span.start) <= parent.end;
+  return isPlausible ? 0 : parent.start - span.start;
+}
+
+/** An error in its trace. */
+interface Placed<Event> {
+  event: Event;
+  /** On the clock of the outermost span. */
+  time: number;
+  /** Its span, and those around it. */
+  path: Span[];
+  /** An error comes before one that its request has got over, and that before a warning. */
+  tier: number;
+}
+
+function place<Event extends Failure>(event: Event, spans: Map<string, Span>): Placed<Event> {
+  const around = new Set<Span>();
+  for (let span = spans.get(event.spanId ?? ''); span && !around.has(span); span = spans.get(span.parentSpanId ?? '')) {
+    around.add(span);
+  }
+  const path = [...around];
+  const recorded = new Date(event.time).getTime();
+  // An error can be recorded after its span has ended, and has then happened by that end.
+  const own = Math.min(recorded, path[0]?.end ?? Infinity);
+  const time = path.slice(1).reduce((moved, parent, index) => moved + skewOf(path[index]!, parent), own);
+  const isOvercome = path.some((span) => span.kind === 'server' && hasSucceeded(span));
+  const isWarning = event.severity === 'warn' || event.severity === 'info';
+  return { event, time, path, tier: isWarning ? 2 : Number(isOvercome) };
+}
+
+/** The earliest of the gravest errors. One that a callee had by then counts in place of its caller's. */
+export function findFirstFailure<Event extends Failure>(
+  events: readonly Event[],
+  spans: readonly Span[],
+): Event | undefined {
+  const byId = new Map(spans.map((span) => [span.spanId, span]));
+  const placed = events.map((event) => place(event, byId)).sort((a, b) => a.tier - b.tier || a.time - b.time);
+  const gravest = placed.filter(({ tier }) => tier === placed[0]!.tier);
+  const hasCause = ({ path: [span], time }: Placed<Event>): boolean =>
+    gravest.some((other) => span && other.path.indexOf(span) > 0 && other.time <= time + TOLERANCE_MS);
+  return (gravest.find((each) => !hasCause(each)) ?? gravest[0])?.event;
+}

@@ -96,6 +96,43 @@ test('with a token, only it or its session reads, changes and uploads, and the i
   expect(await statuses(other.url, [['GET', '/api/issues']], { cookie, host: 'errors.test' })).toEqual([200]);
 });
 
+test('with a token alone, senders need a key that is made once and kept, unless ingest is opened', async () => {
+  const env = { TRACEFAULT_TOKEN: 'the-token' };
+  const first = await serve([], env);
+  const { ingestKey } = await first.api('/overview');
+  const sendWith = async ({ send }, ...keys) =>
+    (await send([failure('Boom')], undefined, keys.length > 0 ? { authorization: `Bearer ${keys[0]}` } : {})).status;
+  expect([await sendWith(first), await sendWith(first, 'wrong'), await sendWith(first, ingestKey)]).toEqual([
+    401, 401, 200,
+  ]);
+  expect(await statuses(first.url, [['GET', '/api/overview']], { authorization: `Bearer ${ingestKey}` })).toEqual([
+    401,
+  ]);
+  expect(JSON.stringify(await first.stop())).not.toContain(ingestKey);
+
+  const second = await serve([], env, first.data);
+  expect([await sendWith(second), await sendWith(second, ingestKey)]).toEqual([401, 200]);
+  await second.stop();
+  const open = await serve(['--open-ingest'], env, first.data);
+  expect([await sendWith(open), (await open.api('/overview')).ingestKey]).toEqual([200, false]);
+});
+
+test('signing out ends that session alone, also after a restart', async () => {
+  const env = { TRACEFAULT_TOKEN: 'the-token' };
+  const first = await serve([], env);
+  async function signIn() {
+    const response = await fetch(`${first.url}/api/session`, { method: 'POST', body: '{"token":"the-token"}' });
+    return { cookie: response.headers.get('set-cookie').split(';')[0] };
+  }
+  const sessions = [await signIn(), await signIn()];
+  const read = ({ url }) => Promise.all(sessions.map((headers) => statuses(url, [['GET', '/api/issues']], headers)));
+  expect(await read(first)).toEqual([[200], [200]]);
+  expect(await statuses(first.url, [['DELETE', '/api/session']], sessions[0])).toEqual([200]);
+  expect(await read(first)).toEqual([[401], [200]]);
+  await first.stop();
+  expect(await read(await serve([], env, first.data))).toEqual([[401], [200]]);
+});
+
 test.for(['a header', 'signing in', 'a forged cookie', 'OTLP'])(
   'guessing the token by %s is slowed down',
   async (way) => {

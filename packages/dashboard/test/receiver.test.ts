@@ -46,6 +46,13 @@ test('protobuf requests are answered in protobuf, and text cut inside a characte
   );
 });
 
+test('in protobuf too, a level that has only a name counts', async () => {
+  const { url, events } = await receive();
+  const record = field(2, field(3, 'CRITICAL'), field(5, field(1, 'cannot go on')));
+  await post(`${url}/v1/logs`, field(1, field(2, record)), PROTO);
+  expect(events).toMatchObject([{ severity: 'fatal', message: 'cannot go on' }]);
+});
+
 test('an answer has the media type that the request had', async () => {
   const { url } = await receive();
   for (const body of ['', '\n']) {

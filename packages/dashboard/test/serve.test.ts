@@ -121,6 +121,7 @@ test('what prevents a start is one line, without secrets', async () => {
   writeFileSync(join(data, 'file'), '');
   const cases = [
     [['--port', new URL(url).port], {}, 'already in use'],
+    [['--data', data], {}, 'another tracefault serve'],
     [['--data', join(data, 'file', 'data')], {}, 'choose another with --data'],
     [['--store', 'mysql://me:hunter2@127.0.0.1'], {}, 'unknown kind of store, "mysql://"'],
     [['--host', '0.0.0.0'], { TRACEFAULT_TOKEN: ' ' }, 'set TRACEFAULT_TOKEN'],

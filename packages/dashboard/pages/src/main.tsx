@@ -1,5 +1,8 @@
 import { render } from 'preact';
 import 'uplot/dist/uPlot.min.css';
+import { guardDoubleClicks } from './controls/double-click.ts';
+import { keepFocus } from './navigation/position.ts';
+import { listenForKeys } from './navigation/use-keys.ts';
 import { App } from './shell/app.tsx';
 import './styles/tokens.css';
 import './styles/base.css';
@@ -11,4 +14,7 @@ import './styles/trace.css';
 import { guardRenderedText } from './text/visible.ts';
 
 guardRenderedText();
+guardDoubleClicks();
+keepFocus();
+listenForKeys();
 render(<App />, document.getElementById('app')!);

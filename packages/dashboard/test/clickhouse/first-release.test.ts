@@ -4,25 +4,16 @@ import { fingerprint } from '@tracefault/core';
 import { beforeAll, expect, test, vi } from 'vitest';
 import { installApp, scratchFolder } from '../../../../e2e/install/scratch.ts';
 import { releasedTarballs } from '../../../../e2e/support/releases.ts';
-import { TRACE_ID, post, span, traces } from '../requests.ts';
+import { post, span, traces } from '../requests.ts';
 import { failure, folder, serve, tracefault, webhook } from '../serving.ts';
 import { DAY, HOUR, times } from '../store/records.ts';
 import { clickhouse } from './engine.ts';
+import { everything } from './everything.ts';
 
 const app = scratchFolder();
 const OLD = join(app, 'node_modules/@tracefault/dashboard/bin/tracefault.js');
 const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 200 });
 beforeAll(async () => installApp(app, await releasedTarballs('0.1.0')), 600_000);
-
-/** All that the API says of the stored issues, apart from what moves with the clock. */
-async function everything({ api }) {
-  const { issues, states } = await api('/issues');
-  const details = issues.map(async ({ id }) => {
-    const { series, ...issue } = await api(`/issues/${id}?range=30d`);
-    return [issue, series.counts.filter(Boolean), await api(`/issues/${id}/events?limit=200`)];
-  });
-  return [states, await Promise.all(details), await api(`/traces/${TRACE_ID}`), (await api('/overview')).releases];
-}
 
 test.for(['embedded', 'ClickHouse'])(
   'the %s store of the first release opens whole, and announces nothing twice',

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { append } from '../../src/store/clickhouse/write/append.ts';
+import { write } from '../../src/store/clickhouse/write/append.ts';
 import { add, event, HOUR, KEEP_ALL, kept, list, resource, spreadOf, T, times } from '../store/records.ts';
 import { clickhouse, inside, open } from './engine.ts';
 
@@ -31,7 +31,7 @@ test('whichever insert of an append fails, a retry elsewhere makes the counts ex
   const [store, db] = [await open(url), await inside(url)];
   const insert = db.insert.bind(db);
   const spy = vi.spyOn(db, 'insert');
-  await append(db, { events: [event('probe')], spans: [] });
+  await write(db, { events: [event('probe')], spans: [] });
   const steps = spy.mock.calls.length;
   expect(steps).toBeGreaterThan(5);
 
@@ -40,7 +40,7 @@ test('whichever insert of an append fails, a retry elsewhere makes the counts ex
     await add(store, event(`${step}`, { issueId: `thin${step}` }));
     let calls = 0;
     spy.mockImplementation((...args) => (calls++ === step ? Promise.reject(new Error('killed')) : insert(...args)));
-    await expect(append(db, { events: [full], spans: [] })).rejects.toThrow('killed');
+    await expect(write(db, { events: [full], spans: [] })).rejects.toThrow('killed');
     await store.expire(KEEP_ALL, Date.now());
     await add(store, full);
     expect(await store.getIssue(`thin${step}`)).toBeUndefined();

@@ -1,9 +1,9 @@
-import { useState } from 'preact/hooks';
+import { useRef, useState } from 'preact/hooks';
 
 /** A change that somebody asks for. */
 export interface Action {
-  /** Resolves to whether the work has succeeded. */
-  run: (work: () => Promise<unknown>) => Promise<boolean>;
+  /** Does nothing while the last work is still under way. */
+  run: (work: () => Promise<unknown>) => void;
   isRunning: boolean;
   /** Why the last try has failed. */
   problem: string;
@@ -12,14 +12,19 @@ export interface Action {
 /** Keeps track of a change while it is under way, and of its failure. */
 export function useAction(): Action {
   const [state, setState] = useState({ isRunning: false, problem: '' });
-  async function run(work: () => Promise<unknown>): Promise<boolean> {
-    setState({ isRunning: true, problem: '' });
-    const problem = await work().then(
-      () => '',
-      (error: Error) => `The change failed: ${error.message}`,
-    );
+  const isRunning = useRef(false);
+  function finish(problem: string): void {
+    isRunning.current = false;
     setState({ isRunning: false, problem });
-    return !problem;
+  }
+  function run(work: () => Promise<unknown>): void {
+    if (isRunning.current) return;
+    isRunning.current = true;
+    setState({ isRunning: true, problem: '' });
+    work().then(
+      () => finish(''),
+      (error: Error) => finish(`The change failed: ${error.message}`),
+    );
   }
   return { ...state, run };
 }

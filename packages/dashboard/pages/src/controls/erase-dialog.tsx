@@ -26,10 +26,10 @@ export function EraseDialog({ title, path, children, onErased, onClose }: Props)
       {children}
       <p>Their titles, context and traces go too, from the disk as well. This cannot be undone.</p>
       <div class="row">
-        <button autofocus disabled={action.isRunning} onClick={() => dialog.current!.close()}>
+        <button autofocus aria-disabled={action.isRunning} onClick={() => action.isRunning || dialog.current!.close()}>
           Cancel
         </button>
-        <button class="destructive" disabled={action.isRunning} onClick={() => void action.run(erase)}>
+        <button class="destructive" aria-disabled={action.isRunning} onClick={() => action.run(erase)}>
           {action.isRunning ? 'Erasing…' : 'Erase for good'}
         </button>
         <Problem of={action} />

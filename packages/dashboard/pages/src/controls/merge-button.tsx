@@ -7,7 +7,7 @@ interface Props {
   action: 'merge' | 'unmerge';
   ids: string[];
   label: string;
-  onChanged: () => void;
+  onChanged: (answer: unknown) => void;
 }
 
 /** Merges issues, or undoes a merge. */
@@ -15,7 +15,7 @@ export function MergeButton({ action, ids, label, onChanged }: Props): VNode {
   const change = useAction();
   return (
     <>
-      <button onClick={() => void change.run(() => request(`/issues/${action}`, 'POST', { ids }).then(onChanged))}>
+      <button onClick={() => change.run(() => request(`/issues/${action}`, 'POST', { ids }).then(onChanged))}>
         {label}
       </button>
       <Problem of={change} />

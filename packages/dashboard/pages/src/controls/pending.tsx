@@ -8,14 +8,17 @@ export function Pending({
   of: { error, reload },
   what,
   page,
+  instead = <a href={HOME}>Back to the issues</a>,
 }: {
   of: Loading<unknown>;
   what: string;
   page?: boolean;
+  /** Where to go if it does not come. */
+  instead?: VNode;
 }): VNode {
   if (!error)
     return (
-      <div class="skeleton card" role="status" aria-label={`Loading the ${what}`}>
+      <div class="skeleton card" role="status" aria-busy="true" aria-label={`Loading the ${what}`}>
         <i />
         <i />
         <i />
@@ -28,7 +31,7 @@ export function Pending({
       <p role="alert">{error.message}</p>
       <div class="row">
         <button onClick={reload}>Try again</button>
-        <a href={HOME}>Back to the issues</a>
+        {instead}
       </div>
     </Notice>
   );

@@ -28,7 +28,7 @@ interface Props {
   children?: ComponentChildren;
 }
 
-/** Resolves, mutes or reopens issues, offering only what would change one. */
+/** Resolves, mutes or reopens issues. Each button keeps its place, so that none moves under the pointer. */
 export function StateButtons({ issues, onChanged, children }: Props): VNode {
   const action = useAction();
   async function change(body: object): Promise<void> {
@@ -38,21 +38,24 @@ export function StateButtons({ issues, onChanged, children }: Props): VNode {
   }
   const isPlainly = (to: string, { state, inNextRelease, until, forEvents }: ApiIssue): boolean =>
     (state === 'regressed' ? 'open' : state) === to && !(inNextRelease ?? until ?? forEvents);
-  const offered = ACTIONS.filter(([to]) => issues.some((issue) => !isPlainly(to, issue)));
   return (
     <div class="row actions">
-      {offered.map(([state, label]) => (
-        <button
-          key={state}
-          class={state === 'resolved' ? 'primary' : ''}
-          onClick={() => void action.run(() => change({ state }))}
-        >
-          {label}
-        </button>
-      ))}
+      {ACTIONS.map(([state, label]) => {
+        const isOffered = issues.some((issue) => !isPlainly(state, issue));
+        return (
+          <button
+            key={state}
+            class={state === 'resolved' && isOffered ? 'primary' : ''}
+            aria-disabled={!isOffered}
+            onClick={() => isOffered && action.run(() => change({ state }))}
+          >
+            {label}
+          </button>
+        );
+      })}
       <Menu key="menu" label="More">
         {Object.entries(MORE).map(([label, body]) => (
-          <button onClick={() => void action.run(() => change(body))}>{label}</button>
+          <button onClick={() => action.run(() => change(body))}>{label}</button>
         ))}
         {children}
       </Menu>

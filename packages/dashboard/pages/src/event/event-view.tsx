@@ -3,12 +3,12 @@ import { useEffect } from 'preact/hooks';
 import { USER_KEYS } from '../../../src/store/rules/user-keys.ts';
 import { toMarkdown } from '../../../src/views/markdown.ts';
 import { platformNames } from '../../../src/views/wording.ts';
-import type { EventDetail } from '../api/shapes.ts';
-import { useApi } from '../api/use-api.ts';
+import type { ApiIssue, EventDetail } from '../api/shapes.ts';
+import { LIVE_MS, useApi } from '../api/use-api.ts';
 import { CopyButton } from '../controls/copy-button.tsx';
 import { Fields } from '../controls/fields.tsx';
 import { Pending } from '../controls/pending.tsx';
-import { issueLink, traceLink } from '../navigation/links.ts';
+import { here, issueLink, traceLink } from '../navigation/links.ts';
 import { Breadcrumbs } from './breadcrumbs.tsx';
 import { CauseTree } from './cause-tree.tsx';
 import { Grouping } from './grouping.tsx';
@@ -19,28 +19,42 @@ import { Stepper } from './stepper.tsx';
 
 interface Props {
   id: string;
-  count: number;
+  issue: ApiIssue;
   /** What its neighbours must pass. */
   filter: URLSearchParams;
   sourceUrl?: string | null;
+  /** Whether the event that is to take its place is being looked up. */
+  isLookingUp: boolean;
+  /** Asks for the event at the end of the issue to be looked up again. */
   onLatest: () => void;
+  /** Is called if it belongs to another issue, as after a merge was undone. */
+  onElsewhere: (issueId: string) => void;
 }
 
-/** One occurrence, in full. When the issue's `count` changes, it looks for new neighbours. */
-export function EventView({ id, count, filter, sourceUrl, onLatest }: Props): VNode {
-  const loading = useApi<EventDetail>(`/events/${encodeURIComponent(id)}?${filter.toString()}`);
+/** One occurrence, in full. It is live, since it may get a newer neighbour, or be erased. */
+export function EventView({ id, issue, filter, sourceUrl, isLookingUp, onLatest, onElsewhere }: Props): VNode {
+  const loading = useApi<EventDetail>(`/events/${encodeURIComponent(id)}?${filter.toString()}`, LIVE_MS);
   const event = loading.data;
+  const isStale = loading.stale || isLookingUp;
+  const isGone = loading.error?.status === 404;
   useEffect(() => {
     if (event) loading.reload();
-  }, [count]);
-  if (!event) return <Pending of={loading} what="event" />;
+  }, [issue.count, issue.id]);
+  useEffect(() => {
+    if (isGone) onLatest();
+    else if (event && !loading.stale && event.issueId !== issue.id) onElsewhere(event.issueId);
+  }, [event, isGone]);
+  if (event?.issueId !== issue.id) {
+    const latest = <a href={here({ event: null })}>Show the latest event</a>;
+    return <Pending of={loading} what="event" instead={latest} />;
+  }
   const { report, resource, traceId } = event;
   const around = Object.entries({ ...resource.attributes, ...event.spanAttributes });
   const user = Object.fromEntries(around.filter(([key]) => USER_KEYS.includes(key)));
 
   return (
     <>
-      <section class="card" aria-busy={loading.stale}>
+      <section class="card" aria-busy={isStale}>
         <div class="row spaced">
           <div class="row">
             <h2>Event</h2>
@@ -55,7 +69,7 @@ export function EventView({ id, count, filter, sourceUrl, onLatest }: Props): VN
                 .join(' · ')}
             </span>
           </div>
-          <Stepper event={event} onLatest={onLatest} />
+          <Stepper event={event} isStale={isStale} onLatest={onLatest} />
         </div>
         <div class="row platform">
           {platformNames(event.platform).map((name) => (

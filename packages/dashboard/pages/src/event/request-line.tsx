@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { ApiEvent, Span, Trace } from '../api/shapes.ts';
-import { useApi } from '../api/use-api.ts';
+import { LIVE_MS, useApi } from '../api/use-api.ts';
 import { issueLink } from '../navigation/links.ts';
 import { layOut } from '../../../src/views/layout.ts';
 
@@ -12,7 +12,7 @@ function requestOf({ name, kind, attributes }: Span): string {
 
 /** The request that led to an event, and the error that came first in it, if that is another bug. */
 export function RequestLine({ event, traceId }: { event: ApiEvent; traceId: string }): VNode {
-  const { data } = useApi<Trace>(`/traces/${encodeURIComponent(traceId)}`);
+  const { data } = useApi<Trace>(`/traces/${encodeURIComponent(traceId)}`, LIVE_MS);
   const { rows, firstFailure: first } = layOut(data ?? { spans: [], events: [] });
   return (
     <p class="request-line">

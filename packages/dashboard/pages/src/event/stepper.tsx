@@ -4,13 +4,20 @@ import { here } from '../navigation/links.ts';
 import { navigate } from '../navigation/location.ts';
 import { useKeys } from '../navigation/use-keys.ts';
 
-/** Steps through an issue's events. */
-export function Stepper({ event: { older, newer }, onLatest }: { event: EventDetail; onLatest: () => void }): VNode {
+interface Props {
+  event: EventDetail;
+  /** Whether another event is being loaded. Keys wait for its neighbours. */
+  isStale: boolean;
+  onLatest: () => void;
+}
+
+/** Steps through an issue's events. Going back skips them all. */
+export function Stepper({ event: { older, newer }, isStale, onLatest }: Props): VNode {
   function go(event: string | null): void {
-    if (event) navigate(here({ event }));
+    if (event) navigate(here({ event }), { replaces: true });
     if (event === 'newest') onLatest();
   }
-  useKeys({ '[': () => go(older), ']': () => go(newer) });
+  useKeys(isStale ? {} : { '[': () => go(older), ']': () => go(newer) });
   return (
     <div class="segments" role="group" aria-label="Events">
       <button aria-disabled={!older} onClick={() => go(older && 'oldest')}>

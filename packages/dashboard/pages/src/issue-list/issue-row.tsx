@@ -1,13 +1,13 @@
 import type { VNode } from 'preact';
-import type { IssueList } from '../api/shapes.ts';
 import { Badges } from '../controls/badges.tsx';
 import { Time } from '../controls/time.tsx';
 import { issueLink } from '../navigation/links.ts';
 import { compact, counted } from '../text/quantities.ts';
+import type { Row } from './rows.ts';
 import { Sparkline } from './sparkline.tsx';
 
 interface Props {
-  issue: IssueList['issues'][number];
+  issue: Row;
   filter: URLSearchParams;
   /** The most events that any issue of the page has in an hour. */
   busiest: number;
@@ -16,7 +16,7 @@ interface Props {
 }
 
 /** Whether the users are those of all of an issue's events, since those that pass the filter were not counted. */
-export const hasAllUsers = ({ matched, count }: Props['issue']): boolean =>
+export const hasAllUsers = ({ matched, count }: Row): boolean =>
   !!matched && matched.users === undefined && matched.count < count;
 
 /** One issue: what broke, where, how often and when. Its figures follow the filter. */

@@ -1,42 +1,43 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import type { IssueList } from '../api/shapes.ts';
+import { stateInWords } from '../../../src/views/wording.ts';
+import type { ApiIssue } from '../api/shapes.ts';
 import { MergeButton } from '../controls/merge-button.tsx';
 import { StateButtons } from '../controls/state-buttons.tsx';
 import { useKeys } from '../navigation/use-keys.ts';
-import { counted } from '../text/quantities.ts';
+import { counted, moment } from '../text/quantities.ts';
 import { IssueRow, hasAllUsers } from './issue-row.tsx';
-
-type Issues = IssueList['issues'];
+import type { Row } from './rows.ts';
 
 interface Props {
-  latest: Issues;
+  issues: Row[];
   filter: URLSearchParams;
-  onChanged: () => void;
+  /** Is given what to tell the reader, if the rows will not show it. */
+  onChanged: (outcome?: string) => void;
 }
 
-/** The rows. While the reader points at, focuses or selects one, they keep their places and only their numbers change. */
-export function IssueTable({ latest, filter, onChanged }: Props): VNode {
+/** The state of a merged issue, with the reason if its parts' were not all the same. */
+function describeMerge(merged: ApiIssue, parts: ApiIssue[]): string {
+  const differ = (describe: (part: ApiIssue) => string): boolean => new Set(parts.map(describe)).size > 1;
+  const outcome = `Merged ${counted(parts.length, 'issue')} into one, which is ${stateInWords(merged, moment)}`;
+  if (differ(({ state }) => state)) return `${outcome}, because their states differed.`;
+  return differ((part) => stateInWords(part))
+    ? `${outcome}: of their conditions, the first to end holds.`
+    : `${outcome}.`;
+}
+
+/** The rows, and what can be done to those that are selected. */
+export function IssueTable({ issues, filter, onChanged }: Props): VNode {
   const [selected, setSelected] = useState<string[]>([]);
   const body = useRef<HTMLUListElement>(null);
-  const shown = useRef<Issues>([]);
-  const [, redraw] = useState({});
-
-  const reading = selected.length > 0 || body.current?.matches(':hover, :focus-within');
-  const held = reading && shown.current.length > 0;
-  const issues = held ? shown.current.map((old) => latest.find(({ id }) => id === old.id) ?? old) : latest;
-  shown.current = issues;
-  const waiting = latest.filter(({ id }) => !issues.some((issue) => issue.id === id)).length;
   const chosen = issues.filter(({ id }) => selected.includes(id));
   const busiest = Math.max(...issues.flatMap(({ trend }) => trend));
 
-  function release(): void {
-    shown.current = [];
-    redraw({});
-  }
-  function changed(): void {
+  function changed(outcome?: string): void {
+    // The buttons go away with the selection. From its first row, the focus passes to whichever takes that place.
+    body.current?.querySelector<HTMLElement>('li:has(:checked) a')?.focus({ preventScroll: true });
     setSelected([]);
-    onChanged();
+    onChanged(outcome);
   }
   function move(by: number): void {
     const links = [...body.current!.querySelectorAll('a')];
@@ -59,9 +60,15 @@ export function IssueTable({ latest, filter, onChanged }: Props): VNode {
         />
         <div class="row">
           {chosen.length > 0 ? `${chosen.length} selected` : 'Issue'}
-          {chosen.length > 0 && <StateButtons issues={chosen} onChanged={changed} />}
-          {chosen.length > 1 && <MergeButton action="merge" ids={selected} label="Merge" onChanged={changed} />}
-          {waiting > 0 && <button onClick={release}>Show {counted(waiting, 'new issue')}</button>}
+          {chosen.length > 0 && <StateButtons issues={chosen} onChanged={() => changed()} />}
+          {chosen.length > 1 && (
+            <MergeButton
+              action="merge"
+              ids={chosen.map(({ id }) => id)}
+              label="Merge"
+              onChanged={(merged) => changed(describeMerge(merged as ApiIssue, chosen))}
+            />
+          )}
         </div>
         <span class="trend">24 hours</span>
         <span class="number">Events</span>

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import { Choice } from '../controls/choice.tsx';
+import { currentEntry } from '../navigation/location.ts';
 
 const BETWEEN = 'between';
 const RANGES: [string, string][] = [
@@ -26,34 +27,38 @@ interface Props {
   onChange: (changes: Record<string, string | null>) => void;
 }
 
+/** One end of the time. Only going somewhere writes to it, so that a live update leaves what is half typed alone. */
+function End({ label, time, onChange }: { label: string; time: string; onChange: (time: string) => void }): VNode {
+  const field = useRef<HTMLInputElement>(null);
+  const typed = (): string => field.current!.value && new Date(field.current!.value).toJSON();
+  useLayoutEffect(() => {
+    if (typed() !== time) field.current!.value = isTime(time) ? toLocal(time) : '';
+  }, [currentEntry().key]);
+  return (
+    <label class="row quiet end">
+      {label}
+      <input ref={field} type="datetime-local" onChange={() => onChange(typed())} />
+    </label>
+  );
+}
+
 /** The last so many hours, or the time between two moments. */
 export function TimeFilter({ query, onChange }: Props): VNode {
-  const [wantsEnds, setWantsEnds] = useState(false);
-  const hasEnds = wantsEnds || query.has('until') || isTime(query.get('since'));
-  function choose(since: string): void {
-    setWantsEnds(since === BETWEEN);
-    onChange({ since: since === BETWEEN ? null : since, until: null });
-  }
+  const hasEnds = query.get('time') === BETWEEN || query.has('until') || isTime(query.get('since'));
+  const choose = (choice: string): void =>
+    onChange({ until: null, ...(choice === BETWEEN ? { time: choice, since: null } : { time: null, since: choice }) });
   return (
     <>
       <Choice label="Time" value={hasEnds ? BETWEEN : (query.get('since') ?? '')} options={RANGES} onChoose={choose} />
       {hasEnds &&
-        Object.entries(ENDS).map(([name, label]) => {
-          const time = query.get(name);
-          // The field is the reader's own while it is being typed in, or a live update would undo that.
-          return (
-            <label key={name} class="row quiet end">
-              {label}
-              <input
-                type="datetime-local"
-                ref={(input) => {
-                  if (input && input !== document.activeElement && isTime(time)) input.value = toLocal(time);
-                }}
-                onChange={({ currentTarget: { value } }) => onChange({ [name]: value && new Date(value).toJSON() })}
-              />
-            </label>
-          );
-        })}
+        Object.entries(ENDS).map(([name, label]) => (
+          <End
+            key={name}
+            label={label}
+            time={query.get(name) ?? ''}
+            onChange={(time) => onChange({ time: BETWEEN, [name]: time })}
+          />
+        ))}
     </>
   );
 }

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { request } from '../api/request.ts';
 import type { EventList, IssueDetail } from '../api/shapes.ts';
 import { LIVE_MS, useApi } from '../api/use-api.ts';
 import { Badges } from '../controls/badges.tsx';
@@ -49,7 +50,11 @@ export function IssuePage({ id, query, sourceUrl }: Props): VNode {
   const order = wanted === 'oldest' ? wanted : 'newest';
   const detail = useApi<IssueDetail>(`/issues/${id}?range=${encodeURIComponent(range)}&${filter.toString()}`, LIVE_MS);
   const end = useApi<EventList>(`/issues/${id}/events?limit=1&order=${order}&${filter.toString()}`);
-  const eventId = wanted === 'newest' || wanted === 'oldest' ? end.data?.events[0]?.id : wanted;
+  // The event that is shown stays while another is looked up.
+  const eventId = useRef<string>();
+  const isAtEnd = wanted === 'newest' || wanted === 'oldest';
+  const isLookingUp = isAtEnd && end.stale;
+  if (!isLookingUp) eventId.current = isAtEnd ? end.data?.events[0]?.id : wanted;
   const issue = detail.data;
   // The chart of an issue that has been quiet would begin empty.
   useEffect(() => setLastSeen(filter.has('until') ? undefined : (issue?.matched ?? issue)?.lastSeen), [issue]);
@@ -60,9 +65,24 @@ export function IssuePage({ id, query, sourceUrl }: Props): VNode {
     detail.reload();
     end.reload();
   };
+  // Somebody may have merged this issue into another, so the event's being elsewhere is first checked with the server.
+  async function leaveEvent(itsIssueId: string): Promise<void> {
+    const present = await request<IssueDetail>(`/issues/${id}`).catch(() => undefined);
+    if (present && present.id !== itsIssueId) navigate(here({ event: null }), { replaces: true });
+    reload();
+  }
   const event = (): VNode => {
-    if (eventId) return <EventView id={eventId} {...{ filter, sourceUrl }} count={issue.count} onLatest={end.reload} />;
-    if (!end.data) return <Pending of={end} what="event" />;
+    if (eventId.current) {
+      const handlers = { onLatest: end.reload, onElsewhere: (itsIssueId: string) => void leaveEvent(itsIssueId) };
+      return (
+        <EventView
+          key={issue.merged?.length}
+          id={eventId.current}
+          {...{ issue, filter, sourceUrl, isLookingUp, ...handlers }}
+        />
+      );
+    }
+    if (!end.data || isLookingUp) return <Pending of={end} what="event" />;
     return (
       <Notice title={issue.matched === null ? 'No event passes the filter' : 'Its events are gone'}>
         {issue.matched !== null && <p>Counts are kept for longer than events.</p>}
@@ -101,7 +121,7 @@ export function IssuePage({ id, query, sourceUrl }: Props): VNode {
         <EraseDialog
           title="Erase this issue?"
           path={`/issues/${id}`}
-          onErased={() => navigate(HOME, true)}
+          onErased={() => navigate(HOME, { replaces: true })}
           onClose={() => setIsErasing(false)}
         >
           <p>
@@ -112,7 +132,7 @@ export function IssuePage({ id, query, sourceUrl }: Props): VNode {
       )}
       {filter.size > 0 && <FilterLine issue={issue} filter={filter} />}
       <div class="columns">
-        <Note issue={issue} onChanged={detail.reload} />
+        <Note id={id} note={issue.note} onChanged={detail.reload} />
         <div class="stack event">{event()}</div>
         <div class="stack">
           <section class="card">
@@ -123,7 +143,7 @@ export function IssuePage({ id, query, sourceUrl }: Props): VNode {
                 label="Time range"
                 value={range}
                 options={RANGES}
-                onChoose={(to) => navigate(here({ range: to }))}
+                onChoose={(to) => navigate(here({ range: to }), { replaces: true })}
               />
             </div>
             <Chart series={issue.series} />

@@ -4,6 +4,9 @@ import { BASE } from '../api/base.ts';
 /** The list of open issues. */
 export const HOME = `${BASE}/`;
 
+/** How to send errors here. */
+export const SETUP = `${BASE}/setup`;
+
 /** The parameters that narrow issues and their events, in a view's URL as in the API's. */
 export const FILTERS = ['q', 'service', 'environment', 'release', 'firstRelease', 'since', 'until'];
 

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { request, type RequestFailed } from '../api/request.ts';
 import { Notice } from '../controls/notice.tsx';
 import { useTitle } from '../navigation/use-title.ts';
@@ -8,6 +8,8 @@ import { useTitle } from '../navigation/use-title.ts';
 export function SignIn({ onDone }: { onDone: () => void }): VNode {
   const [token, setToken] = useState('');
   const [problem, setProblem] = useState('');
+  const field = useRef<HTMLInputElement>(null);
+  useLayoutEffect(() => field.current!.focus(), []);
   useTitle('Sign in');
   function submit(event: Event): void {
     event.preventDefault();
@@ -26,7 +28,7 @@ export function SignIn({ onDone }: { onDone: () => void }): VNode {
           aria-label="Token"
           autocomplete="current-password"
           required
-          autofocus
+          ref={field}
           onInput={(event) => setToken(event.currentTarget.value)}
         />
         <button class="primary">Sign in</button>

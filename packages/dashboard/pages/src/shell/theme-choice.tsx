@@ -1,15 +1,16 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
+import { withStorage } from '../api/storage.ts';
 import { Choice } from '../controls/choice.tsx';
 
 const KEY = 'tracefault.theme.v1';
 
 /** Light, dark, or whichever the system has. */
 export function ThemeChoice(): VNode {
-  const [theme, setTheme] = useState(() => remember() ?? '');
+  const [theme, setTheme] = useState(() => withStorage(() => localStorage.getItem(KEY)) ?? '');
   useLayoutEffect(() => {
     document.documentElement.dataset.theme = theme;
-    remember(theme);
+    withStorage(() => localStorage.setItem(KEY, theme));
   }, [theme]);
   return (
     <Choice
@@ -23,14 +24,4 @@ export function ThemeChoice(): VNode {
       onChoose={setTheme}
     />
   );
-}
-
-function remember(theme?: string): string | null {
-  try {
-    if (theme !== undefined) localStorage.setItem(KEY, theme);
-    return localStorage.getItem(KEY);
-  } catch {
-    // With storage blocked, the choice lasts as long as the page.
-    return null;
-  }
 }

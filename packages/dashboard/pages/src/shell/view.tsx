@@ -1,47 +1,40 @@
 import type { VNode } from 'preact';
 import { useErrorBoundary } from 'preact/hooks';
-import type { Health, Overview } from '../api/shapes.ts';
-import { LIVE_MS, useApi } from '../api/use-api.ts';
+import type { Overview } from '../api/shapes.ts';
 import { Notice } from '../controls/notice.tsx';
 import { IssueListPage } from '../issue-list/issue-list-page.tsx';
+import { Setup } from '../issue-list/setup.tsx';
 import { IssuePage } from '../issue/issue-page.tsx';
 import { HOME } from '../navigation/links.ts';
+import { useTitle } from '../navigation/use-title.ts';
 import { TracePage } from '../trace/trace-page.tsx';
-import { HealthBanner } from './health-banner.tsx';
 
-/** The view that a URL names, below the server's problems. */
-export function View({ url }: { url: URL }): VNode {
-  const health = useApi<Health>('/health', LIVE_MS).data;
+interface Props {
+  url: URL;
+  overview?: Overview;
+  /** Why no new errors will show, in two words. */
+  trouble?: string;
+}
+
+function DeadEnd({ title, reason }: { title: string; reason?: string }): VNode {
+  useTitle(title);
   return (
-    <>
-      <HealthBanner health={health} />
-      <Page url={url} isStoring={!health?.problems.writing} />
-    </>
+    <Notice page title={title}>
+      {reason && <p>{reason}</p>}
+      <a href={HOME}>Back to the issues</a>
+    </Notice>
   );
 }
 
-/** An id is still encoded for a path. */
-function Page({ url: { pathname, searchParams }, isStoring }: { url: URL; isStoring: boolean }): VNode {
+/** The view that a URL names. An id is still encoded for a path. */
+export function View({ url: { pathname, searchParams: query }, overview, trouble }: Props): VNode {
   const [crash] = useErrorBoundary() as [unknown, unknown];
-  const overview = useApi<Overview>('/overview', 15_000).data;
-  const [, section, id] = pathname.split('/');
-  const back = <a href={HOME}>Back to the issues</a>;
+  const [, section = '', id, beyond] = pathname.split('/');
 
-  if (crash)
-    return (
-      <Notice page title="This view could not be drawn">
-        <p>{crash instanceof Error && crash.message}</p>
-        {back}
-      </Notice>
-    );
-  if (section === 'issues' && id) return <IssuePage id={id} query={searchParams} sourceUrl={overview?.sourceUrl} />;
-  if (section === 'traces' && id)
-    return <TracePage id={id} open={searchParams.get('span')} traceUrl={overview?.traceUrl} />;
-  if (!section || section === 'issues')
-    return <IssueListPage query={searchParams} overview={overview} isStoring={isStoring} />;
-  return (
-    <Notice page title="There is no such page">
-      {back}
-    </Notice>
-  );
+  if (crash) return <DeadEnd title="This view could not be drawn" reason={(crash as Error).message} />;
+  if (section === 'issues' && id && !beyond) return <IssuePage {...{ id, query }} sourceUrl={overview?.sourceUrl} />;
+  if (section === 'traces' && id && !beyond) return <TracePage {...{ id, query }} traceUrl={overview?.traceUrl} />;
+  if (section === 'setup' && !id) return <Setup {...{ overview, trouble }} />;
+  if (['', 'issues'].includes(section) && !id) return <IssueListPage {...{ query, overview, trouble }} />;
+  return <DeadEnd title="There is no such page" />;
 }

@@ -6,7 +6,8 @@ import { issueLink } from '../navigation/links.ts';
 export function ErrorLink({ event, first }: { event: ApiEvent; first?: boolean }): VNode {
   return (
     <a class="error-link" href={issueLink(event.issueId, event.id)}>
-      {first && <span class="badge fatal">First failure</span>} <strong class="danger">{event.type}</strong>{' '}
+      {first && <span class="badge fatal">First failure</span>}{' '}
+      <span class={`badge ${event.severity}`}>{event.severity}</span> <strong class="danger">{event.type}</strong>{' '}
       {event.message}
     </a>
   );

@@ -27,7 +27,7 @@ export function SpanRow({
       <button
         class="span-line"
         aria-expanded={open}
-        onClick={() => navigate(here({ span: open ? null : span.spanId }))}
+        onClick={() => navigate(here({ span: open ? null : span.spanId }), { replaces: true })}
       >
         <span class="span-name">
           <span class="service">{span.resource.service}</span> {span.name}{' '}

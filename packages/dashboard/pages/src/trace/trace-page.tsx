@@ -3,6 +3,7 @@ import type { Trace } from '../api/shapes.ts';
 import { LIVE_MS, useApi } from '../api/use-api.ts';
 import { Notice } from '../controls/notice.tsx';
 import { Pending } from '../controls/pending.tsx';
+import { here } from '../navigation/links.ts';
 import { useTitle } from '../navigation/use-title.ts';
 import { counted, duration } from '../text/quantities.ts';
 import { ErrorLink } from './error-link.tsx';
@@ -11,20 +12,21 @@ import { SpanRow } from './span-row.tsx';
 
 interface Props {
   id: string;
-  open: string | null;
+  query: URLSearchParams;
   traceUrl?: string | null;
 }
 
 /** One request across browser and services. It is live, since a span is sent only once it ends. */
-export function TracePage({ id, open, traceUrl }: Props): VNode {
-  const trace = useApi<Trace>(`/traces/${id}`, LIVE_MS);
+export function TracePage({ id, query, traceUrl }: Props): VNode {
+  const cursor = query.get('cursor');
+  const trace = useApi<Trace>(`/traces/${id}${cursor ? `?cursor=${encodeURIComponent(cursor)}` : ''}`, LIVE_MS);
   useTitle(`Trace ${id}`);
   const outside = traceUrl && /^https?:/i.test(traceUrl) && (
     <a class="button" href={traceUrl.replaceAll('{traceId}', id)} target="_blank" rel="noreferrer">
       Open in your trace viewer
     </a>
   );
-  if (!trace.data)
+  if (!trace.data || trace.stale)
     return (
       <>
         <Pending page of={trace} what="trace" />
@@ -33,9 +35,8 @@ export function TracePage({ id, open, traceUrl }: Props): VNode {
     );
   const layout = layOut(trace.data);
   const { rows, strays, firstFailure, services, length } = layout;
-  const { spans, events, truncated } = trace.data;
+  const { spans, events, truncated, next } = trace.data;
   const sizes = { spans: counted(spans.length, 'span'), events: counted(events.length, 'error') };
-  const cut = (['spans', 'events'] as const).flatMap((part) => (truncated[part] ? sizes[part] : []));
 
   return (
     <>
@@ -52,7 +53,13 @@ export function TracePage({ id, open, traceUrl }: Props): VNode {
         {outside}
       </div>
       <div class="stack">
-        {cut.length > 0 && <p class="hint">This trace is larger: only its first {cut.join(' and ')} are shown.</p>}
+        {truncated.events && <p class="hint">This trace is larger: only its first {sizes.events} are shown.</p>}
+        {(next ?? cursor) && (
+          <p class="hint">
+            This trace has more spans than fit on one page. {cursor && <a href={here({ cursor: null })}>First spans</a>}{' '}
+            {next && <a href={here({ cursor: next })}>Later spans</a>}
+          </p>
+        )}
         {firstFailure && (
           <section class="card origin">
             <h2>It began in {firstFailure.resource.service}</h2>
@@ -77,14 +84,14 @@ export function TracePage({ id, open, traceUrl }: Props): VNode {
             </div>
             <ol>
               {rows.map((row) => (
-                <SpanRow key={row.span.spanId} row={row} layout={layout} open={open === row.span.spanId} />
+                <SpanRow key={row.span.spanId} row={row} layout={layout} open={query.get('span') === row.span.spanId} />
               ))}
             </ol>
           </div>
         )}
         {strays.length > 0 && (
           <section class="card">
-            <h2>Errors whose span is missing</h2>
+            <h2>Errors whose span is {(next ?? cursor) ? 'not on this page' : 'missing'}</h2>
             {strays.map((event) => (
               <div key={event.id} class="row">
                 <span class="badge">{event.resource.service}</span>

@@ -1,0 +1,3 @@
+import { everydayJobs } from '../../packages/dashboard/test/everyday-jobs.ts';
+
+everydayJobs(() => []);

@@ -1,0 +1,4 @@
+import { everydayJobs } from '../everyday-jobs.ts';
+import { clickhouse } from './engine.ts';
+
+everydayJobs(() => ['--store', clickhouse.database()]);

@@ -38,7 +38,9 @@ export async function overload(url: string, connections: number, each: number): 
   const answers: Record<string, number> = {};
   const sender = async (): Promise<void> => {
     for (let sent = 0; sent < each; sent++) {
-      const answer = await post(url, makeTraffic(1).logs).catch((error: NodeJS.ErrnoException) => error.code ?? 'failed');
+      const answer = await post(url, makeTraffic(1).logs).catch(
+        (error: NodeJS.ErrnoException) => error.code ?? 'failed',
+      );
       answers[answer] = (answers[answer] ?? 0) + 1;
     }
   };

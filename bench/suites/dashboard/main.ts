@@ -1,4 +1,5 @@
 // BENCH_STORES names the stores to measure, with commas. BENCH_SCALE=0.01 tries everything at a hundredth of its size.
+import { measureList } from './issues.ts';
 import { measureGrowth, measureIngest, measureOverload } from './measure.ts';
 import { BATCH } from './requests.ts';
 import { createFolder, type Storage } from './servers.ts';
@@ -19,5 +20,6 @@ for (const name of (process.env.BENCH_STORES ?? 'embedded').split(',')) {
   console.log(`\nThe ${name} store${scale === 1 ? '' : `, at ${scale} of the sizes that the targets are for`}`);
   await measureIngest(createStorage, Math.max(scaled(5000), 10 * BATCH));
   await measureOverload(createStorage, Math.ceil(10 * scale));
+  await measureList(createStorage, scaled(2000));
   await measureGrowth(createStorage, scaled(100_000));
 }

@@ -1,6 +1,7 @@
 import { inRounds } from '../../harness/children.ts';
 import { duration, factor, judge, printTable, verdict } from '../../harness/print.ts';
 import { median, ratio } from '../../harness/statistics.ts';
+import { measureWaits } from './issues.ts';
 import { fill, overload } from './load.ts';
 import { BATCH, REPORT_BYTES } from './requests.ts';
 import { startBare, startDashboard, type Server, type Storage } from './servers.ts';
@@ -26,15 +27,20 @@ const memory = (name: string, mib: number): string[] => [
 export async function measureIngest(createStorage: CreateStorage, events: number): Promise<void> {
   const servers = { tracefault: await startDashboard(await createStorage()), bare: await startBare() };
   for (const { url } of Object.values(servers)) await fill(url, events / 2, { withSpans: true });
-  const rates = await inRounds(['tracefault', 'bare'], 7, (name) => fill(servers[name].url, events, { withSpans: true }));
+  const rates = await inRounds(['tracefault', 'bare'], 7, (name) =>
+    fill(servers[name].url, events, { withSpans: true }),
+  );
   const share = ratio(rates.tracefault, rates.bare);
   await servers.bare.stop();
   const spans = (BATCH + HEALTHY_TRACES) * TRACE_SPANS;
-  printTable(`Ingest, with reports of ${whole(REPORT_BYTES)} bytes, ${BATCH} in a request, and ${spans} spans for those`, [
-    ['bare server', `${whole(median(rates.bare))}/s`],
-    ['tracefault', `${whole(median(rates.tracefault))}/s`, `${factor(share)}, ${judge(share, { atLeast: 0.7 })}`],
-    memory('peak memory', await servers.tracefault.stop()),
-  ]);
+  printTable(
+    `Ingest, with reports of ${whole(REPORT_BYTES)} bytes, ${BATCH} in a request, and ${spans} spans for those`,
+    [
+      ['bare server', `${whole(median(rates.bare))}/s`],
+      ['tracefault', `${whole(median(rates.tracefault))}/s`, `${factor(share)}, ${judge(share, { atLeast: 0.7 })}`],
+      memory('peak memory', await servers.tracefault.stop()),
+    ],
+  );
 }
 
 /** Compares the views of a store of `events` with those of a store of ten times as many. */
@@ -60,6 +66,7 @@ export async function measureGrowth(createStorage: CreateStorage, events: number
       judge(growth, { atMost: 2 }),
     ]);
   }
+  await measureWaits(large.url);
   const peaks = [await small.stop(), await large.stop()];
   printTable(`After ${whole(events)} and ${whole(events * 10)} events`, [
     ...rows,

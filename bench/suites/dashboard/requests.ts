@@ -92,7 +92,7 @@ export interface Traffic {
 }
 
 /** As `progress` goes from 0 to 1, the errors' time goes through the past week. */
-export function makeTraffic(progress: number, makeRecord: MakeRecord = record): Traffic {
+export function makeTraffic(progress: number, makeRecord: MakeRecord = record, errors: number = BATCH): Traffic {
   const release = Math.floor(progress * 10);
   const time = Math.floor(Date.now() - WEEK * (1 - progress));
   const sender = JSON.stringify({
@@ -103,7 +103,7 @@ export function makeTraffic(progress: number, makeRecord: MakeRecord = record): 
       'host.name': `web-${Math.floor(Math.random() * 4)}`,
     }),
   });
-  const failed = Array.from({ length: BATCH }, () => ({ traceId: randomId(), spanId: randomId().slice(16) }));
+  const failed = Array.from({ length: errors }, () => ({ traceId: randomId(), spanId: randomId().slice(16) }));
   const logs = Buffer.concat([
     Buffer.from(`{"resourceLogs":[{"resource":${sender},"scopeLogs":[{"logRecords":[`),
     ...failed.flatMap((request, n) => [Buffer.from(n > 0 ? ',' : ''), ...makeRecord(time, release, request)]),

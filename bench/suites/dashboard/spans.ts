@@ -29,7 +29,11 @@ const SPANS: { name: string; isServer?: true; values: Record<string, string | nu
   { name: 'UPDATE stock', values: { ...QUERY, 'db.query.text': 'update stock set left = left - $1 where sku = $2' } },
   {
     name: 'POST',
-    values: { 'http.request.method': 'POST', 'url.full': 'http://pay/charges/@order', 'http.response.status_code': 200 },
+    values: {
+      'http.request.method': 'POST',
+      'url.full': 'http://pay/charges/@order',
+      'http.response.status_code': 200,
+    },
   },
   {
     name: 'GET /orders/:id',
@@ -79,6 +83,9 @@ function traceOf({ traceId, spanId }: Failed, status: number, time: number): str
 /** An OTLP/JSON request with the spans of some failed requests, and of healthy ones. */
 export function makeSpans(sender: string, failed: readonly Failed[], time: number): Buffer {
   const healthy = Array.from({ length: HEALTHY_TRACES }, () => ({ traceId: randomId(), spanId: randomId().slice(16) }));
-  const traces = [...failed.map((each) => traceOf(each, 500, time)), ...healthy.map((each) => traceOf(each, 200, time))];
+  const traces = [
+    ...failed.map((each) => traceOf(each, 500, time)),
+    ...healthy.map((each) => traceOf(each, 200, time)),
+  ];
   return Buffer.from(`{"resourceSpans":[{"resource":${sender},"scopeSpans":[{"spans":[${traces.join()}]}]}]}`);
 }

@@ -1,7 +1,7 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
-import type { Storage } from '../dashboard/servers.ts';
+import { startDashboard, type Storage } from '../dashboard/servers.ts';
 
 /** An empty ClickHouse database. */
 export interface Database extends Storage {
@@ -52,6 +52,13 @@ function toDatabase(store: string): Database {
     },
     remove: async () => void (await rows(`DROP DATABASE ${database} SYNC`)),
   };
+}
+
+/** A dashboard sums up the finished hours as it starts and then every minute, so starting another saves the wait. */
+export async function settle(database: Database, cli?: string): Promise<void> {
+  const second = await startDashboard({ ...database, remove: () => Promise.resolve() }, cli);
+  await database.settled();
+  await second.stop();
 }
 
 /** Starts chdb, or reaches the server in CLICKHOUSE_URL. */

@@ -1,11 +1,12 @@
 // Compares the two stores. BENCH_SCALE=0.01 tries it at a hundredth of its size.
 import { duration, factor, judge, printTable } from '../../harness/print.ts';
 import { median } from '../../harness/statistics.ts';
+import { measureList, measureWaits } from '../dashboard/issues.ts';
 import { fill } from '../dashboard/load.ts';
 import { BATCH, makeTraffic } from '../dashboard/requests.ts';
 import { createFolder, startDashboard, type Storage } from '../dashboard/servers.ts';
 import { countEvents, createViewer, VIEWS } from '../dashboard/views.ts';
-import { startEngine, type Database } from './clickhouse.ts';
+import { settle, startEngine, type Database } from './clickhouse.ts';
 import { makeVariedRecord } from './records.ts';
 
 interface Figure {
@@ -18,13 +19,6 @@ const scale = Number(process.env.BENCH_SCALE ?? 1);
 if (!(scale > 0)) throw new Error('BENCH_SCALE must be a number above 0, such as 0.01');
 const whole = (count: number): string => Math.round(count).toLocaleString('en');
 const figure = (name: string, value: number, unit: string): Figure => ({ name, value, text: whole(value) + unit });
-
-/** A dashboard sums up the finished hours as it starts and then every minute, so starting another saves the wait. */
-async function settle(database: Database): Promise<void> {
-  const second = await startDashboard({ ...database, remove: () => Promise.resolve() });
-  await database.settled();
-  await second.stop();
-}
 
 async function measure(storage: Storage | Database, events: number): Promise<Figure[]> {
   const server = await startDashboard(storage);
@@ -43,6 +37,7 @@ async function measure(storage: Storage | Database, events: number): Promise<Fig
     const rows = Object.entries(await storage.tables()).map(([name, bytes]) => [name, `${whole(bytes / events)} B`]);
     printTable(`ClickHouse ${await storage.version()}: each event's share of the tables, after ${whole(events)}`, rows);
   }
+  await measureWaits(server.url);
   return [...figures, figure("the dashboard's peak memory", await server.stop(), ' MiB')];
 }
 
@@ -74,4 +69,5 @@ printTable('With ten times the events', [
     }),
   ]),
 ]);
+await measureList(() => engine.createDatabase(), Math.ceil((2000 * scale) / BATCH) * BATCH);
 engine.stop();

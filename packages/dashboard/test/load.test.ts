@@ -1,6 +1,7 @@
 // One large or slow thing ends nothing else.
 import { once } from 'node:events';
 import { request } from 'node:http';
+import { text } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
 import { TRACE_ID, attributes, post, traces } from './requests.ts';
@@ -60,7 +61,8 @@ test('a sender that stalls loses its room to others, and is told so', async () =
     timeout: 30_000,
     interval: 500,
   });
-  expect((await answered)[0].statusCode).toBe(408);
+  const [refusal] = await answered;
+  expect([refusal.statusCode, await text(refusal)]).toEqual([429, expect.stringContaining('the body stalled')]);
   stalled.destroy();
 });
 

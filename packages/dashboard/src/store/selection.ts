@@ -2,6 +2,9 @@
 import type { EventFilter, Match, WordFilter } from './filter.ts';
 import type { Issue, IssueState, Place } from './issue.ts';
 
+/** How many hours the list's trend of an issue has. */
+export const TREND_HOURS = 24;
+
 /** One way to pass a search: what the issue has to be like, and which of its occurrences pass. */
 export interface Reading {
   service?: string;
@@ -26,6 +29,8 @@ export interface PageQuery {
   limit: number;
   /** Starts after this place. */
   from?: Place;
+  /** The start of a trend's first hour. */
+  trendFrom: number;
 }
 
 /** An issue that passes. */
@@ -34,6 +39,8 @@ export interface Selected {
   /** Its occurrences that pass, and what passes them. Issues that pass for the same reason share one `events`. */
   matched: Omit<Match, 'id'>;
   events: EventFilter;
+  /** Its occurrences in each hour of the trend, if the store had them at hand. */
+  trend?: number[];
 }
 
 /** Some issues, and how many pass in each state. */

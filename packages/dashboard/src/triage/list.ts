@@ -3,7 +3,7 @@ import { isNarrowing, knowsUsers, type Match } from '../store/filter.ts';
 import type { IssueState, Place } from '../store/issue.ts';
 import { HOUR } from '../store/limits.ts';
 import type { StoredEvent } from '../store/records.ts';
-import type { Page, PageQuery, Selected } from '../store/selection.ts';
+import { TREND_HOURS, type Page, type PageQuery, type Selected } from '../store/selection.ts';
 import type { Store } from '../store/store.ts';
 import { lookUp, type Lookup } from './look-up.ts';
 import { isBefore } from './places.ts';
@@ -11,7 +11,7 @@ import { isFiltered, type Filter } from './readings.ts';
 import { byReason, selectIssues, selectPage, toPage } from './select.ts';
 
 /** One page of the list. Among its `states`, `open` includes regressed issues. */
-export interface ListQuery extends Filter, PageQuery {
+export interface ListQuery extends Filter, Omit<PageQuery, 'trendFrom'> {
   /** Only these issues are looked at. */
   ids?: readonly string[];
 }
@@ -30,8 +30,6 @@ export interface List {
   states: Record<IssueState, number>;
   found?: Lookup;
 }
-
-const TREND_HOURS = 24;
 
 /** A pasted id finds its events whatever else is asked. */
 async function selectFound(store: Store, { events }: Lookup): Promise<Selected[]> {
@@ -81,10 +79,11 @@ async function selectCandidates(
 export async function listIssues(store: Store, query: ListQuery, now = Date.now()): Promise<List> {
   const { states: asked, sort, limit, from, ids, ...filter } = query;
   const wanted = asked?.includes('open') ? [...asked, 'regressed' as const] : asked;
+  const trendFrom = (Math.floor(now / HOUR) + 1 - TREND_HOURS) * HOUR;
   const found = await lookUp(store, filter.q);
   const { selected, states } = found
     ? toPage(await selectFound(store, found))
-    : await selectCandidates(store, filter, { states: wanted, sort, limit, from }, ids);
+    : await selectCandidates(store, filter, { states: wanted, sort, limit, from, trendFrom }, ids);
 
   const shown = selected.filter(({ issue }) => !wanted || wanted.includes(issue.state));
   const users = sort === 'users' ? await countUsers(store, shown) : undefined;
@@ -97,12 +96,11 @@ export async function listIssues(store: Store, query: ListQuery, now = Date.now(
     .sort((a, b) => (isBefore(a, b) ? -1 : 1));
   const page = placed.slice(0, limit);
 
-  const trendFrom = (Math.floor(now / HOUR) + 1 - TREND_HOURS) * HOUR;
   const counted = found ? [] : page.flatMap(({ each }) => (knowsUsers(each.events) ? each : []));
   const [pageUsers, trends] = await Promise.all([
     users ?? countUsers(store, counted),
     byReason(
-      page.map(({ each }) => each),
+      page.flatMap(({ each }) => (each.trend ? [] : each)),
       async (ids, events) => {
         if (found) return ids.map((id) => trendOf(found.events, id, trendFrom));
         const series = await store.countOverTime(ids, trendFrom, HOUR, TREND_HOURS, events);
@@ -116,7 +114,7 @@ export async function listIssues(store: Store, query: ListQuery, now = Date.now(
     const matched = isFiltered(filter)
       ? { count, firstSeen, lastSeen, ...(hasUsers && { users: pageUsers.get(id) ?? each.issue.users }) }
       : undefined;
-    return { ...each.issue, matched, trend: trends.get(id)!, place: { value, id } };
+    return { ...each.issue, matched, trend: each.trend ?? trends.get(id)!, place: { value, id } };
   });
   return { issues, states, found, next: placed.length > limit ? issues.at(-1)!.place : undefined };
 }

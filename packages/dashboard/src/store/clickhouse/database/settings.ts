@@ -12,6 +12,8 @@ export const SETTINGS: ClickHouseSettings = {
   // A sample and the event that it copies lie in different partitions.
   do_not_merge_across_partitions_select_final: 0,
   join_use_nulls: 0,
+  // Every join is with a small table, for which a parallel one takes longer to set up than to run.
+  join_algorithm: 'hash',
   output_format_json_quote_64bit_integers: 0,
   // Summaries name their results after the columns that they come from.
   prefer_column_name_to_alias: 1,

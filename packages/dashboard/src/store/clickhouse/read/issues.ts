@@ -36,14 +36,15 @@ const COLUMNS: Column[] = ['total', 'counted_only', 'first', 'last', 'latest', '
 export const ISSUE = `
   issue, count, unseen, user_count, first_seen, last_seen, first_release, last_release, state, condition, chosen_at, texts, note`;
 
-/** Selects the issues within `scope`. */
-export const selectIssues = (scope: string): string => `
-  SELECT summed.issue AS issue, count, unseen, user_count, first_seen, last_seen, first_release, last_release, all_slices,
+/** Selects the issues within `scope`, and the `recent` totals of their hours that pass `isRecent`. */
+export const selectIssues = (scope: string, isRecent = 'false'): string => `
+  SELECT summed.issue AS issue, count, unseen, user_count, first_seen, last_seen, first_release, last_release, all_slices, recent,
     if(newest.2 = '', (newest.1, kept.2, kept.3), newest) AS texts,
     chosen, chosen_at, condition, known_releases, note, ${stateSql(lastReopening())} AS state
   FROM (
     SELECT issue, sum(total) AS count, sum(counted_only) AS unseen, min(first) AS first_seen, max(last) AS last_seen,
       argMax(latest, (latest.2 != '', hour)) AS newest, groupArrayArray(slices) AS all_slices,
+      groupArrayIf((hour, total), ${isRecent}) AS recent,
       argMin(arraySort(s -> (s.4, s.2 = ''), slices)[1].2, hour) AS first_release,
       argMax(arraySort(s -> (-s.5, s.2 = ''), slices)[1].2, hour) AS last_release
     FROM (${summaries(scope, COLUMNS)}) GROUP BY issue

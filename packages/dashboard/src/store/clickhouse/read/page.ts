@@ -1,8 +1,9 @@
 // The list as one statement, since ClickHouse takes longer to plan one than to run it.
 import { isNarrowing } from '../../filter.ts';
 import type { IssueState } from '../../issue.ts';
+import { HOUR } from '../../limits.ts';
 import { presentStateSql } from '../../rules/state.ts';
-import { sumStates, type Page, type PageQuery, type Reading, type Selection } from '../../selection.ts';
+import { TREND_HOURS, sumStates, type Page, type PageQuery, type Reading, type Selection } from '../../selection.ts';
 import type { Database, Params } from '../database/database.ts';
 import { escape, micros } from '../database/values.ts';
 import { ISSUE, lastReopening, selectIssues, toIssue, wordSql, type IssueRow } from './issues.ts';
@@ -18,6 +19,7 @@ const PRESENT_STATE = presentStateSql(
 
 interface Row extends IssueRow {
   matched: [reading: number, count: number, firstSeen: number, lastSeen: number];
+  recent: [hour: number, total: number][];
   is_wanted: number;
   states: [IssueState[], number[]];
 }
@@ -59,25 +61,25 @@ function toBranch(
 
 /** Answers `Store.pageIssues`. */
 export async function pageIssues(db: Database, selection: Selection, query: PageQuery): Promise<Page> {
-  const { states, sort, limit, from } = query;
+  const { states, sort, limit, from, trendFrom } = query;
   const words = await wordSql(db, selection);
   const readings = selection.readings.map((reading, index) => toBranch(reading, index, words.lacks));
   const wanted = [
+    'matched.2 > 0',
     states ? 'has({states:Array(String)}, present)' : 'true',
     from ? `(${SORTS[sort]}, issue) < ({value:Int64}, {id:String})` : 'true',
   ];
   // A row that is not wanted can fill up the page, so that the counts come even with an empty one.
   const sql = `
-    SELECT ${ISSUE}, matched, ${wanted.join(' AND ')} AS is_wanted, sumMap([present], [1]) OVER () AS states FROM (
-      SELECT ${ISSUE}, ${PRESENT_STATE} AS present, multiIf(${readings.map(({ branch }) => branch).join()}, (0, 0, 0, 0)) AS matched
-      FROM (${selectIssues('true')}) AS listed ${readings.map(({ join }) => join).join(' ')}
-      WHERE NOT ${words.excluded}
-    ) WHERE matched.2 > 0 AND ${UNMERGED}
-    ORDER BY is_wanted DESC, ${SORTS[sort]} DESC, issue DESC LIMIT {limit:UInt64}`;
+    SELECT *, ${wanted.join(' AND ')} AS is_wanted, sumMap([present], [matched.2 > 0 ? 1 : 0]) OVER () AS states FROM (
+      SELECT ${ISSUE}, recent, ${PRESENT_STATE} AS present, multiIf(${readings.map(({ branch }) => branch).join()}, (0, 0, 0, 0)) AS matched
+      FROM (${selectIssues('true', 'hour >= {trendFrom:Int32}')}) AS listed ${readings.map(({ join }) => join).join(' ')}
+      WHERE NOT ${words.excluded} AND ${UNMERGED}
+    ) ORDER BY is_wanted DESC, ${SORTS[sort]} DESC, issue DESC LIMIT {limit:UInt64}`;
   const isByTime = sort === 'lastSeen' || sort === 'firstSeen';
   const place = from && { value: isByTime ? micros(from.value) : Math.round(from.value), id: escape(from.id) };
   const params = Object.assign(
-    { states, limit, now: Date.now(), ...place },
+    { states, limit, now: Date.now(), trendFrom: trendFrom / HOUR, ...place },
     words.params,
     ...readings.map((each) => each.params),
   ) as Params;
@@ -89,7 +91,10 @@ export async function pageIssues(db: Database, selection: Selection, query: Page
     .map((row) => {
       const [reading, count, first, last] = row.matched;
       const matched = { count, firstSeen: first / 1000, lastSeen: last / 1000 };
-      return { issue: toIssue(row), matched, events: selection.readings[reading]!.events };
+      const { events } = selection.readings[reading]!;
+      const totals = new Map(row.recent);
+      const trend = Array.from({ length: TREND_HOURS }, (_, hour) => totals.get(trendFrom / HOUR + hour) ?? 0);
+      return { issue: toIssue(row), matched, events, trend: isNarrowing(events) ? undefined : trend };
     });
   return { selected, states: sumStates(names.map((name, index) => [name, counts[index]!])) };
 }

@@ -25,12 +25,12 @@ const COLUMNS = {
 /** A part of an hour's summary. */
 export type Column = keyof typeof COLUMNS | 'spreads';
 
-/** Selects the hours within `scope` that have changed since their summary, with their number of changes. */
-export const staleHours = (scope: string): string => `
-  SELECT issue, hour, sum(changes) AS due FROM (
+/** Selects the hours within `scope` that have changed since their summary, and any further columns of theirs. */
+export const staleHours = (scope: string, ...columns: string[]): string => `
+  SELECT ${['issue', 'hour', ...columns].join(', ')} FROM (
     SELECT issue, hour, toUInt64(changes) AS changes, toUInt64(0) AS version FROM touches WHERE ${scope}
     UNION ALL SELECT issue, hour, 0, version FROM hours WHERE ${scope}
-  ) GROUP BY issue, hour HAVING due > max(version)`;
+  ) GROUP BY issue, hour HAVING sum(changes) > max(version)`;
 
 // An event counts once, whatever its sender counted along with it. One value more than is shown, to tell that there were more.
 const spreads = (where: string): string => `
@@ -49,8 +49,9 @@ const spreads = (where: string): string => `
 export function summarize(where: string, columns: readonly Column[]): string {
   const plain = columns.flatMap((name) => (name === 'spreads' ? [] : `${COLUMNS[name]} AS ${name}`));
   const sums = `SELECT issue, hour, ${plain.join(', ')} FROM (${slices(where)}) GROUP BY issue, hour`;
-  const join = columns.includes('spreads') ? `LEFT JOIN (${spreads(where)}) AS tallied USING (issue, hour)` : '';
-  return `SELECT issue, hour, ${columns.join(', ')} FROM (${sums}) AS sums ${join}`;
+  if (!columns.includes('spreads')) return sums;
+  return `
+    SELECT issue, hour, ${columns.join(', ')} FROM (${sums}) AS sums LEFT JOIN (${spreads(where)}) AS tallied USING (issue, hour)`;
 }
 
 /**
@@ -58,12 +59,12 @@ export function summarize(where: string, columns: readonly Column[]): string {
  * has changed since, one worked out on the spot. `columns` must include `total`.
  */
 export function summaries(scope: string, columns: readonly Column[]): string {
-  const stale = `${scope} AND (issue, hour) IN (SELECT issue, hour FROM (${staleHours(scope)}))`;
+  const stale = `${scope} AND (issue, hour) IN (${staleHours(scope)})`;
   return `
-    SELECT * FROM (
-      SELECT issue, hour, ${columns.map((name) => `argMax(${name}, version) AS ${name}`).join(', ')} FROM (
+    SELECT * EXCEPT version FROM (
+      SELECT * FROM (
         SELECT issue, hour, ${columns.join(', ')}, version FROM hours WHERE ${scope}
         UNION ALL SELECT *, bitNot(toUInt64(0)) FROM (${summarize(stale, columns)})
-      ) GROUP BY issue, hour
+      ) ORDER BY version DESC LIMIT 1 BY issue, hour
     ) WHERE total > 0`;
 }

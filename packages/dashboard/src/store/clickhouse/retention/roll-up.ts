@@ -15,7 +15,7 @@ const ROLL_UP = `
  * read, so one that comes in between leaves the summary stale rather than wrong.
  */
 export async function rollUp(db: Upkeep, hour: number): Promise<void> {
-  const sql = `${staleHours('hour < {before:Int32}')} ORDER BY issue, hour LIMIT 200000`;
+  const sql = `${staleHours('hour < {before:Int32}', 'sum(changes) AS due')} ORDER BY issue, hour LIMIT 200000`;
   const stale = await db.rows<{ issue: string; hour: number; due: number }>(sql, { before: hour });
   for (const cells of chunks(stale, 2000)) {
     await db.run(ROLL_UP, {

@@ -41,7 +41,7 @@ export class Pool<Functions extends object> {
       this.#assign();
     });
     try {
-      return await work(thread.remote as Remote<Functions>);
+      return await work(thread.remote);
     } finally {
       if (this.#load.has(thread)) this.#load.set(thread, this.#load.get(thread)! - 1);
       this.#assign();
@@ -51,7 +51,7 @@ export class Pool<Functions extends object> {
   /** Ends the threads, with whatever they are doing. */
   async close(): Promise<void> {
     this.#isClosed = true;
-    for (const { fail } of this.#waiting.splice(0)) fail(new Unavailable('the dashboard is stopping'));
+    for (const waiting of this.#waiting.splice(0)) waiting.fail(new Unavailable('the dashboard is stopping'));
     await Promise.all(Array.from(this.#load.keys(), (thread) => thread.stop()));
   }
 

@@ -17,9 +17,7 @@ export class Thread<Functions extends object> {
       let reason = 'the dashboard is stopping';
       worker.on('error', ({ message }) => (reason = message));
       worker.on('exit', () => {
-        void Promise.allSettled(
-          this.remote.$rejectPendingCalls(({ reject }) => reject(new Unavailable(reason))) as Promise<void>[],
-        );
+        void Promise.allSettled(this.remote.$rejectPendingCalls(({ reject }) => reject(new Unavailable(reason))));
         this.remote.$close();
         resolve(new Unavailable(reason));
       });

@@ -51,7 +51,7 @@ export function IssuePage({ id, query, sourceUrl }: Props): VNode {
   const detail = useApi<IssueDetail>(`/issues/${id}?range=${encodeURIComponent(range)}&${filter.toString()}`, LIVE_MS);
   const end = useApi<EventList>(`/issues/${id}/events?limit=1&order=${order}&${filter.toString()}`);
   // The event that is shown stays while another is looked up.
-  const eventId = useRef<string>();
+  const eventId = useRef<string | undefined>(undefined);
   const isAtEnd = wanted === 'newest' || wanted === 'oldest';
   const isLookingUp = isAtEnd && end.stale;
   if (!isLookingUp) eventId.current = isAtEnd ? end.data?.events[0]?.id : wanted;

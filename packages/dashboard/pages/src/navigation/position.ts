@@ -32,7 +32,10 @@ export function restorePosition(position: Position | undefined): void {
   if (!position) return;
   const { scroll, focus: had } = position;
   function restore(): void {
-    if (isLoading()) return void (restoring = requestAnimationFrame(restore));
+    if (isLoading()) {
+      restoring = requestAnimationFrame(restore);
+      return;
+    }
     scrollTo(0, scroll);
     const controls = controlsIn(main());
     if (had) focus(controls.find((each) => had.href && each.getAttribute('href') === had.href) ?? controls[had.index]);

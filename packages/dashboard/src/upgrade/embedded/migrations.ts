@@ -8,11 +8,11 @@ import type { Sql } from './sql.ts';
 
 /** Migration N takes the schema from version N - 1 to N. */
 export const MIGRATIONS: readonly ((db: Sql) => void)[] = [
-  (db): void => db.script(SCHEMA_1),
-  (db): void => db.script(SCHEMA_2),
-  (db): void => {
+  (db: Sql): void => db.script(SCHEMA_1),
+  (db: Sql): void => db.script(SCHEMA_2),
+  (db: Sql): void => {
     db.script(SCHEMA_3);
     fillSchema3(db);
   },
-  (db): void => db.script(SCHEMA_4),
+  (db: Sql): void => db.script(SCHEMA_4),
 ];

@@ -136,6 +136,21 @@ export function everydayJobs(storeFlags) {
     expect(seen.toSorted()).toEqual(all.toSorted());
   });
 
+  test('nor does it repeat an issue that moves down, or is merged into one further down', async () => {
+    const { server, page, shown, issues, merge } = await begin(
+      times(60, (n) => error(`T${n}`, {}, Date.now() - 1000 * (n + 1))),
+    );
+    await page.goto(`${server.url}/?sort=firstSeen`);
+    await expect.poll(shown, WAIT).toHaveLength(50);
+    const { T2, T55 } = await issues();
+    await server.send([error('T1', {}, Date.now() - 3_600_000)]);
+    await merge(T2.id, T55.id);
+    await page.getByText('2 merged').waitFor();
+    expect(await shown()).toEqual(times(50, (n) => `T${n}`));
+    await page.getByRole('link', { name: 'Next page' }).click();
+    await expect.poll(shown, WAIT).toEqual([50, 51, 52, 53, 54, 56, 57, 58, 59].map((n) => `T${n}`));
+  });
+
   test('going back returns to the same row and scroll, and quick keys all count', async () => {
     const steps = times(6, (n) => error('T40', { step: `s${n}` }, Date.now() - 100_000 - n));
     const { server, page, shown, focused } = await begin([
@@ -166,6 +181,10 @@ export function everydayJobs(storeFlags) {
     await button('Resolve').dblclick({ delay: 150 });
     await page.locator('.badge.resolved').waitFor();
     expect([(await issues()).A.state, await focused()]).toEqual(['resolved', 'Resolve']);
+    await page.getByText('More', { exact: true }).click();
+    await button('Erase this issue…').click();
+    await page.keyboard.press('Escape');
+    await expect.poll(focused, WAIT).toBe('More');
     await button('Add a note').click();
     await page.keyboard.type('mine');
     await button('Save').click();

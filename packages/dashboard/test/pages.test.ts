@@ -165,7 +165,7 @@ test('the list pages, filters and sorts through its URL, a theme lasts, and a cu
   await page.getByLabel('Theme').selectOption('dark');
   await expect.poll(background, WAIT).not.toBe(light);
   await page.goto(`${server.url}/traces/${TRACE_ID}`);
-  await page.getByText('only its first 200 errors are shown').waitFor();
+  await page.getByText('only 200 errors are shown').waitFor();
   expect(await background()).not.toBe(light);
   await page.getByLabel('Theme').selectOption('System theme');
   await expect.poll(background, WAIT).toBe(light);

@@ -5,6 +5,7 @@ import Database from 'libsql';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { openEmbeddedStore } from '../src/store/embedded/index.ts';
 import { eraseValue } from '../src/triage/erase.ts';
+import { TRACE_ID, attributes, post, traces } from './requests.ts';
 import { failure, folder, serve, tracefault } from './serving.ts';
 import { ADA, fillWithAda } from './store/contract/erasing.ts';
 import { add, event, KEEP_ALL, times } from './store/records.ts';
@@ -113,4 +114,39 @@ test('an erasure that a reader keeps on the disk says so, and is finished at the
   onTestFinished(() => again.close());
   await again.expire(KEEP_ALL, Date.now());
   expect(textOnDisk(dir)).not.toMatch(ADA);
+});
+
+test('the fields of a structured body are searched and erased', async () => {
+  const { api, send } = await serve();
+  const body = { kvlistValue: { values: attributes({ msg: 'charge failed', userId: 'ann' }) } };
+  await send([{ ...failure('Boom'), body }]);
+  expect((await api('/issues?q=userId:ann')).issues).toMatchObject([{ users: 1 }]);
+  expect(await api('/events?q=userId:ann', { method: 'DELETE' })).toEqual({ events: 1, issues: 1 });
+});
+
+test('the first failure is that of the whole trace, however many spans and warnings come before it', async () => {
+  const { api, send, url } = await serve();
+  const start = Date.now() - 60_000;
+  const at = (n, parent, fields = {}) => ({
+    ...{ traceId: TRACE_ID, spanId: `${n}`.padStart(16, '0'), parentSpanId: parent && `${parent}`.padStart(16, '0') },
+    ...{ startTimeUnixNano: `${start + n}000000`, endTimeUnixNano: `${start + 30_000}000000`, ...fields },
+  });
+  const answered = (status) => ({ kind: 2, attributes: attributes({ 'http.response.status_code': status }) });
+  const spans = [at(1, '', answered(500)), ...times(10_050, (n) => at(n + 2, 1)), at(20_000, 1, answered(200))];
+  await post(`${url}/v1/traces`, traces(spans));
+  const on = (n, type, time) => ({
+    ...failure(type, { 'tracefault.id': type + time }, start + time),
+    spanId: at(n).spanId,
+  });
+  const warnings = times(250, (n) => ({ ...on(1, 'Warning', n), severityNumber: 13 }));
+  await send([...warnings, on(20_000, 'Overcome', 20_001), on(1, 'Fatal', 29_000)]);
+
+  for (const q of [`[${TRACE_ID}]`, `level=error trace_id=${TRACE_ID} span_id=1`]) {
+    expect((await api(`/issues?${new URLSearchParams({ q })}`)).found.eventId).toBe('Fatal29000');
+  }
+  const { next, firstFailure } = await api(`/traces/${TRACE_ID}`);
+  expect([firstFailure, (await api(`/traces/${TRACE_ID}?cursor=${next}`)).firstFailure]).toEqual([
+    'Fatal29000',
+    'Fatal29000',
+  ]);
 });

@@ -114,7 +114,17 @@ function bindsSecret(before: string, key: string, binder: string, after: string)
   return isQuerySecret || isSensitiveKey(key);
 }
 
-/** Hides the values in `password=…`, `"token": "…"`, `Cookie: …`, `--password …` and `?sig=…`. */
+/** Hides the text of an XML element whose name is a sensitive key. */
+function hideElements(text: string): string {
+  const element = /(<((?:[\w-]{1,40}:)?([\w.-]{1,100}))(?: [^<>]{0,300})?>)(<!\[CDATA\[[^<]*|[^<]+)(?=<\/\2>|$)/g;
+  return text.replace(element, (all, tag: string, _, name: string, value: string, index: number) => {
+    // Without its end tag it is a placeholder, as in "login <token> failed", unless the text was cut in a longer document.
+    const isElement = index + all.length < text.length || (text[index - 1] === '>' && !/\s/.test(value));
+    return isElement && value.trim() && isSensitiveKey(name) ? tag + REDACTED : all;
+  });
+}
+
+/** Hides the values in `<password>…</password>`, `password=…`, `"token": "…"`, `Cookie: …`, `--password …` and `?sig=…`. */
 export function hideKeyedValues(text: string, syntax: Syntax): string {
   let shown = '';
   let done = 0;
@@ -132,5 +142,5 @@ export function hideKeyedValues(text: string, syntax: Syntax): string {
     done = at + secret.length;
   }
   shown += text.slice(done);
-  return syntax === inProse ? hideBareValues(shown) : shown;
+  return syntax === inProse ? hideElements(hideBareValues(shown)) : shown;
 }

@@ -3,7 +3,7 @@ import { settings } from '../settings/settings.ts';
 // Matches a key in lower case without separators. What a key ends with says what it holds: `accessToken` is a token,
 // and `tokenCount` is a count. The short words at the end count only as a whole key.
 const SENSITIVE =
-  /(pass(word|wd|phrase|code)|(db|pg|sql|redis|smtp|mail|user|admin)pass|pwd|secret|token|(api|access|private|signing|encryption|license)key|(verification|security|reset|recovery|otp)code|authorization|cookie|sess(ion)?(id|key)|credential|jwt|bearer|cardnumber|creditcard|connectsid|amzsignature|accesskeyid)s?(hash|value|header|confirm(ation)?|key|string|jar|base64|\d*)$|^(x?auth|pass|pw|sid|session|otp|pin|cv[vc]2?|ssn|signature)$/;
+  /(pass(word|wd|phrase|code)|(db|pg|sql|redis|smtp|mail|user|admin)pass|pwd|secret|token|(api|access|account|shared|master|subscription|private|signing|encryption|license)key|(verification|security|reset|recovery|otp)code|authorization|cookie|sess(ion)?(id|key)|credential|jwt|bearer|cardnumber|creditcard|connectsid|amzsignature|accesskeyid)s?(hash|value|header|confirm(ation)?|key|string|jar|base64|\d*)$|^(x?auth|pass|pw|sid|session|otp|pin|cv[vc]2?|ssn|signature)$/;
 
 function flatten(key: string): string {
   return key

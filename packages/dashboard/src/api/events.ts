@@ -8,11 +8,12 @@ import { eraseValue } from '../triage/erase.ts';
 import { parsePair } from '../triage/parse-search.ts';
 import { isFiltered } from '../triage/readings.ts';
 import { selectIssues } from '../triage/select.ts';
+import { readTrace } from '../triage/trace.ts';
 import { check, readQuery } from './input.ts';
 import { explain } from './explain.ts';
-import { presentEvent } from './present.ts';
+import { presentEvent, presentTrace } from './present.ts';
 import { ERASE_QUERY, EVENTS_QUERY, FILTER_QUERY, TRACE_PATH, TRACE_QUERY, toCursor } from './schemas.ts';
-import type { EventDetail, EventList, Trace } from './shapes.ts';
+import type { EventDetail, EventList } from './shapes.ts';
 
 /** The routes that show and erase events and traces. */
 export function eventRoutes(stored: Store): Hono {
@@ -48,8 +49,6 @@ export function eventRoutes(stored: Store): Hono {
     .get('/traces/:traceId', async (c) => {
       const { traceId } = check(TRACE_PATH, c.req.param());
       const skipped = readQuery(c, TRACE_QUERY).cursor?.value ?? 0;
-      const { spans, events, truncated } = await withMerges(stored).getTrace(traceId, skipped);
-      const next = toCursor(truncated.spans ? { value: skipped + spans.length, id: '' } : undefined);
-      return c.json({ spans, events: events.map(presentEvent), truncated, next } satisfies Trace);
+      return c.json(presentTrace(await readTrace(withMerges(stored), traceId, skipped), skipped));
     });
 }

@@ -4,8 +4,9 @@ import type { StoredEvent } from '../store/records.ts';
 import { eventsLeft } from '../store/rules/state.ts';
 import type { Detail } from '../triage/detail.ts';
 import type { List, Matched } from '../triage/list.ts';
+import type { ReadTrace } from '../triage/trace.ts';
 import { toCursor } from './schemas.ts';
-import type { ApiEvent, ApiIssue, ApiMatched, IssueDetail, IssueList } from './shapes.ts';
+import type { ApiEvent, ApiIssue, ApiMatched, IssueDetail, IssueList, Trace } from './shapes.ts';
 
 const toIso = (time: number): string => new Date(time).toISOString();
 
@@ -47,6 +48,12 @@ export function presentDetail({ matched, series, spread, spreadOver, ...issue }:
   delete issue.passing;
   const figures = { matched: matched && presentMatched(matched), series: { ...series, from: toIso(series.from) } };
   return { ...presentIssue(issue), ...figures, spread, spreadOver };
+}
+
+/** A page of a trace as the API shows it. */
+export function presentTrace({ spans, events, truncated, firstFailure }: ReadTrace, skippedSpans = 0): Trace {
+  const next = toCursor(truncated.spans ? { value: skippedSpans + spans.length, id: '' } : undefined);
+  return { spans, events: events.map(presentEvent), firstFailure: firstFailure?.id, truncated, next };
 }
 
 /** An event as the API shows it, without the store's bookkeeping. */

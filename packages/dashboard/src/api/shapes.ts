@@ -100,7 +100,9 @@ export interface Explanation {
 export interface Trace {
   spans: Span[];
   events: ApiEvent[];
-  /** Whether the trace has later ones than an answer holds. */
+  /** The id of the error that has failed the request. */
+  firstFailure?: string;
+  /** Whether the trace has more than an answer holds. */
   truncated: { spans: boolean; events: boolean };
   /** The cursor of the later spans. */
   next: string | null;

@@ -11,6 +11,7 @@ import {
 } from '@tracefault/core/internal';
 import { recognise } from '../grouping/recognise.ts';
 import type { Batch, ErrorEvent, Span } from './batch.ts';
+import { digest } from './event.ts';
 
 /** A copy, since the bug that was recognised in the original goes on reading that. */
 function redactReport(report: Report, cleaner: Cleaner): Report {
@@ -35,6 +36,9 @@ function redactEvent(event: ErrorEvent): void {
   event.type = text(event.type);
   event.message = text(event.message);
   event.body &&= text(event.body);
+  // With its digest, so that two of them stay two issues.
+  const fingerprint = text(event.fingerprint);
+  if (fingerprint !== event.fingerprint) event.fingerprint = `${fingerprint} ${digest(event.fingerprint).slice(0, 16)}`;
   event.reportProblem &&= text(event.reportProblem);
   // It may be longer than any one text, and so is cleaned without a cut.
   event.stacktrace &&= redactMessage(

@@ -28,7 +28,7 @@ export function recoverReport(exception: Exception): Recovered {
   }
 }
 
-function rebuild({ attributes, body, resource, span }: Exception): Recovered {
+function rebuild({ attributes, body, structuredBody, resource, span }: Exception): Recovered {
   const stack = stackText(attributes['exception.stacktrace']);
   const known = {
     type: readLabel(attributes['exception.type']) ?? readLabel(attributes['error.type']) ?? 'Error',
@@ -38,7 +38,9 @@ function rebuild({ attributes, body, resource, span }: Exception): Recovered {
   const parsed = parseStacktrace(stack, known);
   const { layers, layersOmitted, unparsed, dialect } = parsed;
   const report: Report = { v: 1, layers };
-  const context = contextEntries(attributes);
+  // The fields of a body are context too, and so are searched and erased by their keys.
+  const fields = structuredBody?.startsWith('{') ? (JSON.parse(structuredBody) as JsonObject) : {};
+  const context = contextEntries({ ...fields, ...attributes });
   if (context.length > 0) report.context = Object.fromEntries(context.slice(0, MOST_KEYS));
   if (context.length > MOST_KEYS) report.omitted = { contextKeys: context.length - MOST_KEYS };
   if (layersOmitted) report.omitted = { ...report.omitted, layers: layersOmitted };

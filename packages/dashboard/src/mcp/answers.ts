@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import type { ApiEvent, ApiIssue, ApiMatched, IssueDetail, IssueList, Spread, Trace } from '../api/shapes.ts';
 import { contextLines, eventLines } from '../views/markdown.ts';
 import { factLines, fenced } from '../views/text.ts';
-import { layOut } from '../views/layout.ts';
+import { layOut, type Drawn } from '../views/layout.ts';
 import { stateInWords } from '../views/wording.ts';
 
 /** What an agent is told of the blocks. */
@@ -74,7 +74,7 @@ function spreadLine({ key, total, values }: Spread): string {
   return `${key}: ${values.map(({ value, count }) => `${JSON.stringify(value)} ${count} of ${total}`).join(', ')}`;
 }
 
-function traceLines(trace: Pick<Trace, 'spans' | 'events'>, withAttributes: (spanId: string) => boolean): string[] {
+function traceLines(trace: Drawn, withAttributes: (spanId: string) => boolean): string[] {
   const { rows, strays, firstFailure } = layOut(trace);
   const errorLine = (event: ApiEvent): string =>
     `${event === firstFailure ? 'first failure, ' : ''}${event.severity} of issue ${event.issueId}: ${event.type}: ${event.message.slice(0, MOST.title)}`;
@@ -94,7 +94,7 @@ function traceLines(trace: Pick<Trace, 'spans' | 'events'>, withAttributes: (spa
   return [...lines, ...rest, ...strays.map(errorLine)];
 }
 
-function eventAnswer(event: ApiEvent, trace: Pick<Trace, 'spans' | 'events'>): string {
+function eventAnswer(event: ApiEvent, trace: Drawn): string {
   const crumbs = (event.report.breadcrumbs ?? []).map(({ time, message, data }) =>
     [`${Math.round(time - Date.parse(event.time))} ms`, message, ...contextLines(data)].join(' '),
   );
@@ -107,11 +107,7 @@ function eventAnswer(event: ApiEvent, trace: Pick<Trace, 'spans' | 'events'>): s
 }
 
 /** The answer of `get_issue`. */
-export function issueAnswer(
-  issue: IssueDetail,
-  event: ApiEvent | undefined,
-  trace: Pick<Trace, 'spans' | 'events'>,
-): string {
+export function issueAnswer(issue: IssueDetail, event: ApiEvent | undefined, trace: Drawn): string {
   return answer(
     `# Issue ${issue.id}`,
     OUTSIDE_DATA,

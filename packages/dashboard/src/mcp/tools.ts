@@ -1,13 +1,14 @@
 import type { JsonSchemaType } from '@modelcontextprotocol/server';
 import { Invalid } from '@tracefault/core';
 import { check } from '../api/input.ts';
-import { presentDetail, presentEvent, presentIssue, presentList } from '../api/present.ts';
+import { presentDetail, presentEvent, presentIssue, presentList, presentTrace } from '../api/present.ts';
 import { CHANGE, FILTER_QUERY, LIST_QUERY, TRACE_PATH } from '../api/schemas.ts';
 import { withMerges } from '../merges/merged-store.ts';
 import type { Store } from '../store/store.ts';
 import { changeIssues } from '../triage/change.ts';
 import { RANGES, readDetail, requireEvent } from '../triage/detail.ts';
 import { listIssues } from '../triage/list.ts';
+import { readTrace } from '../triage/trace.ts';
 import { changeAnswer, issueAnswer, listAnswer, traceAnswer } from './answers.ts';
 
 type Input = Record<string, unknown>;
@@ -77,11 +78,8 @@ export const TOOLS: Tool[] = [
       const event = eventId ? await requireEvent(store, eventId) : latest[0];
       if (event && event.issueId !== detail.id)
         throw new Invalid(`the event ${event.id} is of the issue ${event.issueId}`);
-      const trace = event?.traceId ? await store.getTrace(event.traceId) : { spans: [], events: [] };
-      return issueAnswer(presentDetail(detail), event && presentEvent(event), {
-        ...trace,
-        events: trace.events.map(presentEvent),
-      });
+      const trace = event?.traceId ? presentTrace(await readTrace(store, event.traceId)) : { spans: [], events: [] };
+      return issueAnswer(presentDetail(detail), event && presentEvent(event), trace);
     },
   },
   {
@@ -90,8 +88,7 @@ export const TOOLS: Tool[] = [
     properties: { traceId: text('32 hex digits.') },
     required: ['traceId'],
     async run(input: Input, store: Store): Promise<string> {
-      const trace = await withMerges(store).getTrace(check(TRACE_PATH, input).traceId);
-      return traceAnswer({ ...trace, events: trace.events.map(presentEvent) });
+      return traceAnswer(presentTrace(await readTrace(withMerges(store), check(TRACE_PATH, input).traceId)));
     },
   },
   {

@@ -134,6 +134,7 @@ export function withMerges(store: Store): Store {
       const [merges, trace] = await Promise.all([read(), store.getTrace(...query)]);
       return { ...trace, events: trace.events.map(shownBy(merges)) };
     },
+    listTraceEvents: async (traceIds) => (await store.listTraceEvents(traceIds)).map(shownBy(await read())),
     async listDueAlerts(limit, skipped, environments) {
       const due = await store.listDueAlerts(limit, skipped, environments);
       const merges = due.length > 0 ? await read() : undefined;

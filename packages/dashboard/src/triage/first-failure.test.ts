@@ -43,3 +43,42 @@ test('without spans, it is the earliest error, and a warning only if there is no
   const [warning, early, late] = ['warn', 'error', 'fatal'].map((severity, time) => ({ severity, time }));
   expect([findFirstFailure([late, warning, early], []), findFirstFailure([warning], [])]).toEqual([early, warning]);
 });
+
+/** The gateway's first call has an error below it, at 20. Its second call fails it, at 80. */
+function blamedAmong(...first) {
+  const spans = [
+    span('gateway', undefined, 'server', [0, 120], 500),
+    ...first,
+    span('pay', 'gateway', 'server', [70, 90], 500),
+  ];
+  const events = Object.entries({ early: 20, pay: 80, gateway: 110 }).map(([spanId, time]) => ({
+    spanId,
+    time,
+    severity: 'error',
+  }));
+  return findFirstFailure(events, spans).spanId;
+}
+
+test.each([
+  ['pay', { attributes: { 'rpc.grpc.status_code': 0 } }],
+  ['pay', { status: 'ok' }],
+  ['pay', { status: 'unset' }],
+  ['early', { status: 'error' }],
+  ['early', { attributes: { 'http.response.status_code': 503 } }],
+])('the first failure is %s’s if the service around an error has %j', (blamed, fields) => {
+  const around = { ...span('stock', 'gateway', 'server', [5, 40]), ...fields };
+  expect(blamedAmong(around, span('early', 'stock', 'server', [10, 30], 500))).toBe(blamed);
+});
+
+test.each([
+  ['pay', 'http://stock/a', 200],
+  ['early', 'http://stock/a', 503],
+  ['early', 'http://stock/b', 200],
+])('it is %s’s if a failed call to stock/a is followed by one to %s with %i', (blamed, url, status) => {
+  const call = (id, times, to, answer) => ({
+    ...span(id, 'gateway', 'client', times),
+    attributes: { 'url.full': to, 'http.response.status_code': answer },
+  });
+  const failed = [call('first', [5, 40], 'http://stock/a', 503), span('early', 'first', 'server', [10, 30], 503)];
+  expect(blamedAmong(...failed, call('second', [45, 60], url, status))).toBe(blamed);
+});

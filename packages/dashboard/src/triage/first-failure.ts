@@ -1,10 +1,9 @@
-// Which of a trace's errors has failed its request. The pages use this file too, so it needs nothing of Node.
+// Which of a trace's errors has failed its request.
 import type { Severity, Span } from '../events/batch.ts';
+import { groupBy } from '../store/lists.ts';
+import { inferCallers, type Located } from './callers.ts';
 
-/** What is needed of an error. Its time is in milliseconds, or ISO 8601 text. */
-interface Failure {
-  spanId?: string;
-  time: number | string;
+interface Failure extends Located {
   severity: Severity;
 }
 
@@ -15,8 +14,38 @@ function statusOf({ attributes }: Span): number | undefined {
   return Number(attributes['http.response.status_code'] ?? attributes['http.status_code']) || undefined;
 }
 
-/** Whether the request that a span serves, or the call that it makes, was answered as a success. */
-const hasSucceeded = (span: Span): boolean => span.status !== 'error' && (statusOf(span) ?? 500) < 400;
+/** Whether a span says that its request, or its call, was answered as a success. */
+function saysSuccess(span: Span): boolean {
+  const { status, attributes } = span;
+  const code = attributes['rpc.grpc.status_code'] ?? attributes['rpc.response.status_code'];
+  return status !== 'error' && (status === 'ok' || code === 0 || code === 'OK' || (statusOf(span) ?? 500) < 400);
+}
+
+/** A trace's spans. */
+interface Tree {
+  byId: Map<string, Span>;
+  children: Map<string | undefined, Span[]>;
+  /** The ids of those that have an error of their own. */
+  failed: Set<string | undefined>;
+}
+
+/** A span that has ended without a sign of failure has succeeded too. */
+const hasSucceeded = (span: Span, { failed }: Tree): boolean =>
+  saysSuccess(span) || (span.status !== 'error' && statusOf(span) === undefined && !failed.has(span.spanId));
+
+const targetOf = ({ attributes }: Span): unknown =>
+  attributes['url.full'] ?? attributes['http.url'] ?? attributes['rpc.method'];
+
+/** Whether a call was made again, and then succeeded. */
+function wasRetriedWell(call: Span, tree: Tree): boolean {
+  const isRetry = (next: Span): boolean =>
+    next.name === call.name &&
+    next.start + TOLERANCE_MS >= call.end &&
+    targetOf(next) === targetOf(call) &&
+    (targetOf(call) !== undefined || Number(next.attributes['http.request.resend_count']) > 0);
+  const siblings = tree.children.get(call.parentSpanId) ?? [];
+  return siblings.some((next) => next !== call && isRetry(next) && hasSucceeded(next, tree));
+}
 
 /** What has to be added to a span's times to put them on its parent's clock. */
 function skewOf(span: Span, parent: Span): number {
@@ -40,7 +69,8 @@ interface Placed<Event> {
   tier: number;
 }
 
-function place<Event extends Failure>(event: Event, spans: Map<string, Span>): Placed<Event> {
+function place<Event extends Failure>(event: Event, tree: Tree): Placed<Event> {
+  const spans = tree.byId;
   const around = new Set<Span>();
   for (let span = spans.get(event.spanId ?? ''); span && !around.has(span); span = spans.get(span.parentSpanId ?? '')) {
     around.add(span);
@@ -50,7 +80,9 @@ function place<Event extends Failure>(event: Event, spans: Map<string, Span>): P
   // An error can be recorded after its span has ended, and has then happened by that end.
   const own = Math.min(recorded, path[0]?.end ?? Infinity);
   const time = path.slice(1).reduce((moved, parent, index) => moved + skewOf(path[index]!, parent), own);
-  const isOvercome = path.some((span) => span.kind === 'server' && hasSucceeded(span));
+  const isOvercome = path.some((span) =>
+    span.kind === 'server' ? hasSucceeded(span, tree) : span.kind === 'client' && wasRetriedWell(span, tree),
+  );
   const isWarning = event.severity === 'warn' || event.severity === 'info';
   return { event, time, path, tier: isWarning ? 2 : Number(isOvercome) };
 }
@@ -60,8 +92,13 @@ export function findFirstFailure<Event extends Failure>(
   events: readonly Event[],
   spans: readonly Span[],
 ): Event | undefined {
-  const byId = new Map(spans.map((span) => [span.spanId, span]));
-  const placed = events.map((event) => place(event, byId)).sort((a, b) => a.tier - b.tier || a.time - b.time);
+  const all = [...inferCallers(spans, events).values(), ...spans];
+  const tree: Tree = {
+    byId: new Map(all.map((span) => [span.spanId, span])),
+    children: groupBy(all, (span) => span.parentSpanId),
+    failed: new Set(events.map(({ spanId }) => spanId)),
+  };
+  const placed = events.map((event) => place(event, tree)).sort((a, b) => a.tier - b.tier || a.time - b.time);
   const gravest = placed.filter(({ tier }) => tier === placed[0]!.tier);
   const hasCause = ({ path: [span], time }: Placed<Event>): boolean =>
     gravest.some((other) => span && other.path.indexOf(span) > 0 && other.time <= time + TOLERANCE_MS);

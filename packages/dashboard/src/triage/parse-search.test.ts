@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { formatPair, parsePair, parseSearch } from './parse-search.ts';
+import { formatPair, meaningsOf, parsePair, parseSearch } from './parse-search.ts';
 
 test.each([
   ['TypeError: no  cart', { words: ['TypeError', 'no', 'cart'] }],
@@ -35,3 +35,16 @@ test('every key and value can be searched for', () => {
     { seed: 1, numRuns: 2000 },
   );
 });
+
+test.each(['orderId:\u00a09', 'orderId = 9', '[orderId=9]', '\\"orderId\\":9', '\u200eorderId:9', 'orderId:9 -'])(
+  'the pasted %j can mean its pair',
+  (text) =>
+    expect(meaningsOf(text)).toContainEqual({ words: [], pairs: [['orderId', '9']], notWords: [], notPairs: [] }),
+);
+
+test.each(['-"orderId": 9', '-orderId=9', '–orderId:9', '−orderId: 9'])(
+  '%j first of all leaves its pair out',
+  (text) => {
+    expect(meaningsOf(text)[0]).toMatchObject({ words: [], pairs: [], notPairs: [['orderId', '9']] });
+  },
+);

@@ -13,10 +13,10 @@ export interface Search {
 /** With a `?` after it, the closing quote may be missing. */
 const QUOTED = String.raw`"((?:[^"\\]|\\.?)*)"`;
 
-// `key:value`, `key:"a value"`, `"a key":value`, `"a phrase"` or a word, each with or without a minus. The colon of a
+// `key:value`, `key:"a value"`, `"a key":value`, `"a phrase"` or a word, each with or without a minus or a phone's dash. The colon of a
 // URL, of a route or of a pasted `TypeError: x` makes no key.
 const TERM = new RegExp(
-  String.raw`(-(?=[^\s-]))?(?:(?:([^\s:"/][^\s:"]*)|${QUOTED}):(?:${QUOTED}?|(?!//|:)(\S+))|${QUOTED}?|(\S+))`,
+  String.raw`([-–−](?=[^\s-]))?(?:(?:([^\s:"/][^\s:"]*)|${QUOTED}):(?:${QUOTED}?|(?!//|:)(\S+))|${QUOTED}?|(\S+))`,
   'gsu',
 );
 
@@ -50,6 +50,9 @@ export function parseSearch(text: string): Search {
     if (bareKey && value && HOST.test(bareKey)) search[minus ? 'notWords' : 'words'].push(`${bareKey}:${value}`);
     else if (key !== undefined) search[minus ? 'notPairs' : 'pairs'].push([key, unquote(quoted) ?? value ?? '']);
     else if (word) search[minus ? 'notWords' : 'words'].push(word);
+    // An exclusion always finds something, so it gets no second meaning, and has both at once.
+    const [, excludedKey, excludedValue] = (minus && bare && /^([\w.]+)=(.+)$/s.exec(bare)) || [];
+    if (excludedKey) search.notPairs.push([excludedKey, excludedValue!]);
   }
   return search;
 }
@@ -68,7 +71,7 @@ function asJson(text: string): Search | undefined {
 /** The search with `key: value` or `key=value` as pairs, as a log prints them. */
 function withSeparator(text: string, separator: string): Search {
   const pair = new RegExp(
-    String.raw`${QUOTED}(?!${separator})|(?<=^|[\s{,])(-?[\w.-]+|${QUOTED})${separator}(?=\S)`,
+    String.raw`${QUOTED}(?!${separator})|(?<=^|[\s{,])([-–−]?(?:[\w.-]+|${QUOTED}))${separator}(?=\S)`,
     'gsu',
   );
   const plain = withPlainQuotes(text);
@@ -83,10 +86,23 @@ function asMessage({ words, pairs, notWords, notPairs }: Search): Search | undef
   return { words: [...words, ...literal], pairs: [], notWords: [], notPairs: [] };
 }
 
+/** A text without what a log, a chat or a phone may have done to it. */
+function tidy(text: string): string {
+  return text
+    .replace(/\p{Cf}/gu, '')
+    .replaceAll('\\"', '"')
+    .replace(/(?<=\p{L})’(?=\p{L})/gu, "'")
+    .replace(/^\s*[[(](.*)[\])]\s*$/s, '$1')
+    .replace(/\s[-–−]\s*$/, '');
+}
+
 /** What a text may mean, the likeliest first. The first that finds anything holds. */
-export function meaningsOf(text: string): Search[] {
-  const typed = parseSearch(text);
-  const meanings = [asJson(text), withSeparator(text, ': +'), typed, withSeparator(text, '='), asMessage(typed)];
+export function meaningsOf(given: string): Search[] {
+  const meanings = [...new Set([given, tidy(given)])].flatMap((text) => {
+    const typed = parseSearch(text);
+    const [withColon, withEquals] = [withSeparator(text, ':\\s+'), withSeparator(text, ' ?= ?')];
+    return [asJson(text), withColon, typed, withEquals, asMessage(typed)];
+  });
   return [...new Map(meanings.flatMap((search) => (search ? [[JSON.stringify(search), search]] : []))).values()];
 }
 
@@ -100,7 +116,7 @@ export function parsePair(text: string): Pair | undefined {
 /** The search for a key's value. */
 export function formatPair(key: string, value: string): string {
   const hasQuote = /['‘’‚“”„«»]/;
-  const isBareKey = /^[^\s:"/{-][^\s:"]*$/.test(key) && !HOST.test(key) && !hasQuote.test(key);
+  const isBareKey = /^[^\s:"/{–−-][^\s:"]*$/.test(key) && !HOST.test(key) && !hasQuote.test(key);
   const isBareValue = !/\s|^(:|\/\/|$)|"|[,}]$/.test(value) && !hasQuote.test(value);
   return `${isBareKey ? key : quote(key)}:${isBareValue ? value : quote(value)}`;
 }

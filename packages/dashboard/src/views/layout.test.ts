@@ -4,7 +4,7 @@ import { layOut } from './layout.ts';
 
 const resource = { service: 'shop' };
 const span = (spanId, parentSpanId, start = 0) => ({ spanId, parentSpanId, start, end: start + 1, resource });
-const event = (spanId, time) => ({ spanId, issueId: spanId, time: new Date(time).toISOString(), resource });
+const event = (spanId, time) => ({ id: spanId, spanId, issueId: spanId, time: new Date(time).toISOString(), resource });
 
 test('every span gets one row, whatever its parent', () => {
   const once = fc.property(fc.array(fc.nat(12)), (parents) => {
@@ -20,7 +20,11 @@ test('every span gets one row, whatever its parent', () => {
 
 test('an error without its span is kept', () => {
   const events = [event('callee', 1), event('lost', 900)];
-  const layout = layOut({ spans: [span('callee', 'caller', 400), span('caller', undefined)], events });
+  const layout = layOut({
+    spans: [span('callee', 'caller', 400), span('caller', undefined)],
+    events,
+    firstFailure: 'callee',
+  });
   expect(layout.rows.map(({ span, depth }) => [span.spanId, depth])).toEqual([
     ['caller', 0],
     ['callee', 1],
@@ -30,7 +34,9 @@ test('an error without its span is kept', () => {
 
 test('a bug is not its own first failure, however often the trace has it', () => {
   const events = [event('a', 1), { ...event('b', 2), issueId: 'a' }];
-  expect(layOut({ spans: [span('a', undefined), span('b', 'a')], events }).firstFailure).toBeUndefined();
+  expect(
+    layOut({ spans: [span('a', undefined), span('b', 'a')], events, firstFailure: 'a' }).firstFailure,
+  ).toBeUndefined();
 });
 
 test('a caller that sent an error but no span is drawn above its request, and marked', () => {

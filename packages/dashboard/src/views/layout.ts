@@ -1,7 +1,9 @@
 import type { ApiEvent, Span, Trace } from '../api/shapes.ts';
 import { groupBy } from '../store/lists.ts';
-import { findFirstFailure } from '../triage/first-failure.ts';
-import { inferCallers } from './callers.ts';
+import { inferCallers } from '../triage/callers.ts';
+
+/** What is drawn of a trace. */
+export type Drawn = Pick<Trace, 'spans' | 'events' | 'firstFailure'>;
 
 /** A span's place in the waterfall. */
 export interface Row {
@@ -25,7 +27,7 @@ export interface Layout {
 }
 
 /** Orders spans depth first. Each appears once, even if its parent is missing or is its own descendant. */
-export function layOut({ spans, events }: Pick<Trace, 'spans' | 'events'>): Layout {
+export function layOut({ spans, events, firstFailure }: Drawn): Layout {
   const inferred = inferCallers(spans, events);
   const sorted = [...inferred.values(), ...spans].sort((a, b) => a.start - b.start);
   const byId = new Map(sorted.map((span) => [span.spanId, span]));
@@ -44,7 +46,8 @@ export function layOut({ spans, events }: Pick<Trace, 'spans' | 'events'>): Layo
   return {
     rows: [...rows.values()],
     strays: events.filter((event) => !byId.has(event.spanId ?? '')),
-    firstFailure: new Set(events.map(({ issueId }) => issueId)).size > 1 ? findFirstFailure(events, sorted) : undefined,
+    firstFailure:
+      new Set(events.map(({ issueId }) => issueId)).size > 1 ? events.find(({ id }) => id === firstFailure) : undefined,
     services: [...new Set([...sorted, ...events].map(({ resource }) => resource.service))],
     start,
     length: sorted.reduce((most, { end }) => Math.max(most, end - start), 0),

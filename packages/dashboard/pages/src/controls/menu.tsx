@@ -19,7 +19,7 @@ export function Menu({ label, children }: { label: string; children: ComponentCh
   return (
     <details ref={menu} class="menu" onKeyDown={({ key }) => key === 'Escape' && close()}>
       <summary class="button">{label}</summary>
-      <div class="card" onClick={close}>
+      <div class="card" onClickCapture={close}>
         {children}
       </div>
     </details>

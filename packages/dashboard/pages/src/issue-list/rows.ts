@@ -57,7 +57,7 @@ async function listUpTo(asked: URLSearchParams, end: string | null, top?: IssueL
   return rows.filter(({ cursor }) => isWithin(cursor));
 }
 
-/** Loads a page. An issue that was erased, or merged into another, always leaves it. */
+/** Loads a page. An issue that was erased always leaves it, and one that was merged gives its place to the merge. */
 export async function loadRows(asked: URLSearchParams, reader: Reader): Promise<Rows> {
   const list = await getList(asked);
   const seen = new Set(reader.seen);
@@ -66,17 +66,20 @@ export async function loadRows(asked: URLSearchParams, reader: Reader): Promise<
 
   const above = await listUpTo(asked, end, asked.has('cursor') ? undefined : list);
   const known = new Map([...list.issues, ...above].map((row) => [row.id, row]));
-  const left = reader.isReading() ? ids.filter((id) => !known.has(id)) : [];
+  // A row that is not above the end any more has moved down, has been merged, or has left the list.
+  const left = ids.filter((id) => !known.has(id));
+  const state = reader.isReading() ? null : asked.get('state');
   for (const some of chunks(left, MOST_ROWS)) {
-    const { issues } = await getList(asked, { ids: some.join(), state: null, cursor: null, limit: String(MOST_ROWS) });
-    for (const row of issues) known.set(row.id, row);
+    const { issues } = await getList(asked, { ids: some.join(), state, cursor: null, limit: String(MOST_ROWS) });
+    for (const row of issues) for (const { id } of row.merged ?? [row]) known.set(id, row);
   }
 
-  const rows = ids.flatMap((id) => known.get(id) ?? []);
+  const shown = new Map(ids.flatMap((id) => known.get(id) ?? []).map((row) => [row.id, row]));
+  const rows = [...shown.values()].filter(({ id }) => !seen.has(id));
   const isUsedUp = rows.length === 0 && unseen.length > 0;
   if (isUsedUp) return loadRows(asked, { ...reader, held: () => undefined });
   // Somebody who came by a link to a later page has not begun at the top.
   const hasBegunAtTop = seen.size > 0 || !asked.has('cursor');
-  const movedUp = hasBegunAtTop ? above.map(({ id }) => id).filter((id) => !seen.has(id) && !ids.includes(id)) : [];
+  const movedUp = hasBegunAtTop ? above.map(({ id }) => id).filter((id) => !seen.has(id) && !shown.has(id)) : [];
   return { states: list.states, found: list.found, rows, end, movedUp };
 }

@@ -53,7 +53,9 @@ export function TracePage({ id, query, traceUrl }: Props): VNode {
         {outside}
       </div>
       <div class="stack">
-        {truncated.events && <p class="hint">This trace is larger: only its first {sizes.events} are shown.</p>}
+        {truncated.events && (
+          <p class="hint">This trace is larger: only {sizes.events} are shown, its first and its latest.</p>
+        )}
         {(next ?? cursor) && (
           <p class="hint">
             This trace has more spans than fit on one page. {cursor && <a href={here({ cursor: null })}>First spans</a>}{' '}

@@ -1,10 +1,18 @@
-import type { ApiEvent, Span } from '../api/shapes.ts';
+// The pages use this file too, so it needs nothing of Node.
+import type { Resource, Span } from '../events/batch.ts';
+
+/** What is needed of an error. Its time is in milliseconds, or ISO 8601 text. */
+export interface Located {
+  spanId?: string;
+  time: number | string;
+  resource: Resource;
+}
 
 /**
  * Stand-ins, by id, for spans that never came but that both an error and a child name. A browser that only passes
  * `traceparent` on leaves such a gap, and its error belongs above the request that it made.
  */
-export function inferCallers(spans: Span[], events: ApiEvent[]): Map<string, Span> {
+export function inferCallers(spans: readonly Span[], events: readonly Located[]): Map<string, Span> {
   const sent = new Set(spans.map(({ spanId }) => spanId));
   const callers = new Map<string, Span>();
   for (const { spanId, time, resource } of events) {
@@ -13,7 +21,7 @@ export function inferCallers(spans: Span[], events: ApiEvent[]): Map<string, Spa
     if (!children[0]) continue;
     const { traceId, name } = children[0];
     const start = children.reduce((least, child) => Math.min(least, child.start), Infinity);
-    const end = children.reduce((most, child) => Math.max(most, child.end), Date.parse(time));
+    const end = children.reduce((most, child) => Math.max(most, child.end), new Date(time).getTime());
     callers.set(spanId, {
       traceId,
       spanId,

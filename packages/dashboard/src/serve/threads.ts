@@ -24,6 +24,9 @@ export interface Threads {
 /** A query of the embedded store keeps its thread busy, so each has one to itself. */
 const READERS: PoolSize = { threads: 4, calls: 1 };
 
+/** By default each thread would take 48 MiB for its newest objects, and be no quicker for it. */
+const LIMITS = { maxYoungGenerationSizeMb: 12 };
+
 /** Opens the store, and starts ingest. `program` is the built `worker.ts`. */
 export async function startThreads(
   program: string,
@@ -33,7 +36,7 @@ export async function startThreads(
   const offered: Main = { ...main, mapEvent: (event) => maps.run((thread) => thread.mapEvent(event)) };
   function startThread<Functions extends object>(role: WorkerData['role'], port: MessagePort): Thread<Functions> {
     const workerData: WorkerData = { role, options, port };
-    return new Thread(new Worker(program, { workerData, transferList: [port] }), offered);
+    return new Thread(new Worker(program, { workerData, transferList: [port], resourceLimits: LIMITS }), offered);
   }
 
   const joining = new MessageChannel();

@@ -22,7 +22,7 @@ const FLOORS = {
     'value settings redact config stack fault inspect libraries report grouping print define wrap flow many match boundary',
   'otel/src': 'runtime export occurrence report pipeline client calls',
   'node/src':
-    'lazy context config snapshot transport otlp spool protocol delivery watchdog thread export traces sdk endings request watch client program loggers adapters testing',
+    'lazy context config snapshot transport otlp spool protocol delivery watchdog thread export traces sdk endings request operations integration watch client program loggers integrations init testing',
   'browser/src': 'page export host watch setup loader frameworks react sourcemaps',
   'sourcemaps/src': 'lazy resolver source frames report node stamp upload plugin',
   'dashboard/src':

@@ -3,7 +3,7 @@ import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 
 /** Each is a program at `suites/NAME/main.ts`, which exits with 1 if it misses a target. */
-const SUITES = ['errors', 'chains', 'node', 'requests', 'adapters', 'size', 'dashboard'];
+const SUITES = ['errors', 'chains', 'node', 'requests', 'work', 'adapters', 'size', 'dashboard'];
 /** These install something large, so they run only when named. */
 const ON_REQUEST = ['stores', 'upgrade'];
 

@@ -32,12 +32,13 @@ test('a click in the storefront leads to its source line and its trace, and regr
   for (const service of ['storefront', 'shop', 'payments']) {
     await page.locator('.service').getByText(service, { exact: true }).first().waitFor();
   }
+  await page.locator('.statement', { hasText: 'UPDATE stock SET reserved' }).waitFor();
+  await page.getByRole('button', { name: 'count the shelf' }).getByText('attempt 1').waitFor();
   await page.getByRole('heading', { name: 'It began in payments' }).waitFor();
   await page.getByRole('listitem').filter({ hasText: 'First failure' }).getByRole('button').click();
   await page.getByText('span kind').waitFor();
   await expectAccessible(page);
 
-  await page.goBack();
   await page.goBack();
   await page.getByRole('button', { name: 'Resolve' }).click();
   await page.getByText('resolved', { exact: true }).waitFor();

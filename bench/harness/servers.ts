@@ -58,12 +58,13 @@ function samplesOf(bursts: readonly number[]): number[] {
 export async function cpuPerRequest<Variant extends string>(
   variants: readonly Variant[],
   start: (variant: Variant) => ChildProcess,
+  starts: number = STARTS,
 ): Promise<Record<Variant, number[]>> {
   const times = Object.fromEntries(variants.map((name): [Variant, number[]] => [name, []])) as Record<
     Variant,
     number[]
   >;
-  for (let round = 0; round < STARTS; round++) {
+  for (let round = 0; round < starts; round++) {
     const servers = await Promise.all(variants.map((variant) => connect(start(variant))));
     // Short bursts in turn, so that the machine's changing speed falls on all alike.
     const bursts = await inRounds(variants, (WARM_UP + SAMPLES) * BURSTS, (name) =>

@@ -272,18 +272,18 @@ describe.each([
       expect(eventsIn(collector, 0)).toBe(1);
     });
 
-    test('pg: a query that only the instrumentation records becomes one report', async (context) => {
+    test('pg: a query whose failure the app gets over is no error, and its span still tells of it', async (context) => {
       const { statuses, collector } = await runPg(context, '/caught');
-      expect(statuses).toEqual([200]);
-      const query = collector.spans.find(({ name, traceId }) => name.startsWith('pg.query') && traceId === traceOf(0));
-      expect(collector.logs).toMatchObject([{ traceId: traceOf(0), spanId: query!.spanId }]);
-      expect(errorsIn(collector)).toMatchObject([{ message: expect.stringContaining('42P01'), route: '/caught' }]);
-    });
-
-    test('pg: the span of that query keeps its one exception event', async (context) => {
-      const { collector, alone } = await runPg(context, '/caught');
-      expect(eventsIn(alone, 0)).toBe(1);
-      expect(eventsIn(collector, 0)).toBe(1);
+      expect([statuses, collector.logs]).toEqual([[200], []]);
+      const queries = collector.spans.filter(
+        ({ name, traceId }) => /^pg.query|^SELECT/.test(name) && traceId === traceOf(0),
+      );
+      expect(queries).toMatchObject([
+        {
+          status: { code: 2 },
+          events: [{ name: 'call failed', attributes: { 'exception.message': expect.stringContaining('42P01') } }],
+        },
+      ]);
     });
 
     test("pg: a query whose failure the app answers with a 409 is the client's mistake", async (context) => {

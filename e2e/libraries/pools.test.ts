@@ -138,7 +138,8 @@ const POOLS: Record<string, { program: string; own: string[]; nobodys?: string[]
       }
       const use = ([queue, bull], seen, user) => Promise.all([queue.add('job', { user }), bull.add({ user })]);`,
     own: [],
-    nobodys: ['BullMQ', 'Bull'],
+    // A job has no user of its producer's. Only BullMQ can carry the trace.
+    jobs: { BullMQ: true, Bull: false },
   },
   'p-queue and p-limit': {
     program: `const open = async () => [new (await import('p-queue')).default({ concurrency: 1 }), (await import('p-limit')).default(1)];
@@ -189,7 +190,7 @@ describe.each([
 ])('on %s', (_, node) => {
   describe.each(Object.entries(SET_UPS))('%s', (_, setUp) => {
     test.for(Object.entries(POOLS))("work through %s is its own user's, or nobody's", async ([name, pool], context) => {
-      const { program, own, nobodys = [] } = pool;
+      const { program, own, nobodys = [], jobs = {} } = pool;
       const collector = await startCollector(undefined, context.onTestFinished);
       const calls = [];
       const upstream = createServer(({ url, headers }, response) => {
@@ -211,7 +212,7 @@ describe.each([
       await server.ask('/ann', { sampled: true });
       await Promise.all(USERS.slice(1).map((user) => server.ask(`/${user}`, { sampled: true })));
       const isOfTest = ({ body }) => USERS.includes(body.split(' ')[0]);
-      const count = USERS.length * (own.length + nobodys.length);
+      const count = USERS.length * (own.length + nobodys.length + Object.keys(jobs).length);
       await expect.poll(() => collector.logs.filter(isOfTest).length, { timeout: 30_000 }).toBe(count);
       await server.stop();
 
@@ -220,15 +221,15 @@ describe.each([
         traceId,
         named: [...new Set(JSON.stringify(report.breadcrumbs ?? []).match(/\b(ann|bob|cyd|dan)\b/g))],
       });
-      // An instrumentation also records each failed query on its span.
-      for (const log of collector.logs.filter((each) => !isOfTest(each))) {
-        const user = USERS.find((_, index) => traceOf(index) === log.traceId);
-        expect(ownerOf(log)).toEqual({ user, traceId: expect.any(String), named: [user] });
-      }
+      expect(collector.logs.filter((each) => !isOfTest(each))).toEqual([]);
       const owners = collector.logs.filter(isOfTest).map((log) => [log.body, ownerOf(log)]);
       const expected = USERS.flatMap((user, index) => [
         ...own.map((label) => [`${user} ${label}`, { user, traceId: traceOf(index), named: [user] }]),
         ...nobodys.map((label) => [`${user} ${label}`, { named: [] }]),
+        ...Object.entries(jobs).map(([label, isTraced]) => [
+          `${user} ${label}`,
+          { named: [], traceId: isTraced ? traceOf(index) : expect.toSatisfy((id) => !id?.startsWith('aaaaaaaa')) },
+        ]),
       ]);
       expect(Object.fromEntries(owners)).toEqual(Object.fromEntries(expected));
       const callers = name === 'undici' ? [...USERS, ...USERS].sort() : [];

@@ -72,7 +72,12 @@ const SERVERS: Record<string, RealServer> = {
       ['/truncated', '/:package/:version?'],
       ['/truncated/1.0.0', '/:package/:version?'],
       ['/-/package/truncated/dist-tags', '/-/package/:package/dist-tags'],
-    ].map(([path, route]) => ({ request: [500, path], message: 'unknown error', route, thrownIn: 'verdaccio' })),
+    ].map(([path, route]) => ({
+      request: [500, path],
+      message: 'Unexpected end of JSON input',
+      route,
+      thrownIn: 'verdaccio',
+    })),
     mistakes: [
       [404, '/missing'],
       [401, '/whole', { method: 'PUT', body: {} }],

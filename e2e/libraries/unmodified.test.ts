@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type TestContext, describe, expect, test } from 'vitest';
 import { scratchApp } from '../../packages/node/test/app.ts';
@@ -215,7 +215,15 @@ describe.each([
   }
 });
 
-test('a version that is not known is left alone, and named', async (context) => {
+test.for([
+  ['is watched where its shape is as expected', 'createContext', ['failed: /users/7'], []],
+  [
+    'is left alone and named where it is not',
+    'makeContext',
+    [],
+    ['koa 99.0.0: it could not be patched (it has no method createContext)'],
+  ],
+] as const)('a version that is not known %s', async ([, method, messages, notWatching], context) => {
   const app = scratchApp(
     { 'app.cjs': asModule(APPS['Koa 2 with its own handler'].program, 'cjs') },
     context.onTestFinished,
@@ -227,10 +235,11 @@ test('a version that is not known is left alone, and named', async (context) => 
     join(koa, 'package.json'),
     JSON.stringify({ name: 'koa', version: '99.0.0', main: 'lib/application.js' }),
   );
+  const main = join(koa, 'lib/application.js');
+  writeFileSync(main, readFileSync(main, 'utf8').replaceAll('createContext', method));
   const { collector, diagnostics, plain, watched } = await compare(context, app, 'app.cjs', process.execPath, [
     ['/users/7'],
   ]);
   expect(watched).toEqual(plain);
-  expect(collector.logs).toEqual([]);
-  expect(diagnostics.notWatching).toEqual(['koa 99.0.0: this version is not known, unlike 2, 3']);
+  expect([collector.messages(), diagnostics.notWatching]).toEqual([messages, notWatching]);
 });

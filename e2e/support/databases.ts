@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir, userInfo } from 'node:os';
 import { dirname, join } from 'node:path';
-import { expect, vi } from 'vitest';
+import { setTimeout } from 'node:timers/promises';
 import { installFromCondaForge, installOnDemand } from './on-demand.ts';
 import { run, start } from './processes.ts';
 import { findProgram, freePort, systemProgram } from './system.ts';
@@ -23,7 +23,10 @@ async function serve(
 ): Promise<Database> {
   const port = await freePort();
   const { child, output, ended } = start(binary, args(port), { cwd: folder });
-  await vi.waitFor(() => expect(output.stdout + output.stderr).toContain(ready), 60_000);
+  // Without Vitest's help, since the benchmarks use this too.
+  for (const giveUpAt = Date.now() + 60_000; !(output.stdout + output.stderr).includes(ready); await setTimeout(50)) {
+    if (Date.now() > giveUpAt) throw new Error(`${binary} did not start\n${output.stdout}${output.stderr}`);
+  }
   return {
     port,
     async stop() {

@@ -12,15 +12,19 @@ const CHUNKS = [
   { name: 'shared', test: /(?<!\.d)\.[jt]s$/, minShareCount: 2 },
 ];
 
+const adapters = (folder: string, names: string[]): Record<string, string> =>
+  Object.fromEntries(names.map((name) => [`${folder}/${name}`, `src/integrations/${name}/adapter.ts`]));
+
 export default defineConfig({
   ...base,
-  entry: [
-    'src/index.ts',
-    'src/adapters/{express,fastify,grpc,hono,koa,nest,next}.ts',
-    'src/register.ts',
-    'src/testing.ts',
-    'src/loggers/{pino,winston}.ts',
-  ],
+  entry: {
+    index: 'src/index.ts',
+    register: 'src/register.ts',
+    testing: 'src/testing.ts',
+    'adapters/next': 'src/integrations/next.ts',
+    ...adapters('adapters', ['express', 'fastify', 'grpc', 'hono', 'koa', 'nest']),
+    ...adapters('loggers', ['pino', 'winston']),
+  },
   // The parts of OpenTelemetry's SDK that every start needs. As ES modules, only what is used of them stays.
   deps: {
     ...base.deps,

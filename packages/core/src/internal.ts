@@ -17,6 +17,7 @@ export { causeOf } from './inspect/edges.ts';
 export { foreignTraits } from './inspect/foreign.ts';
 export { decidesAs } from './inspect/target.ts';
 export { pick } from './libraries/fields.ts';
+export { readStatement } from './libraries/server/statement.ts';
 export { withoutLoggedData } from './libraries/server/log-lines.ts';
 export { isUpstreamError } from './libraries/table.ts';
 export { formatReport } from './print/format.ts';

@@ -171,3 +171,40 @@ test('the list pages, filters and sorts through its URL, a theme lasts, and a cu
   await expect.poll(background, WAIT).toBe(light);
   expect(complaints).toEqual([]);
 });
+
+test("a job's pages show its queue and attempt, and its queries with their durations", async () => {
+  const server = await serve();
+  const { page } = await watchedPage(profile());
+  const job = { 'messaging.destination.name': 'mail', 'job.attempt': 2 };
+  const sql = 'select * from users where id = ?';
+  const breadcrumbs = [{ time: Date.now(), message: sql, data: { durationMs: 12.5 } }];
+  const report = {
+    v: 1,
+    layers: [{ type: 'Boom', message: 'x' }],
+    context: { 'operation.name': 'process mail', ...job },
+    breadcrumbs,
+  };
+  await server.send([failure('Boom', { 'tracefault.report': JSON.stringify(report) })]);
+  const spanOf = (n, name, values) => ({
+    traceId: TRACE_ID,
+    spanId: `${n}`.repeat(16),
+    name,
+    attributes: attributes(values),
+  });
+  await post(
+    `${server.url}/v1/traces`,
+    traces([spanOf(1, 'process mail', job), spanOf(2, 'SELECT users', { 'db.query.text': sql })]),
+  );
+
+  await page.goto(server.url);
+  expect(await page.locator('.badge.route').textContent()).toBe('process mail');
+  await page.getByRole('link', { name: 'Boom' }).click();
+  await expect
+    .poll(() => page.locator('.platform .badge').allTextContents(), WAIT)
+    .toEqual(['queue mail', 'attempt 2']);
+  expect(await page.locator('.crumbs .row').textContent()).toBe(`${sql}13 ms`);
+  await page.getByRole('link', { name: 'View trace' }).click();
+  await page.locator('.statement', { hasText: sql }).waitFor();
+  expect(await page.locator('.span-name .badge').allTextContents()).toEqual(['queue mail', 'attempt 2']);
+  await expectAccessible(page);
+});

@@ -246,7 +246,7 @@ describe.concurrent('a failure is seen', () => {
     expect(JSON.stringify(collector.spans)).not.toContain('planted');
   });
 
-  test("once, where an HTTP client's error hides the one that an instrumentation has recorded", async (context) => {
+  test("once, where an HTTP client's error hides the one that an instrumentation has recorded, and not if it recovers", async (context) => {
     const { collector } = await serveAll(
       context,
       `${HTTP_INSTRUMENTATION} (await import('@tracefault/node')).init({ deadlineMs: 20000, instrumentations });
@@ -254,16 +254,16 @@ describe.concurrent('a failure is seen', () => {
         const call = http.get('http://127.0.0.1:1', { signal: request.url === '/cancelled' ? AbortSignal.abort() : undefined });
         call.on('error', (error) => {
           if (request.url === '/failed') console.error(new Error('request failed: ' + error.code));
-          setImmediate(() => response.writeHead(request.url === '/failed' ? 502 : 200).end());
+          setImmediate(() => response.writeHead(/failed|silent/.test(request.url) ? 502 : 200).end());
         });
       });`,
-      ['/failed', '/recovered', '/cancelled'],
+      ['/failed', '/recovered', '/cancelled', '/silent'],
     );
     expect(collector.logs.map(({ body, traceId }) => [body, traceId])).toEqual([
       ['request failed: ECONNREFUSED', traceOf(0)],
-      [expect.stringContaining('connect ECONNREFUSED'), traceOf(1)],
+      [expect.stringContaining('connect ECONNREFUSED'), traceOf(3)],
     ]);
-    expect(collector.spans).toHaveLength(6);
+    expect(collector.spans).toHaveLength(8);
   });
 });
 

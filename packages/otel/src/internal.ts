@@ -41,4 +41,13 @@ export {
   nonRecordingSpan,
 } from './runtime/opentelemetry.ts';
 export { settle } from './runtime/settle.ts';
-export { type Clock, LONGEST_TIMER_MS, type Timer, later, now, useClock, within } from './runtime/timers.ts';
+export {
+  type Clock,
+  LONGEST_TIMER_MS,
+  type Timer,
+  currentTurn,
+  later,
+  now,
+  useClock,
+  within,
+} from './runtime/timers.ts';

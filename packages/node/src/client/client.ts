@@ -18,11 +18,15 @@ import {
 import { type RunningCode, createFrameMapper, readRunningCode } from '@tracefault/sourcemaps/internal/node';
 import type { Config } from '../config/config.ts';
 import { isolateCallbacks } from '../context/callbacks.ts';
+import { storage } from '../context/scopes.ts';
 import { isolateRequests } from '../context/servers.ts';
 import { watchCrashes } from '../endings/crashes.ts';
 import { ExitFlusher } from '../endings/exit-flusher.ts';
 import { noteCrash, takeFatalCrash } from '../endings/handled-crash.ts';
 import { watchSignals } from '../endings/signals.ts';
+import { isReportedByWorker, tellWorkers } from '../endings/workers.ts';
+import type { Integration } from '../integration/integration.ts';
+import { withCallSites } from '../operations/call-sites.ts';
 import { logProblem } from '../export/log.ts';
 import { ExportRouter } from '../export/router.ts';
 import { Snapshots } from '../export/snapshots.ts';
@@ -35,8 +39,8 @@ import { createRecordRules } from '../snapshot/finishing.ts';
 import { createRawFrameReader } from '../snapshot/snapshot.ts';
 import { realClock } from '../thread/real-clock.ts';
 import { countSpans, localTraceOf } from '../traces/local-trace.ts';
-import { isOfSameTrace } from '../watch/breadcrumbs.ts';
-import { explainExit, noteReport } from '../watch/logged-exit.ts';
+import { isOfSameTrace } from '../operations/breadcrumbs.ts';
+import { explainExit, noteReport } from '../operations/logged-exit.ts';
 import { patchSpans } from '../watch/record-exception.ts';
 import { startWatching } from '../watch/watch.ts';
 import { rehearseSnapshot } from './rehearsal.ts';
@@ -55,8 +59,14 @@ export interface NodeClient extends Client {
   lastWords: { sayAsync(): Promise<void> };
 }
 
+/** The client that `init` started, if one runs. */
+export function runningClient(): NodeClient | undefined {
+  const { client } = registry;
+  return client && 'shutdown' in client ? (client as NodeClient) : undefined;
+}
+
 /** Puts Node's host together as `config` says, and starts it. */
-export function startClient(config: Config): NodeClient {
+export function startClient(config: Config, integrations: readonly Integration[]): NodeClient {
   const { options, signal, deadlineMs } = config;
   useClock(realClock);
   setKnownMethods(config.knownMethods);
@@ -72,7 +82,7 @@ export function startClient(config: Config): NodeClient {
   const onProvider = (): void => void (config.auto.has('recordException') && safely(patchSpans));
   const sdk = joins ? undefined : startOwnSdk(config, router, stats, onProvider);
   if (!sdk) onProvider();
-  const watcher = startWatching(config, sdk);
+  const watcher = startWatching(config, sdk, integrations);
   // After the SDK, which may have set up the diagnostic log.
   for (const warning of config.warnings) {
     stats.warn(warning);
@@ -90,7 +100,8 @@ export function startClient(config: Config): NodeClient {
     ...SERVER_RULES,
     ...rules,
     exporter: router,
-    readFrames: createRawFrameReader(source),
+    readFrames: withCallSites(createRawFrameReader(source)),
+    excuse: (error, ...rest) => isReportedByWorker(error) || !!SERVER_RULES.excuse?.(error, ...rest),
     isEager: () => !router.sendsErrors,
     context: requestContext,
     showsBreadcrumb: isOfSameTrace,
@@ -132,6 +143,7 @@ export function startClient(config: Config): NodeClient {
   const stops = [
     () => rehearsal.cancel(),
     watchCrashes(reporter, exitFlusher),
+    tellWorkers(() => requestContext({ home: storage().getStore() })),
     isolateRequests(watcher.onRequest),
     isolateCallbacks(),
     () => watcher.stop(),

@@ -27,6 +27,7 @@ test('the option wins over the variable, part by part', () => {
     'express',
     'fastify',
     'graphql',
+    'h3',
     'hapi',
     'hono',
     'koa',

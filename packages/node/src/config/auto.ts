@@ -2,8 +2,29 @@ import { FLAG, OBJECT, type OptionRule, TEXT, checkOptions, listOf } from '@trac
 import { type Setting, entriesOf, refuse, unquote } from './setting.ts';
 import type { Variables } from './variables.ts';
 
+const FRAMEWORKS = ['express', 'fastify', 'graphql', 'h3', 'hapi', 'hono', 'koa', 'nest'] as const;
+const OTHER_LIBRARIES = [
+  ...(['bunyan', 'pino', 'winston', 'grpc', 'mcp', 'trpc', 'socketIo', 'ws'] as const),
+  ...([
+    'amqplib',
+    'bull',
+    'bullmq',
+    'cron',
+    'kafkajs',
+    'ioredis',
+    'mongodb',
+    'mysql2',
+    'pg',
+    'postgres',
+    'redis',
+  ] as const),
+];
+
+/** The name of a built-in integration. */
+export type Library = (typeof FRAMEWORKS | typeof OTHER_LIBRARIES)[number];
+
 /** What the SDK watches by itself. Each part but `loggedErrors` is on unless it is set to `false`. */
-export interface AutoOptions {
+export interface AutoOptions extends Partial<Record<Library, boolean>> {
   /** Incoming requests: their spans and their errors, and so all the frameworks too. */
   requests?: boolean;
   /** Calls through `fetch` and `node:http`: their spans, `traceparent` and breadcrumbs. */
@@ -24,13 +45,6 @@ export interface AutoOptions {
   memory?: boolean;
   /** The release and the environment, from the variables of CI and hosts. */
   release?: boolean;
-  express?: boolean;
-  fastify?: boolean;
-  graphql?: boolean;
-  hapi?: boolean;
-  hono?: boolean;
-  koa?: boolean;
-  nest?: boolean;
 }
 
 /** One thing that can be watched. */
@@ -39,7 +53,6 @@ export type Part = keyof AutoOptions;
 /** The origins, and patterns for whole URLs, whose calls carry the trace and its baggage on. `true`: none is listed, and all get the trace alone. */
 export type Targets = readonly (string | RegExp)[] | true;
 
-const FRAMEWORKS = ['express', 'fastify', 'graphql', 'hapi', 'hono', 'koa', 'nest'] as const;
 const PARTS: readonly Part[] = [
   'requests',
   'outgoing',
@@ -52,6 +65,7 @@ const PARTS: readonly Part[] = [
   'memory',
   'release',
   ...FRAMEWORKS,
+  ...OTHER_LIBRARIES,
 ];
 
 const TARGET: OptionRule = [

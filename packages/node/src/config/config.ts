@@ -2,7 +2,7 @@ import type { ReportingOptions } from '@tracefault/otel';
 import { type Attributes, signalFromEnvironment } from '@tracefault/otel/internal';
 import { type Part, type Targets, resolveAuto, resolveTargets } from './auto.ts';
 import { type Destination, type Signal, resolveDestination } from './destination.ts';
-import { type InitOptions, TRACES, type Traces, checkInitOptions } from './options.ts';
+import { type Options, TRACES, type Traces, checkInitOptions } from './options.ts';
 import { type Proxy, resolveProxy } from './proxy.ts';
 import { resolveResource } from './resource.ts';
 import { type Environment, entriesOf, refuse, unquote } from './setting.ts';
@@ -10,7 +10,7 @@ import { Variables } from './variables.ts';
 
 /** Options and variables, checked and merged. */
 export interface Config {
-  options: InitOptions;
+  options: Options;
   signal: ReportingOptions['signal'];
   deadlineMs: number;
   resource: Attributes;
@@ -59,7 +59,7 @@ const LOG_LEVELS = ['none', 'error', 'warn', 'info', 'debug', 'verbose', 'all'];
 const SAMPLERS = ['always_on', 'always_off', 'traceidratio'].flatMap((name) => [name, `parentbased_${name}`]);
 
 /** Checks everything before anything starts, so that a wrong option leaves nothing half set up. `undefined`: disabled. */
-export function resolveConfig(given: InitOptions, env: Environment): Config | undefined {
+export function resolveConfig(given: Options, env: Environment): Config | undefined {
   checkInitOptions(given);
   const variables = new Variables(env);
   const root = given.root ?? variables.text('TRACEFAULT_ROOT')?.value;

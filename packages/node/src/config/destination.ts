@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { USER_AGENT, resolveHeaders } from './headers.ts';
-import type { InitOptions } from './options.ts';
+import type { Options } from './options.ts';
 import { type Setting, WrongSetting, entriesOf, refuse, setting } from './setting.ts';
 import type { Variables } from './variables.ts';
 
@@ -33,11 +33,7 @@ export function isOwnExport(userAgent: unknown): boolean {
 }
 
 /** A signal's destination, or `undefined` where the variables ask for gRPC or for another exporter than OTLP. */
-export function resolveDestination(
-  signal: Signal,
-  options: InitOptions,
-  variables: Variables,
-): Destination | undefined {
+export function resolveDestination(signal: Signal, options: Options, variables: Variables): Destination | undefined {
   const upper = signal.toUpperCase();
   const otlp = (name: string): string[] => [`OTEL_EXPORTER_OTLP_${upper}_${name}`, `OTEL_EXPORTER_OTLP_${name}`];
   const option = setting('endpoint', options.endpoint?.toString());

@@ -1,6 +1,6 @@
 import { SDK_VERSION } from '@tracefault/otel/internal';
 import { isHeaders } from '../lazy/headers.ts';
-import type { InitOptions } from './options.ts';
+import type { Options } from './options.ts';
 import { WrongSetting, entriesOf, percentDecode, setting, splitEntry } from './setting.ts';
 import type { Variables } from './variables.ts';
 
@@ -13,7 +13,7 @@ const HEADER = /^([^=:\s]+)\s*[=:](.*)$/s;
 /** The headers for one signal. Later wins: the URL's login, the shared variable, the signal's own, the option. */
 export function resolveHeaders(
   url: URL,
-  { headers }: InitOptions,
+  { headers }: Options,
   variables: Variables,
   signal: string,
 ): Record<string, string> {
@@ -36,7 +36,7 @@ export function resolveHeaders(
   return all;
 }
 
-function entriesOfOption(headers: InitOptions['headers']): (string | [string, unknown])[] {
+function entriesOfOption(headers: Options['headers']): (string | [string, unknown])[] {
   if (typeof headers === 'string') return entriesOf(setting('headers', headers));
   return isHeaders(headers) || headers instanceof Map ? [...headers] : Object.entries(headers ?? {});
 }

@@ -1,5 +1,16 @@
 import type { Frame } from '@tracefault/core';
-import { FLAG, FUNCTION, LIST, OBJECT, TEXT, between, checkOptions, oneOf, read } from '@tracefault/core/internal';
+import {
+  FLAG,
+  FUNCTION,
+  LIST,
+  OBJECT,
+  TEXT,
+  between,
+  checkOptions,
+  listOf,
+  oneOf,
+  read,
+} from '@tracefault/core/internal';
 import type { ReportingOptions } from '@tracefault/otel';
 import { reportingRules } from '@tracefault/otel/internal';
 import { AUTO_RULES, type AutoOptions } from './auto.ts';
@@ -10,8 +21,8 @@ export type Traces = 'both' | 'errors' | 'sampled';
 /** Every choice of traces. */
 export const TRACES: readonly Traces[] = ['both', 'errors', 'sampled'];
 
-/** Options of `init`. Each has a default, and wins over the `OTEL_*` variable that says the same. */
-export interface InitOptions extends ReportingOptions {
+/** The options of `init` that are settings. */
+export interface Options extends ReportingOptions {
   /** `service.name`. Default: `OTEL_SERVICE_NAME`, the app's provider's, or the name in the app's `package.json`. */
   service?: string;
   /** `service.version`. Default: the commit that CI or the host names, or the version in `package.json`. */
@@ -53,7 +64,7 @@ export interface InitOptions extends ReportingOptions {
 const HEADERS = 'an object or a "key=value" string';
 
 /** Throws a `TypeError` that names the first wrong option. */
-export function checkInitOptions(options: InitOptions): void {
+export function checkInitOptions(options: Options): void {
   // The usual message would quote the list, and so the key in it.
   if (Array.isArray(read(options, 'headers')))
     throw new TypeError(`init: option "headers" must be ${HEADERS}, not a list`);
@@ -70,6 +81,10 @@ export function checkInitOptions(options: InitOptions): void {
     ...AUTO_RULES,
     traces: oneOf(...TRACES),
     instrumentations: LIST,
+    integrations: listOf([
+      (value) => typeof value === 'object' && TEXT[0](read(value, 'name')),
+      'an integration, which has a name',
+    ]),
     spool: [(value) => FLAG[0](value) || OBJECT[0](value), 'false or { dir }'],
     deadlineMs: between(0, 600_000),
     root: TEXT,

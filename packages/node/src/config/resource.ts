@@ -3,7 +3,7 @@ import { read, safely } from '@tracefault/core/internal';
 import { type Attributes, SCOPE_NAME, SDK_VERSION, findTracerProvider } from '@tracefault/otel/internal';
 import { findDeployment } from './deployment.ts';
 import { findApp } from './manifest.ts';
-import type { InitOptions } from './options.ts';
+import type { Options } from './options.ts';
 import { type Setting, entriesOf, splitEntry } from './setting.ts';
 import type { Variables } from './variables.ts';
 
@@ -14,7 +14,7 @@ const OS_TYPES: Partial<Record<NodeJS.Platform, string>> = { win32: 'windows', s
  * What describes this process. Later wins: what is detected, the variables, the app's provider, the options.
  * OpenTelemetry's own process detector is not used, because it exports the command line and any secret on it.
  */
-export function resolveResource(options: InitOptions, variables: Variables, findsRelease: boolean): Attributes {
+export function resolveResource(options: Options, variables: Variables, findsRelease: boolean): Attributes {
   const joined = providerResource();
   const app = findApp(options.root);
   const entries = [

@@ -59,6 +59,8 @@ function beginConnection(): void {
 /** A child process may get its start from its parent, as Next.js's do. What it then sets is the program's. */
 function beginPipeEvent(pipe: object): void {
   if (servesOneTask(children.get(pipe))) return;
+  // A server may have no other connection than its standard input.
+  if (carried.onWork) queueMicrotask(carried.onWork);
   const task = unownedTask(carried.hasUsers);
   leaveFor(carried.hasUsers ? task : { ...task, context: undefined });
 }

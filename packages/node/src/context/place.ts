@@ -18,6 +18,11 @@ function tracedStorage(): AsyncLocalStorage<Context | undefined> | undefined {
   return (apiGlobal()?.context as { _asyncLocalStorage?: AsyncLocalStorage<Context | undefined> })?._asyncLocalStorage;
 }
 
+/** Whether a place can hold OpenTelemetry's context. */
+export function canEnterContext(): boolean {
+  return !!tracedStorage();
+}
+
 /** The place of the running code. */
 export function here(): Place {
   return { work: carried.work.getStore(), traced: tracedStorage()?.getStore() };

@@ -7,7 +7,7 @@ import { storage } from '../context/scopes.ts';
 import type { ExitFlusher } from './exit-flusher.ts';
 import { watchFailingHandlers, watchNextHandlers } from './failing-handler.ts';
 import { watchRejections } from './rejections.ts';
-import { watchWorkers } from './workers.ts';
+import { startersPlace, watchWorkers } from './workers.ts';
 
 type Place = Pick<Sighting, 'scope' | 'span'>;
 
@@ -55,7 +55,7 @@ export function watchCrashes(reporter: Reporter, exitFlusher: ExitFlusher): () =
         reporter.record(error, { how: 'captured', handled: false, severity, ...rejection.place });
       } else if (!fromWorker || !Object.is(fromWorker.error, error)) {
         // The app's handler gets Node's error and may capture it. Without one, only the reason can have been seen.
-        reporter.record(isFatal && reason ? reason : error, { how: 'uncaught', severity });
+        reporter.record(isFatal && reason ? reason : error, { how: 'uncaught', severity, ...startersPlace() });
       }
       raised = undefined;
       fromWorker = undefined;

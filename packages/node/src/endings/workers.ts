@@ -3,12 +3,16 @@ import {
   BroadcastChannel,
   type MessagePort,
   type Worker,
+  getEnvironmentData,
   isMainThread,
+  parentPort,
   receiveMessageOnPort,
+  setEnvironmentData,
   threadId,
 } from 'node:worker_threads';
-import { type Span, trace } from '@opentelemetry/api';
-import { readText } from '@tracefault/core/internal';
+import { type Span, type SpanContext, trace } from '@opentelemetry/api';
+import { isObject, readText, safely } from '@tracefault/core/internal';
+import { type Sighting, causeChain } from '@tracefault/otel/internal';
 import { ownThreads } from '../thread/sdk-thread.ts';
 
 /** Keeps a worker's crash from being missed, or reported by both the worker and its parent. */
@@ -16,6 +20,44 @@ export interface WorkerWatch {
   /** In a worker: tells the parent that an error is reported, in case it ends the worker. */
   announce(error: unknown): void;
   stop(): void;
+}
+
+/** The copies that this thread has of errors which workers have reported. */
+const reportedByWorkers = new WeakSet<object>();
+
+/** Whether an error has come from a worker that has reported it, with all that the copy has lost. */
+export function isReportedByWorker(error: unknown): boolean {
+  return causeChain(error).some((layer) => reportedByWorkers.has(layer as object));
+}
+
+const STARTER = 'tracefault.starter';
+
+/** What a worker knows of the operation that has started it. */
+interface Starter {
+  span?: SpanContext;
+  context?: object;
+}
+
+const starter = getEnvironmentData(STARTER) as Starter | undefined;
+
+/** Has each new worker learn of the running operation. Node copies the data, and so calls the getters, as it makes one. */
+export function tellWorkers(describe: () => object | undefined): () => void {
+  setEnvironmentData(STARTER, {
+    get span() {
+      const ids = safely(() => trace.getActiveSpan()?.spanContext());
+      return ids && { traceId: ids.traceId, spanId: ids.spanId, traceFlags: ids.traceFlags };
+    },
+    get context() {
+      return safely(() => structuredClone(describe()));
+    },
+  } satisfies Starter);
+  return () => setEnvironmentData(STARTER, undefined);
+}
+
+/** The trace and the operation of a worker's crash, if it has one task. One that waits for messages serves many. */
+export function startersPlace(): Pick<Sighting, 'span' | 'context'> {
+  if (!starter || trace.getActiveSpan() || parentPort?.listenerCount('message')) return {};
+  return { span: starter.span && trace.wrapSpanContext(starter.span), context: starter.context };
 }
 
 /** What survives of an error when Node copies it to another thread. */
@@ -56,8 +98,10 @@ export function watchWorkers(
     worker.on(errorMonitor, (error: unknown) => {
       if (stopped) return;
       noteWaiting(port);
+      const reported = state.announced === signature(error);
+      if (reported && isObject(error)) reportedByWorkers.add(error);
       onCrash(error, {
-        reported: state.announced === signature(error),
+        reported,
         handled: worker.listenerCount('error') > 0,
         span: trace.getActiveSpan(),
       });

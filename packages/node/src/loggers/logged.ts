@@ -11,6 +11,7 @@ import {
   stackText,
   toErrorJson,
 } from '@tracefault/core/internal';
+import { logCopies } from '../operations/logged.ts';
 import { frameReader } from '../program/format-error.ts';
 
 /** An error in a log line: its whole redacted tree, and mapped stack text. */
@@ -31,6 +32,7 @@ export function toLogged(error: object): Logged {
   const stack = stackText(buildReport(error, createCleaner(), frameReader()), MOST_REPORT_BYTES / 4);
   const logged = { ...toErrorJson(error), stack };
   made.set(logged, logged);
+  logCopies.add(logged);
   return logged;
 }
 
@@ -49,6 +51,7 @@ export function redactedCopy(error: object): Error {
     Object.defineProperty(copy, key, { value, enumerable: keys.includes(key), writable: true, configurable: true });
   }
   made.set(copy, logged);
+  logCopies.add(copy);
   return copy;
 }
 

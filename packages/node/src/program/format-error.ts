@@ -8,7 +8,7 @@ import {
   formatReport,
 } from '@tracefault/core/internal';
 import { createFrameMapper } from '@tracefault/sourcemaps/internal/node';
-import { runningClient } from '../client/init.ts';
+import { runningClient } from '../client/client.ts';
 
 /** Any thrown value as a redacted tree for a developer, with its frames mapped to the original source and its lines. */
 export function formatError(error: unknown, options: FormatOptions = {}): string {

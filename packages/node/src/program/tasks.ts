@@ -1,7 +1,7 @@
 import { attempt } from '@tracefault/core';
 import { isResult } from '@tracefault/core/internal';
 import { client } from '@tracefault/otel/internal';
-import { runningClient } from '../client/init.ts';
+import { runningClient } from '../client/client.ts';
 import { withContext } from '../context/with-context.ts';
 import { formatError } from './format-error.ts';
 

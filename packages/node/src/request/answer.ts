@@ -42,7 +42,7 @@ export function staleHeaders(status: number): string[] {
 export function answerFor(error: unknown, verdict: Verdict, framework: Framework, traceId?: string): Answer {
   const { status, source } = verdict;
   const layer = decidingLayer(error);
-  const isTold = framework.tells.includes(source);
+  const isTold = !!framework.tells?.includes(source);
   // The headers and the message of an HTTP client's error are the upstream's, and must not reach our client.
   const speaks = (source === 'error' || isTold) && !isUpstreamError(layer) && !stateOf(layer);
   const own = speaks ? layer : undefined;

@@ -2,12 +2,39 @@ import { IncomingMessage } from 'node:http';
 import { type Context, type Span, context, isSpanContextValid } from '@opentelemetry/api';
 import { isObject, read, readPath, shared } from '@tracefault/core/internal';
 import type { CaptureOptions } from '@tracefault/otel';
-import { type Scope, causeChain, client, memoryOf } from '@tracefault/otel/internal';
+import { type Scope, causeChain, client, memoryOf, now, scopesFrom } from '@tracefault/otel/internal';
 import { newScope, storage } from '../context/scopes.ts';
 import { keepFailure } from './keep-failure.ts';
 import { statusAfterAnswer } from './status.ts';
 
-/** One request that is being answered. */
+/** What was seen of errors during an operation. */
+export interface Clues {
+  /** The last error that was logged as one, or else at a lower level. */
+  logged?: Logged;
+  /** What instrumentations have recorded that may be the operation's own error under another guise. */
+  recorded?: readonly Recorded[];
+  /** The last error that was reported as a failure. */
+  reported?: { error: unknown };
+}
+
+/** An error in a log line. */
+export interface Logged {
+  error: Error;
+  isSevere: boolean;
+  /** Whether it was rebuilt from the text of a stack. */
+  isText?: boolean;
+  /** The turn of the event loop in which it was logged. */
+  turn: number;
+}
+
+/** A value that was given to `recordException`, and its span, which stays open until `end`. */
+export interface Recorded {
+  value: unknown;
+  span: Span;
+  end: () => void;
+}
+
+/** One operation under way: a request, an RPC call, a job, a message, a scheduled run or a tool call. */
 export interface Exchange {
   scope: Scope;
   /** It has no ids where the request has no span, or none has been found yet. */
@@ -20,8 +47,31 @@ export interface Exchange {
   held?: Scope['failure'];
   /** Starts its span, where that has been put off until somebody needs it. */
   needSpan?: () => void;
-  /** Closes the request with the answer that it has so far. */
+  /** Starts the spans of the steps that wait for that. */
+  waitingSteps?: ((parent: Context) => void)[];
+  /** Closes it with the answer that it has so far. */
   conclude?: () => void;
+  /** The errors that may explain a failure of which nobody tells. */
+  clues?: Clues;
+  /** Whether nobody is answered, so that only an error can tell how it went. */
+  hasNoAnswer?: boolean;
+  /** What the report of an error says of it, unless it is an HTTP request. */
+  description?: object;
+  endedAt?: number;
+}
+
+/** A scope that may be an operation's. An HTTP request is its scope's `exchange`. */
+export type OperationScope = Scope & { operation?: Exchange; exchange?: Exchange };
+
+/** The innermost operation around a scope, by default the one that is running. */
+export function operationAround(scope: OperationScope | undefined = storage().getStore()): Exchange | undefined {
+  while (scope && !scope.operation && !scope.exchange) scope = scope.parent;
+  return scope?.operation ?? scope?.exchange;
+}
+
+/** All the operations around a scope, innermost first. */
+export function operationsAround(scope: Scope | undefined): Exchange[] {
+  return scopesFrom(scope).flatMap(({ operation, exchange }: OperationScope) => operation ?? exchange ?? []);
 }
 
 /** The requests that know of an error, and will judge it when they close. */
@@ -141,6 +191,7 @@ export function close(exchange: Exchange): void {
   const { scope, span, ownContext } = exchange;
   undecided.delete(exchange);
   scope.open = false;
+  exchange.endedAt = now();
   if (ownContext) span.end();
   if (scope.memory ?? scope.parent) client().reporter.closed();
 }

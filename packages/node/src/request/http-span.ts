@@ -49,6 +49,7 @@ export function startSpanOnDemand(exchange: HttpExchange, began: Beginning): voi
   function needSpan(): void {
     exchange.needSpan = undefined;
     startSpan(exchange, began);
+    for (const start of exchange.waitingSteps?.splice(0) ?? []) start(exchange.ownContext!());
     if (!exchange.ended) return;
     describeSpan(exchange, exchange.ended.status);
     exchange.span.end(exchange.ended.time);

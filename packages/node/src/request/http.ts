@@ -1,5 +1,4 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Span } from '@opentelemetry/api';
 import type { Scope } from '@tracefault/otel/internal';
 import { storage } from '../context/scopes.ts';
 import { type Exchange, close, judgeBy, settle } from './exchange.ts';
@@ -38,25 +37,6 @@ export interface HttpExchange extends Exchange {
   routeOf?: () => string | undefined;
   /** How it ended, if that was before anybody needed its span. */
   ended?: { status: number | undefined; time: number };
-  /** The errors that may explain a 5xx which no framework explains. */
-  clues?: Clues;
-}
-
-/** What was seen of errors during a request. */
-export interface Clues {
-  /** The last `Error` that went to `console.error`, or else to another method. */
-  logged?: { error: Error; isSevere: boolean };
-  /** What instrumentations have recorded that may be the request's own error under another guise. */
-  recorded?: readonly Recorded[];
-  /** The last error that was reported as a failure. */
-  reported?: { error: unknown };
-}
-
-/** A value that was given to `recordException`, and its span, which stays open until `end`. */
-export interface Recorded {
-  value: unknown;
-  span: Span;
-  end: () => void;
 }
 
 /** A scope that may be a request's. */

@@ -22,7 +22,7 @@ export interface Framework {
   /** The status that it reads from an error. */
   statusOn(error: unknown): number | undefined;
   /** With a status from these sources, it tells the client the error's message. */
-  tells: readonly Source[];
+  tells?: readonly Source[];
   /** Whether it sends the `headers` of any error. */
   sendsHeaders?: boolean;
 }

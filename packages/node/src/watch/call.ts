@@ -1,18 +1,10 @@
-import {
-  type Attributes,
-  type Span,
-  SpanKind,
-  SpanStatusCode,
-  context,
-  createContextKey,
-  propagation,
-  trace,
-} from '@opentelemetry/api';
+import { type Attributes, type Span, SpanKind, SpanStatusCode, context, propagation, trace } from '@opentelemetry/api';
 import { read, readText, redactMessage } from '@tracefault/core/internal';
 import { portOf } from '../config/auto.ts';
+import { SUPPRESSED } from '../operations/step.ts';
 import { methodAttributes, methodInName } from '../request/method.ts';
 import { ownTracer } from '../request/server-span.ts';
-import { type Trail, activeTrail, leaveBreadcrumb } from './breadcrumbs.ts';
+import { type Trail, activeTrail, leaveBreadcrumb } from '../operations/breadcrumbs.ts';
 
 /** A call to another server that has not been answered. */
 export interface Call {
@@ -21,9 +13,6 @@ export interface Call {
   trail: Trail;
   span?: Span;
 }
-
-// Context keys are global symbols. OpenTelemetry's exporters set this one around their own requests.
-const SUPPRESSED = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
 
 /** Notes a call, with a span if it is `traced`. Its URL goes without the query, the login and the tokens in its path. */
 export function startCall(method: string, url: URL, isTraced: boolean): Call | undefined {

@@ -1,12 +1,9 @@
 import { safely } from '@tracefault/core/internal';
-import { storage } from '../context/scopes.ts';
-import { exchangeAround } from '../request/http.ts';
+import { noteLog } from '../operations/logged.ts';
 import { reportLogged } from '../request/report-logged.ts';
-import { activeTrail, leaveBreadcrumb } from './breadcrumbs.ts';
+import { activeTrail, leaveBreadcrumb } from '../operations/breadcrumbs.ts';
 import { describeCall } from './console-line.ts';
-import { noteLoggedError } from './logged-exit.ts';
-import { isFirstPatch, isWatching } from './state.ts';
-import { noteLogged } from './unexplained.ts';
+import { isFirstPatch, isWatching } from '../integration/state.ts';
 
 const LEVELS = ['debug', 'info', 'log', 'warn', 'error'] as const;
 
@@ -36,11 +33,7 @@ function note(level: string, args: readonly unknown[]): void {
   const { line, errors } = describeCall(args);
   leaveBreadcrumb(activeTrail(), line, { console: level });
 
-  const [error] = errors;
-  if (!error) return;
   const isSevere = level === 'error';
-  if (isSevere) noteLoggedError(error, storage().getStore());
-  if (isSevere && isWatching('loggedErrors')) reportLogged(error, 'error');
-  const exchange = exchangeAround();
-  if (exchange) noteLogged(exchange, error, isSevere);
+  if (errors[0] && isSevere && isWatching('loggedErrors')) reportLogged(errors[0], 'error');
+  noteLog(errors.length > 0 ? errors : args, isSevere);
 }

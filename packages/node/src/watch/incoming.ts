@@ -1,3 +1,4 @@
+import { channel } from 'node:diagnostics_channel';
 import type { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type Context, context } from '@opentelemetry/api';
@@ -16,6 +17,9 @@ import { activateIn } from '../traces/request-context.ts';
 import { watchWaiting } from './long-poll.ts';
 import { offerTrace } from './server-timing.ts';
 import { explainAnswer } from './unexplained.ts';
+
+/** Tells integrations of each request once it is watched, and before its handler runs. */
+const OPENED = channel('tracefault.request');
 
 /** Whether OpenTelemetry's HTTP instrumentation, or another with its mark, has wrapped a function. */
 export function isInstrumented(fn: unknown): boolean {
@@ -46,7 +50,10 @@ export function watchIncoming(isOwnProvider: () => boolean, { traces, auto }: Co
     };
     activateIn(scope, ownContext, outer);
   };
-  return (...args) => safely(() => open(...args));
+  return (request, response, scope, server) => {
+    safely(() => open(request, response, scope, server));
+    if (OPENED.hasSubscribers) OPENED.publish({ request, response, server });
+  };
 }
 
 function hasInstrumentedEmit(server: EventEmitter): boolean {

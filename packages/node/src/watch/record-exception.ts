@@ -1,15 +1,16 @@
 import { INVALID_SPAN_CONTEXT, type Span, SpanKind, type Tracer, type TracerProvider, trace } from '@opentelemetry/api';
-import { kindOf } from '@tracefault/core';
+import { kindOf, summarize } from '@tracefault/core';
 import { isError, read, readText, safely } from '@tracefault/core/internal';
-import { SCOPE_NAME, type Scope, client, findTracerProvider } from '@tracefault/otel/internal';
+import { SCOPE_NAME, type Scope, client, currentTurn, findTracerProvider } from '@tracefault/otel/internal';
 import { callAt, here } from '../context/place.ts';
 import { storage } from '../context/scopes.ts';
-import { hold } from '../request/exchange.ts';
+import { hold, operationAround } from '../request/exchange.ts';
 import { joinSpan } from '../request/http-span.ts';
 import { type HttpExchange, exchangeAround } from '../request/http.ts';
-import { reportResolverError } from './libraries/graphql.ts';
-import { isFirstPatch, isPatched, isWatching } from './state.ts';
-import { deferRecorded, noteLogged } from './unexplained.ts';
+import { reportResolverError } from '../operations/resolver-errors.ts';
+import { isFirstPatch, isPatched, isWatching } from '../integration/state.ts';
+import { noteLogged } from '../operations/logged.ts';
+import { deferRecorded } from '../operations/verdict.ts';
 
 /** The key under which a call's span has the scope that started it. */
 const BEGAN_IN = Symbol('tracefault.beganIn');
@@ -67,14 +68,6 @@ const RULES: readonly Rule[] = [
   // Next.js also records the errors that it catches itself, and those with which it redirects.
   [/^next\.js$/, keepAsClue],
   [/instrumentation-graphql$/, judgeAsGraphQL],
-  // A call that the app has called off has not failed.
-  [
-    /instrumentation-(http|undici)$/,
-    (error) => kindOf(error) === 'cancelled' || read(error, 'code') === 'ERR_CANCELED',
-  ],
-  // HTTP clients hide such an error in one of their own, and some drivers' instrumentations record only its message.
-  [/instrumentation-(http|undici)$/, (error, span, exchange) => !!exchange && deferRecorded(exchange, error, span)],
-  [/instrumentation/, (error, span, exchange) => !!exchange && !isError(error) && deferRecorded(exchange, error, span)],
 ];
 
 /** A driver's instrumentation hears of a failure in an event of the connection, which is nobody's. Its span knows whose. */
@@ -89,7 +82,21 @@ function report(error: unknown, span: Span): void {
   const exchange = around?.isWatched && around.scope.open ? around : undefined;
   const source = readText(read(span, 'instrumentationScope') ?? read(span, 'instrumentationLibrary'), 'name') ?? '';
   const isTaken = RULES.some(([pattern, take]) => pattern.test(source) && take(error, span, exchange));
-  if (!isTaken) client().reporter.record(error, { how: 'recorded', failSpan: false, span });
+  if (isTaken) return;
+  const kind = read(span, 'kind');
+  const isOfCall =
+    source.includes('instrumentation') && (kind === SpanKind.CLIENT || kind === SpanKind.PRODUCER || !isError(error));
+  if (isOfCall) keepFailedCall(error, span);
+  else client().reporter.record(error, { how: 'recorded', failSpan: false, span });
+}
+
+/** The app meets a call's error itself, often in another form, and may well handle it. One that it has called off is none. */
+function keepFailedCall(error: unknown, span: Span): void {
+  // Not named `exception`, which every backend takes for a failure of the app's.
+  span.addEvent('call failed', { 'exception.message': summarize(error) });
+  const operation = operationAround();
+  const isCalledOff = kindOf(error) === 'cancelled' || read(error, 'code') === 'ERR_CANCELED';
+  if (operation?.scope.open && !isCalledOff) deferRecorded(operation, error, span);
 }
 
 function holdForAnswer(error: unknown, _span: Span, exchange: HttpExchange | undefined): boolean {
@@ -100,7 +107,7 @@ function holdForAnswer(error: unknown, _span: Span, exchange: HttpExchange | und
 }
 
 function keepAsClue(error: unknown, _span: Span, exchange: HttpExchange | undefined): boolean {
-  if (exchange && isError(error)) noteLogged(exchange, error, false);
+  if (exchange && isError(error)) noteLogged(exchange, { error, isSevere: false, turn: currentTurn() });
   return true;
 }
 

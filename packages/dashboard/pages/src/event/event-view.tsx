@@ -3,6 +3,7 @@ import { useEffect } from 'preact/hooks';
 import { USER_KEYS } from '../../../src/store/rules/user-keys.ts';
 import { toMarkdown } from '../../../src/views/markdown.ts';
 import { platformNames } from '../../../src/views/wording.ts';
+import { workFacts } from '../../../src/views/work.ts';
 import type { ApiIssue, EventDetail } from '../api/shapes.ts';
 import { LIVE_MS, useApi } from '../api/use-api.ts';
 import { CopyButton } from '../controls/copy-button.tsx';
@@ -72,7 +73,7 @@ export function EventView({ id, issue, filter, sourceUrl, isLookingUp, onLatest,
           <Stepper event={event} isStale={isStale} onLatest={onLatest} />
         </div>
         <div class="row platform">
-          {platformNames(event.platform).map((name) => (
+          {[...workFacts(report.context), ...platformNames(event.platform)].map((name) => (
             <span key={name} class="badge">
               {name}
             </span>

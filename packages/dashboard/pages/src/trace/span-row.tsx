@@ -5,6 +5,7 @@ import { navigate } from '../navigation/location.ts';
 import { duration } from '../text/quantities.ts';
 import { ErrorLink } from './error-link.tsx';
 import type { Layout, Row } from '../../../src/views/layout.ts';
+import { statementOf, workFacts } from '../../../src/views/work.ts';
 
 const COLOURS = 5;
 const DEEPEST_INDENT = 12;
@@ -21,6 +22,7 @@ export function SpanRow({
 }): VNode {
   const share = (ms: number): string => `${Math.min(100, Math.max(0, (100 * ms) / (layout.length || 1)))}%`;
   const colour = layout.services.indexOf(span.resource.service) % COLOURS;
+  const statement = statementOf(span.attributes);
   const status = [span.status, span.statusMessage].filter(Boolean).join(': ');
   return (
     <li style={{ '--depth': String(Math.min(depth, DEEPEST_INDENT)), '--service': `var(--series-${colour})` }}>
@@ -31,7 +33,13 @@ export function SpanRow({
       >
         <span class="span-name">
           <span class="service">{span.resource.service}</span> {span.name}{' '}
+          {workFacts(span.attributes).map((fact) => (
+            <span key={fact} class="badge">
+              {fact}
+            </span>
+          ))}
           {span.status === 'error' && <span class="badge unhandled">failed</span>}
+          {statement && <code class="quiet statement">{statement}</code>}
         </span>
         <span class="track">
           <i

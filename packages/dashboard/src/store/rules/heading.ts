@@ -23,6 +23,8 @@ function routeOf({ facets, spanAttributes = {} }: Headed): string | undefined {
     return typeof value === 'string' && value ? cut(value, LIMITS.facetBytes) : undefined;
   };
   const [method, route] = [text('http.request.method') ?? text('http.method'), text('http.route')];
+  // A procedure or a job says more than the request that has brought it.
+  if (text('operation.name')) return text('operation.name');
   return method && route ? `${method} ${route}` : (route ?? text('route'));
 }
 

@@ -1,0 +1,25 @@
+import type { Hooks, Integration } from '../../integration/index.ts';
+
+const [WARN, ERROR] = [40, 50];
+
+type Line = [fields: unknown, message: unknown, level: number];
+
+function note([fields, message, level]: Line, hooks: Hooks): void {
+  if (level >= WARN) hooks.noteLog(level >= ERROR ? 'error' : 'warn', [fields, message]);
+}
+
+/** Versions before 9.10 have no channel. Every logger of theirs inherits from one object. */
+function patchEarlier(makePrototype: () => object, hooks: Hooks, version: string): void {
+  const [major = 0, minor = 0] = version.split('.').map(Number);
+  if (major > 9 || (major === 9 && minor >= 10)) return;
+  const loggers = Object.getPrototypeOf(makePrototype()) as object;
+  const write = Object.getOwnPropertySymbols(loggers).find(({ description }) => description === 'pino.write');
+  hooks.before(loggers, write!, (_, line: Line) => note(line, hooks));
+}
+
+/** pino, and so Fastify's logger. */
+export const pino: Integration = {
+  name: 'pino',
+  channels: { 'tracing:pino_asJson:start': ({ arguments: line }: { arguments: Line }, hooks) => note(line, hooks) },
+  packages: [{ name: 'pino', files: { 'lib/proto.js': patchEarlier } }],
+};

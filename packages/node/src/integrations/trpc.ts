@@ -1,0 +1,112 @@
+import { isObject, read, readText } from '@tracefault/core/internal';
+import type { Hooks, Integration, Operation } from '../integration/index.ts';
+
+/** The codes with which a procedure says that it has failed. Any other blames its caller. */
+const SERVER_CODES = [
+  'INTERNAL_SERVER_ERROR',
+  'NOT_IMPLEMENTED',
+  'BAD_GATEWAY',
+  'SERVICE_UNAVAILABLE',
+  'GATEWAY_TIMEOUT',
+];
+
+interface Call {
+  path: string;
+  type: string;
+  signal?: AbortSignal;
+  next(): Promise<Result>;
+}
+
+type Result = { ok: true; data: unknown } | { ok: false; error: unknown };
+
+interface Root {
+  procedure: { use(middleware: (call: Call) => Promise<Result>): Root['procedure'] };
+}
+
+function statusOf(error: unknown, { signal }: Call): number {
+  const isAbort = [error, read(error, 'cause')].some((each) => readText(each, 'name') === 'AbortError');
+  if (isAbort && signal?.aborted) return 499;
+  return readText(error, 'name') === 'TRPCError' && !SERVER_CODES.includes(readText(error, 'code')!) ? 400 : 500;
+}
+
+/** A procedure that streams goes on for as long as it is read. */
+function watchIterable(iterable: AsyncIterable<unknown>, operation: Operation): AsyncIterableIterator<unknown> {
+  const iterator = iterable[Symbol.asyncIterator]();
+  function step(method: 'next' | 'return' | 'throw', value: unknown): Promise<IteratorResult<unknown>> {
+    const result = operation.run(() => iterator[method]?.(value) ?? { done: true as const, value });
+    return Promise.resolve(result).then(
+      (next) => {
+        if (next.done) operation.end({ status: 200 });
+        return next;
+      },
+      (error: unknown) => {
+        operation.fail(error);
+        operation.end();
+        throw error;
+      },
+    );
+  }
+  const watched: AsyncIterableIterator<unknown> = {
+    next: (value?: unknown) => step('next', value),
+    return: (value?: unknown) => step('return', value),
+    throw: (value?: unknown) => step('throw', value),
+    [Symbol.asyncIterator]: () => watched,
+  };
+  return watched;
+}
+
+/** The operations of procedures. `concat` can give one procedure our middleware twice. */
+const paths = new WeakMap<Operation, string>();
+
+function watchCall(call: Call, hooks: Hooks): Promise<Result> {
+  const around = hooks.currentOperation();
+  if (!hooks.isOn() || (around?.isOpen && paths.get(around) === call.path)) return call.next();
+  const operation = hooks.startOperation({
+    name: call.path,
+    kind: 'rpc',
+    attributes: { 'rpc.system.name': 'trpc', 'rpc.method': call.path, 'trpc.type': call.type },
+    statusOf: (error) => statusOf(error, call),
+  });
+  paths.set(operation, call.path);
+  return operation
+    .run(() => call.next())
+    .then((result) => {
+      const data = result.ok ? result.data : undefined;
+      // A generator, and no stream or cursor that the app may have returned for its methods.
+      if (isObject(data) && read(data, Symbol.toStringTag) === 'AsyncGenerator') {
+        return { ...result, data: watchIterable(data as AsyncIterable<unknown>, operation) };
+      }
+      if (!result.ok) operation.fail(result.error);
+      operation.end();
+      return result;
+    });
+}
+
+let hasRoot = false;
+
+/** Gives every procedure a first middleware, which is tRPC's own way to watch one. */
+function patch({ initTRPC }: { initTRPC: object }, hooks: Hooks): void {
+  hooks.around(Object.getPrototypeOf(initTRPC) as object, 'create', (_self, _args, proceed: () => Root) => {
+    const root = proceed();
+    hasRoot = true;
+    root.procedure = root.procedure.use((call) => watchCall(call, hooks));
+    return root;
+  });
+}
+
+const TOO_LATE =
+  'init came too late for its router, or none has been made; start Node with --require @tracefault/node/register';
+
+/** tRPC's procedures. */
+export const trpc: Integration = {
+  name: 'trpc',
+  packages: [
+    {
+      name: '@trpc/server',
+      files: { 'dist/index.cjs': patch, 'dist/index.js': patch },
+      modules: { 'dist/index.mjs': patch },
+      isEarly: true,
+    },
+  ],
+  problem: () => (hasRoot ? undefined : TOO_LATE),
+};

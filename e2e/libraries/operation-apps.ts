@@ -67,15 +67,17 @@ const trpc = (name: string): Program => ({
       missing: t.procedure.query(() => { throw new TRPCError({ code: 'NOT_FOUND' }); }),
       typed: t.procedure.input((input) => input.length).query(() => 1),
       masked: t.procedure.query(() => { console.error(caught('masked')); throw new TRPCError({ code: 'INTERNAL_SERVER_ERROR' }); }),
+      recovers: t.procedure.query(() => router.createCaller({}).users.get().catch(() => 'none')),
       feed: t.procedure.query(async function* () { yield 1; await tick(); fail('feed'); }),
     });
-    const port = await open(createHTTPServer({ router }));
-    for (const path of ['/users.get', '/fine,users.get,missing?batch=1&input={}', '/typed', '/masked', '/nowhere']) await ask(port, path);
+    const port = await open(createHTTPServer({ router, createContext: ({ req }) => (req.url.includes('early') ? fail('context') : {}), onError: ({ error }) => console.error(error.cause ?? error.message) }));
+    for (const path of ['/users.get', '/fine,users.get,missing?batch=1&input={}', '/typed', '/masked', '/nowhere', '/recovers', '/fine?early']) await ask(port, path);
     await ask(port, '/feed?batch=1&input={}', { headers: { 'trpc-accept': 'application/jsonl' } });`,
   arrivals: [
     ['get', 'users.get'],
     ['get', 'users.get'],
     ['masked', 'masked'],
+    ['context', '/fine'],
     ['feed', 'feed'],
   ],
 });
@@ -104,7 +106,7 @@ const mcp = (imports: string): Program => ({
 });
 
 const bullmq = (name: string): Program => ({
-  imports: `use({ Queue, Worker, UnrecoverableError }, '${name}');`,
+  imports: `use({ FlowProducer, Queue, Worker }, '${name}');`,
   main: `const options = { connection: { host: '127.0.0.1', port: PORTS.redis }, prefix: UNIQUE };
     const ends = [];
     const worker = new Worker('mail', async (job) => {
@@ -112,15 +114,17 @@ const bullmq = (name: string): Program => ({
       if (job.name === 'logs') console.error(caught('logs'));
       else if (job.name === 'rethrows') { const error = caught('rethrows'); console.error(error); throw error; }
       else if (job.name !== 'fine') fail(job.name);
-    }, options);
+    }, { ...options, settings: { backoffStrategy: () => -1 } });
     worker.on('completed', (job) => ends.push(job.name)).on('failed', (job, error) => ends.push([job.attemptsMade, error.message]));
     const queue = new Queue('mail', options);
     await inRequest(async () => {
       await queue.add('retried', {}, { attempts: 2 });
       await until(() => ends.length === 2);
       await queue.addBulk(['fine', 'logs', 'rethrows'].map((name) => ({ name, data: {} })));
+      await until(() => ends.length === 5);
+      await new FlowProducer(options).add({ name: 'given up', queueName: 'mail', opts: { attempts: 3, backoff: { type: 'never' } } });
     });
-    await until(() => ends.length === 5);
+    await until(() => ends.length === 6);
     await worker.close();
     say(ends);`,
   arrivals: [
@@ -128,6 +132,7 @@ const bullmq = (name: string): Program => ({
     ['retried', 'process mail'],
     ['logs', 'process mail'],
     ['rethrows', 'process mail'],
+    ['given up', 'process mail'],
   ],
 });
 
@@ -159,6 +164,7 @@ export const PROGRAMS: Record<string, Program> = {
       after: `log.error('failed:', error)`,
       field: `log.log('error', 'failed', { error })`,
       child: 'log.child({ a: 1 }).error(error)',
+      apart: `log.error('failed', { stack: error.stack })`,
     },
   ),
   bunyan: logging(
@@ -168,6 +174,14 @@ export const PROGRAMS: Record<string, Program> = {
       bare: 'log.error(error)',
       field: `log.child({ a: 1 }).fatal({ err: error }, 'failed')`,
       located: `log.child({ src: true }).error(error, 'failed')`,
+    },
+  ),
+  "NestJS's logger": logging(
+    `use({ Logger }, '@nestjs/common');`,
+    `(Logger.overrideLogger({ error: (text) => out.write(text) }), new Logger('Orders'))`,
+    {
+      bare: 'log.error(error)',
+      text: 'log.error(error.message, error.stack)',
     },
   ),
   'a stack as text': logging('', 'console', {
@@ -347,6 +361,15 @@ export const PROGRAMS: Record<string, Program> = {
     imports: `use({ createApp, eventHandler, toNodeListener }, 'h3v1');`,
     main: `await ask(await open(http.createServer(toNodeListener(createApp().use('/page', eventHandler(() => fail('page')))))), '/page');`,
     arrivals: [['page', '/page']],
+  },
+  Piscina: {
+    imports: `use({ Piscina }, 'piscina'); use({ writeFileSync }, 'node:fs');`,
+    main: `writeFileSync('task.cjs', fail + '; module.exports = (user) => { console.log(user); if (user === "bob") return new Promise(() => setImmediate(() => fail("bob"))); };');
+      const pool = new Piscina({ filename: process.cwd() + '/task.cjs', minThreads: 1, maxThreads: 1 });
+      process.stdout.write = () => true;
+      for (const user of ['planted', 'planted', 'bob']) await pool.run(user).catch(() => {});`,
+    arrivals: [['bob', 'undefined', 'fatal']],
+    isUncalled: true,
   },
   'a worker': {
     imports: `use({ Worker }, 'node:worker_threads'); use({ once }, 'node:events'); use({ writeFileSync }, 'node:fs');`,

@@ -38,6 +38,7 @@ const PACKAGES = {
   pg: '8.23.1',
   pino: '10.4.0',
   pino8: 'npm:pino@8.21.0',
+  piscina: '5.4.0',
   postgres: '4.4.0',
   postgres3: 'npm:postgres@3.4.7',
   redis: '6.4.0',
@@ -129,6 +130,7 @@ describe.each([
           isCalled,
         }));
         expect(arrived, run.stderr).toEqual(expected);
+        expect(JSON.stringify(collector.logs.map(({ report }) => report.breadcrumbs))).not.toContain('planted');
       });
     }
 

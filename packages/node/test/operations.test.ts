@@ -49,6 +49,7 @@ test.concurrent('one rule decides what each kind reports', async (context) => {
     await run('job finds nothing', {}, () => { throw new NotFound('no order'); });
     await run('call finds nothing', { kind: 'rpc' }, () => { throw new NotFound('no order'); });
     await run('call logs and answers', { kind: 'rpc' }, (error) => console.error(error));
+    await run('outer', {}, (error) => withOperation('inner', () => { throw error; }));
     await run('logs later', { kind: 'message' }, (error) => void setTimeout(() => console.error(error), 5));
     await sleep(50);
     withOperation('logs and exits', () => { console.error(new Error('logs and exits')); process.exit(0); });`,
@@ -60,6 +61,7 @@ test.concurrent('one rule decides what each kind reports', async (context) => {
     ['logs and captures', 17, 'logs and captures'],
     ['is retried', 13, 'is retried'],
     ['no order', 17, 'job finds nothing'],
+    ['outer', 17, 'inner'],
     ['logs later', 17, 'logs later'],
     ['logs and exits', 17, 'logs and exits'],
   ]);

@@ -2,7 +2,8 @@
 // and serves others, such as a pool's connection. This file decides, as each callback begins, whose work it is.
 import { type HookCallbacks, createHook, executionAsyncResource } from 'node:async_hooks';
 import type { ChildProcess } from 'node:child_process';
-import { MessagePort, type Worker } from 'node:worker_threads';
+import { syncBuiltinESMExports } from 'node:module';
+import threads, { MessagePort, type Worker } from 'node:worker_threads';
 import { read, safely } from '@tracefault/core/internal';
 import { type Scope, scopesFrom } from '@tracefault/otel/internal';
 import { listenTo } from './channels.ts';
@@ -113,6 +114,27 @@ function noteWorker({ worker }: { worker: Worker }): void {
   Reflect.defineProperty(worker, 'postMessage', chosenMethod('postMessage', share));
 }
 
+/**
+ * The threads of pools such as Piscina take their next task without returning to the event loop. A message that is
+ * taken so is nobody's, like any other. Returns the function that undoes this.
+ */
+function isolateTakenMessages(): () => void {
+  const { receiveMessageOnPort: original, isMainThread } = threads;
+  if (isMainThread) return () => {};
+  const take: typeof original = (port) => {
+    const received = original(port);
+    const running = carried.work.getStore();
+    if (received && (!running || isTask(running))) leaveFor(unownedTask(true));
+    return received;
+  };
+  const put = (method: typeof original): void => {
+    threads.receiveMessageOnPort = method;
+    syncBuiltinESMExports();
+  };
+  safely(() => put(take));
+  return () => void (threads.receiveMessageOnPort === take && put(original));
+}
+
 function before(): void {
   const resource = executionAsyncResource();
   // Most callbacks are these, and each goes on with the work that awaits it.
@@ -125,7 +147,9 @@ function before(): void {
 export function isolateCallbacks(): () => void {
   const hook = createHook({ before, trackPromises: false } as HookCallbacks).enable();
   const stop = listenTo({ child_process: noteChild, worker_threads: noteWorker });
+  const stopTaking = isolateTakenMessages();
   return () => {
+    stopTaking();
     hook.disable();
     stop();
   };

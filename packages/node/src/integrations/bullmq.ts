@@ -1,5 +1,5 @@
 import { read, readText, safely } from '@tracefault/core/internal';
-import type { Hooks, Integration } from '../integration/index.ts';
+import type { Hooks, Integration, Operation } from '../integration/index.ts';
 import { endWith } from './calls.ts';
 import { processing, sending } from './messaging.ts';
 
@@ -16,6 +16,7 @@ interface Job {
   opts: JobOptions;
   attemptsMade: number;
   attemptsStarted?: number;
+  finishedOn?: number;
 }
 
 interface Queue {
@@ -30,6 +31,8 @@ function isSignal(error: unknown): boolean {
   return isRateLimit || /^(Delayed|Waiting|WaitingChildren)Error$/.test(readText(error, 'name') ?? '');
 }
 
+const running = new WeakMap<Job, Operation | undefined>();
+
 /** A job's operation lasts until its listeners have run, so that an error which they capture is the same one. */
 function patchWorker({ Worker }: { Worker: { prototype: object } }, hooks: Hooks): void {
   hooks.around(Worker.prototype, 'processJob', (worker: Queue, [job]: [Job], proceed) => {
@@ -43,14 +46,22 @@ function patchWorker({ Worker }: { Worker: { prototype: object } }, hooks: Hooks
         headers: safely(() => JSON.parse(job.opts.telemetry!.metadata!) as object),
         hasSpan: !worker.opts.telemetry,
         statusOf: (error) => (isSignal(error) ? 200 : 500),
-        willRetry: (error) => attempt < (job.opts.attempts ?? 0) && read(error, 'name') !== 'UnrecoverableError',
+        willRetry: (error) =>
+          attempt < (job.opts.attempts ?? 0) && read(error, 'name') !== 'UnrecoverableError' && !job.finishedOn,
       },
-      proceed,
+      () => {
+        running.set(job, hooks.currentOperation());
+        return proceed();
+      },
     );
   });
-  hooks.around(Worker.prototype, 'callProcessJob', (_self, _args, proceed) => {
-    const operation = hooks.currentOperation();
-    return endWith({ end: (error) => error !== undefined && operation?.fail(error) }, proceed);
+}
+
+/** Only once a job has been moved is it known whether it gets another attempt. */
+function patchJob({ Job }: { Job: { prototype: object } }, hooks: Hooks): void {
+  hooks.around(Job.prototype, 'moveToFailed', (job: Job, [error]: [unknown], proceed) => {
+    const operation = running.get(job);
+    return operation ? endWith({ end: () => operation.fail(error) }, proceed) : proceed();
   });
 }
 
@@ -75,10 +86,43 @@ function patchQueue({ Queue }: { Queue: { prototype: object } }, hooks: Hooks): 
   });
 }
 
+interface Flow {
+  queueName: string;
+  opts?: JobOptions;
+  children?: Flow[];
+}
+
+function patchFlows({ FlowProducer }: { FlowProducer: { prototype: object } }, hooks: Hooks): void {
+  const traced = (flow: Flow, headers: object): Flow => ({
+    ...flow,
+    opts: withHeaders(flow.opts, headers),
+    ...(flow.children && { children: flow.children.map((child) => traced(child, headers)) }),
+  });
+  for (const method of ['add', 'addBulk']) {
+    hooks.around(FlowProducer.prototype, method, (producer: Queue, args: [Flow | Flow[]], proceed) => {
+      const [given] = args;
+      if (producer.opts.telemetry) return proceed();
+      const step = hooks.startStep(sending('bullmq', [given].flat()[0]!.queueName));
+      args[0] = Array.isArray(given)
+        ? given.map((flow) => traced(flow, step.headers()))
+        : traced(given, step.headers());
+      return endWith(step, proceed);
+    });
+  }
+}
+
 /** BullMQ. */
 export const bullmq: Integration = {
   name: 'bullmq',
   packages: [
-    { name: 'bullmq', files: { 'dist/cjs/classes/worker.js': patchWorker, 'dist/cjs/classes/queue.js': patchQueue } },
+    {
+      name: 'bullmq',
+      files: {
+        'dist/cjs/classes/worker.js': patchWorker,
+        'dist/cjs/classes/job.js': patchJob,
+        'dist/cjs/classes/queue.js': patchQueue,
+        'dist/cjs/classes/flow-producer.js': patchFlows,
+      },
+    },
   ],
 };

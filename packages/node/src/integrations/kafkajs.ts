@@ -45,12 +45,9 @@ function describe(runner: Runner, { topic, partition, message }: Delivery): Oper
     'messaging.kafka.offset': Number(offset),
     'job.attempt': attempt,
   };
-  const traced = ['traceparent', 'tracestate'].flatMap((name) =>
-    headers[name] ? [[name, String(headers[name] as Buffer)]] : [],
-  );
   return {
     ...processing('kafka', topic, more),
-    headers: Object.fromEntries(traced),
+    headers,
     willRetry: (error) => attempt <= (retries.get(groupId) ?? DEFAULT_RETRIES) && read(error, 'retriable') !== false,
   };
 }

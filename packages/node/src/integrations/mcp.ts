@@ -1,6 +1,7 @@
 import { httpStatus } from '@tracefault/core';
 import { read, readText } from '@tracefault/core/internal';
 import type { Hooks, Integration, Patch } from '../integration/index.ts';
+import { endWith } from './calls.ts';
 
 const METHOD = 'tools/call';
 const INTERNAL_ERROR = -32603;
@@ -53,15 +54,16 @@ function patchServer({ Server }: { Server: { prototype: object } }, hooks: Hooks
   );
 }
 
-/** Sees what a tool throws before that becomes the text of a result. */
-function patchTools({ McpServer }: { McpServer: { prototype: object } }, hooks: Hooks): void {
-  hooks.around(McpServer.prototype, 'executeToolHandler', (_self, _args, proceed: () => Promise<unknown>) => {
-    const operation = hooks.currentOperation();
-    return proceed().then(undefined, (error: unknown) => {
-      operation?.fail(error);
-      throw error;
+/** Sees what a tool throws before that becomes the text of a result. An output that breaks its schema is the server's fault too. */
+function patchTools({ McpServer: { prototype } }: { McpServer: { prototype: object } }, hooks: Hooks): void {
+  function watch(method: string, status?: number): void {
+    hooks.around(prototype, method, (_self, _args, proceed) => {
+      const operation = hooks.currentOperation();
+      return endWith({ end: (error) => error !== undefined && operation?.fail(error, { status }) }, proceed);
     });
-  });
+  }
+  watch('executeToolHandler');
+  watch('validateToolOutput', 500);
 }
 
 const patchBoth: Patch = (exports, hooks) => {

@@ -2,7 +2,9 @@ import type { Hooks, Integration, Step } from '../integration/index.ts';
 import { endWith, redisCommand } from './calls.ts';
 
 interface Traced {
-  command: string;
+  /** A batch has its mode instead. */
+  command?: string;
+  batchMode?: string;
   database?: number;
   serverAddress?: string;
   serverPort?: number;
@@ -10,6 +12,13 @@ interface Traced {
 }
 
 const steps = new WeakMap<Traced, Step>();
+
+function start(traced: Traced, hooks: Hooks): void {
+  const { command, batchMode, database, serverAddress: host, serverPort: port } = traced;
+  steps.set(traced, hooks.startStep(redisCommand(command ?? batchMode, { host, port, database })));
+}
+
+const end = (traced: Traced): void => steps.get(traced)?.end(traced.error);
 
 /** Versions before 5.12 have no channels. */
 function patchEarlier(exports: { default: { prototype: object } }, hooks: Hooks, version: string): void {
@@ -25,11 +34,10 @@ export const redis: Integration = {
   name: 'redis',
   instrumentation: '@opentelemetry/instrumentation-redis',
   channels: {
-    'tracing:node-redis:command:start'(traced: Traced, hooks): void {
-      const { command, database, serverAddress: host, serverPort: port } = traced;
-      steps.set(traced, hooks.startStep(redisCommand(command, { host, port, database })));
-    },
-    'tracing:node-redis:command:asyncStart': (traced: Traced) => steps.get(traced)?.end(traced.error),
+    'tracing:node-redis:command:start': start,
+    'tracing:node-redis:command:asyncStart': end,
+    'tracing:node-redis:batch:start': start,
+    'tracing:node-redis:batch:asyncStart': end,
   },
   packages: [{ name: '@redis/client', files: { 'dist/lib/client/commands-queue.js': patchEarlier } }],
 };

@@ -1,4 +1,4 @@
-import { isObject, read, readText } from '@tracefault/core/internal';
+import { isObject, read, readText, safely } from '@tracefault/core/internal';
 import type { Hooks, Integration, Operation } from '../integration/index.ts';
 
 /** The codes with which a procedure says that it has failed. Any other blames its caller. */
@@ -20,6 +20,7 @@ interface Call {
 type Result = { ok: true; data: unknown } | { ok: false; error: unknown };
 
 interface Root {
+  _config: object;
   procedure: { use(middleware: (call: Call) => Promise<Result>): Root['procedure'] };
 }
 
@@ -55,19 +56,36 @@ function watchIterable(iterable: AsyncIterable<unknown>, operation: Operation): 
   return watched;
 }
 
-/** The operations of procedures. `concat` can give one procedure our middleware twice. */
-const paths = new WeakMap<Operation, string>();
+interface Observable {
+  subscribe(observer: { error?(error: unknown): void }): unknown;
+}
+
+function watchObservable(observable: Observable, operation: Operation): Observable {
+  return {
+    ...observable,
+    subscribe(observer) {
+      const error = (thrown: unknown): void => {
+        operation.fail(thrown);
+        observer.error?.(thrown);
+      };
+      return operation.run(() => observable.subscribe({ ...observer, error }));
+    },
+  };
+}
+
+/** A procedure may call another, whose error is then its own to handle. */
+const procedures = new WeakSet<Operation>();
 
 function watchCall(call: Call, hooks: Hooks): Promise<Result> {
   const around = hooks.currentOperation();
-  if (!hooks.isOn() || (around?.isOpen && paths.get(around) === call.path)) return call.next();
+  if (!hooks.isOn() || (around?.isOpen && procedures.has(around))) return call.next();
   const operation = hooks.startOperation({
     name: call.path,
     kind: 'rpc',
     attributes: { 'rpc.system.name': 'trpc', 'rpc.method': call.path, 'trpc.type': call.type },
     statusOf: (error) => statusOf(error, call),
   });
-  paths.set(operation, call.path);
+  procedures.add(operation);
   return operation
     .run(() => call.next())
     .then((result) => {
@@ -78,7 +96,8 @@ function watchCall(call: Call, hooks: Hooks): Promise<Result> {
       }
       if (!result.ok) operation.fail(result.error);
       operation.end();
-      return result;
+      const isObservable = call.type === 'subscription' && typeof read(data, 'subscribe') === 'function';
+      return isObservable ? { ...result, data: watchObservable(data as Observable, operation) } : result;
     });
 }
 
@@ -90,6 +109,12 @@ function patch({ initTRPC }: { initTRPC: object }, hooks: Hooks): void {
     const root = proceed();
     hasRoot = true;
     root.procedure = root.procedure.use((call) => watchCall(call, hooks));
+    // It also formats the errors that come before any procedure, such as that of `createContext`.
+    safely(() =>
+      hooks.before(root._config, 'errorFormatter', (_, [{ error }]: [{ error: unknown }]) =>
+        hooks.noteLog('warn', [error]),
+      ),
+    );
     return root;
   });
 }

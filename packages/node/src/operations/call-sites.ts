@@ -6,6 +6,8 @@ export const callSites = new WeakMap<object, object>();
 
 /** Enough to reach the app below our frames, a driver's and an ORM's. */
 const CALL_FRAMES = 24;
+/** How many of those can be ours. */
+const OUR_FRAMES = 8;
 const OUTSIDE_APP = /node_modules[\\/]|node:|<anonymous>|\(index \d+\)|\(native\)/;
 
 /** Notes the running code's stack. It becomes text only if it is read. */
@@ -21,11 +23,13 @@ const framesOf = (error: unknown): string[] => readText(error, 'stack')?.match(/
 const isOfApp = (frame: string): boolean => !OUTSIDE_APP.test(frame);
 const fileOf = (frame = ''): string => frame.replace(/^.*[( ]|:\d+:\d+\)?$/g, '');
 
-/** An error with the frames of a call, from below ours on, if it has one of the app's. */
+/** An error with the frames of a call, apart from ours, if it has one of the app's. */
 function errorAt(site: object): Error | undefined {
   const all = framesOf(site);
-  const frames = all.slice(
-    all.findLastIndex((frame) => fileOf(frame) === fileOf(all[0]) && !frame.includes(' async ')) + 1,
+  const isOurs = (index: number): boolean => fileOf(all[index]) === fileOf(all[0]);
+  // A single frame between ours is that of a helper from another of our packages.
+  const frames = all.filter(
+    (_, index) => !isOurs(index) && !(isOurs(index - 1) && isOurs(index + 1) && index < OUR_FRAMES),
   );
   return frames.some(isOfApp) ? Object.assign(new Error(), { stack: ['Error', ...frames].join('\n') }) : undefined;
 }

@@ -12,6 +12,9 @@ import { addClue, failWithLogged } from './verdict.ts';
 /** What our adapters have put into log lines in place of errors, which they have reported themselves. */
 export const logCopies = new WeakSet<object>();
 
+/** The errors that an operation has put down to its caller. To log one changes nothing about that. */
+export const excused = new WeakSet<object>();
+
 const MOST_DEPTH = 2;
 const MOST_FIELDS = 30;
 const MOST_CHARACTERS = 32_768;
@@ -41,7 +44,8 @@ function errorInText(given: string): Error | undefined {
 function collect(value: unknown, depth: number, found: { errors: Error[]; texts: string[] }): void {
   if (typeof value === 'string' && value.includes(' at ')) found.texts.push(value);
   if (!isObject(value) || types.isProxy(value) || logCopies.has(value)) return;
-  if (isError(value)) found.errors.push(value);
+  // A logger's record can have a message and a stack too, which need not belong together.
+  if (value instanceof Error || types.isNativeError(value)) found.errors.push(value);
   const prototype: unknown = Object.getPrototypeOf(value);
   const isPlain = Array.isArray(value) || prototype === null || prototype === Object.prototype;
   if (!isPlain || depth === 0) return;
@@ -70,7 +74,7 @@ export function withoutEcho<Thrown>(error: Thrown): Thrown {
 export function noteLog(values: readonly unknown[], isSevere: boolean): void {
   const scope = storage().getStore();
   const found = scope || isSevere ? findError(values) : undefined;
-  if (!found) return;
+  if (!found || causeChain(found.error).some((layer) => excused.has(layer as object))) return;
   if (isSevere) noteLoggedError(found.error, scope);
   for (const operation of operationsAround(scope)) noteLogged(operation, { ...found, isSevere, turn: currentTurn() });
 }
@@ -95,7 +99,7 @@ export function noteLogged(operation: Exchange & Partial<HttpExchange>, logged: 
   function decide(): void {
     if (!scope.open) operation.clues = { ...operation.clues, logged };
     // The client's patience may have ended before a query's. By now the handler has chosen its answer.
-    const status = hasLostClient ? response.statusCode : 500;
+    const status = hasLostClient ? response.statusCode : (scope.statusOf?.(logged.error) ?? 500);
     const hasLeft = request && response && (hasLostClient || clientState(request, response) !== 'waiting');
     const isClients = hasLeft && followsFromLeaving(logged.error, request.complete ? 'left' : 'left mid-upload');
     if (status >= 500 && !isClients) failWithLogged(operation, status);

@@ -1,6 +1,6 @@
 import { type Attributes, type Context, type Span, SpanKind, SpanStatusCode, context, trace } from '@opentelemetry/api';
 import { httpStatus } from '@tracefault/core';
-import { FLAG, FUNCTION, OBJECT, TEXT, checkOptions, oneOf, safely } from '@tracefault/core/internal';
+import { FLAG, FUNCTION, OBJECT, TEXT, checkOptions, isObject, oneOf, safely } from '@tracefault/core/internal';
 import type { CaptureOptions, Settled } from '@tracefault/otel';
 import { currentTurn, settle } from '@tracefault/otel/internal';
 import { type Place, callAt, canEnterContext, here, placeApart } from '../context/place.ts';
@@ -9,7 +9,7 @@ import { type Exchange, type OperationScope, close, fail, judgeBy, operationArou
 import { NO_SPAN, joinSpan } from '../request/http-span.ts';
 import type { HttpExchange } from '../request/http.ts';
 import { callerContext, ownTracer } from '../request/server-span.ts';
-import { withoutEcho } from './logged.ts';
+import { excused, withoutEcho } from './logged.ts';
 import { failWithLogged, judge, reasonFor } from './verdict.ts';
 
 /** For each kind: its span's kind, and whether somebody waits for an answer. */
@@ -92,8 +92,13 @@ class Handle implements Operation {
     return safely(() => {
       if ('target' in state) joinSpan(state as HttpExchange);
       const verdict = status ?? state.scope.statusOf?.(thrown) ?? 500;
+      if (verdict < 500 && isObject(thrown)) excused.add(thrown);
       const more = { context, ...(this.#options.willRetry?.(thrown) && AS_WARNING) };
-      return fail(state, reasonFor(state, withoutEcho(thrown)), verdict, more);
+      const error = reasonFor(state, withoutEcho(thrown));
+      // It may go on to fail whoever has started this operation, and is then not reported again.
+      const { starter } = state;
+      if (starter?.scope.open && verdict >= 500) starter.failedInside = { error };
+      return fail(state, error, verdict, more);
     });
   }
 
@@ -130,13 +135,21 @@ function instrumentedSpan(kind: keyof typeof KINDS): Span | undefined {
   return span?.kind === KINDS[kind].span && span.kind !== SpanKind.INTERNAL && span.isRecording() ? span : undefined;
 }
 
+/** Brokers keep a header's case, and some give its value as bytes. */
+function asText(headers: object): object {
+  const entries = Object.entries(headers ?? {}) as [string, unknown][];
+  return Object.fromEntries(
+    entries.map(([name, value]) => [name.toLowerCase(), Buffer.isBuffer(value) ? String(value) : value]),
+  );
+}
+
 /** Gives an operation its span, and returns the context that it runs in. */
 function traceOperation(state: Exchange, options: OperationOptions, isNested: boolean): Context | undefined {
   const { name, kind = 'job', attributes, headers = {}, hasSpan = true } = options;
   const mayJoin = !isNested && (kind === 'rpc' || !hasSpan) && !operationAround()?.scope.open;
   const joined = mayJoin ? instrumentedSpan(kind) : undefined;
   const active = context.active();
-  const remote = callerContext(headers, placeApart(undefined).traced ?? active);
+  const remote = callerContext(asText(headers), placeApart(undefined).traced ?? active);
   const parent = joined || (isNested && !trace.getSpan(remote)) ? active : remote;
   state.span = joined ?? trace.getSpan(parent) ?? NO_SPAN;
   if (joined ?? !hasSpan) return parent;
@@ -156,10 +169,12 @@ export function startOperation(options: OperationOptions): Operation {
   const { name, kind = 'job', attributes } = options;
   const { isAnswered } = KINDS[kind];
   const { inherits = isAnswered } = options;
-  const isNested = inherits && !!operationAround()?.scope.open;
+  const around = operationAround();
+  const isNested = inherits && !!around?.scope.open;
   const scope: OperationScope = newScope(inherits ? storage().getStore() : undefined);
   const description = { 'operation.name': name, ...attributes };
   const state: Exchange = { scope, span: NO_SPAN, hasNoAnswer: !isAnswered, description };
+  if (!inherits && around?.scope.open) state.starter = around;
   const traced = traceOperation(state, options, isNested);
   Object.assign(scope, { request: true, open: true, operation: state });
   judgeBy(scope, (error) => options.statusOf?.(error) ?? (isAnswered ? httpStatus(error) : 500));

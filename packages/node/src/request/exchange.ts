@@ -1,5 +1,5 @@
 import { IncomingMessage } from 'node:http';
-import { type Context, type Span, context, isSpanContextValid } from '@opentelemetry/api';
+import { type Context, type Span, SpanStatusCode, context, isSpanContextValid } from '@opentelemetry/api';
 import { isObject, read, readPath, shared } from '@tracefault/core/internal';
 import type { CaptureOptions } from '@tracefault/otel';
 import { type Scope, causeChain, client, memoryOf, now, scopesFrom } from '@tracefault/otel/internal';
@@ -58,6 +58,9 @@ export interface Exchange {
   /** What the report of an error says of it, unless it is an HTTP request. */
   description?: object;
   endedAt?: number;
+  /** The operation in which it was begun, if it is not part of that, and the last error of one that was begun in it. */
+  starter?: Exchange;
+  failedInside?: { error: unknown };
 }
 
 /** A scope that may be an operation's. An HTTP request is its scope's `exchange`. */
@@ -176,7 +179,16 @@ export function fail(exchange: Exchange, error: unknown, status: number, more?: 
   if (held && causeChain(error).includes(held.error)) exchange.held = undefined;
   scope.failure = { error, status };
   const hasIds = isSpanContextValid(span.spanContext());
-  client().reporter.record(error, { how: 'escaped', failSpan: true, scope, span: hasIds ? span : undefined, ...more });
+  const isKnown = exchange.failedInside && causeChain(error).includes(exchange.failedInside.error);
+  if (isKnown) span.setStatus({ code: SpanStatusCode.ERROR });
+  else
+    client().reporter.record(error, {
+      how: 'escaped',
+      failSpan: true,
+      scope,
+      span: hasIds ? span : undefined,
+      ...more,
+    });
   keepFailure(span);
 
   // Where the request's span began only with the failure, the report belongs to the span that first saw the error.

@@ -21,6 +21,15 @@ function patchGateways({ WsExceptionsHandler }: { WsExceptionsHandler: { prototy
   });
 }
 
+/** Its logger writes to the process's streams, and not through the console. */
+function patchLogger({ Logger }: { Logger: { prototype: object } }, hooks: Hooks): void {
+  for (const target of [Logger, Logger.prototype]) {
+    for (const [method, level] of Object.entries({ fatal: 'error', error: 'error', warn: 'warn' } as const)) {
+      if (method in target) hooks.before(target, method, (_, values: unknown[]) => hooks.noteLog(level, values));
+    }
+  }
+}
+
 function nestPackage(name: string, file: string, patch: Patch): PackagePatches {
   return {
     name,
@@ -36,6 +45,7 @@ export const nest: Integration = {
   name: 'nest',
   packages: [
     nestPackage('@nestjs/core', 'exceptions/exceptions-handler.js', patchRequests),
+    nestPackage('@nestjs/common', 'services/logger.service.js', patchLogger),
     nestPackage('@nestjs/websockets', 'exceptions/ws-exceptions-handler.js', patchGateways),
   ],
 };

@@ -1,11 +1,16 @@
+import { readText } from '@tracefault/core/internal';
 import type { Hooks, Integration } from '../../integration/index.ts';
 
 const [WARN, ERROR] = [40, 50];
 
 type Line = [fields: unknown, message: unknown, level: number];
 
+/** pino-http logs a request's error at level info, and makes one up for a 5xx that has none. */
 function note([fields, message, level]: Line, hooks: Hooks): void {
-  if (level >= WARN) hooks.noteLog(level >= ERROR ? 'error' : 'warn', [fields, message]);
+  // Without running a getter of the app's.
+  const err: unknown = fields && Object.getOwnPropertyDescriptor(fields, 'err')?.value;
+  if ((level < WARN && !err) || /^failed with status code \d+$/.test(readText(err, 'message') ?? '')) return;
+  hooks.noteLog(level >= ERROR ? 'error' : 'warn', [fields, message]);
 }
 
 /** Versions before 9.10 have no channel. Every logger of theirs inherits from one object. */

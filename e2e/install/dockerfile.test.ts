@@ -73,8 +73,9 @@ test('the image asks for a token, serves its pages, passes its health check, and
     const { child, ended } = launch(env);
     onTestFinished(() => void child.kill('SIGKILL'));
     await vi.waitFor(async () => expect(await health()).toBe(0), 30_000);
-    await post(`${url}/v1/logs`, logs([failure('Boom')]));
     const headers = { authorization: 'Bearer the-token' };
+    expect((await post(`${url}/v1/logs`, logs([failure('Boom')]))).status).toBe(401);
+    await post(`${url}/v1/logs`, logs([failure('Boom')]), headers);
     expect(await (await fetch(`${url}/api/issues`, { headers })).json()).toMatchObject({ issues: [{ count }] });
     expect(await (await fetch(url)).text()).toContain('/assets/');
     child.kill('SIGTERM');

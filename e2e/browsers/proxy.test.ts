@@ -31,7 +31,8 @@ test.for([
   await page.getByLabel('Token').fill(token);
   await page.keyboard.press('Enter');
   await page.getByText(`endpoint: '${base}'`).first().waitFor();
-  expect((await post(`${base}/v1/logs`, logs([failure('Boom', { userId: 'u1' })]))).status).toBe(200);
+  const headers = { authorization: `Bearer ${token}` };
+  expect((await post(`${base}/v1/logs`, logs([failure('Boom', { userId: 'u1' })]), headers)).status).toBe(200);
   await vi.waitFor(() => expect(hook.messages).toHaveLength(1), 30_000);
   await page.goto(hook.messages[0].url);
   await page.getByRole('button', { name: 'Mute' }).click();
@@ -43,8 +44,7 @@ test.for([
   expect([...strays, ...links.filter((href) => !href.startsWith(`${base}/`))]).toEqual([]);
 
   const client = new Client({ name: 'test', version: '1' });
-  const requestInit = { headers: { authorization: `Bearer ${token}` } };
-  await client.connect(new StreamableHTTPClientTransport(new URL(`${base}/mcp`), { requestInit }));
+  await client.connect(new StreamableHTTPClientTransport(new URL(`${base}/mcp`), { requestInit: { headers } }));
   expect((await client.callTool({ name: 'search_issues', arguments: { state: 'muted' } })).content[0].text).toContain(
     'Boom',
   );

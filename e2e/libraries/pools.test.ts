@@ -216,9 +216,11 @@ describe.each([
       await expect.poll(() => collector.logs.filter(isOfTest).length, { timeout: 30_000 }).toBe(count);
       await server.stop();
 
-      const ownerOf = ({ traceId, report }) => ({
+      // A job that cannot carry its producer's trace has none, or one of its own.
+      const isOwnTrace = (body, id) => jobs[body.split(' ')[1]] === false && !id?.startsWith('aaaaaaaa');
+      const ownerOf = ({ body, traceId, report }) => ({
         user: report.context?.user,
-        traceId,
+        traceId: isOwnTrace(body, traceId) ? undefined : traceId,
         named: [...new Set(JSON.stringify(report.breadcrumbs ?? []).match(/\b(ann|bob|cyd|dan)\b/g))],
       });
       expect(collector.logs.filter((each) => !isOfTest(each))).toEqual([]);
@@ -228,7 +230,7 @@ describe.each([
         ...nobodys.map((label) => [`${user} ${label}`, { named: [] }]),
         ...Object.entries(jobs).map(([label, isTraced]) => [
           `${user} ${label}`,
-          { named: [], traceId: isTraced ? traceOf(index) : expect.toSatisfy((id) => !id?.startsWith('aaaaaaaa')) },
+          { named: [], traceId: isTraced ? traceOf(index) : undefined },
         ]),
       ]);
       expect(Object.fromEntries(owners)).toEqual(Object.fromEntries(expected));
